@@ -1,6 +1,6 @@
 //! Plans camera surveys of farm fields for one UAV or a fleet.
 //!
-//! [`plan`] takes a [`Field`] and [`Settings`], and gives a [`Plan`] of timed sorties. [`replan`]
+//! [`plan()`] takes a [`Field`] and [`Settings`], and gives a [`Plan`] of timed sorties. [`replan`]
 //! shares what is left of one among the UAVs that still fly. Both refuse bad input with an [`Error`]
 //! that names the cause.
 //!
@@ -21,22 +21,29 @@
 //!
 //! The feature `ros` adds the ROS 2 nodes. Build those with colcon, as the README says.
 
+mod autopilot;
+mod config;
+mod coverage;
+mod deconflict;
 mod error;
-mod flight;
 mod formats;
 mod geometry;
 mod limits;
 #[cfg(feature = "ros")]
 mod mavlink;
-mod mission;
-mod planner;
+mod model;
+mod pipeline;
+mod plan;
 #[cfg(feature = "ros")]
 #[doc(hidden)]
 pub mod ros;
-mod survey;
+mod routing;
+mod supervisor;
+mod trajectory;
 
+pub use config::Settings;
 pub use error::{Error, ErrorKind, Result};
-pub use flight::{Plan, Sortie, Strip, UavPlan, Waypoint};
 pub use geometry::{Field, LatLon, Plot};
-pub use mission::{Progress, Reached, plan, replan};
-pub use survey::{Autopilot, Settings};
+pub use model::Autopilot;
+pub use plan::{Plan, Sortie, Strip, UavPlan, Waypoint};
+pub use supervisor::{Progress, Reached, plan, replan};

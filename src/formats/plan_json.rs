@@ -8,8 +8,8 @@ use serde_json::ser::{Formatter, Serializer};
 
 use super::text::{decode, error_on_line, read_file};
 use crate::error::refuse;
-use crate::flight::PLAN_FORMAT;
 use crate::limits::MAX_PLAN_BYTES;
+use crate::plan::PLAN_FORMAT;
 use crate::{ErrorKind, Plan, Result};
 
 impl Plan {

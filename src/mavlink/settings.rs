@@ -7,9 +7,9 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::address::Address;
+use crate::config::check_uav_id;
 use crate::error::refuse;
 use crate::limits::MAX_UAVS;
-use crate::survey::check_uav_id;
 use crate::{ErrorKind, Result};
 
 /// Beside 14550, which the pilot's ground station usually holds.

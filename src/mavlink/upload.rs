@@ -8,8 +8,8 @@ use super::session::Session;
 use super::telemetry::is_armed;
 use super::transfer::List;
 use super::{AUTOPILOT_COMPONENT, Cause, Failure, command, wire};
-use crate::flight::fence::FencePolygon;
-use crate::flight::items::{ItemFrame, mission_items};
+use crate::autopilot::fence::FencePolygon;
+use crate::autopilot::items::{ItemFrame, mission_items};
 use crate::geometry::Frame;
 use crate::{Autopilot, LatLon, Sortie, UavPlan};
 

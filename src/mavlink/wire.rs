@@ -2,8 +2,8 @@
 
 use super::dialect::{MISSION_ITEM_INT_DATA, MavCmd, MavFrame};
 use crate::LatLon;
-use crate::flight::fence::FencePolygon;
-use crate::flight::items::{Command, Item, ItemFrame};
+use crate::autopilot::fence::FencePolygon;
+use crate::autopilot::items::{Command, Item, ItemFrame};
 
 /// Its `seq`, target and mission type are filled in when it is sent.
 pub type WireItem = MISSION_ITEM_INT_DATA;

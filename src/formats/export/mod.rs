@@ -7,8 +7,8 @@ mod shapes;
 mod waypoints;
 
 use crate::Plan;
-use crate::flight::fence::fence_polygons;
-use crate::flight::items::flown_items;
+use crate::autopilot::fence::fence_polygons;
+use crate::autopilot::items::flown_items;
 
 /// Every exported file, as name and content.
 pub(crate) fn files(plan: &Plan) -> Vec<(String, String)> {

@@ -3,8 +3,8 @@
 use std::fmt::{self, Display};
 
 use super::joined;
-use crate::flight::fence::FencePolygon;
-use crate::flight::items::Item;
+use crate::autopilot::fence::FencePolygon;
+use crate::autopilot::items::Item;
 use crate::{Autopilot, LatLon, UavPlan};
 
 const QUADROTOR: u8 = 2;

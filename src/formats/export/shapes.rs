@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::flight::fence::clockwise;
+use crate::autopilot::fence::clockwise;
 use crate::formats::uav_colour;
 use crate::{LatLon, Plan, Plot, UavPlan, Waypoint};
 

@@ -11,9 +11,9 @@ use crate::error::refuse;
 use crate::formats::add_zone_files;
 use crate::geometry::{Frame, Point};
 use crate::limits::MAX_RADIUS_M;
-use crate::mission::Mission;
 use crate::ros::node::{Inbox, Node};
 use crate::ros::{convert, msg, qos};
+use crate::supervisor::Mission;
 use crate::{Field, Plot, Result, Settings};
 
 pub struct FieldSource {

@@ -8,9 +8,9 @@ use std::time::Instant;
 use r2r::ServiceRequest;
 use r2r::field_coverage::srv::Replan;
 
-use crate::mission::{Job, Mission, Outcome, Request};
 use crate::ros::node::{Node, Requests};
 use crate::ros::{convert, msg};
+use crate::supervisor::{Job, Mission, Outcome, Request};
 use crate::{Error, ErrorKind, Plan, Result};
 
 const MOST_WAITING: usize = 256;

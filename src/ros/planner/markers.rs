@@ -7,9 +7,9 @@ use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use crate::formats::uav_colour;
 use crate::geometry::{Frame, Point, distance_m};
-use crate::mission::{Mission, UavStatus};
 use crate::ros::node::Node;
 use crate::ros::{convert, qos};
+use crate::supervisor::{Mission, UavStatus};
 use crate::{LatLon, Plan, Result, Strip, UavPlan};
 
 type Colour = [u8; 3];

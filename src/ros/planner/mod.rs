@@ -30,7 +30,7 @@ use self::telemetry::Telemetry;
 use super::node::{self, Every, Node};
 use super::parameters::{Pairs, ParameterServer, Parameters};
 use crate::error::refuse;
-use crate::mission::Mission;
+use crate::supervisor::Mission;
 use crate::{Result, Settings};
 
 const MISSION_PERIOD: Duration = Duration::from_millis(100);

@@ -8,8 +8,8 @@ use super::tracks::Tracks;
 use super::writer::Writer;
 use crate::LatLon;
 use crate::formats::draw_map;
-use crate::mission::{Mission, Phase};
 use crate::ros::node::Every;
+use crate::supervisor::{Mission, Phase};
 
 const FLOWN_MAP: &str = "flown.svg";
 const RETRY_PERIOD: Duration = Duration::from_secs(5);

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use r2r::Publisher;
 
 use super::diagnostics::Diagnostics;
-use crate::mission::{Mission, Notice, Phase, Status, UavState, UavStatus};
 use crate::ros::log::Log;
 use crate::ros::node::Node;
 use crate::ros::{convert, msg, qos};
+use crate::supervisor::{Mission, Notice, Phase, Status, UavState, UavStatus};
 use crate::{Error, Result};
 
 /// A refusal of telemetry is repeated no sooner than this,

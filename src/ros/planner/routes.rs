@@ -11,9 +11,9 @@ use r2r::std_msgs::msg::Header;
 use r2r::{Clock, Publisher};
 
 use crate::geometry::{Frame, Point, distance_m, heading_rad};
-use crate::mission::Mission;
 use crate::ros::node::Node;
 use crate::ros::{convert, msg, qos};
+use crate::supervisor::Mission;
 use crate::{LatLon, Result};
 
 /// A shorter step is a climb or a descent, which has no heading of its own.

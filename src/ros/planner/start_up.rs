@@ -13,9 +13,9 @@ use super::report::{Concern, Report};
 use super::state_file::{self, Opened, State};
 use super::telemetry::Telemetry;
 use crate::error::refuse;
-use crate::mission::Mission;
 use crate::ros::node::{Every, Node};
 use crate::ros::parameters::{self, Pairs, ParameterServer, Parameters};
+use crate::supervisor::Mission;
 use crate::{Field, Result, Settings};
 
 const RETRY_PERIOD: Duration = Duration::from_millis(500);

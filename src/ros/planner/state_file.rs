@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::writer::Writer;
 use crate::error::refuse;
-use crate::mission::{Mission, Snapshot};
 use crate::ros::node::Every;
+use crate::supervisor::{Mission, Snapshot};
 use crate::{ErrorKind, Field, Result, Settings};
 
 /// The version of the layout that this release writes.

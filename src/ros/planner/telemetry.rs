@@ -3,10 +3,10 @@
 use r2r::WrappedTypesupport;
 use r2r::sensor_msgs::msg::{BatteryState, NavSatFix};
 
-use crate::mission::Observation;
+use crate::config::UavSettings;
 use crate::ros::node::{Inbox, Node};
 use crate::ros::{convert, msg, qos};
-use crate::survey::UavSettings;
+use crate::supervisor::Observation;
 use crate::{LatLon, Result, Settings};
 
 pub struct Telemetry {

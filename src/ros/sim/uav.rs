@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use crate::LatLon;
 use crate::geometry::{Frame, Point, distance_m};
+use crate::model::Vehicle;
 use crate::ros::msg;
-use crate::survey::Vehicle;
 
 pub struct Uav {
     pub id: String,

@@ -1,0 +1,8 @@
+//! Keys, defaults and ranges, and the models that they make for a job.
+
+mod keys;
+mod settings;
+mod uav_id;
+
+pub use settings::{Holes, PlannerKind, Settings, UavSettings};
+pub use uav_id::{check_uav_id, natural_order};

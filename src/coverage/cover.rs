@@ -1,0 +1,69 @@
+//! Which ground depends on which legs.
+
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use crate::geometry::{Leg, Point, Region, SEAM_M, dot, envelope};
+use crate::routing::Task;
+
+/// Legs that may shrink or go. They are indexed by the strips that they had at first, so ground
+/// that one comes to show later may be overlooked, which errs on the safe side.
+pub struct Cover<'a> {
+    pub legs: Vec<Option<Leg>>,
+    strips: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    task: &'a Task<'a>,
+}
+
+impl<'a> Cover<'a> {
+    pub fn new(legs: Vec<Option<Leg>>, task: &'a Task) -> Self {
+        let strips = legs.iter().enumerate().filter_map(|(index, leg)| {
+            let bounds = envelope(task.cell.corners(leg.as_ref()?, SEAM_M));
+            Some(GeomWithData::new(Rectangle::from_aabb(bounds), index))
+        });
+        Self {
+            strips: RTree::bulk_load(strips.collect()),
+            legs,
+            task,
+        }
+    }
+
+    /// The ground in an anticlockwise rectangle that no leg shows but the `own` ones.
+    pub fn relying_on(&self, own: std::ops::RangeInclusive<usize>, corners: [Point; 4]) -> Region {
+        let mut ground = self.task.tiles.inside(corners);
+        let near = self
+            .strips
+            .locate_in_envelope_intersecting(envelope(corners));
+        for other in near
+            .filter(|strip| !own.contains(&strip.data))
+            .filter_map(|strip| self.legs[strip.data])
+        {
+            let strip = self.task.cell.corners(&other, SEAM_M);
+            if !is_beside(strip, corners) {
+                ground = ground.outside(strip);
+            }
+        }
+        ground
+    }
+
+    /// The part of a leg that shows ground which no other does.
+    pub fn needed(&self, index: usize) -> Option<Leg> {
+        let (leg, cell) = (self.legs[index]?, self.task.cell);
+        let own = self.relying_on(index..=index, cell.corners(&leg, -SEAM_M));
+        let along = leg.axes().along;
+        let (from_m, to_m) = own.extent_m(along);
+        let (start_m, reach_m) = (dot(along, leg.from), cell.length_m / 2.0 - 2.0 * SEAM_M);
+        (!own.is_empty()).then(|| {
+            leg.part(
+                (from_m + reach_m - start_m).max(0.0),
+                (to_m - reach_m - start_m).min(leg.length_m()),
+            )
+        })
+    }
+}
+
+/// Whether a strip lies wholly to one side of a rectangle, as most with an overlapping box do.
+fn is_beside(strip: [Point; 4], corners: [Point; 4]) -> bool {
+    let across = Leg::new(strip[0], strip[3]);
+    let aside_m = corners.map(|corner| dot(across.axes().along, corner - across.from));
+    aside_m.iter().all(|&m| m < SEAM_M) || aside_m.iter().all(|&m| m > across.length_m() - SEAM_M)
+}

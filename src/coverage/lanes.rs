@@ -1,0 +1,243 @@
+//! Parallel lanes whose cells cover a region.
+//!
+//! A lane serves a strip of ground, and ends as soon as its last cell reaches that ground's edge.
+
+use std::f64::consts::PI;
+
+use super::patch::patch;
+use crate::geometry::{Axes, Leg, Region, SEAM_M, SHORTEST_LEG_M};
+use crate::model::Cell;
+use crate::routing::Task;
+
+/// How the strips are placed across a region that is no whole number of them wide.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Spacing {
+    /// All narrower by the same amount.
+    Even,
+    /// Of full width, the first starting this share of a width outside the region.
+    Offset(f64),
+}
+
+/// The strips of one direction over one region.
+#[derive(Clone)]
+pub struct Sweep {
+    pub axes: Axes,
+    /// By strip, and then along it.
+    stretches: Vec<Stretch>,
+    /// The region's extent across the lanes.
+    extent_m: (f64, f64),
+    first_edge_m: f64,
+    pitch_m: f64,
+}
+
+/// A range along a strip in which the strip holds ground.
+#[derive(Clone, Copy, Default)]
+struct Stretch {
+    strip: usize,
+    from_m: f64,
+    to_m: f64,
+}
+
+impl Sweep {
+    pub fn new(region: &Region, axes: Axes, spacing: Spacing, cell: Cell) -> Self {
+        let (low_m, high_m) = region.extent_m(axes.across());
+        let width_m = (high_m - low_m).max(SEAM_M);
+        let (first_edge_m, pitch_m) = match spacing {
+            Spacing::Even => (
+                low_m,
+                width_m / ((width_m - SEAM_M) / cell.width_m).ceil().max(1.0),
+            ),
+            Spacing::Offset(share) => (low_m - share * cell.width_m, cell.width_m),
+        };
+        let mut sweep = Self {
+            axes,
+            stretches: Vec::with_capacity(2 * region.edges.len()),
+            extent_m: (low_m, high_m),
+            first_edge_m,
+            pitch_m,
+        };
+        sweep.find_ground(region);
+        sweep.stretches = by_strip(&sweep.stretches);
+        // A gap shorter than a cell is not worth switching the camera off for.
+        sweep.stretches.dedup_by(|next, last| {
+            let is_same = next.strip == last.strip && next.from_m < last.to_m + cell.length_m;
+            if is_same {
+                last.to_m = last.to_m.max(next.to_m);
+            }
+            is_same
+        });
+        sweep
+    }
+
+    /// A strip holds ground wherever an edge runs in it, or its centre line is inside the region.
+    fn find_ground(&mut self, region: &Region) {
+        let mut crossings = Vec::new();
+        let hair = (SEAM_M / self.pitch_m).min(0.25);
+        for edge in &region.edges {
+            // From here on, y counts strips.
+            let [mut low, mut high] = [edge.from, edge.to].map(|point| {
+                let turned = self.axes.to_turned(point);
+                (turned.x, (turned.y - self.first_edge_m) / self.pitch_m)
+            });
+            if low.1 > high.1 {
+                std::mem::swap(&mut low, &mut high);
+            }
+            let slope = (high.0 - low.0) / (high.1 - low.1);
+            let x_at = |y: f64| low.0 + slope * (y - low.1);
+            for strip in low.1 as usize..=high.1 as usize {
+                let (bottom, top) = (strip as f64 + hair, strip as f64 + 1.0 - hair);
+                if high.1 < bottom || low.1 > top {
+                    continue;
+                }
+                let enters = if low.1 < bottom { x_at(bottom) } else { low.0 };
+                let leaves = if high.1 > top { x_at(top) } else { high.0 };
+                self.stretches.push(Stretch {
+                    strip,
+                    from_m: enters.min(leaves),
+                    to_m: enters.max(leaves),
+                });
+                let centre = strip as f64 + 0.5;
+                if low.1 <= centre && centre < high.1 {
+                    let at_m = x_at(centre);
+                    crossings.push(Stretch {
+                        strip,
+                        from_m: at_m,
+                        to_m: at_m,
+                    });
+                }
+            }
+        }
+        for line in by_strip(&crossings).chunk_by(|a, b| a.strip == b.strip) {
+            let inside = line.chunks_exact(2);
+            self.stretches.extend(inside.map(|pair| Stretch {
+                to_m: pair[1].to_m,
+                ..pair[0]
+            }));
+        }
+    }
+
+    /// Each strip's number, with a range along it in which it holds ground.
+    pub fn stretches(&self) -> impl Iterator<Item = (usize, (f64, f64))> + '_ {
+        self.stretches
+            .iter()
+            .map(|stretch| (stretch.strip, (stretch.from_m, stretch.to_m)))
+    }
+
+    /// About how long flying it back and forth takes, with no obstacle and no way out or home.
+    pub fn estimate_s(&self, task: &Task) -> f64 {
+        let Cell { width_m, length_m } = task.cell;
+        let (mut flown_m, mut previous): (f64, &[Stretch]) = (0.0, &[]);
+        for strip in self.stretches.chunk_by(|a, b| a.strip == b.strip) {
+            for own in strip {
+                let step_m = |shift_m: f64| (shift_m * shift_m + width_m * width_m).sqrt();
+                let own_m = (own.to_m - own.from_m - length_m).max(SHORTEST_LEG_M);
+                let links_m = previous.iter().take(8).map(|other| {
+                    (step_m(own.from_m - other.from_m) + step_m(own.to_m - other.to_m)) / 2.0
+                });
+                flown_m += own_m + links_m.fold(width_m + own_m.min(4.0 * width_m), f64::min);
+            }
+            previous = strip;
+        }
+        task.fleet[0]
+            .vehicle
+            .flight_s(flown_m, PI * self.stretches.len() as f64)
+    }
+
+    /// The same for lanes that are each joined to the next by a quarter turn.
+    pub fn cornering_estimate_s(&self, task: &Task) -> f64 {
+        let flown_m = self
+            .stretches
+            .iter()
+            .map(|stretch| stretch.to_m - stretch.from_m)
+            .sum();
+        task.fleet[0]
+            .vehicle
+            .flight_s(flown_m, PI / 2.0 * self.stretches.len() as f64)
+    }
+
+    /// The legs, strip by strip. Ground beside an obstacle that blocks its lane gets legs of its own.
+    pub fn legs(&self, region: &Region, task: &Task) -> Vec<Leg> {
+        let mut legs = Vec::with_capacity(self.stretches.len());
+        let reach_m = task.cell.length_m / 2.0;
+        for strip in self.stretches.chunk_by(|a, b| a.strip == b.strip) {
+            let bottom_m = self.first_edge_m + strip[0].strip as f64 * self.pitch_m;
+            let y_m = self.lane_y_m(bottom_m + self.pitch_m / 2.0, task.cell);
+            let spans = task.airspace.open_spans(self.axes, y_m);
+            let beside = |range_m| {
+                let rectangle = self.axes.rectangle(
+                    range_m,
+                    (bottom_m + SEAM_M, bottom_m + self.pitch_m - SEAM_M),
+                );
+                patch(region.inside(rectangle), self.axes, task)
+            };
+            for stretch in strip {
+                let mut done_m = stretch.from_m;
+                for &span in spans
+                    .iter()
+                    .filter(|span| span.1 - span.0 >= SHORTEST_LEG_M)
+                {
+                    let seen_m = (
+                        done_m.max(span.0 - reach_m),
+                        stretch.to_m.min(span.1 + reach_m),
+                    );
+                    if seen_m.1 - seen_m.0 <= SEAM_M {
+                        continue;
+                    }
+                    if seen_m.0 > done_m + SEAM_M {
+                        legs.extend(beside((done_m, seen_m.0)));
+                    }
+                    legs.push(lane(self.axes, y_m, seen_m, span, task.cell));
+                    done_m = seen_m.1;
+                }
+                if stretch.to_m > done_m + 2.0 * SEAM_M {
+                    legs.extend(beside((done_m, stretch.to_m)));
+                }
+            }
+        }
+        legs
+    }
+
+    /// An outer lane moves inwards until its cells just reach the edge.
+    fn lane_y_m(&self, centre_m: f64, cell: Cell) -> f64 {
+        let (low_m, high_m) = self.extent_m;
+        let inset_m = cell.width_m.min(self.pitch_m).min(high_m - low_m) / 2.0;
+        centre_m.max(low_m + inset_m).min(high_m - inset_m)
+    }
+}
+
+/// Sorted by strip and then along it. Counting by strip first is much quicker than one sort.
+fn by_strip(stretches: &[Stretch]) -> Vec<Stretch> {
+    let mut starts = vec![
+        0;
+        stretches
+            .iter()
+            .map(|stretch| stretch.strip + 2)
+            .max()
+            .unwrap_or(0)
+    ];
+    stretches
+        .iter()
+        .for_each(|stretch| starts[stretch.strip + 1] += 1);
+    (1..starts.len()).for_each(|strip| starts[strip] += starts[strip - 1]);
+    let mut sorted = vec![Stretch::default(); stretches.len()];
+    for stretch in stretches {
+        sorted[starts[stretch.strip]] = *stretch;
+        starts[stretch.strip] += 1;
+    }
+    for strip in sorted.chunk_by_mut(|a, b| a.strip == b.strip) {
+        strip.sort_unstable_by(|a, b| a.from_m.total_cmp(&b.from_m));
+    }
+    sorted
+}
+
+/// The shortest leg at `y_m` within `span_m` whose cells reach over `ground_m`.
+pub fn lane(axes: Axes, y_m: f64, ground_m: (f64, f64), span_m: (f64, f64), cell: Cell) -> Leg {
+    let length_m = (ground_m.1 - ground_m.0 - cell.length_m).max(SHORTEST_LEG_M);
+    let from_m = ((ground_m.0 + ground_m.1 - length_m) / 2.0)
+        .min(span_m.1 - length_m)
+        .max(span_m.0);
+    Leg::new(
+        axes.to_frame(from_m, y_m),
+        axes.to_frame(from_m + length_m, y_m),
+    )
+}

@@ -1,0 +1,153 @@
+//! A way to lay lanes over one plot: bands peeled off its edges, then a sweep or a spiral over the rest.
+//!
+//! A deep band gives an arm of a concave field its own direction. A band of one lane is a headland,
+//! along which the way out or home can photograph.
+
+use super::spiral::{Winding, spiral};
+use crate::coverage::lanes::{Spacing, Sweep};
+use crate::geometry::{Axes, Leg, Region, SEAM_M};
+use crate::limits::MAX_RADIUS_M;
+use crate::routing::Task;
+
+/// A range that leaves no ground out.
+pub const EVERYWHERE_M: (f64, f64) = (-2.0 * MAX_RADIUS_M, 2.0 * MAX_RADIUS_M);
+
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub bands: Vec<Band>,
+    pub fill: Fill,
+}
+
+/// How the ground that the bands leave is covered.
+#[derive(Clone, Copy, Debug)]
+pub enum Fill {
+    Sweep(Axes, Spacing),
+    Spiral(Winding),
+}
+
+/// Lanes laid from the right-hand edge of the ground that is left within a range along them.
+#[derive(Clone, Copy, Debug)]
+pub struct Band {
+    pub axes: Axes,
+    pub range_m: (f64, f64),
+    /// Ground further right than this, such as another arm of the field, is not the band's.
+    pub floor_m: f64,
+    pub lanes: usize,
+}
+
+/// A plot after its bands, ready to be filled.
+#[derive(Clone)]
+pub struct Peeled {
+    bands: Vec<Band>,
+    parts: Vec<(Region, Sweep)>,
+    rest: Region,
+}
+
+/// A layout applied to its plot.
+pub struct Laid {
+    pub layout: Layout,
+    pub estimate_s: f64,
+    bands: Vec<(Region, Sweep)>,
+    fill: Vec<(Region, Sweep)>,
+}
+
+impl Fill {
+    /// Full-width strips from one side of the ground, or from the other.
+    pub fn flush(axes: Axes) -> [Self; 2] {
+        [axes, axes.reversed()].map(|axes| Self::Sweep(axes, Spacing::Offset(0.0)))
+    }
+}
+
+impl Band {
+    /// As long as an edge that has the ground on its left.
+    pub fn along(edge: Leg, lanes: usize, lane_m: f64) -> Self {
+        let axes = edge.axes();
+        let (from, to) = (axes.to_turned(edge.from), axes.to_turned(edge.to));
+        Self {
+            axes,
+            range_m: (from.x, to.x),
+            floor_m: from.y - lane_m / 2.0,
+            lanes,
+        }
+    }
+}
+
+impl Peeled {
+    /// Bands that find no ground are dropped.
+    pub fn new(plot: &Region, mut bands: Vec<Band>, task: &Task) -> Self {
+        let (mut rest, mut parts) = (plot.clone(), Vec::new());
+        bands.retain(|band| {
+            let in_range = rest.inside(
+                band.axes
+                    .rectangle(band.range_m, (band.floor_m, EVERYWHERE_M.1)),
+            );
+            if in_range.is_empty() {
+                return false;
+            }
+            let (edge_m, _) = in_range.extent_m(band.axes.across());
+            let depth_m = band.lanes as f64 * task.cell.width_m;
+            let rectangle = band.axes.rectangle(
+                band.range_m,
+                (edge_m - SEAM_M / 2.0, edge_m + depth_m - SEAM_M),
+            );
+            let part = rest.inside(rectangle);
+            rest = rest.outside(rectangle);
+            let sweep = Sweep::new(&part, band.axes, Spacing::Offset(0.0), task.cell);
+            parts.push((part, sweep));
+            true
+        });
+        Self { bands, parts, rest }
+    }
+
+    /// Finishes with whichever of these fills looks quickest.
+    pub fn filled(self, fills: impl IntoIterator<Item = Fill>, task: &Task) -> Option<Laid> {
+        let estimate_s = |parts: &[(Region, Sweep)]| {
+            parts
+                .iter()
+                .map(|(_, sweep)| sweep.estimate_s(task))
+                .sum::<f64>()
+        };
+        let options = fills.into_iter().filter_map(|fill| match fill {
+            Fill::Sweep(axes, spacing) => {
+                let parts = vec![(
+                    self.rest.clone(),
+                    Sweep::new(&self.rest, axes, spacing, task.cell),
+                )];
+                Some((estimate_s(&parts), fill, parts))
+            }
+            Fill::Spiral(winding) => spiral(&self.rest, winding, task).map(|parts| {
+                (
+                    parts
+                        .iter()
+                        .map(|(_, sweep)| sweep.cornering_estimate_s(task))
+                        .sum(),
+                    fill,
+                    parts,
+                )
+            }),
+        });
+        let (fill_s, fill, parts) = options.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let estimate_s = estimate_s(&self.parts) + fill_s;
+        Some(Laid {
+            layout: Layout {
+                bands: self.bands,
+                fill,
+            },
+            estimate_s,
+            bands: self.parts,
+            fill: parts,
+        })
+    }
+}
+
+impl Laid {
+    /// The legs of each band, and of the fill.
+    pub fn groups(&self, task: &Task) -> Vec<Vec<Leg>> {
+        let legs = |(region, sweep): &(Region, Sweep)| sweep.legs(region, task);
+        self.bands
+            .iter()
+            .map(legs)
+            .chain([self.fill.iter().flat_map(legs).collect()])
+            .collect()
+    }
+}

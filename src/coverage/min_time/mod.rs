@@ -1,0 +1,248 @@
+//! The default planner: evolves lane layouts, and routes each as a min-max problem.
+//!
+//! Many layouts are sketched, the better ones get a quick search for their routes, and the few best
+//! a thorough one. All work is counted and all chance is seeded, so the plan depends neither on the
+//! clock nor on the number of threads.
+
+mod budget;
+mod headland;
+mod layout;
+mod spiral;
+mod vary;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use self::budget::Budget;
+use self::layout::{Laid, Layout};
+use self::vary::Designer;
+use super::trim::trim_routes;
+use crate::geometry::{Leg, Region, distance_m};
+use crate::routing::share;
+use crate::routing::tour;
+use crate::routing::{Routes, Task, Ways};
+use crate::routing::{Search, improve};
+
+const PARENTS: usize = 3;
+/// Lines of descent evolve apart for a few generations, so that threads seldom wait for each other.
+const LINES: usize = 2;
+const GENERATIONS_APART: usize = 5;
+/// The candidates of each thorough round, and its length.
+const FINALS: [(usize, f64); 2] = [(4, 1.0), (2, 2.0)];
+/// The estimate knows no home, so a layout that looks worse by these U-turns and this share may be better.
+const DOUBT_TURNS: f64 = 3.0;
+const DOUBT_SHARE: f64 = 0.005;
+
+/// The candidates that were sketched, told apart by their estimates. Chance repeats itself often.
+type Tried = FxHashSet<u64>;
+
+/// One plot's layout, and its legs in groups that are flown together.
+struct Choice {
+    layout: Layout,
+    estimate_s: f64,
+    groups: Vec<Vec<Leg>>,
+}
+
+/// A choice for every plot, routed.
+#[derive(Clone)]
+struct Candidate {
+    choices: Vec<Arc<Choice>>,
+    routes: Routes,
+}
+
+struct Evolution<'a> {
+    task: &'a Task<'a>,
+    designers: Vec<Designer<'a>>,
+    budget: Budget,
+}
+
+pub fn routes(task: &Task) -> Routes {
+    let (evolution, base) = Evolution::begin(task);
+    let (budget, fallback) = (evolution.budget, base.routes.clone());
+    let mut pool = evolution.routed(evolution.founders(base), budget.founders());
+    let mut tried = [(); LINES].map(|()| Tried::default());
+    for first in (0..budget.generations()).step_by(GENERATIONS_APART) {
+        keep_best(&mut pool, PARENTS);
+        let generations = first..budget.generations().min(first + GENERATIONS_APART);
+        let lines = tried
+            .par_iter_mut()
+            .enumerate()
+            .flat_map_iter(|(line, tried)| {
+                evolution.bred(pool.clone(), generations.clone(), line, tried)
+            });
+        pool = lines.collect();
+        let known: Tried = tried.iter().flatten().copied().collect();
+        tried.fill(known);
+    }
+    for (count, length) in FINALS {
+        keep_best(&mut pool, count);
+        pool.par_iter_mut()
+            .enumerate()
+            .for_each(|(rank, candidate)| {
+                candidate.routes =
+                    evolution.polished(&candidate.routes, length, (100 * count + rank) as u64);
+            });
+    }
+    pool.into_iter()
+        .map(|candidate| candidate.routes)
+        .fold(fallback, Routes::or_better)
+}
+
+fn keep_best(pool: &mut Vec<Candidate>, count: usize) {
+    pool.sort_by(|a, b| a.routes.score_s.total_cmp(&b.routes.score_s));
+    pool.dedup_by(|a, b| (a.routes.score_s - b.routes.score_s).abs() < 1e-6);
+    pool.truncate(count);
+}
+
+impl<'a> Evolution<'a> {
+    /// Also gives the first candidate, which has each plot in a good layout of its own.
+    fn begin(task: &'a Task) -> (Self, Candidate) {
+        let designers = task
+            .ground
+            .0
+            .par_iter()
+            .zip(&task.plots)
+            .map(|(polygon, plot)| Designer::new(polygon, plot, task));
+        let mut evolution = Self {
+            task,
+            designers: designers.collect(),
+            budget: Budget::for_size(task),
+        };
+        // A single plot gets all the generations, which judge it by its routes.
+        let changes = if task.plots.len() > 1 {
+            evolution.budget.changes_alone()
+        } else {
+            0
+        };
+        let alone = evolution
+            .designers
+            .par_iter()
+            .filter_map(|designer| designer.best_alone(changes));
+        let ways = &mut task.ways();
+        let base = evolution.sketch(alone.map(|laid| evolution.choose(laid)).collect(), ways);
+        evolution.budget = evolution
+            .budget
+            .knowing(&base.routes, ways.work_moves(), task);
+        (evolution, base)
+    }
+
+    /// The base, and the same with the plot nearest to home laid out in many ways.
+    fn founders(&self, base: Candidate) -> Vec<Candidate> {
+        let from_home_m = |plot: &Region| {
+            plot.points()
+                .map(|point| distance_m(point, self.task.fleet[0].home) as u64)
+                .min()
+        };
+        let Some(near) =
+            (0..base.choices.len()).min_by_key(|&plot| from_home_m(&self.task.plots[plot]))
+        else {
+            return vec![base];
+        };
+        let designer = &self.designers[near];
+        let directions = designer.plain().into_iter().take(self.budget.directions());
+        let counts = self.budget.headland_counts(self.task.fleet.len());
+        let kinds: Vec<_> = directions
+            .flat_map(|(axes, _)| counts.clone().map(move |count| (axes, count)))
+            .collect();
+        let layouts = kinds
+            .into_par_iter()
+            .flat_map_iter(|(axes, count)| designer.with_headlands(axes, count));
+        let mut founders: Vec<_> = layouts
+            .chain(designer.spirals())
+            .map(|laid| self.changed(&base, near, laid))
+            .collect();
+        founders.push(base);
+        founders
+    }
+
+    fn bred(
+        &self,
+        mut pool: Vec<Candidate>,
+        generations: Range<usize>,
+        line: usize,
+        tried: &mut Tried,
+    ) -> Vec<Candidate> {
+        let count = self.budget.children();
+        for generation in generations {
+            keep_best(&mut pool, PARENTS);
+            let first_seed = (generation * LINES + line) * count;
+            let children = (first_seed..first_seed + count)
+                .filter_map(|seed| self.child(&pool, seed as u64, tried));
+            pool.extend(self.routed(children.collect(), count.div_ceil(4)));
+        }
+        pool
+    }
+
+    /// A good candidate with one plot's layout changed, if the change looks promising.
+    fn child(&self, pool: &[Candidate], seed: u64, tried: &mut Tried) -> Option<Candidate> {
+        let random = &mut Rng::with_seed(seed);
+        let parent = &pool[random.usize(..pool.len()).min(random.usize(..pool.len()))];
+        let plot = random.choice(0..parent.choices.len())?;
+        let old = &parent.choices[plot];
+        let laid = self.designers[plot].varied(&old.layout, random)?;
+        let worse_s = laid.estimate_s - old.estimate_s;
+        let is_promising = worse_s.abs() > 1e-6
+            && worse_s < DOUBT_TURNS * self.task.u_turn_s() + DOUBT_SHARE * old.estimate_s;
+        let all_s: f64 = parent.choices.iter().map(|choice| choice.estimate_s).sum();
+        let is_new = is_promising && tried.insert(((all_s + worse_s) * 1e5).round() as u64);
+        is_new.then(|| self.changed(parent, plot, laid))
+    }
+
+    fn changed(&self, parent: &Candidate, plot: usize, laid: Laid) -> Candidate {
+        let mut choices = parent.choices.clone();
+        choices[plot] = self.choose(laid);
+        self.sketch(choices, &mut self.task.ways())
+    }
+
+    fn choose(&self, laid: Laid) -> Arc<Choice> {
+        Arc::new(Choice {
+            groups: laid.groups(self.task),
+            estimate_s: laid.estimate_s,
+            layout: laid.layout,
+        })
+    }
+
+    /// Routes built with no search.
+    fn sketch(&self, choices: Vec<Arc<Choice>>, ways: &mut Ways) -> Candidate {
+        let tour = tour(
+            choices.iter().flat_map(|choice| &choice.groups),
+            &self.task.fleet[0],
+            ways,
+        );
+        Candidate {
+            routes: share(tour, self.task, ways),
+            choices,
+        }
+    }
+
+    /// The best of these sketches, after a quick search each.
+    fn routed(&self, mut sketches: Vec<Candidate>, count: usize) -> Vec<Candidate> {
+        keep_best(&mut sketches, count);
+        let search = |Candidate { choices, routes }| {
+            let search = Search::gentle(self.budget.quick_moves(&routes));
+            Candidate {
+                routes: improve(routes, search, 0, self.task, &mut self.task.ways()),
+                choices,
+            }
+        };
+        sketches.into_par_iter().map(search).collect()
+    }
+
+    /// Trimming shortens some routes more than others, so a gentle search balances them again.
+    fn polished(&self, routes: &Routes, length: f64, seed: u64) -> Routes {
+        let (task, ways) = (self.task, &mut self.task.ways());
+        let moves = length * self.budget.thorough_moves(routes);
+        let routed = improve(routes.clone(), Search::thorough(moves), seed, task, ways);
+        improve(
+            trim_routes(&routed, task, ways),
+            Search::gentle(moves / 4.0),
+            seed,
+            task,
+            ways,
+        )
+    }
+}

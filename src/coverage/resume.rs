@@ -1,0 +1,89 @@
+//! The redistribution step of Algorithm 2: what is left of a plan, shared among those still flying.
+
+use geo::{BooleanOps, Polygon, unary_union};
+use rayon::prelude::*;
+
+use super::directions::quickest_sweep;
+use super::trim::trim_legs;
+use crate::geometry::{Leg, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
+use crate::routing::tour;
+use crate::routing::{Routes, Task};
+use crate::routing::{Search, improve};
+use crate::routing::{share, share_after};
+
+/// UAVs keep their own work unless a fresh division lands this much sooner.
+const WORTH_A_CHANGE: f64 = 0.02;
+const MOVES_PER_LEG: f64 = 1500.0;
+const MOST_MOVES: f64 = 300_000.0;
+
+/// Routes over the `left` legs, each with the UAV that was to fly it if that one still can.
+///
+/// The legs are fitted to the task's ground and airspace, which may have changed since they were laid.
+pub fn resume(left: &[(Option<usize>, Leg)], task: &Task) -> Routes {
+    let (mut owners, mut legs): (Vec<_>, Vec<_>) = left
+        .iter()
+        .flat_map(|&(owner, leg)| {
+            flyable_parts(leg, task)
+                .into_iter()
+                .map(move |part| (owner, part))
+        })
+        .unzip();
+    legs.extend(lanes_for_the_rest(&legs, task));
+    owners.resize(legs.len(), None);
+
+    let (mut own, mut loose) = (vec![Vec::new(); task.fleet.len()], Vec::new());
+    for (owner, leg) in owners.into_iter().zip(trim_legs(&legs, task)) {
+        owner.map_or(&mut loose, |uav| &mut own[uav]).extend(leg);
+    }
+    let moves = (MOVES_PER_LEG * legs.len() as f64).min(MOST_MOVES) * task.effort;
+    let attempts = [Search::gentle(moves), Search::thorough(moves)]
+        .into_par_iter()
+        .enumerate()
+        .map(|(attempt, search)| {
+            let ways = &mut task.ways();
+            let mut routes = share_after(&own, tour([&loose], &task.fleet[0], ways), task, ways);
+            if attempt > 0 {
+                let all = own.iter().flatten().chain(&loose).copied().collect();
+                routes = routes.or_better(share(tour([&all], &task.fleet[0], ways), task, ways));
+            }
+            improve(routes, search, attempt as u64, task, ways)
+        });
+    let attempts: Vec<Routes> = attempts.collect();
+    let is_worth_it =
+        attempts[1].score_s < attempts[0].score_s - WORTH_A_CHANGE * attempts[0].makespan_s;
+    attempts[usize::from(is_worth_it)].clone()
+}
+
+fn flyable_parts(leg: Leg, task: &Task) -> Vec<Leg> {
+    let axes = leg.axes();
+    let (from, to) = (axes.to_turned(leg.from), axes.to_turned(leg.to));
+    // Spans would cut a leg that runs on a wall.
+    if task.airspace.is_clear(leg.from, leg.to)
+        && distance_m(task.airspace.nearest(leg.from), leg.from) < SEAM_M
+    {
+        return vec![leg];
+    }
+    let spans = task
+        .airspace
+        .open_spans(axes, from.y)
+        .into_iter()
+        .map(|span| (span.0.max(from.x), span.1.min(to.x)));
+    let long_enough = spans.filter(|span| span.1 - span.0 >= SHORTEST_LEG_M);
+    long_enough
+        .map(|span| Leg::new(axes.to_frame(span.0, from.y), axes.to_frame(span.1, from.y)))
+        .collect()
+}
+
+/// Lanes over the ground that these legs do not show.
+fn lanes_for_the_rest(legs: &[Leg], task: &Task) -> Vec<Leg> {
+    let strips: Vec<Polygon> = legs
+        .iter()
+        .map(|leg| task.cell.strip(leg, 3.0 * SEAM_M))
+        .collect();
+    let rest = task.ground.difference(&unary_union(&strips));
+    let regions = rest.iter().map(|part| Region::of([part]));
+    regions
+        .filter_map(|part| Some(quickest_sweep(&part, task)?.legs(&part, task)))
+        .flatten()
+        .collect()
+}

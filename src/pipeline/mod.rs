@@ -1,0 +1,181 @@
+//! From an order to a plan: the stages that every planner and every replan share.
+
+mod airspaces;
+mod candidates;
+mod fleet;
+mod homes;
+mod measure;
+mod order;
+mod warnings;
+
+use geo::Area;
+
+pub use self::order::{Order, UavStart};
+
+use self::airspaces::Airspaces;
+use self::candidates::Candidates;
+use self::fleet::{PlacedUav, surveying};
+use self::homes::homes;
+use self::measure::{unexplored, unplanned};
+use crate::autopilot::items::mission_items;
+use crate::deconflict::closest_approach_m;
+use crate::error::refuse;
+use crate::geometry::{Frame, LatLon, Leg, Plot, Site};
+use crate::limits::MAX_UAVS;
+use crate::plan::{PLAN_FORMAT, Plan, Sortie, UavPlan, Waypoint};
+use crate::trajectory::{TimedPoint, makespan_s};
+use crate::{Result, Settings, routing};
+
+pub fn make_plan(order: &Order) -> Result<Plan> {
+    check(order)?;
+    let (settings, frame) = (&order.settings, Frame::new(order.origin));
+    let imaging = settings.imaging();
+    let site = Site::new(&order.field, frame)?;
+    routing::check_size(&site.ground, imaging.cell)?;
+    let airspaces = Airspaces::over(&site, settings)?;
+    let homes = homes(&order.fleet, &airspaces, settings.airspace.separation_m)?;
+    let mut warnings = site.warnings.clone();
+    let flying = order.fleet.iter().zip(&homes).filter(|(uav, _)| !uav.lost);
+    let fleet = flying
+        .map(|(uav, &home)| PlacedUav::new(uav, home, &airspaces, settings, &mut warnings))
+        .collect::<Result<Vec<_>>>()?;
+
+    let open = unexplored(&site.ground, &order.explored, frame);
+    let timelines = Candidates {
+        order,
+        airspaces: &airspaces,
+        fleet: &fleet,
+    }
+    .best(&open)?;
+    if timelines.iter().all(Vec::is_empty) && order.explored.is_empty() {
+        refuse!(
+            Infeasible,
+            "no UAV can reach any of the field: check the homes, vehicle.endurance_s, vehicle.max_mission_items and the airspace"
+        );
+    }
+
+    let legs = timelines
+        .iter()
+        .flatten()
+        .flat_map(|timeline| timeline.windows(2))
+        .filter(|pair| pair[0].survey);
+    let missed = unplanned(
+        &open,
+        legs.map(|pair| Leg::new(pair[0].at, pair[1].at)),
+        imaging.cell,
+    );
+    let (ground_m2, missed_m2) = (site.ground.unsigned_area(), missed.unsigned_area());
+    let mut flown = timelines.iter();
+    let uavs = order.fleet.iter().zip(homes).map(|(uav, home)| {
+        let sorties = if uav.lost { None } else { flown.next() };
+        uav_plan(
+            uav,
+            home,
+            sorties.map_or(&[], Vec::as_slice),
+            settings,
+            frame,
+        )
+    });
+    let mut plan = Plan {
+        format: PLAN_FORMAT,
+        revision: order.revision,
+        field_area_m2: site.field_area_m2,
+        no_fly_area_m2: (site.field_area_m2 - ground_m2).max(0.0),
+        unreachable_area_m2: missed_m2,
+        coverage: 1.0 - missed_m2 / ground_m2,
+        explored_share: (1.0 - open.unsigned_area() / ground_m2).max(0.0),
+        start_s: to_the_millisecond(order.start_s),
+        makespan_s: to_the_millisecond(makespan_s(&timelines).max(order.start_s)),
+        altitude_m: imaging.altitude_m,
+        gsd_cm: imaging.gsd_cm,
+        lane_spacing_m: imaging.cell.width_m,
+        photo_spacing_m: imaging.cell.length_m,
+        closest_approach_m: closest_approach_m(&timelines, settings.airspace.vertical_separation_m),
+        warnings,
+        origin: order.origin,
+        uavs: uavs.collect::<Result<_>>()?,
+        unreachable: missed
+            .iter()
+            .map(|part| Plot::from_local(part, frame))
+            .collect(),
+        explored: order.explored.clone(),
+        field: order.field.clone(),
+        settings: settings.clone(),
+    };
+    plan.warnings
+        .extend(warnings::about(&plan, &fleet, &timelines, order));
+    Ok(plan)
+}
+
+fn check(order: &Order) -> Result<()> {
+    if order.fleet.len() > MAX_UAVS {
+        refuse!(
+            TooLarge,
+            "the fleet has {} UAVs; the limit is {MAX_UAVS}",
+            order.fleet.len()
+        );
+    }
+    if order.fleet.iter().all(|uav| uav.lost) {
+        refuse!(Fleet, "no UAV is left to fly");
+    }
+    order.settings.check_places()
+}
+
+fn uav_plan(
+    uav: &UavStart,
+    home: LatLon,
+    sorties: &[Vec<TimedPoint>],
+    settings: &Settings,
+    frame: Frame,
+) -> Result<UavPlan> {
+    let vehicle = surveying(&uav.id, settings);
+    let sortie = |timeline: &Vec<TimedPoint>| Sortie {
+        waypoints: timeline
+            .iter()
+            .map(|timed| waypoint(timed, frame))
+            .collect(),
+    };
+    let plan = UavPlan {
+        id: uav.id.clone(),
+        home,
+        speed_mps: vehicle.speed_mps,
+        autopilot: vehicle.autopilot,
+        battery: uav.battery,
+        ready_s: uav.ready_s,
+        lost: uav.lost,
+        sorties: sorties.iter().map(sortie).collect(),
+    };
+    // The planners only bound the count, and cannot shorten an airborne UAV's way home.
+    let mut counts = plan
+        .sorties
+        .iter()
+        .map(|sortie| mission_items(sortie, &plan, 0.0).len());
+    if let Some(count) = counts.find(|&count| count > vehicle.item_limit()) {
+        refuse!(
+            Infeasible,
+            "{} needs {count} mission items to get home; max_mission_items is {}",
+            uav.id,
+            vehicle.max_mission_items
+        );
+    }
+    Ok(plan)
+}
+
+fn waypoint(timed: &TimedPoint, frame: Frame) -> Waypoint {
+    let position = frame.to_wgs84(timed.at);
+    let [arrive_s, depart_s, wait_s] =
+        [timed.arrive_s, timed.depart_s, timed.wait_s].map(to_the_millisecond);
+    Waypoint {
+        lat: position.lat,
+        lon: position.lon,
+        alt_m: timed.alt_m,
+        arrive_s,
+        depart_s,
+        wait_s,
+        survey: timed.survey,
+    }
+}
+
+fn to_the_millisecond(time_s: f64) -> f64 {
+    (time_s * 1000.0).round() / 1000.0
+}

@@ -1,0 +1,47 @@
+//! All that one plan is made from.
+
+use crate::config::Settings;
+use crate::geometry::{Field, LatLon, Leg};
+use crate::plan::Strip;
+
+#[derive(Clone, Debug)]
+pub struct Order {
+    pub field: Field,
+    pub settings: Settings,
+    pub origin: LatLon,
+    pub revision: u32,
+    /// When the plan takes over, on the mission clock.
+    pub start_s: f64,
+    pub fleet: Vec<UavStart>,
+    pub explored: Vec<Strip>,
+    /// The legs that the last plan had still to fly, each with its UAV. None lays lanes afresh.
+    pub left: Option<Vec<(String, Leg)>>,
+}
+
+/// A UAV at the moment that the plan takes over.
+#[derive(Clone, Debug, PartialEq)]
+pub struct UavStart {
+    pub id: String,
+    /// None gives it a home at the field's edge.
+    pub home: Option<LatLon>,
+    /// Its position and height, if it is airborne.
+    pub aloft: Option<(LatLon, f64)>,
+    pub battery: f64,
+    /// The earliest that it can take off, on the mission clock.
+    pub ready_s: f64,
+    pub lost: bool,
+}
+
+impl UavStart {
+    /// On the ground, charged and ready.
+    pub fn parked(id: &str, home: Option<LatLon>) -> Self {
+        Self {
+            id: id.into(),
+            home,
+            aloft: None,
+            battery: 1.0,
+            ready_s: 0.0,
+            lost: false,
+        }
+    }
+}

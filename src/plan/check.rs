@@ -1,0 +1,103 @@
+//! Checks a plan that was read from a file, so that nothing later has to doubt its numbers.
+
+use super::{Plan, Sortie};
+use crate::Result;
+use crate::config::check_uav_id;
+use crate::error::refuse;
+use crate::geometry::Frame;
+use crate::limits::MAX_UAVS;
+
+/// Far beyond any mission, and far below where sums of times lose their milliseconds.
+const LATEST_S: f64 = 1e10;
+const WIDEST_CELL_M: f64 = 1e6;
+
+impl Plan {
+    pub(crate) fn check(&self) -> Result<()> {
+        self.settings.check()?;
+        let frame = Frame::new(self.origin);
+        if !self.origin.is_on_earth() || !is_time(self.start_s) || !is_time(self.makespan_s) {
+            refuse!(
+                File,
+                "the plan's origin, start_s or makespan_s is out of range"
+            );
+        }
+        self.field.check_within(frame)?;
+        let strip_sides_m = self
+            .explored
+            .iter()
+            .flat_map(|strip| [strip.width_m, strip.photo_spacing_m]);
+        if !strip_sides_m
+            .chain([self.lane_spacing_m, self.photo_spacing_m])
+            .all(|side_m| (0.1..WIDEST_CELL_M).contains(&side_m))
+        {
+            refuse!(
+                File,
+                "the plan has a lane or photo spacing that is out of range"
+            );
+        }
+        self.explored
+            .iter()
+            .flat_map(|strip| [strip.from, strip.to])
+            .try_for_each(|end| frame.check_reaches(end, "an explored strip"))?;
+        if self.uavs.len() > MAX_UAVS {
+            refuse!(
+                TooLarge,
+                "the plan has {} UAVs; the limit is {MAX_UAVS}",
+                self.uavs.len()
+            );
+        }
+        for (index, uav) in self.uavs.iter().enumerate() {
+            let id = &uav.id;
+            check_uav_id(id)?;
+            if self.uavs[..index].iter().any(|other| other.id == *id) {
+                refuse!(File, "the plan has two UAVs named {id}");
+            }
+            if !(0.0..=1.0).contains(&uav.battery)
+                || !is_time(uav.ready_s)
+                || !(1e-6..=1e3).contains(&uav.speed_mps)
+                || !uav.home.is_on_earth()
+            {
+                refuse!(
+                    File,
+                    "the battery, ready_s, speed or home of {id} is out of range"
+                );
+            }
+            let waypoints = || uav.sorties.iter().flat_map(|sortie| &sortie.waypoints);
+            let times_s =
+                || waypoints().flat_map(|waypoint| [waypoint.arrive_s, waypoint.depart_s]);
+            if !times_s().all(is_time) || !times_s().is_sorted() {
+                refuse!(File, "the times of {id} do not run forward");
+            }
+            if !uav.sorties.iter().all(is_whole) {
+                refuse!(
+                    File,
+                    "a sortie of {id} is cut short, or has a height that is out of range"
+                );
+            }
+            // Ways round an obstacle at the limit reach a little past it.
+            if let Some(far) = waypoints().map(|waypoint| waypoint.position()).find(|&at| {
+                !at.is_on_earth() || frame.distance_m(at) > 2.0 * crate::limits::MAX_RADIUS_M
+            }) {
+                refuse!(File, "{id} has a waypoint at {far}, far from the field");
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_time(time_s: f64) -> bool {
+    (0.0..LATEST_S).contains(&time_s)
+}
+
+fn is_whole(sortie: &Sortie) -> bool {
+    let is_landed = sortie
+        .waypoints
+        .last()
+        .is_some_and(|last| last.alt_m == 0.0 && !last.survey);
+    is_landed
+        && sortie.waypoints.len() >= 2
+        && sortie
+            .waypoints
+            .iter()
+            .all(|waypoint| (0.0..1e5).contains(&waypoint.alt_m))
+}

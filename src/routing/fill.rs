@@ -1,0 +1,116 @@
+//! Fills one UAV's sorties with legs in their order, as far as its batteries and a deadline allow.
+
+use super::cost::Cost;
+use super::range::is_in_range;
+use super::{Pose, Route, RoutedUav, Task, Ways};
+use crate::geometry::{Leg, SHORTEST_LEG_M};
+use crate::limits::MAX_SORTIES;
+
+const CUT_REFINEMENTS: usize = 3;
+
+/// Takes legs from the top of the stack until the deadline. Those out of range stay for the next UAV.
+pub fn fill_route(
+    stack: &mut Vec<Leg>,
+    uav: &RoutedUav,
+    deadline_s: f64,
+    task: &Task,
+    ways: &mut Ways,
+) -> Route {
+    let (mut route, mut passed) = (Route::new(), Vec::new());
+    let mut left_s = deadline_s - uav.ready_s;
+    while route.len() <= MAX_SORTIES {
+        while let Some(leg) = stack.pop_if(|leg| !is_in_range(leg, uav, task, ways)) {
+            passed.push(leg);
+        }
+        let sortie = route.len();
+        let (legs, sortie_s) = Filling {
+            uav,
+            sortie,
+            left_s,
+            gap_m: task.cell.length_m,
+        }
+        .take(stack, ways);
+        if !legs.is_empty() || sortie == 0 {
+            left_s -= sortie_s;
+            route.push(ways.joined(legs));
+        } else if let Some(leg) =
+            stack.pop_if(|_| left_s >= uav.later.overhead_s + uav.later.flight_s)
+        {
+            // There was time, so it is the way to this leg that does not fit.
+            passed.push(leg);
+        } else {
+            break;
+        }
+    }
+    stack.extend(passed.into_iter().rev());
+    route
+}
+
+struct Filling<'a> {
+    uav: &'a RoutedUav,
+    sortie: usize,
+    left_s: f64,
+    /// Between the two parts of a cut lane, whose cells each reach half of it.
+    gap_m: f64,
+}
+
+impl Filling<'_> {
+    /// One sortie's legs and its time.
+    fn take(&self, stack: &mut Vec<Leg>, ways: &mut Ways) -> (Vec<Leg>, f64) {
+        let home = self.uav.end();
+        // Each leg with the cost up to its start. The way home is searched only where the sortie may end.
+        let mut taken: Vec<(Leg, Cost)> = Vec::new();
+        let (mut cost, mut pose) = (Cost::default(), self.uav.start_of(self.sortie));
+        while let Some(leg) = stack.pop() {
+            cost = cost + ways.link(pose, Pose::entering(&leg));
+            taken.push((leg, cost));
+            (cost, pose) = (cost + Cost::along(&leg), Pose::leaving(&leg));
+            if self.spare_s(cost + ways.straight(pose, home)) < 0.0 {
+                break;
+            }
+        }
+        while let Some((leg, before)) = taken.pop() {
+            let mut closed =
+                |part: Leg| before + Cost::along(&part) + ways.link(Pose::leaving(&part), home);
+            let Some(last) = self.longest_part(leg, &mut closed) else {
+                stack.push(leg);
+                continue;
+            };
+            stack.extend(
+                (last != leg).then(|| Leg::new(leg.at(last.length_m() + self.gap_m), leg.to)),
+            );
+            let legs = taken.iter().map(|(leg, _)| *leg).chain([last]).collect();
+            return (legs, self.uav.sortie_s(self.sortie, closed(last)));
+        }
+        (Vec::new(), self.uav.empty_sortie_s(self.sortie))
+    }
+
+    fn spare_s(&self, cost: Cost) -> f64 {
+        self.uav
+            .spare_s(self.sortie, cost)
+            .min(self.left_s - self.uav.sortie_s(self.sortie, cost))
+    }
+
+    /// The leg, or as much of its start as can be flown before going home.
+    fn longest_part(&self, leg: Leg, closed: &mut impl FnMut(Leg) -> Cost) -> Option<Leg> {
+        if self.spare_s(closed(leg)) >= 0.0 {
+            return Some(leg);
+        }
+        let longest_m = leg.length_m() - self.gap_m - SHORTEST_LEG_M;
+        if longest_m < SHORTEST_LEG_M {
+            return None;
+        }
+        let head = |length_m: f64| Leg::new(leg.from, leg.at(length_m));
+        let mut probe = |length_m: f64| (length_m, self.spare_s(closed(head(length_m))));
+        let mut fits = Some(probe(SHORTEST_LEG_M)).filter(|probed| probed.1 >= 0.0)?;
+        let mut fails = probe(longest_m);
+        if fails.1 >= 0.0 {
+            return Some(head(longest_m));
+        }
+        for _ in 0..CUT_REFINEMENTS {
+            let next = probe(fits.0 + (fails.0 - fits.0) * 0.999 * fits.1 / (fits.1 - fails.1));
+            *(if next.1 >= 0.0 { &mut fits } else { &mut fails }) = next;
+        }
+        Some(head(fits.0))
+    }
+}

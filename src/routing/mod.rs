@@ -1,0 +1,17 @@
+//! Legs to a route for each UAV, cut into sorties that fit its battery.
+
+mod cost;
+mod fill;
+mod range;
+mod router;
+mod share;
+mod task;
+mod tour;
+mod uav;
+
+pub use cost::{Cost, Pose, TOUCHING_M, Ways};
+pub use router::{Search, improve};
+pub use share::{share, share_after};
+pub use task::{Route, Routes, Task, check_size};
+pub use tour::tour;
+pub use uav::{Allowance, RoutedUav};

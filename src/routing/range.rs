@@ -1,0 +1,65 @@
+//! Which legs a UAV can reach at all.
+
+use std::f64::consts::TAU;
+
+use super::{RoutedUav, Task, Ways};
+use crate::geometry::{Leg, SHORTEST_LEG_M, distance_m};
+
+/// With this many items to spend, no way round obstacles is taken to use them up.
+const AMPLE_ITEMS: f64 = 200.0;
+/// How much longer than the straight line a way round obstacles is.
+const USUAL_DETOUR: f64 = 1.1;
+const SAFE_DETOUR: f64 = 2.0;
+/// A leg that a UAV reaches only in part is cut down to this share of its range, so that it can help.
+const FINEST_SHARED_CUT: f64 = 0.04;
+
+/// Whether a fresh battery takes the UAV to either end of the leg, a cell along it, and home.
+pub fn is_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
+    let (length_m, part_m) = (leg.length_m(), task.cell.length_m + 2.0 * SHORTEST_LEG_M);
+    let mut fits = |part: Leg| uav.spare_s(1, uav.cost_of(1, &[part], ways)) >= 0.0;
+    fits_with_detour(SAFE_DETOUR, leg, uav)
+        || !is_beyond_range(leg, uav)
+            && fits(leg.part(0.0, part_m))
+            && fits(leg.part(length_m - part_m, length_m))
+}
+
+/// Quicker, and enough to decide who had best fly a leg.
+pub fn seems_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
+    fits_with_detour(USUAL_DETOUR, leg, uav) || is_in_range(leg, uav, task, ways)
+}
+
+/// The legs, cut so that each is wholly within some UAV's range, and the parts that none reaches.
+pub fn within_range(legs: &[Leg], task: &Task, ways: &mut Ways) -> (Vec<Leg>, Vec<Leg>) {
+    let (mut kept, mut beyond) = (Vec::with_capacity(legs.len()), Vec::new());
+    let mut open: Vec<Leg> = legs.iter().rev().copied().collect();
+    while let Some(leg) = open.pop() {
+        let half_m = (leg.length_m() - task.cell.length_m) / 2.0;
+        let near = || task.fleet.iter().filter(|uav| !is_beyond_range(&leg, uav));
+        let is_reached = near().any(|uav| is_in_range(&leg, uav, task, ways));
+        let could_help = |uav: &RoutedUav| {
+            !is_reached
+                || half_m > FINEST_SHARED_CUT * uav.range_m()
+                    && !seems_in_range(&leg, uav, task, ways)
+        };
+        if half_m >= SHORTEST_LEG_M && near().any(could_help) {
+            open.push(Leg::new(leg.at(half_m + task.cell.length_m), leg.to));
+            open.push(Leg::new(leg.from, leg.at(half_m)));
+        } else if is_reached {
+            kept.push(leg);
+        } else {
+            beyond.push(leg);
+        }
+    }
+    (kept, beyond)
+}
+
+/// Saves a search for the way. If the detour is longer still, filling a sortie finds out, and the leg is passed on.
+fn fits_with_detour(factor: f64, leg: &Leg, uav: &RoutedUav) -> bool {
+    let farthest_m = distance_m(uav.home, leg.from).max(distance_m(uav.home, leg.to));
+    uav.later.items >= AMPLE_ITEMS
+        && uav.vehicle.flight_s(2.0 * factor * farthest_m, TAU) < uav.later.flight_s
+}
+
+fn is_beyond_range(leg: &Leg, uav: &RoutedUav) -> bool {
+    2.0 * distance_m(uav.home, leg.at(leg.nearest_m(uav.home))) > uav.range_m()
+}

@@ -1,0 +1,66 @@
+//! Cuts legs into pieces that the router can hand from one UAV to another.
+
+use fastrand::Rng;
+
+use crate::geometry::{Leg, SHORTEST_LEG_M, dot};
+use crate::model::Cell;
+use crate::routing::{Route, Routes};
+
+/// The mean distance between cuts, in mean legs. More pieces only slow the search down.
+const PITCH_LEGS: f64 = 1.3;
+const END_CUT_CHANCE: f64 = 0.1;
+
+/// The same routes in pieces. Cuts line up across parallel lanes, so that a UAV can turn back at them.
+pub fn cut(routes: &Routes, cell: Cell, random: &mut Rng) -> Vec<Route> {
+    let legs = || routes.by_uav.iter().flatten().flatten();
+    let mean_m = legs().map(Leg::length_m).sum::<f64>() / legs().count() as f64;
+    let pitch_m = (mean_m * PITCH_LEGS * (0.5 + random.f64())).max(2.0 * cell.length_m);
+    let phase_m = pitch_m * random.f64();
+
+    let mut cut_sortie = |legs: &Vec<Leg>| {
+        let mut pieces = Vec::with_capacity(3 * legs.len());
+        for (index, leg) in legs.iter().enumerate() {
+            let along = leg.axes().along;
+            // The same marks for a lane flown either way.
+            let sense = (along.x + 0.618 * along.y).signum();
+            let first_m = (sense * phase_m - dot(along, leg.from)).rem_euclid(pitch_m);
+            let marks_m = (0..).map(|mark| first_m + f64::from(mark) * pitch_m);
+            let mut marks_m: Vec<f64> = marks_m
+                .take_while(|&mark_m| mark_m < leg.length_m())
+                .collect();
+            // Small pieces at the ends are the small change that balances the fleet.
+            for (is_sortie_end, from_end) in [(index == 0, false), (index + 1 == legs.len(), true)]
+            {
+                if is_sortie_end || random.f64() < END_CUT_CHANCE {
+                    let inset_m = cell.length_m * (0.6 + 3.0 * random.f64());
+                    marks_m.push(if from_end {
+                        leg.length_m() - inset_m
+                    } else {
+                        inset_m
+                    });
+                }
+            }
+            marks_m.sort_by(f64::total_cmp);
+            cut_leg(leg, &marks_m, cell, &mut pieces);
+        }
+        pieces
+    };
+    routes
+        .by_uav
+        .iter()
+        .map(|route| route.iter().map(&mut cut_sortie).collect())
+        .collect()
+}
+
+/// The cells of two pieces meet at a mark, so the pieces themselves are one cell apart.
+fn cut_leg(leg: &Leg, marks_m: &[f64], cell: Cell, pieces: &mut Vec<Leg>) {
+    let (reach_m, mut from_m, mut from) = (cell.length_m / 2.0, 0.0, leg.from);
+    for mark_m in marks_m {
+        if (mark_m - from_m).min(leg.length_m() - mark_m) >= reach_m + SHORTEST_LEG_M {
+            pieces.push(Leg::new(from, leg.at(mark_m - reach_m)));
+            from_m = mark_m + reach_m;
+            from = leg.at(from_m);
+        }
+    }
+    pieces.push(Leg::new(from, leg.to));
+}

@@ -1,0 +1,273 @@
+//! The routes under search, held so that a move is priced in constant time.
+
+use fastrand::Rng;
+
+use super::moves::{Move, Splice};
+use super::neighbours::{NEIGHBOURS, neighbours};
+use super::objective::Objective;
+use crate::geometry::Leg;
+use crate::routing::Cost;
+use crate::routing::{Pose, Route, RoutedUav, Task, Ways};
+
+/// A step to the next lane, even along a slanting edge, is no longer than this.
+const SHORT_LINK_CELLS: f64 = 1.6;
+
+/// Piece `p` has the ends `2p` and `2p + 1`. Each sortie's start and home are pieces with no length.
+pub type End = u32;
+
+pub struct State<'a> {
+    fleet: &'a [RoutedUav],
+    /// Per end: the pose of a UAV that enters the piece there.
+    entering: Vec<Pose>,
+    lengths_m: Vec<f64>,
+    /// The ends before this one belong to legs.
+    pub(super) leg_ends: u32,
+    pub(super) neighbours: Vec<[End; NEIGHBOURS]>,
+    /// Per piece: its sortie, and its position there.
+    pub(super) places: Vec<(u32, u32)>,
+    pub(super) sorties: Vec<RoutedSortie>,
+    /// Per UAV: the sum of its sorties' times.
+    busy_s: Vec<f64>,
+    pub(super) objective: Objective,
+    pub(super) short_link_m: f64,
+}
+
+pub struct RoutedSortie {
+    owner: usize,
+    number: usize,
+    /// The end by which each piece is entered, from the start to home.
+    pub entries: Vec<End>,
+    /// The cost up to each entry.
+    pub reached: Vec<Cost>,
+    time_s: f64,
+}
+
+impl<'a> State<'a> {
+    pub fn new(by_uav: &[Route], task: &'a Task, ways: &mut Ways) -> Self {
+        let legs = || by_uav.iter().flatten().flatten();
+        let mut entering: Vec<Pose> = legs()
+            .flat_map(|leg| [*leg, leg.reversed()].map(|leg| Pose::entering(&leg)))
+            .collect();
+        let leg_ends = entering.len() as End;
+        let (mut sorties, mut next_entries) = (Vec::new(), (0..leg_ends).step_by(2));
+        for (owner, (uav, route)) in task.fleet.iter().zip(by_uav).enumerate() {
+            for (number, legs) in route.iter().enumerate() {
+                let start = entering.len() as End;
+                entering.extend([
+                    uav.start_of(number),
+                    uav.start_of(number),
+                    uav.end(),
+                    uav.end(),
+                ]);
+                let entries: Vec<End> = [start]
+                    .into_iter()
+                    .chain(next_entries.by_ref().take(legs.len()))
+                    .chain([start + 2])
+                    .collect();
+                sorties.push(RoutedSortie {
+                    owner,
+                    number,
+                    reached: vec![Cost::default(); entries.len()],
+                    entries,
+                    time_s: 0.0,
+                });
+            }
+        }
+        let mut lengths_m: Vec<f64> = legs().map(Leg::length_m).collect();
+        lengths_m.resize(entering.len() / 2, 0.0);
+        let points: Vec<_> = entering.iter().map(|pose| pose.at).collect();
+        let mut state = Self {
+            fleet: &task.fleet,
+            short_link_m: SHORT_LINK_CELLS * task.cell.width_m.max(task.cell.length_m),
+
+            neighbours: neighbours(&points, leg_ends as usize),
+            places: vec![(0, 0); lengths_m.len()],
+            busy_s: vec![0.0; task.fleet.len()],
+            objective: Objective::new(vec![0.0; task.fleet.len()]),
+            entering,
+            lengths_m,
+            leg_ends,
+            sorties,
+        };
+        for sortie in 0..state.sorties.len() {
+            state.places[state.sorties[sortie].entries[0] as usize / 2] = (sortie as u32, 0);
+            state.refresh(sortie, 1..state.sorties[sortie].entries.len() - 1, ways);
+        }
+        state
+    }
+
+    pub fn anneal(&mut self, moves: usize, temperature_s: f64, random: &mut Rng, ways: &mut Ways) {
+        // Searching for ways counts as moves, so that a maze gets fewer of them.
+        let budget = moves + ways.work_moves();
+        for done in 0..moves {
+            if done + ways.work_moves() > budget {
+                break;
+            }
+            let Some(proposal) = self.propose(random) else {
+                continue;
+            };
+            // Most moves fail even as the crow flies, and by too much to need a dice roll.
+            let hoped_s = self.change_s(&proposal, |from, to| ways.straight(from, to));
+            if hoped_s > 8.0 * temperature_s {
+                continue;
+            }
+            let tolerated_s = -temperature_s * random.f64().ln();
+            if hoped_s < tolerated_s
+                && self.change_s(&proposal, |from, to| ways.link(from, to)) < tolerated_s
+            {
+                self.apply(&proposal, ways);
+            }
+        }
+    }
+
+    pub fn routes(&self, ways: &mut Ways) -> Vec<Route> {
+        let mut by_uav = vec![Route::new(); self.fleet.len()];
+        for sortie in &self.sorties {
+            let entries = &sortie.entries[1..sortie.entries.len() - 1];
+            let leg =
+                |&entry: &End| Leg::new(self.entering[entry as usize].at, self.leaving(entry).at);
+            if sortie.number == 0 || !entries.is_empty() {
+                by_uav[sortie.owner].push(ways.joined(entries.iter().map(leg).collect()));
+            }
+        }
+        by_uav
+    }
+
+    /// The pose at the far end of the piece that was entered here.
+    #[inline]
+    fn leaving(&self, entry: End) -> Pose {
+        Pose {
+            at: self.entering[entry as usize ^ 1].at,
+            ..self.entering[entry as usize]
+        }
+    }
+
+    /// The cost up to the far end of the piece at this position.
+    #[inline]
+    fn passed(&self, sortie: &RoutedSortie, position: usize) -> Cost {
+        let mut cost = sortie.reached[position];
+        cost.length_m += self.lengths_m[sortie.entries[position] as usize / 2];
+        cost
+    }
+
+    /// The length of the link that leads to this position.
+    #[inline]
+    pub(super) fn link_m(&self, sortie: &RoutedSortie, position: usize) -> f64 {
+        sortie.reached[position].length_m - self.passed(sortie, position - 1).length_m
+    }
+
+    /// How much worse the move makes the objective; infinite if a sortie would not fit.
+    #[inline]
+    fn change_s(&self, proposal: &Move, mut link: impl FnMut(Pose, Pose) -> Cost) -> f64 {
+        let mut longer = |splice: &Splice| {
+            (
+                self.sorties[splice.sortie].owner,
+                self.spliced_s(splice, &mut link) - self.sorties[splice.sortie].time_s,
+            )
+        };
+        let change_s = |(owner, longer_s): (usize, f64)| {
+            self.objective.change_s(
+                owner,
+                self.fleet[owner].finish_s(self.busy_s[owner] + longer_s),
+            )
+        };
+        let one = longer(&proposal.0);
+        match proposal.1.as_ref().map(longer) {
+            None => change_s(one),
+            Some(other) if other.0 == one.0 => change_s((one.0, one.1 + other.1)),
+            Some(other) => change_s(one) + change_s(other),
+        }
+    }
+
+    #[inline]
+    fn spliced_s(&self, splice: &Splice, link: &mut impl FnMut(Pose, Pose) -> Cost) -> f64 {
+        let sortie = &self.sorties[splice.sortie];
+        let (uav, home) = (&self.fleet[sortie.owner], sortie.entries.len() - 1);
+        let mut is_empty = splice.from == 1 && splice.to == home;
+        let (mut cost, mut pose) = (
+            self.passed(sortie, splice.from - 1),
+            self.leaving(sortie.entries[splice.from - 1]),
+        );
+        for slice in splice.with.iter().filter(|slice| slice.from < slice.to) {
+            let source = &self.sorties[slice.sortie];
+            let (first, last) = (source.entries[slice.from], source.entries[slice.to - 1]);
+            let (first, last) = if slice.is_reversed {
+                (last ^ 1, first ^ 1)
+            } else {
+                (first, last)
+            };
+            cost = cost
+                + link(pose, self.entering[first as usize])
+                + (self.passed(source, slice.to - 1) - source.reached[slice.from]);
+            (pose, is_empty) = (self.leaving(last), false);
+        }
+        if is_empty {
+            return uav.empty_sortie_s(sortie.number);
+        }
+        cost = cost
+            + link(pose, self.entering[sortie.entries[splice.to] as usize])
+            + (sortie.reached[home] - sortie.reached[splice.to]);
+        if uav.spare_s(sortie.number, cost) < 0.0 {
+            f64::INFINITY
+        } else {
+            uav.sortie_s(sortie.number, cost)
+        }
+    }
+
+    fn apply(&mut self, proposal: &Move, ways: &mut Ways) {
+        let gather = |splice: &Splice| {
+            let mut entries = Vec::new();
+            for slice in &splice.with {
+                let source = self.sorties[slice.sortie].entries[slice.from..slice.to].iter();
+                if slice.is_reversed {
+                    entries.extend(source.rev().map(|entry| entry ^ 1))
+                } else {
+                    entries.extend(source)
+                }
+            }
+            (*splice, entries)
+        };
+        for (splice, entries) in [Some(gather(&proposal.0)), proposal.1.as_ref().map(gather)]
+            .into_iter()
+            .flatten()
+        {
+            let (sortie, count) = (&mut self.sorties[splice.sortie], entries.len());
+            sortie.entries.splice(splice.from..splice.to, entries);
+            sortie.reached.splice(
+                splice.from..splice.to,
+                std::iter::repeat_n(Cost::default(), count),
+            );
+            self.refresh(splice.sortie, splice.from..splice.from + count, ways);
+        }
+    }
+
+    /// Brings a sortie up to date after the pieces at these positions were put in.
+    fn refresh(&mut self, index: usize, new: std::ops::Range<usize>, ways: &mut Ways) {
+        let stale = self.sorties[index].reached[new.end];
+        for position in new.start..=new.end {
+            let sortie = &self.sorties[index];
+            let link = ways.link(
+                self.leaving(sortie.entries[position - 1]),
+                self.entering[sortie.entries[position] as usize],
+            );
+            self.sorties[index].reached[position] = self.passed(sortie, position - 1) + link;
+        }
+        let sortie = &mut self.sorties[index];
+        let shift = sortie.reached[new.end] - stale;
+        sortie.reached[new.end + 1..]
+            .iter_mut()
+            .for_each(|cost| *cost = *cost + shift);
+        for (position, entry) in sortie.entries.iter().enumerate().skip(new.start) {
+            self.places[*entry as usize / 2] = (index as u32, position as u32);
+        }
+        let (uav, home) = (&self.fleet[sortie.owner], sortie.entries.len() - 1);
+        let time_s = if home == 1 {
+            uav.empty_sortie_s(sortie.number)
+        } else {
+            uav.sortie_s(sortie.number, sortie.reached[home])
+        };
+        self.busy_s[sortie.owner] += time_s - std::mem::replace(&mut sortie.time_s, time_s);
+        self.objective
+            .set(sortie.owner, uav.finish_s(self.busy_s[sortie.owner]));
+    }
+}

@@ -1,0 +1,122 @@
+//! Cuts a tour among the fleet so that all land together.
+//!
+//! Each UAV in turn flies as much as it can before a deadline, cutting in mid-lane. The deadline is
+//! found by bisection.
+
+use super::fill::fill_route;
+use super::range::{is_in_range, seems_in_range, within_range};
+use super::{Route, Routes, Task, Ways};
+use crate::geometry::{Leg, distance_m};
+
+/// The bisection stops when the deadline is known to this share of itself.
+const DEADLINE_PRECISION: f64 = 0.002;
+
+/// Shares a tour that belongs to nobody yet. What is beyond every UAV's range is left out.
+pub fn share(tour: Vec<Leg>, task: &Task, ways: &mut Ways) -> Routes {
+    share_after(&vec![Vec::new(); task.fleet.len()], tour, task, ways)
+}
+
+/// Shares a tour among UAVs that fly their `own` legs first, as far as the deadline lets them.
+pub fn share_after(own: &[Vec<Leg>], mut tour: Vec<Leg>, task: &Task, ways: &mut Ways) -> Routes {
+    let mut own = own.to_vec();
+    for (legs, uav) in own.iter_mut().zip(&task.fleet) {
+        tour.extend(legs.extract_if(.., |leg| !is_in_range(leg, uav, task, ways)));
+    }
+    let (tour, beyond) = within_range(&tour, task, ways);
+    let reaches_all = |uav| tour.iter().all(|leg| seems_in_range(leg, uav, task, ways));
+    let is_reach_uneven = task.fleet.len() > 1 && !task.fleet.iter().all(reaches_all);
+    let sharing = Sharing {
+        own,
+        tour,
+        is_reach_uneven,
+        task,
+    };
+    let [first, second] = sharing.orders();
+    let mut routes = sharing.quickest(&first, ways);
+    if second != first {
+        routes = routes.or_better(sharing.quickest(&second, ways));
+    }
+    let unflown_m = routes.unflown_m + lane_m(&beyond, task);
+    routes.leaving(unflown_m)
+}
+
+struct Sharing<'a> {
+    own: Vec<Vec<Leg>>,
+    tour: Vec<Leg>,
+    /// Some legs are in range of only a part of the fleet.
+    is_reach_uneven: bool,
+    task: &'a Task<'a>,
+}
+
+impl Sharing<'_> {
+    /// The orders in which the UAVs may take their turns: along the tour, and shortest range first.
+    fn orders(&self) -> [Vec<usize>; 2] {
+        let fleet = &self.task.fleet;
+        let mut along_tour: Vec<usize> = (0..fleet.len()).collect();
+        along_tour.sort_by_cached_key(|&uav| {
+            // Work is only handed on, so those with too much of their own go first.
+            let own_s = lane_m(&self.own[uav], self.task) / fleet[uav].vehicle.speed_mps;
+            let away_m =
+                |index: &usize| distance_m(self.tour[*index].from, fleet[uav].start) as u64;
+            (-own_s as i64, (0..self.tour.len()).min_by_key(away_m))
+        });
+        let mut by_range = along_tour.clone();
+        by_range.sort_by_key(|&uav| (fleet[uav].range_m() / 100.0) as u64);
+        [along_tour, by_range]
+    }
+
+    fn quickest(&self, order: &[usize], ways: &mut Ways) -> Routes {
+        let mut best = self.routes_by(f64::INFINITY, order, ways);
+        let (mut too_soon_s, mut in_time_s) = (0.0, best.makespan_s);
+        let mut deadline_s = in_time_s / order.len() as f64;
+        while order.len() > 1 && in_time_s - too_soon_s > DEADLINE_PRECISION * in_time_s.max(1.0) {
+            let routes = self.routes_by(deadline_s, order, ways);
+            if routes.unflown_m <= best.unflown_m + 1e-3 {
+                in_time_s = deadline_s.min(routes.makespan_s);
+                best = best.or_better(routes);
+            } else {
+                too_soon_s = deadline_s;
+            }
+            // The answer is usually just above an even share, so that side is searched first.
+            deadline_s = ((too_soon_s + in_time_s) / 2.0).min(1.25 * deadline_s);
+        }
+        best
+    }
+
+    fn routes_by(&self, deadline_s: f64, order: &[usize], ways: &mut Ways) -> Routes {
+        let mut by_uav = vec![Route::new(); order.len()];
+        let mut stack: Vec<Leg> = self.tour.iter().rev().copied().collect();
+        for (turn, &uav) in order.iter().enumerate() {
+            stack.extend(self.own[uav].iter().rev());
+            if self.is_reach_uneven && turn + 1 < order.len() {
+                self.raise_last_chances(&mut stack, &order[turn + 1..], ways);
+            }
+            by_uav[uav] = fill_route(
+                &mut stack,
+                &self.task.fleet[uav],
+                deadline_s,
+                self.task,
+                ways,
+            );
+        }
+        self.task
+            .timed(by_uav, ways)
+            .leaving(lane_m(&stack, self.task))
+    }
+
+    /// Work is only handed on, so what none of the `later` UAVs can reach goes to the top of the stack.
+    fn raise_last_chances(&self, stack: &mut Vec<Leg>, later: &[usize], ways: &mut Ways) {
+        let uavs = || later.iter().rev().map(|&uav| &self.task.fleet[uav]);
+        let is_last_chance =
+            |leg: &mut Leg| !uavs().any(|uav| seems_in_range(leg, uav, self.task, ways));
+        let last_chances: Vec<Leg> = stack.extract_if(.., is_last_chance).collect();
+        stack.extend(last_chances);
+    }
+}
+
+/// The length of ground that the legs show, which cutting them does not change.
+fn lane_m(legs: &[Leg], task: &Task) -> f64 {
+    legs.iter()
+        .map(|leg| leg.length_m() + task.cell.length_m)
+        .sum()
+}

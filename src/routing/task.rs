@@ -1,0 +1,171 @@
+//! What a planner is asked, and what it answers.
+
+use geo::{Area, MultiPolygon};
+
+use super::{RoutedUav, Ways};
+use crate::Result;
+use crate::error::refuse;
+use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
+use crate::limits::{MAX_LANE_KM, MAX_LANES, MAX_SORTIES};
+use crate::model::Cell;
+
+/// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
+const MEAN_TIME_WEIGHT: f64 = 0.05;
+
+/// A further leg must save this much, so that plans keep to long lanes.
+const FRAGMENT_S: f64 = 0.3;
+
+/// So high that no saving in time makes up for ground left out.
+const UNFLOWN_S_PER_M: f64 = 1000.0;
+
+/// Ground that can be photographed from one piece of airspace, and the UAVs in that piece.
+pub struct Task<'a> {
+    /// The connected pieces of ground.
+    pub plots: Vec<Region>,
+    pub tiles: Tiles,
+    pub ground: MultiPolygon,
+    pub airspace: &'a Airspace,
+    pub cell: Cell,
+    /// Never empty.
+    pub fleet: Vec<RoutedUav>,
+    /// The lanes' direction, if the user has fixed it.
+    pub sweep: Option<Axes>,
+    pub effort: f64,
+}
+
+/// One UAV's sorties, each its survey legs in order. Only the first is flown on the present
+/// charge, and only the first may be empty.
+pub type Route = Vec<Vec<Leg>>;
+
+/// A route for each UAV of a task, with their times before any wait for each other.
+#[derive(Clone, Debug)]
+pub struct Routes {
+    pub by_uav: Vec<Route>,
+    pub makespan_s: f64,
+    /// Lane that is out of every UAV's range.
+    pub unflown_m: f64,
+    /// What the planners minimise: ground left out, then the makespan, then the fleet's total.
+    pub score_s: f64,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(
+        ground: MultiPolygon,
+        airspace: &'a Airspace,
+        cell: Cell,
+        fleet: Vec<RoutedUav>,
+    ) -> Self {
+        Self {
+            plots: ground.iter().map(|plot| Region::of([plot])).collect(),
+            tiles: Tiles::of(&ground),
+            ground,
+            airspace,
+            cell,
+            fleet,
+            sweep: None,
+            effort: 1.0,
+        }
+    }
+
+    pub fn ways(&self) -> Ways<'a> {
+        Ways::new(self.airspace, self.cell)
+    }
+
+    pub fn timed(&self, mut by_uav: Vec<Route>, ways: &mut Ways) -> Routes {
+        for (uav, route) in self.fleet.iter().zip(&mut by_uav) {
+            uav.skip_needless_swap(route, ways);
+        }
+        let times_s = self
+            .fleet
+            .iter()
+            .zip(&by_uav)
+            .map(|(uav, route)| uav.route_s(route, ways));
+        let (makespan_s, total_s) =
+            times_s.fold((0.0, 0.0), |(most, sum), s| (s.max(most), sum + s));
+        let legs: usize = by_uav.iter().flatten().map(Vec::len).sum();
+        let score_s = makespan_s
+            + (MEAN_TIME_WEIGHT * total_s + FRAGMENT_S * legs as f64) / self.fleet.len() as f64;
+        Routes {
+            by_uav,
+            makespan_s,
+            unflown_m: 0.0,
+            score_s,
+        }
+    }
+
+    /// Refuses ground that takes too many sorties even if the UAVs spend none of them in transit.
+    pub fn check_sorties(&self) -> Result<()> {
+        let range_m = self
+            .fleet
+            .iter()
+            .map(RoutedUav::range_m)
+            .fold(0.0, f64::max);
+        let reached_m2 = self
+            .ground
+            .unsigned_area()
+            .min(std::f64::consts::PI * (range_m / 2.0).powi(2));
+        if reached_m2 / self.cell.width_m > range_m * MAX_SORTIES as f64 {
+            refuse!(
+                TooLarge,
+                "the job takes more than {MAX_SORTIES} sorties: check vehicle.endurance_s and the overlap"
+            );
+        }
+        Ok(())
+    }
+
+    /// The time of one turn from lane to lane: the unit in which the searches measure a detour.
+    pub fn u_turn_s(&self) -> f64 {
+        self.fleet[0]
+            .vehicle
+            .flight_s(self.cell.width_m, std::f64::consts::PI)
+    }
+}
+
+/// Refuses ground that takes too many lanes, whatever their direction.
+pub fn check_size(ground: &MultiPolygon, cell: Cell) -> Result<()> {
+    let outline_m: f64 = Region::of(ground).edges.iter().map(Leg::length_m).sum();
+    let (lanes, spacing_m) = (outline_m / 4.0 / cell.width_m, cell.width_m);
+    if lanes > MAX_LANES as f64 {
+        refuse!(
+            TooLarge,
+            "the field takes about {lanes:.0} lanes {spacing_m:.1} m apart; the limit is {MAX_LANES}"
+        );
+    }
+    let lane_km = ground.unsigned_area() / spacing_m / 1000.0;
+    if lane_km > MAX_LANE_KM {
+        refuse!(
+            TooLarge,
+            "the field takes {lane_km:.0} km of lanes {spacing_m:.1} m apart; the limit is {MAX_LANE_KM} km"
+        );
+    }
+    Ok(())
+}
+
+impl Routes {
+    /// The same routes, which leave this much lane to nobody.
+    pub fn leaving(self, unflown_m: f64) -> Self {
+        Self {
+            unflown_m,
+            score_s: self.score_s + UNFLOWN_S_PER_M * (unflown_m - self.unflown_m),
+            ..self
+        }
+    }
+
+    /// Whether the legs are spread over several sorties, so that where to cut them matters.
+    pub fn is_divided(&self) -> bool {
+        self.by_uav.iter().flatten().count() > 1
+    }
+
+    pub fn leg_count(&self) -> usize {
+        self.by_uav.iter().flatten().map(Vec::len).sum()
+    }
+
+    /// The better of the two; this one if they tie.
+    pub fn or_better(self, other: Self) -> Self {
+        if other.score_s < self.score_s {
+            other
+        } else {
+            self
+        }
+    }
+}

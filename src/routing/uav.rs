@@ -1,0 +1,112 @@
+//! A UAV as the planners see it, and the time that a route takes it.
+
+use super::cost::Cost;
+use super::{Pose, Route, Ways};
+use crate::geometry::{Leg, Point};
+use crate::model::Vehicle;
+
+#[derive(Clone, Debug)]
+pub struct RoutedUav {
+    /// Where its first sortie starts, within the airspace.
+    pub start: Point,
+    /// Where its other sorties start and all end, within the airspace.
+    pub home: Point,
+    pub vehicle: Vehicle,
+    /// How long it is until it can take off.
+    pub ready_s: f64,
+    /// What its first sortie takes if it has no legs: the time to come home and land.
+    pub idle_s: f64,
+    /// For the sortie on its present charge.
+    pub first: Allowance,
+    /// For each sortie after a battery swap.
+    pub later: Allowance,
+}
+
+/// What one sortie may spend on legs and the ways between them.
+#[derive(Clone, Copy, Debug)]
+pub struct Allowance {
+    pub flight_s: f64,
+    pub items: f64,
+    /// What the sortie takes besides: the swap before it, the climb and the descent.
+    pub overhead_s: f64,
+}
+
+impl RoutedUav {
+    pub fn start_of(&self, sortie: usize) -> Pose {
+        Pose::hovering(if sortie == 0 { self.start } else { self.home })
+    }
+
+    pub fn end(&self) -> Pose {
+        Pose::hovering(self.home)
+    }
+
+    /// How far it flies on a fresh battery.
+    pub fn range_m(&self) -> f64 {
+        self.later.flight_s * self.vehicle.speed_mps
+    }
+
+    fn allowance(&self, sortie: usize) -> &Allowance {
+        if sortie == 0 {
+            &self.first
+        } else {
+            &self.later
+        }
+    }
+
+    pub fn flight_s(&self, cost: Cost) -> f64 {
+        self.vehicle.flight_s(cost.length_m, cost.turn_rad)
+    }
+
+    /// What a sortie with legs adds to the route's time.
+    pub fn sortie_s(&self, sortie: usize, cost: Cost) -> f64 {
+        self.allowance(sortie).overhead_s + self.flight_s(cost)
+    }
+
+    pub fn empty_sortie_s(&self, sortie: usize) -> f64 {
+        if sortie == 0 { self.idle_s } else { 0.0 }
+    }
+
+    /// The flying time that is left on the battery; negative if the sortie does not fit.
+    pub fn spare_s(&self, sortie: usize, cost: Cost) -> f64 {
+        let allowance = self.allowance(sortie);
+        if cost.items > allowance.items {
+            f64::NEG_INFINITY
+        } else {
+            allowance.flight_s - self.flight_s(cost)
+        }
+    }
+
+    pub fn cost_of(&self, sortie: usize, legs: &[Leg], ways: &mut Ways) -> Cost {
+        ways.through(self.start_of(sortie), legs, self.end())
+    }
+
+    /// A search can empty the first sortie, which would leave the present charge unused.
+    pub(super) fn skip_needless_swap(&self, route: &mut Route, ways: &mut Ways) {
+        if let [first, second, ..] = route.as_slice()
+            && first.is_empty()
+            && self.spare_s(0, self.cost_of(0, second, ways)) >= 0.0
+        {
+            route.remove(0);
+        }
+    }
+
+    /// When it lands for the last time, if its sorties take this long together.
+    pub(super) fn finish_s(&self, sorties_s: f64) -> f64 {
+        if sorties_s > 1e-6 {
+            self.ready_s + sorties_s
+        } else {
+            0.0
+        }
+    }
+
+    pub(super) fn route_s(&self, route: &Route, ways: &mut Ways) -> f64 {
+        let sorties_s = route
+            .iter()
+            .enumerate()
+            .map(|(sortie, legs)| match legs.as_slice() {
+                [] => self.empty_sortie_s(sortie),
+                legs => self.sortie_s(sortie, self.cost_of(sortie, legs, ways)),
+            });
+        self.finish_s(sorties_s.sum())
+    }
+}

@@ -1,0 +1,116 @@
+//! What has been flown of each survey leg of one plan, down to the photo.
+
+use crate::geometry::{Frame, Leg, SHORTEST_LEG_M};
+use crate::plan::{Plan, Strip, UavPlan};
+
+/// Less than this between two flown stretches, or at a leg's end, is no gap.
+const NO_GAP_M: f64 = 1e-3;
+
+#[derive(Clone, Debug)]
+pub struct SurveyLeg {
+    pub leg: Leg,
+    /// The sortie that it is in, from 0, and the waypoint at which it starts.
+    pub sortie: usize,
+    pub waypoint: usize,
+    /// The stretches that were flown, as distances from its start, in order and apart.
+    pub flown_m: Vec<(f64, f64)>,
+}
+
+/// One UAV's survey legs, in the order of flight.
+pub fn survey_legs(uav: &UavPlan, frame: Frame) -> Vec<SurveyLeg> {
+    let mut legs = Vec::new();
+    for (sortie, flight) in uav.sorties.iter().enumerate() {
+        for (waypoint, pair) in flight
+            .waypoints
+            .windows(2)
+            .enumerate()
+            .filter(|(_, pair)| pair[0].survey)
+        {
+            let leg = frame.leg(pair[0].position(), pair[1].position());
+            legs.push(SurveyLeg {
+                leg,
+                sortie,
+                waypoint,
+                flown_m: Vec::new(),
+            });
+        }
+    }
+    legs
+}
+
+impl SurveyLeg {
+    /// True if any of the stretch is new.
+    pub fn mark(&mut self, from_m: f64, to_m: f64) -> bool {
+        let (from_m, to_m) = (from_m.max(0.0), to_m.min(self.leg.length_m()));
+        if from_m >= to_m
+            || self
+                .flown_m
+                .iter()
+                .any(|known| known.0 <= from_m && to_m <= known.1)
+        {
+            return false;
+        }
+        self.flown_m.push((from_m, to_m));
+        self.flown_m.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.flown_m.dedup_by(|next, last| {
+            let is_joined = next.0 <= last.1 + NO_GAP_M;
+            if is_joined {
+                last.1 = last.1.max(next.1);
+            }
+            is_joined
+        });
+        true
+    }
+
+    /// The flown stretches, each from its first photo to its last. Photos lie a whole number of
+    /// spacings from the leg's start, and at its end.
+    pub fn photographed_m(&self, spacing_m: f64) -> impl Iterator<Item = (f64, f64)> + '_ {
+        let length_m = self.leg.length_m();
+        let snapped = self.flown_m.iter().map(move |&(from_m, to_m)| {
+            let last_m = if to_m >= length_m - NO_GAP_M {
+                length_m
+            } else {
+                (to_m / spacing_m).floor() * spacing_m
+            };
+            (
+                ((from_m / spacing_m).ceil() * spacing_m).min(length_m),
+                last_m,
+            )
+        });
+        // A lone photo is flown again: it has no heading to give its strip.
+        snapped
+            .filter(move |(first_m, last_m)| {
+                last_m - first_m >= SHORTEST_LEG_M.min(length_m) - NO_GAP_M
+            })
+            .filter(|(first_m, last_m)| last_m > first_m)
+    }
+
+    pub fn strips<'a>(
+        &'a self,
+        uav: &'a str,
+        plan: &'a Plan,
+        frame: Frame,
+    ) -> impl Iterator<Item = Strip> + 'a {
+        self.photographed_m(plan.photo_spacing_m)
+            .map(move |(first_m, last_m)| Strip {
+                uav: uav.into(),
+                from: frame.to_wgs84(self.leg.at(first_m)),
+                to: frame.to_wgs84(self.leg.at(last_m)),
+                width_m: plan.lane_spacing_m,
+                photo_spacing_m: plan.photo_spacing_m,
+            })
+    }
+
+    /// The parts still to fly, each from the photo before it to the photo after it.
+    pub fn left(&self, spacing_m: f64) -> Vec<Leg> {
+        let length_m = self.leg.length_m();
+        let (mut from_m, mut left) = (0.0, Vec::new());
+        for (first_m, last_m) in self.photographed_m(spacing_m).chain([(length_m, length_m)]) {
+            if first_m > from_m + NO_GAP_M {
+                left.push(self.leg.part(from_m, first_m));
+            }
+            from_m = last_m;
+        }
+        left
+    }
+}

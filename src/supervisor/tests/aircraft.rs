@@ -1,0 +1,146 @@
+//! A simulated UAV. It knows what it has really photographed, and shares nothing with the tracker.
+
+use crate::geometry::{Frame, Leg, Point, distance_m};
+use crate::plan::Sortie;
+
+/// It cuts each corner from this far before it.
+const CORNER_M: f64 = 5.0;
+
+#[derive(Clone, Copy)]
+struct Mark {
+    at: Point,
+    alt_m: f64,
+    stay_s: f64,
+    survey: bool,
+}
+
+/// From one photo to the last on the same leg.
+pub struct Photos {
+    pub leg: Leg,
+    pub revision: u32,
+}
+
+pub struct Aircraft {
+    pub id: String,
+    pub at: Point,
+    pub alt_m: f64,
+    pub speed_mps: f64,
+    pub battery: f64,
+    pub drain_per_s: f64,
+    pub photos: Vec<Photos>,
+    /// The revision and number of the sortie that it was last given.
+    pub loaded: (u32, usize),
+    /// The mark that it last passed, and those ahead.
+    marks: Vec<Mark>,
+    next: usize,
+}
+
+impl Aircraft {
+    pub fn new(id: &str, home: Point) -> Self {
+        let (photos, marks) = (Vec::new(), Vec::new());
+        Self {
+            id: id.into(),
+            at: home,
+            alt_m: 0.0,
+            speed_mps: 10.0,
+            battery: 1.0,
+            drain_per_s: 0.0,
+            photos,
+            loaded: (0, 0),
+            marks,
+            next: 0,
+        }
+    }
+
+    /// Flies from wherever it is to the sortie's first waypoint, and on from there.
+    pub fn load(&mut self, sortie: &Sortie, name: (u32, usize), frame: Frame) {
+        let here = Mark {
+            at: self.at,
+            alt_m: self.alt_m,
+            stay_s: 0.0,
+            survey: false,
+        };
+        let marks = sortie.waypoints.iter().map(|to| Mark {
+            at: frame.to_local(to.position()),
+            alt_m: to.alt_m,
+            stay_s: to.depart_s - to.arrive_s,
+            survey: to.survey,
+        });
+        (self.marks, self.next, self.loaded) =
+            (std::iter::once(here).chain(marks).collect(), 1, name);
+    }
+
+    pub fn stop(&mut self) {
+        self.marks.clear();
+    }
+
+    pub fn is_flying(&self) -> bool {
+        self.next < self.marks.len()
+    }
+
+    pub fn fly(&mut self, mut left_s: f64, spacing_m: f64) {
+        while left_s > 0.0 && self.is_flying() {
+            let (from, to) = (self.marks[self.next - 1], self.marks[self.next]);
+            let needed_s = (distance_m(self.at, to.at) / self.speed_mps)
+                .max((to.alt_m - self.alt_m).abs() / 3.0);
+            let spent_s = left_s.min(if from.stay_s > 0.0 {
+                from.stay_s
+            } else {
+                needed_s
+            });
+            left_s -= spent_s;
+            self.battery -= self.drain_per_s * spent_s;
+            if from.stay_s > 0.0 {
+                self.marks[self.next - 1].stay_s -= spent_s;
+                continue;
+            }
+            let share = if spent_s < needed_s {
+                spent_s / needed_s
+            } else {
+                1.0
+            };
+            self.at = self.at + (to.at - self.at) * share;
+            self.alt_m += (to.alt_m - self.alt_m) * share;
+            if from.survey {
+                let (leg, flown_m) = (Leg::new(from.at, to.at), distance_m(from.at, self.at));
+                self.shoot(
+                    leg,
+                    if share == 1.0 {
+                        flown_m
+                    } else {
+                        (flown_m / spacing_m).floor() * spacing_m
+                    },
+                );
+            }
+            self.next += usize::from(share == 1.0);
+        }
+    }
+
+    fn shoot(&mut self, leg: Leg, last_photo_m: f64) {
+        let revision = self.loaded.0;
+        self.photos
+            .pop_if(|last| last.leg.from == leg.from && last.revision == revision);
+        self.photos.push(Photos {
+            leg: Leg::new(leg.from, leg.at(last_photo_m.max(1e-3))),
+            revision,
+        });
+    }
+
+    /// Where it is, drawn towards the inside of a corner that it is near.
+    pub fn cutting_corners(&self) -> Point {
+        let towards = |marks: &mut dyn Iterator<Item = &Mark>| {
+            let (mut at, mut left_m) = (self.at, CORNER_M);
+            for mark in marks.take(4) {
+                let step_m = distance_m(at, mark.at).min(left_m);
+                (at, left_m) = (Leg::new(at, mark.at).at(step_m), left_m - step_m);
+            }
+            at
+        };
+        let (behind, ahead) = self.marks.split_at(self.next.min(self.marks.len()));
+        if self.is_flying() {
+            (towards(&mut behind.iter().rev()) + towards(&mut ahead.iter())) / 2.0
+        } else {
+            self.at
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! A mission, its simulated fleet and a crew that loads each sortie, stepped a second at a time.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use geo::{Area, BooleanOps, MultiPolygon, Polygon, unary_union};
+
+use super::aircraft::Aircraft;
+use crate::geometry::{Frame, Point, Site};
+use crate::supervisor::{Mission, Notice, Observation, Phase, Request, Status};
+use crate::{Field, LatLon, Plan, Plot, Result, Settings};
+
+const LONGEST_DAY_S: f64 = 40_000.0;
+
+pub fn frame() -> Frame {
+    Frame::new(LatLon::new(48.0, 11.0))
+}
+
+pub fn ring(corners: &[(f64, f64)]) -> Vec<LatLon> {
+    corners
+        .iter()
+        .map(|&corner| frame().to_wgs84(corner.into()))
+        .collect()
+}
+
+pub fn rectangle(width_m: f64, height_m: f64) -> Field {
+    Field::new(vec![Plot::new(
+        ring(&[
+            (0.0, 0.0),
+            (width_m, 0.0),
+            (width_m, height_m),
+            (0.0, height_m),
+        ]),
+        Vec::new(),
+    )])
+}
+
+pub struct Rig {
+    pub mission: Mission,
+    pub fleet: Vec<Aircraft>,
+    pub now_s: f64,
+    pub notices: Vec<Notice>,
+    pub noise_m: f64,
+    /// Indices into the fleet.
+    pub silent: BTreeSet<usize>,
+    pub failed: BTreeSet<usize>,
+    pub random: Rng,
+    /// When the plan in force reaches the UAVs.
+    uploaded_s: f64,
+}
+
+impl Rig {
+    /// Cells of 20 m, no battery limit unless `changes` sets one, and pads in a row south of the origin.
+    pub fn new(field: Field, uavs: usize, changes: &[(&str, &str)]) -> Self {
+        let common = [
+            ("altitude_m", "40"),
+            ("camera.hfov_deg", "90"),
+            ("camera.vfov_deg", "90"),
+            ("overlap.side", "0.75"),
+            ("origin.lat", "48"),
+            ("origin.lon", "11"),
+            ("vehicle.endurance_s", "0"),
+            ("effort", "0.2"),
+        ];
+        let mut mission = Mission::new(
+            Settings::default()
+                .with(common.iter().chain(changes).copied())
+                .unwrap(),
+        );
+        mission.set_field(field).unwrap();
+        let (silent, failed, random) = (BTreeSet::new(), BTreeSet::new(), Rng::with_seed(1));
+        let mut rig = Self {
+            mission,
+            fleet: Vec::new(),
+            now_s: 1000.0,
+            notices: Vec::new(),
+            noise_m: 0.0,
+            silent,
+            failed,
+            random,
+            uploaded_s: 0.0,
+        };
+        (0..uavs).for_each(|_| rig.join());
+        rig.step();
+        rig
+    }
+
+    pub fn join(&mut self) {
+        let count = self.fleet.len();
+        let mut aircraft = Aircraft::new(
+            &format!("uav{}", count + 1),
+            Point {
+                x: 30.0 * count as f64,
+                y: -20.0,
+            },
+        );
+        let endurance_s = self.mission.settings().vehicle.endurance_s;
+        aircraft.drain_per_s = if endurance_s > 0.0 {
+            1.0 / endurance_s
+        } else {
+            0.0
+        };
+        self.fleet.push(aircraft);
+    }
+
+    pub fn fail(&mut self, uav: usize) {
+        self.failed.insert(uav);
+        self.fleet[uav].stop();
+    }
+
+    pub fn step(&mut self) {
+        self.now_s += 1.0;
+        for uav in 0..self.fleet.len() {
+            if !self.failed.contains(&uav) && self.now_s >= self.uploaded_s {
+                self.tend(uav);
+            }
+            self.fleet[uav].fly(1.0, 20.0);
+            if !self.silent.contains(&uav) {
+                let at = self.fleet[uav].cutting_corners()
+                    + Point {
+                        x: self.gaussian(),
+                        y: self.gaussian(),
+                    } * self.noise_m;
+                self.report(uav, frame().to_wgs84(at));
+            }
+        }
+        if let Some(job) = self.mission.due_job(self.now_s) {
+            let (revision, outcome) = (self.status().revision, job.run());
+            match self.mission.finish(self.now_s, outcome) {
+                Ok(plan) if plan.revision > revision => {
+                    self.uploaded_s = self.now_s + self.random.f64() * 3.0
+                }
+                Ok(_) => {}
+                Err(error) => self.notices.push(Notice {
+                    is_warning: true,
+                    text: error.to_string(),
+                }),
+            }
+        }
+        self.notices.extend(self.mission.take_notices());
+    }
+
+    /// Loads the UAV's sortie when it is due, with a fresh battery if it is on the ground and needs one.
+    fn tend(&mut self, uav: usize) {
+        let aircraft = &mut self.fleet[uav];
+        let Some((plan, (number, sortie))) = self
+            .mission
+            .plan()
+            .zip(self.mission.current_sortie(&aircraft.id))
+        else {
+            return;
+        };
+        let is_due = sortie.starts_airborne()
+            || !aircraft.is_flying() && self.mission.clock_s(self.now_s) >= sortie.start_s();
+        // A sortie from the ground replaces one that has only just begun.
+        let is_stale = aircraft.is_flying() && aircraft.loaded.0 != plan.revision;
+        if aircraft.loaded != (plan.revision, number) && (is_due || is_stale) {
+            let is_short = sortie.end_s() - sortie.start_s()
+                > plan.settings.vehicle.usable_s(aircraft.battery);
+            if aircraft.alt_m == 0.0 && !sortie.starts_airborne() && (is_short || number > 1) {
+                aircraft.battery = 1.0;
+            }
+            aircraft.load(sortie, (plan.revision, number), frame());
+        }
+    }
+
+    pub fn report(&mut self, uav: usize, position: LatLon) {
+        let Aircraft {
+            id, alt_m, battery, ..
+        } = &self.fleet[uav];
+        let available = Some(!self.failed.contains(&uav));
+        let observation = Observation {
+            position: Some(position),
+            altitude_m: Some(*alt_m),
+            battery: Some(*battery),
+            available,
+        };
+        self.mission.observe(self.now_s, id, observation).unwrap();
+    }
+
+    pub fn request(&mut self, request: Request) -> Result<std::sync::Arc<Plan>> {
+        let outcome = self.mission.job_for(self.now_s, &request)?.run();
+        self.mission.finish(self.now_s, outcome)
+    }
+
+    pub fn run_for(&mut self, seconds: usize) {
+        (0..seconds).for_each(|_| self.step());
+    }
+
+    pub fn is_over(&self) -> bool {
+        assert!(
+            self.now_s < LONGEST_DAY_S,
+            "the mission does not end: {:#?}\n{:#?}",
+            self.status(),
+            self.notices
+        );
+        self.status().phase == Phase::Complete
+    }
+
+    /// Flies to the end, and checks that nothing was missed.
+    pub fn complete(&mut self) {
+        while !self.is_over() {
+            self.step();
+        }
+        assert_eq!((self.status().explored, self.missed_m2()), (1.0, 0.0));
+    }
+
+    pub fn status(&self) -> Status {
+        self.mission.status(self.now_s)
+    }
+
+    pub fn has_said(&self, words: &str) -> bool {
+        self.notices
+            .iter()
+            .any(|notice| notice.text.contains(words))
+    }
+
+    /// Ground that no photo's cell shows, to the square metre.
+    pub fn missed_m2(&self) -> f64 {
+        self.ground()
+            .difference(&self.photographed(|_| true))
+            .unsigned_area()
+            .floor()
+    }
+
+    /// The share of the ground that was photographed under more than one revision.
+    pub fn flown_twice(&self) -> f64 {
+        let ground = self.ground();
+        let shown_m2 = |revision: u32| {
+            self.photographed(|other| other == revision)
+                .intersection(&ground)
+                .unsigned_area()
+        };
+        (1..=self.status().revision).map(shown_m2).sum::<f64>() / ground.unsigned_area() - 1.0
+    }
+
+    fn ground(&self) -> MultiPolygon {
+        Site::new(&self.mission.plan().unwrap().field, frame())
+            .unwrap()
+            .ground
+    }
+
+    fn photographed(&self, is_counted: impl Fn(u32) -> bool) -> MultiPolygon {
+        let photos = self
+            .fleet
+            .iter()
+            .flat_map(|aircraft| &aircraft.photos)
+            .filter(|photos| is_counted(photos.revision));
+        unary_union(
+            &photos
+                .map(|photos| photos.leg.strip(10.02, 10.02))
+                .collect::<Vec<Polygon>>(),
+        )
+    }
+
+    fn gaussian(&mut self) -> f64 {
+        (-2.0 * (1.0 - self.random.f64()).ln()).sqrt()
+            * (std::f64::consts::TAU * self.random.f64()).cos()
+    }
+}

@@ -1,0 +1,171 @@
+//! What counts as explored.
+
+use super::rig::{Rig, frame, rectangle};
+use crate::LatLon;
+use crate::geometry::{Leg, Point};
+use crate::supervisor::{Mission, Observation};
+
+const MANUAL: (&str, &str) = ("mission.auto_replan", "false");
+
+/// One UAV whose reports the test makes up, and a long leg from the middle of its sortie.
+fn silent_rig() -> (Rig, Leg) {
+    let mut rig = Rig::new(
+        rectangle(600.0, 200.0),
+        1,
+        &[MANUAL, ("planner", "trapezoid")],
+    );
+    let waypoints = &rig.mission.current_sortie("uav1").unwrap().1.waypoints;
+    let pair = waypoints
+        .windows(2)
+        .filter(|pair| pair[0].survey)
+        .nth(4)
+        .unwrap();
+    let leg = frame().leg(pair[0].position(), pair[1].position());
+    rig.fleet[0].alt_m = 40.0;
+    (rig, leg)
+}
+
+fn explored_after(mut rig: Rig, step_s: f64, points: impl Iterator<Item = Point>) -> f64 {
+    for point in points {
+        rig.now_s += step_s;
+        rig.report(0, frame().to_wgs84(point));
+    }
+    rig.status().explored
+}
+
+fn along(leg: Leg, step_m: f64) -> impl Iterator<Item = Point> {
+    (0..=(leg.length_m() / step_m) as u32).map(move |step| leg.at(f64::from(step) * step_m))
+}
+
+#[test]
+fn noise_cut_corners_and_one_hertz_lose_nothing() {
+    for planner in ["min_time", "trapezoid", "wavefront"] {
+        let mut rig = Rig::new(rectangle(430.0, 310.0), 2, &[MANUAL, ("planner", planner)]);
+        rig.noise_m = 3.0;
+        rig.complete();
+        assert_eq!(rig.status().revision, 1);
+    }
+}
+
+#[test]
+fn a_leg_that_is_seen_flown_counts_even_when_replayed_fast() {
+    for (step_m, step_s) in [(10.0, 1.0), (1.0, 0.1), (25.0, 0.01)] {
+        let (rig, leg) = silent_rig();
+        let explored = explored_after(rig, step_s, along(leg, step_m));
+        assert!(
+            (0.07..=0.1).contains(&explored),
+            "{step_m} m steps: {explored}"
+        );
+    }
+}
+
+#[test]
+fn crossing_lanes_or_flying_one_backwards_marks_nothing() {
+    for angle_deg in [12.0_f64, 30.0, 90.0] {
+        let (rig, leg) = silent_rig();
+        let (sin, cos) = angle_deg.to_radians().sin_cos();
+        let reach = leg.axes().to_frame(cos, sin) * 250.0;
+        assert_eq!(
+            explored_after(
+                rig,
+                1.0,
+                along(Leg::new(leg.at(290.0) - reach, leg.at(290.0) + reach), 10.0)
+            ),
+            0.0
+        );
+    }
+    let (rig, leg) = silent_rig();
+    assert_eq!(explored_after(rig, 1.0, along(leg.reversed(), 10.0)), 0.0);
+}
+
+#[test]
+fn jumps_gaps_and_the_wrong_height_mark_nothing() {
+    let (rig, leg) = silent_rig();
+    assert_eq!(explored_after(rig, 1.0, along(leg, 190.0)), 0.0);
+    let (rig, leg) = silent_rig();
+    assert_eq!(explored_after(rig, 8.0, along(leg, 80.0)), 0.0);
+    let (mut rig, leg) = silent_rig();
+    rig.fleet[0].alt_m = 70.0;
+    assert_eq!(explored_after(rig, 1.0, along(leg, 10.0)), 0.0);
+}
+
+#[test]
+fn a_position_of_zero_or_nan_is_no_position() {
+    let (mut rig, _) = silent_rig();
+    let home = rig.status().uavs[0].position;
+    for position in [LatLon::new(0.0, 0.0), LatLon::new(f64::NAN, 11.0)].repeat(3) {
+        rig.report(0, position);
+    }
+    assert_eq!(
+        (rig.status().explored, rig.status().uavs[0].position),
+        (0.0, home)
+    );
+}
+
+#[test]
+fn ground_flown_during_a_gap_is_flown_again() {
+    let mut rig = Rig::new(rectangle(600.0, 200.0), 1, &[]);
+    rig.run_for(100);
+    rig.silent.insert(0);
+    rig.run_for(30);
+    rig.silent.clear();
+    rig.complete();
+    assert!(
+        rig.has_said("no UAV was seen") && (0.04..0.08).contains(&rig.flown_twice()),
+        "{}",
+        rig.flown_twice()
+    );
+}
+
+#[test]
+fn sorties_move_on_for_a_uav_that_reports_no_height() {
+    let mut rig = Rig::new(
+        rectangle(400.0, 200.0),
+        1,
+        &[("vehicle.endurance_s", "400")],
+    );
+    rig.silent.insert(0);
+    while !rig.is_over() {
+        rig.step();
+        let position = Some(frame().to_wgs84(rig.fleet[0].at));
+        rig.mission
+            .observe(
+                rig.now_s,
+                "uav1",
+                Observation {
+                    position,
+                    altitude_m: Some(f64::NAN),
+                    battery: Some(f64::NAN),
+                    available: None,
+                },
+            )
+            .unwrap();
+    }
+    rig.step();
+    assert!(rig.has_said("sortie 2 of 2"));
+    assert_eq!((rig.status().revision, rig.missed_m2()), (1, 0.0));
+}
+
+#[test]
+fn a_restored_mission_has_the_same_plan_and_ground_and_carries_on() {
+    let mut rig = Rig::new(rectangle(600.0, 300.0), 2, &[]);
+    rig.run_for(200);
+    let (before, stored) = (
+        rig.status(),
+        serde_json::to_string(&rig.mission.snapshot(rig.now_s)).unwrap(),
+    );
+    let restored = Mission::restore(
+        rig.mission.settings().clone(),
+        serde_json::from_str(&stored).unwrap(),
+        rig.now_s,
+    )
+    .unwrap();
+    assert_eq!(
+        (restored.plan(), restored.explored()),
+        (rig.mission.plan(), rig.mission.explored())
+    );
+    rig.mission = restored;
+    assert_eq!(rig.status(), before);
+    assert!(rig.mission.due_job(rig.now_s).is_none());
+    rig.complete();
+}

@@ -1,0 +1,230 @@
+//! How far one UAV has got with its part of the plan in force.
+
+use serde::{Deserialize, Serialize};
+
+use super::flown::{SurveyLeg, survey_legs};
+use super::track::{Fix, NOISE_M, Track};
+use crate::geometry::{Frame, Point, distance_m};
+use crate::plan::{Plan, Sortie, UavPlan};
+
+/// A UAV that lands within this distance of its home has ended its sortie.
+pub const AT_HOME_M: f64 = 30.0;
+
+#[derive(Clone, Debug)]
+pub struct UavTracker {
+    pub legs: Vec<SurveyLeg>,
+    pub stage: Stage,
+    /// None once all sorties are flown.
+    track: Option<Track>,
+    /// Since when a UAV that reports no height has stayed over its home.
+    home_since_s: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Stage {
+    /// The sortie to fly now, from 0; one past the last when all are flown.
+    pub sortie: usize,
+    pub has_taken_off: bool,
+    /// How far along that sortie it is.
+    pub along_m: f64,
+    /// When it last landed, on the mission clock.
+    pub landed_s: Option<f64>,
+}
+
+/// Below this height a UAV is taken to be on the ground.
+pub fn landed_below_m(altitude_m: f64) -> f64 {
+    (altitude_m / 10.0).min(2.0)
+}
+
+impl UavTracker {
+    pub fn new(uav: &UavPlan, frame: Frame) -> Self {
+        let has_taken_off = uav.sorties.first().is_some_and(Sortie::starts_airborne);
+        Self::at(
+            Stage {
+                has_taken_off,
+                ..Stage::default()
+            },
+            uav,
+            frame,
+        )
+    }
+
+    pub fn at(stage: Stage, uav: &UavPlan, frame: Frame) -> Self {
+        let track = uav
+            .sorties
+            .get(stage.sortie)
+            .map(|sortie| Track::new(sortie, frame, uav.speed_mps, stage.along_m < NOISE_M));
+        Self {
+            legs: survey_legs(uav, frame),
+            stage,
+            track,
+            home_since_s: None,
+        }
+    }
+
+    /// Takes in a position. True if the UAV has just ended a sortie.
+    pub fn see(
+        &mut self,
+        at: Point,
+        height_m: Option<f64>,
+        clock_s: f64,
+        uav: &UavPlan,
+        plan: &Plan,
+        frame: Frame,
+    ) -> bool {
+        let Some(track) = &mut self.track else {
+            return false;
+        };
+        let is_at_height = height_m.is_none_or(|height_m| {
+            (height_m - plan.altitude_m).abs() <= NOISE_M.min(plan.altitude_m / 2.0)
+        });
+        let fix = Fix {
+            at,
+            time_s: clock_s,
+            is_at_height,
+        };
+        if let Some(sighting) = track.follow(fix) {
+            self.stage.along_m = sighting.along_m;
+            self.credit(sighting.vouched_m);
+        }
+        let from_home_m = distance_m(at, frame.to_local(uav.home));
+        self.stage.has_taken_off |= match height_m {
+            Some(height_m) => height_m > plan.altitude_m / 2.0,
+            None => {
+                self.stage.along_m > 2.0 * NOISE_M
+                    || from_home_m > AT_HOME_M && self.stage.along_m > NOISE_M / 2.0
+            }
+        };
+        let is_home = self.stage.has_taken_off && from_home_m < AT_HOME_M;
+        self.home_since_s =
+            (is_home && from_home_m < 1.5 * NOISE_M).then(|| self.home_since_s.unwrap_or(clock_s));
+        let descent_s = plan.settings.vehicle_of(&uav.id).climb_s(plan.altitude_m);
+        let has_landed = match height_m {
+            Some(height_m) => is_home && height_m < landed_below_m(plan.altitude_m),
+            None => self.home_since_s.is_some_and(|since_s| {
+                clock_s - since_s > descent_s + 4.0 * NOISE_M / uav.speed_mps
+            }),
+        };
+        if has_landed {
+            self.end_sortie(clock_s, uav, frame);
+        }
+        has_landed
+    }
+
+    pub fn interrupt(&mut self) {
+        self.track.iter_mut().for_each(Track::interrupt);
+    }
+
+    fn end_sortie(&mut self, clock_s: f64, uav: &UavPlan, frame: Frame) {
+        if let Some(run_m) = self.track.as_ref().and_then(Track::flown_to_the_end) {
+            self.credit(run_m);
+        }
+        let stage = Stage {
+            sortie: self.stage.sortie + 1,
+            landed_s: Some(clock_s),
+            ..Stage::default()
+        };
+        *self = Self {
+            legs: std::mem::take(&mut self.legs),
+            ..Self::at(stage, uav, frame)
+        };
+    }
+
+    /// Marks the survey legs within a stretch of the present sortie.
+    fn credit(&mut self, (from_m, to_m): (f64, f64)) {
+        let segments = self.track.as_ref().map_or(&[][..], |track| &track.segments);
+        let reached = &segments[..segments.partition_point(|segment| segment.from_m < to_m)];
+        for segment in reached
+            .iter()
+            .rev()
+            .take_while(|segment| segment.from_m + segment.leg.length_m() > from_m)
+        {
+            let found = self
+                .legs
+                .binary_search_by_key(&(self.stage.sortie, segment.waypoint), |leg| {
+                    (leg.sortie, leg.waypoint)
+                });
+            // A leg with nothing new means that those before it were marked earlier.
+            if found.is_ok_and(|index| {
+                !self.legs[index].mark(from_m - segment.from_m, to_m - segment.from_m)
+            }) {
+                break;
+            }
+        }
+    }
+
+    /// The time on the plan's timeline that matches where the UAV is.
+    pub fn planned_s(&self, uav: &UavPlan) -> f64 {
+        let (Some(track), Some(sortie)) = (&self.track, uav.sorties.get(self.stage.sortie)) else {
+            return uav.sorties.last().map_or(0.0, Sortie::end_s);
+        };
+        let begun = track
+            .segments
+            .partition_point(|segment| segment.from_m <= self.stage.along_m);
+        match track.segments[..begun]
+            .last()
+            .filter(|_| self.stage.has_taken_off)
+        {
+            None => sortie.start_s(),
+            Some(segment) => {
+                let pair = &sortie.waypoints[segment.waypoint..];
+                let share =
+                    ((self.stage.along_m - segment.from_m) / segment.leg.length_m()).min(1.0);
+                pair[0].depart_s + share * (pair[1].arrive_s - pair[0].depart_s)
+            }
+        }
+    }
+
+    /// Until its last landing, if all goes as planned from here.
+    pub fn time_left_s(&self, uav: &UavPlan, clock_s: f64) -> f64 {
+        let planned_s = self.planned_s(uav);
+        let is_waiting = self.track.is_some() && !self.stage.has_taken_off;
+        uav.sorties.last().map_or(0.0, Sortie::end_s)
+            - if is_waiting {
+                planned_s.min(clock_s)
+            } else {
+                planned_s
+            }
+    }
+
+    /// The survey legs that it has yet to come to the end of.
+    pub fn legs_ahead(&self) -> &[SurveyLeg] {
+        let segments = self.track.as_ref().map_or(&[][..], |track| &track.segments);
+        let passed = segments.partition_point(|segment| {
+            segment.from_m + segment.leg.length_m() + 3.0 * NOISE_M < self.stage.along_m
+        });
+        let next = (
+            self.stage.sortie,
+            segments
+                .get(passed)
+                .map_or(usize::MAX, |segment| segment.waypoint),
+        );
+        &self.legs[self
+            .legs
+            .partition_point(|leg| (leg.sortie, leg.waypoint) < next)..]
+    }
+
+    /// Whether it has passed a stretch of survey on which it was not seen.
+    pub fn has_missed(&self, photo_spacing_m: f64) -> bool {
+        let behind = &self.legs[..self.legs.len() - self.legs_ahead().len()];
+        behind
+            .iter()
+            .any(|leg| !leg.left(photo_spacing_m).is_empty())
+    }
+
+    /// The lane that it has photographed and the lane that it was given, each cell's length counted.
+    pub fn done_and_total_m(&self, photo_spacing_m: f64) -> (f64, f64) {
+        let total_m = |leg: &SurveyLeg| leg.leg.length_m() + photo_spacing_m;
+        let done_m = |leg: &SurveyLeg| {
+            leg.photographed_m(photo_spacing_m)
+                .map(|(first_m, last_m)| last_m - first_m + photo_spacing_m)
+                .sum::<f64>()
+                .min(total_m(leg))
+        };
+        (
+            self.legs.iter().map(done_m).sum(),
+            self.legs.iter().map(total_m).sum(),
+        )
+    }
+}
