@@ -22,6 +22,10 @@ pub const MAX_FILE_BYTES: u64 = 32_000_000;
 pub const MAX_UNZIPPED_BYTES: u64 = 64_000_000;
 /// Files in one archive.
 pub const MAX_ZIP_MEMBERS: usize = 5_000;
+/// Archives within one another.
+pub const MAX_ZIP_DEPTH: usize = 4;
+/// How many times a field file's bytes, vertices and elements a file of zones may have.
+pub const ZONE_FILE_FACTOR: usize = 4;
 /// Vertices in a file, of which a job may be a part.
 pub const MAX_FILE_VERTICES: usize = 1_000_000;
 /// Rings of one shape in a shapefile or task set.

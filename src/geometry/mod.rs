@@ -17,5 +17,6 @@ pub use frame::{Frame, LatLon};
 pub use leg::{Leg, SEAM_M, SHORTEST_LEG_M};
 pub use plane::{Axes, Point, cross, distance_m, dot, heading_rad, turn_rad};
 pub use region::{HalfPlane, Region};
+pub use ring::{crosses_itself, is_scribble};
 pub use site::Site;
 pub use tiles::{Tiles, envelope};

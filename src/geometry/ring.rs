@@ -60,6 +60,16 @@ pub fn enclosed(
     Ok(area)
 }
 
+/// Whether two edges of a closed ring cross.
+pub fn crosses_itself(ring: &LineString) -> bool {
+    !loops(ring).is_empty()
+}
+
+/// Whether a closed ring crosses itself too often for a quick overlay.
+pub fn is_scribble(ring: &LineString) -> bool {
+    loops(ring).len() > MOST_SLIPS
+}
+
 /// Where edges cross, each with the smaller of the two areas that the crossing parts.
 fn loops(ring: &LineString) -> Vec<(Point, f64)> {
     let edges: Vec<Line> = ring.lines().collect();

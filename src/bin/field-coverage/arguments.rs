@@ -54,7 +54,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct FieldsArguments {
-    /// GeoJSON, KML, KMZ, Shapefile, ISOXML, WKT, CSV, QGroundControl .plan or Mission Planner .poly
+    /// GeoJSON, KML, KMZ, Shapefile, GeoPackage, GML, GPX, ISOXML, WKT, CSV, .xlsx, .plan, .poly or a zip of these
     pub field: PathBuf,
     /// The file's coordinate system, if it names none or a wrong one: an EPSG code or a PROJ string
     #[arg(long, help_heading = "Field")]

@@ -64,6 +64,7 @@ fn axes_of_degrees(drawing: &Drawing, hints: &Hints) -> Result<Axes> {
     let extents_m = drawing
         .shapes
         .iter()
+        .filter(|shape| !shape.role.is_zone())
         .map(|shape| extent_m(shape, axes.unwrap_or(Axes::LonLat)));
     if let Some(smallest_m) = extents_m
         .reduce(f64::min)

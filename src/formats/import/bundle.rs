@@ -1,14 +1,17 @@
 //! Files that belong together, in a zip archive or in a folder. Names match in any letter case.
 
+use std::cell::Cell;
 use std::fs;
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use zip::ZipArchive;
 
+use super::hints::Limits;
 use crate::error::refuse;
 use crate::formats::text::{read_at_most, read_file, unreadable};
-use crate::limits::{MAX_FILE_BYTES, MAX_UNZIPPED_BYTES, MAX_ZIP_MEMBERS};
+use crate::limits::{MAX_ZIP_DEPTH, MAX_ZIP_MEMBERS};
 use crate::{Error, ErrorKind, Result};
 
 pub const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
@@ -16,7 +19,17 @@ const HEAD_BYTES: u64 = 4096;
 
 pub struct Bundle {
     store: Store,
-    read_bytes: u64,
+    limits: Limits,
+    /// How many archives it is in, itself included.
+    depth: usize,
+    used: Rc<Used>,
+}
+
+/// Shared with the archives within, so that nesting gains no room.
+#[derive(Default)]
+struct Used {
+    bytes: Cell<u64>,
+    members: Cell<usize>,
 }
 
 enum Store {
@@ -25,28 +38,43 @@ enum Store {
 }
 
 impl Bundle {
-    pub fn folder(path: &Path) -> Self {
-        // The parent of a bare file name is empty.
-        Self::of(Store::Folder(Path::new(".").join(path)))
+    pub fn folder(path: &Path, limits: Limits) -> Self {
+        Self {
+            // The parent of a bare file name is empty.
+            store: Store::Folder(Path::new(".").join(path)),
+            limits,
+            depth: 0,
+            used: Rc::default(),
+        }
     }
 
-    pub fn zip(bytes: Vec<u8>) -> Result<Self> {
-        let archive = ZipArchive::new(Cursor::new(bytes)).map_err(bad_zip)?;
-        if archive.len() > MAX_ZIP_MEMBERS {
-            let count = archive.len();
+    /// Opens an archive that is one of this bundle's files.
+    pub fn zip_within(&self, bytes: &[u8]) -> Result<Self> {
+        if self.depth == MAX_ZIP_DEPTH {
+            refuse!(
+                TooLarge,
+                "its archives are nested deeper than the limit of {MAX_ZIP_DEPTH} levels"
+            );
+        }
+        let archive = ZipArchive::new(Cursor::new(bytes.to_vec())).map_err(bad_zip)?;
+        let count = self.used.members.get() + archive.len();
+        self.used.members.set(count);
+        if count > MAX_ZIP_MEMBERS {
             refuse!(
                 TooLarge,
                 "the archive holds {count} files; the limit is {MAX_ZIP_MEMBERS}"
             );
         }
-        Ok(Self::of(Store::Zip(archive)))
+        Ok(Self {
+            store: Store::Zip(archive),
+            limits: self.limits,
+            depth: self.depth + 1,
+            used: Rc::clone(&self.used),
+        })
     }
 
-    fn of(store: Store) -> Self {
-        Self {
-            store,
-            read_bytes: 0,
-        }
+    pub fn is_nested(&self) -> bool {
+        self.depth > 1
     }
 
     /// In order, without folders and without the hidden copies that macOS adds.
@@ -88,22 +116,31 @@ impl Bundle {
 
     pub fn read(&mut self, name: &str) -> Result<Vec<u8>> {
         let bytes = match &mut self.store {
-            Store::Folder(path) => read_file(&path.join(name), MAX_FILE_BYTES)?,
+            Store::Folder(path) => read_file(&path.join(name), self.limits.file_bytes())?,
             Store::Zip(archive) => {
                 let member = archive.by_name(name).map_err(bad_zip)?;
                 let claimed_bytes = member.size();
-                read_at_most(member, claimed_bytes, MAX_FILE_BYTES)?
+                read_at_most(member, claimed_bytes, self.limits.file_bytes())?
             }
         };
-        self.read_bytes += bytes.len() as u64;
-        if self.read_bytes > MAX_UNZIPPED_BYTES {
-            let limit_mb = MAX_UNZIPPED_BYTES / 1_000_000;
+        self.used.bytes.update(|used| used + bytes.len() as u64);
+        if self.used.bytes.get() > self.limits.unzipped_bytes() {
+            let limit_mb = self.limits.unzipped_bytes() / 1_000_000;
             refuse!(
                 TooLarge,
                 "its parts together are larger than the limit of {limit_mb} MB"
             );
         }
         Ok(bytes)
+    }
+
+    /// Unpacks every member, hidden ones too, only to hold it to the limits.
+    pub fn check_sizes(&mut self) -> Result<()> {
+        let Store::Zip(archive) = &self.store else {
+            return Ok(());
+        };
+        let names: Vec<String> = archive.file_names().flatten().map(String::from).collect();
+        names.iter().try_for_each(|name| self.read(name).map(drop))
     }
 
     pub fn read_if_present(&mut self, wanted: &str) -> Result<Option<Vec<u8>>> {

@@ -1,15 +1,23 @@
 //! What every format's reader hands back: shapes with their numbers as the file has them.
 
-use crate::Result;
-use crate::error::refuse;
+use super::geozone::Rules;
+use super::notes::title;
+use super::number::{length_m, unit_m};
+use super::role::Role;
+use super::words;
 use crate::formats::text::{one_line, quoted, squashed};
-use crate::limits::MAX_FILE_VERTICES;
 
 const LONGEST_NAME: usize = 200;
 
 /// Attributes that hold a field's name, the likeliest first.
 const NAME_KEYS: &str = "name fieldname field plot parcel paddock title label navn naam nom nombre \
-    nome schlagname schlag bezeichnung perceel marknr fieldid id fid objectid";
+    nome schlagname schlag bezeichnung perceel marknr fieldid identifier id fid objectid";
+/// Attributes that may say what a shape is.
+const KIND_KEYS: &str = "type kind layer category class featuretype boundarytype";
+const RADIUS_UNIT_KEYS: &str = "radiusunit radiusunits radiusuom";
+
+/// Stands for a point whose numbers cannot be read. Only a zone is refused for that.
+pub const NOWHERE: [f64; 2] = [f64::NAN; 2];
 
 /// Pairs of numbers, in the order in which they stand in the file.
 pub type Ring = Vec<[f64; 2]>;
@@ -23,6 +31,8 @@ pub enum Axes {
 
 #[derive(Debug, Default)]
 pub struct Drawing {
+    /// Where in an archive or a workbook it is, for messages.
+    pub source: String,
     pub shapes: Vec<Shape>,
     /// `None` where neither the format nor the file says.
     pub axes: Option<Axes>,
@@ -31,29 +41,23 @@ pub struct Drawing {
     pub warnings: Vec<String>,
     /// What to tell the user if no shape turns out to be a field.
     pub why_no_field: Option<&'static str>,
+    pub has_no_coordinates: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Shape {
     pub name: String,
+    /// The folder or layer that holds it.
+    pub group: String,
     pub role: Role,
     /// Each is an outer ring followed by its holes.
     pub areas: Vec<Vec<Ring>>,
     /// Lines, which may be meant as boundaries.
     pub paths: Vec<Ring>,
-    pub has_point: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Role {
-    /// A plot in a field file, a zone in a file of zones.
-    #[default]
-    Unmarked,
-    Plot,
-    NoFly,
-    Geofence,
-    /// What a plan's own GeoJSON and KML show besides the field.
-    Decoration,
+    /// Single points: labels beside other geometry, or with a radius the centres of circles.
+    pub pins: Vec<[f64; 2]>,
+    pub radius_m: Option<f64>,
+    pub rules: Rules,
 }
 
 impl Axes {
@@ -61,6 +65,14 @@ impl Axes {
         match self {
             Self::LonLat => [first, second],
             Self::LatLon => [second, first],
+        }
+    }
+
+    pub fn with_north_first(is_north_first: bool) -> Self {
+        if is_north_first {
+            Self::LatLon
+        } else {
+            Self::LonLat
         }
     }
 }
@@ -74,6 +86,44 @@ impl Drawing {
         }
     }
 
+    /// A drawing that only says what was not read.
+    pub fn of_warnings(warnings: impl IntoIterator<Item = String>) -> Self {
+        Self {
+            warnings: warnings.into_iter().collect(),
+            ..Self::default()
+        }
+    }
+
+    /// For text or a workbook that is about something else.
+    pub fn without_coordinates() -> Self {
+        Self {
+            has_no_coordinates: true,
+            ..Self::default()
+        }
+    }
+
+    /// Adds the shape if it has any geometry.
+    pub fn add(&mut self, shape: Shape) {
+        if shape.points().next().is_some() {
+            self.shapes.push(shape);
+        }
+    }
+
+    /// Notes the layer, sheet or file that it was read from, innermost first.
+    pub fn put_in(&mut self, name: &str) {
+        let mut parts = name.rsplit(['/', '\\']);
+        let file = parts.next().unwrap_or_default();
+        let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem);
+        for group in [stem].into_iter().chain(parts.take(4)).map(Group::named) {
+            self.shapes.iter_mut().for_each(|shape| group.take(shape));
+        }
+        let name = one_line(name, 100);
+        self.source = match self.source.as_str() {
+            "" => name,
+            inner => format!("{name}: {inner}"),
+        };
+    }
+
     /// For a file in an unnamed code page, which can only harm its names.
     pub fn warn_of_guessed_encoding(&mut self) {
         let advice =
@@ -81,8 +131,45 @@ impl Drawing {
         self.warnings.push(advice.into());
     }
 
+    /// For the answer of a web service that stopped at its own limit.
+    pub fn warn_of_missing_pages(&mut self) {
+        let warning = "the service that wrote it had more features than it gave";
+        self.warnings.push(warning.into());
+    }
+
     pub fn points(&self) -> impl Iterator<Item = [f64; 2]> + '_ {
         self.shapes.iter().flat_map(Shape::points)
+    }
+}
+
+/// A folder or a layer, whose name may tell what its shapes are.
+pub struct Group {
+    name: String,
+    zone: Option<Role>,
+    is_work: bool,
+}
+
+impl Group {
+    pub fn named(name: &str) -> Self {
+        let name = one_line(name, 60);
+        Self {
+            zone: Role::of_zones_in(&name),
+            is_work: words::groups_work(&name),
+            name,
+        }
+    }
+
+    /// The innermost group must be the first to take a shape.
+    pub fn take(&self, shape: &mut Shape) {
+        if shape.group.is_empty() {
+            shape.group.clone_from(&self.name);
+            if self.is_work && shape.role == Role::Unmarked {
+                shape.role = Role::Work;
+            }
+        }
+        if matches!(shape.role, Role::Unmarked | Role::Work | Role::Hole) {
+            shape.role = self.zone.unwrap_or(shape.role);
+        }
     }
 }
 
@@ -92,33 +179,47 @@ impl Shape {
         attributes: impl IntoIterator<Item = (K, V)>,
         warnings: &mut Vec<String>,
     ) -> Self {
-        let (mut name, mut role, mut unknown_role) = (None, None, None);
+        let (mut name, mut role, mut kind, mut unknown_role) = (None, None, None, None);
+        let (mut radius, mut radius_unit_m) = (None, None);
         for (key, value) in attributes {
             let (key, value) = (squashed(key.as_ref()), value.as_ref().trim());
-            match (key.as_str(), Role::called(value)) {
-                _ if value.is_empty() => {}
-                ("role", None) => unknown_role = Some(quoted(value)),
-                ("role", known) => role = known,
-                ("type" | "kind", Some(zone @ (Role::NoFly | Role::Geofence))) => {
-                    role = role.or(Some(zone));
-                }
-                _ => {
-                    let ranked = name_rank(&key).map(|rank| (rank, one_line(value, LONGEST_NAME)));
-                    name = name.into_iter().chain(ranked).min_by_key(|(rank, _)| *rank);
-                }
+            if value.is_empty() {
+                continue;
+            }
+            if key == "role" {
+                role = Role::called(value);
+                unknown_role = role.is_none().then(|| quoted(value));
+            } else if words::is_among(&key, KIND_KEYS) {
+                let is_telling = |role: &Role| !matches!(role, Role::Plot | Role::Decoration);
+                // On a map's layer, a fence is one of wire.
+                let is_wire = squashed(value) == "fence" && !matches!(&*key, "type" | "kind");
+                kind = kind.or(Role::called(value).filter(|role| is_telling(role) && !is_wire));
+            } else if words::is_among(&key, RADIUS_UNIT_KEYS) {
+                radius_unit_m = Some(unit_m(value));
+            } else if let Some(key_unit_m) = radius_unit_in(&key) {
+                radius = Some((value.to_owned(), key_unit_m));
+            } else if let Some(rank) = name_rank(&key) {
+                let ranked = (rank, one_line(value, LONGEST_NAME));
+                name = name.into_iter().chain([ranked]).min_by_key(|name| name.0);
             }
         }
         if let Some(word) = unknown_role {
-            let warning =
-                format!("the role {word} is none of plot, no_fly and geofence, and was ignored");
+            let warning = format!(
+                "the role {word} is none of plot, hole, no_fly and geofence, and was ignored"
+            );
             if warnings.len() < 10 && !warnings.contains(&warning) {
                 warnings.push(warning);
             }
         }
         let name = name.map(|(_, name)| name).unwrap_or_default();
+        let named = Role::in_name(&name);
+        let kind = kind.filter(|kind| kind.is_zone() || !named.is_zone());
         Self {
-            role: role.unwrap_or_else(|| Role::in_name(&name)),
+            role: role.or(kind).unwrap_or(named),
             name,
+            radius_m: radius.and_then(|(text, key_unit_m)| {
+                length_m(&text, radius_unit_m.unwrap_or(Some(key_unit_m))?)
+            }),
             ..Self::default()
         }
     }
@@ -128,65 +229,18 @@ impl Shape {
     }
 
     pub fn points(&self) -> impl Iterator<Item = [f64; 2]> + '_ {
-        self.areas
-            .iter()
-            .flatten()
-            .chain(&self.paths)
-            .flatten()
-            .copied()
+        let rings = self.areas.iter().flatten().chain(&self.paths);
+        rings.flatten().chain(&self.pins).copied()
     }
 
-    /// A point with nothing else, unlike the label of a polygon.
+    /// Points with nothing else, unlike the label of a polygon.
     pub fn is_a_pin(&self) -> bool {
-        self.has_point && self.points().next().is_none()
+        !self.pins.is_empty() && self.points().nth(self.pins.len()).is_none()
     }
 
     /// For messages.
     pub fn title(&self) -> String {
-        if self.name.is_empty() {
-            "a shape".into()
-        } else {
-            quoted(&self.name)
-        }
-    }
-}
-
-impl Role {
-    pub fn is_zone(self) -> bool {
-        matches!(self, Self::NoFly | Self::Geofence)
-    }
-
-    fn called(word: &str) -> Option<Self> {
-        match squashed(word).as_str() {
-            "plot" | "field" | "boundary" | "survey" => Some(Self::Plot),
-            "obstacle" => Some(Self::NoFly),
-            "fence" => Some(Self::Geofence),
-            "home" | "route" | "explored" | "unreachable" => Some(Self::Decoration),
-            _ => Some(Self::in_name(word)).filter(|&role| role != Self::Unmarked),
-        }
-    }
-
-    /// Google Earth offers only names, so "No-fly: mast" marks a zone.
-    pub fn in_name(name: &str) -> Self {
-        let word = squashed(name);
-        if ["nofly", "keepout", "exclusion"]
-            .iter()
-            .any(|start| word.starts_with(start))
-        {
-            Self::NoFly
-        } else if word.starts_with("geofence") {
-            Self::Geofence
-        } else {
-            Self::Unmarked
-        }
-    }
-
-    /// This role, or for an unmarked shape the one in the name of its folder or layer.
-    pub fn or_that_of(self, group_name: &str) -> Self {
-        match self {
-            Self::Unmarked => Self::in_name(group_name),
-            marked => marked,
-        }
+        title(&self.name)
     }
 }
 
@@ -194,19 +248,17 @@ fn name_rank(squashed_key: &str) -> Option<usize> {
     NAME_KEYS.split(' ').position(|key| key == squashed_key)
 }
 
+/// For a key such as `radius` or `radius_km`, its unit in metres.
+pub fn radius_unit_in(squashed_key: &str) -> Option<f64> {
+    match squashed_key.strip_prefix("radius")? {
+        "" => Some(1.0),
+        unit => unit_m(unit),
+    }
+}
+
 /// Whether [`Shape::described_by`] has a use for this attribute.
 pub fn is_descriptive(key: &str) -> bool {
     let key = squashed(key);
-    name_rank(&key).is_some() || matches!(key.as_str(), "role" | "type" | "kind")
-}
-
-/// Readers call this with a cheap count, before they allocate for the vertices.
-pub fn check_vertex_count(count: usize) -> Result<()> {
-    if count > MAX_FILE_VERTICES {
-        refuse!(
-            TooLarge,
-            "it holds more than the limit of {MAX_FILE_VERTICES} vertices: export only the fields you need"
-        );
-    }
-    Ok(())
+    let lists = [NAME_KEYS, KIND_KEYS, RADIUS_UNIT_KEYS, "role"];
+    lists.iter().any(|list| words::is_among(&key, list)) || radius_unit_in(&key).is_some()
 }

@@ -1,6 +1,8 @@
-//! GeoJSON: RFC 7946, and the 2008 version with its `crs` member.
+//! GeoJSON: RFC 7946, and the 2008 version with its `crs` member. The zone files of ED-269
+//! and ED-318 are built from the same parts.
 
-use super::drawing::{Axes, Drawing, Ring, Shape, is_descriptive};
+use super::drawing::{Axes, Drawing, NOWHERE, Ring, Shape, is_descriptive};
+use super::geozone;
 use super::json::{Json, Members, Position, ring_of};
 use crate::Result;
 use crate::formats::text::{quoted, too_deep};
@@ -26,26 +28,52 @@ fn add_all(array: Json, drawing: &mut Drawing, depth: usize) -> Result<()> {
 
 fn add_object(object: Json, members: &Members, drawing: &mut Drawing, depth: usize) -> Result<()> {
     enter(object, members, drawing, depth)?;
-    if let Some(&features) = members.get("features") {
+    if let Some(&features) = members.get("features").or(members.get("uaszonelist")) {
+        if is_one_page_of_more(members) {
+            drawing.warn_of_missing_pages();
+        }
         return add_all(features, drawing, depth);
     }
     let mut attributes = match members.get("properties") {
         Some(properties) if !properties.is_array() => properties.members()?,
+        // ED-269 has them beside the geometry.
+        None if members.contains_key("geometry") && type_of(members) != "feature" => {
+            members.clone()
+        }
         _ => Members::new(),
     };
     if let Some(&id) = members.get("id") {
         attributes.entry("id".into()).or_insert(id);
     }
-    attributes.retain(|key, _| is_descriptive(key));
-    let texts = attributes.iter().map(|(key, value)| (key, value.text()));
-    let mut shape = Shape::described_by(texts, &mut drawing.warnings);
-    match members.get("geometry") {
-        Some(&geometry) => add_geometry(geometry, &mut shape, drawing, depth + 1)?,
-        None if type_of(members) == "feature" => {}
-        None => add_geometry(object, &mut shape, drawing, depth)?,
+    let descriptive = attributes.iter().filter(|(key, _)| is_descriptive(key));
+    let texts = descriptive.map(|(key, &value)| (key, geozone::text_of(value)));
+    let mut described = Shape::described_by(texts, &mut drawing.warnings);
+    geozone::describe(&mut described, &attributes);
+    let geometry = match members.get("geometry") {
+        Some(&geometry) => geometry,
+        None if type_of(members) == "feature" => {
+            let warning = "a feature with no geometry was left out".to_owned();
+            if !drawing.warnings.contains(&warning) {
+                drawing.warnings.push(warning);
+            }
+            return Ok(());
+        }
+        None => object,
+    };
+    for volume in geozone::volumes(geometry)? {
+        let mut shape = described.clone();
+        add_geometry(volume, &mut shape, drawing, depth + 1)?;
+        drawing.add(shape);
     }
-    drawing.shapes.push(shape);
     Ok(())
+}
+
+/// As ArcGIS and OGC services say it.
+fn is_one_page_of_more(members: &Members) -> bool {
+    let count = |key| members.get(key).and_then(|count| count.number());
+    let is_exceeded = members.get("exceededtransferlimit");
+    is_exceeded.is_some_and(|flag| flag.text() == "true")
+        || (count("numbermatched").zip(count("numberreturned"))).is_some_and(|(all, got)| all > got)
 }
 
 fn add_geometry(
@@ -56,6 +84,14 @@ fn add_geometry(
 ) -> Result<()> {
     let members = object.members()?;
     enter(object, &members, drawing, depth)?;
+    geozone::describe_volume(shape, &members)?;
+    if let Some(&projection) = members.get("horizontalprojection") {
+        return add_geometry(projection, shape, drawing, depth + 1);
+    }
+    let pin = |numbers: Option<&Json>| {
+        let position = numbers.and_then(|numbers| numbers.parse().ok());
+        position.map_or(NOWHERE, |Position(pair)| pair)
+    };
     let rings =
         |rings: Vec<Vec<Position>>| -> Vec<Ring> { rings.into_iter().map(ring_of).collect() };
     match (type_of(&members).as_str(), members.get("coordinates")) {
@@ -74,10 +110,11 @@ fn add_geometry(
                 }
             }
         }
-        ("point" | "multipoint", _) => shape.has_point = true,
+        ("point" | "circle", numbers) => shape.pins.push(pin(numbers.or(members.get("center")))),
+        ("multipoint", Some(numbers)) => shape.pins.extend(ring_of(numbers.parse()?)),
         ("", _) if members.is_empty() => {}
         ("", _) => return Err(object.error("this is JSON but no GeoJSON: it has no \"type\"")),
-        ("polygon" | "multipolygon" | "linestring" | "multilinestring", None) => {
+        ("polygon" | "multipolygon" | "linestring" | "multilinestring" | "multipoint", None) => {
             return Err(object.error("a geometry has no \"coordinates\""));
         }
         ("featurecollection", _) => return Err(object.error("the collection has no \"features\"")),

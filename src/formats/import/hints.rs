@@ -5,6 +5,9 @@ use encoding_rs::Encoding;
 use super::drawing::Axes;
 use crate::error::refuse;
 use crate::formats::text::{quoted, squashed};
+use crate::limits::{
+    MAX_FILE_BYTES, MAX_FILE_VERTICES, MAX_UNZIPPED_BYTES, MAX_XML_ELEMENTS, ZONE_FILE_FACTOR,
+};
 use crate::{Result, Settings};
 
 /// Each goes before what the file says.
@@ -13,6 +16,49 @@ pub struct Hints {
     pub crs: Option<String>,
     pub axes: Option<Axes>,
     pub encoding: Option<&'static Encoding>,
+    pub limits: Limits,
+}
+
+/// How large a file may be.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Limits {
+    #[default]
+    OfFields,
+    /// A state's file of zones is large, and little of it is kept.
+    OfZones,
+}
+
+impl Limits {
+    fn factor(self) -> usize {
+        match self {
+            Self::OfFields => 1,
+            Self::OfZones => ZONE_FILE_FACTOR,
+        }
+    }
+
+    pub fn file_bytes(self) -> u64 {
+        MAX_FILE_BYTES * self.factor() as u64
+    }
+
+    pub fn unzipped_bytes(self) -> u64 {
+        MAX_UNZIPPED_BYTES * self.factor() as u64
+    }
+
+    pub fn xml_elements(self) -> usize {
+        MAX_XML_ELEMENTS * self.factor()
+    }
+
+    /// Readers call this with a cheap count, before they allocate for the vertices.
+    pub fn check_vertices(self, count: usize) -> Result<()> {
+        let limit = MAX_FILE_VERTICES * self.factor();
+        if count > limit {
+            refuse!(
+                TooLarge,
+                "it holds more than the limit of {limit} vertices: export only the part you need"
+            );
+        }
+        Ok(())
+    }
 }
 
 impl Hints {
@@ -41,6 +87,7 @@ impl Hints {
             crs,
             axes,
             encoding,
+            limits: Limits::OfFields,
         })
     }
 }

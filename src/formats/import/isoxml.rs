@@ -3,37 +3,50 @@
 use roxmltree::Node;
 
 use super::drawing::{Axes, Drawing, Ring, Shape};
+use super::hints::Limits;
 use super::nesting::nested;
+use super::notes::Notes;
+use super::role::Role;
 use super::xml::{self, attribute, children, error_at, is};
 use crate::Result;
-use crate::formats::text::quoted;
+use crate::formats::text::{one_line, quoted};
 
-/// Types of polygon (`PLN`).
+/// Types of polygon (`PLN`). Treatment zones, the main field and headlands only divide a field.
 const BOUNDARY: &str = "1";
 const WATER_BUILDING_OBSTACLE: [&str; 3] = ["3", "4", "6"];
-/// Types of line string (`LSG`).
+const DIVISIONS: [&str; 3] = ["2", "9", "10"];
+/// Types of line string (`LSG`). Tramlines, sampling routes, guidance and drains are not in the way.
 const EXTERIOR: &str = "1";
 const INTERIOR: &str = "2";
+const OBSTACLE_LINE: &str = "9";
+const FLAT_LINES: [&str; 4] = ["3", "4", "5", "6"];
+/// Types of point (`PNT`). The rest are gates, and references for guidance.
+const OBSTACLE_POINT: &str = "5";
+const FLAG_OTHER_STORAGE: [&str; 3] = ["1", "2", "4"];
 
 /// `read_external` gives the text of a file beside this one.
-pub fn read(text: &str, mut read_external: impl FnMut(&str) -> Result<String>) -> Result<Drawing> {
-    let mut shapes = Vec::new();
-    xml::with_root(text, |root| {
+pub fn read(
+    text: &str,
+    limits: Limits,
+    mut read_external: impl FnMut(&str) -> Result<String>,
+) -> Result<Drawing> {
+    let (mut shapes, mut notes) = (Vec::new(), Notes::default());
+    let mut add = |field: Node| add_partfield(field, &mut shapes, &mut notes);
+    xml::with_root(text, limits, |root| {
         for node in root.children() {
             if is(node, "PFD") {
-                shapes.push(partfield(node)?);
+                add(node)?;
             } else if let Some(name) = partfield_file(node) {
+                let add_all = |root: Node| children(root, "PFD").try_for_each(&mut add);
                 read_external(&name)
-                    .and_then(|text| {
-                        xml::with_root(&text, |root| children(root, "PFD").map(partfield).collect())
-                    })
-                    .map(|external: Vec<_>| shapes.extend(external))
+                    .and_then(|text| xml::with_root(&text, limits, add_all))
                     .map_err(|error| error.at(name))?;
             }
         }
         Ok(())
     })?;
     Ok(Drawing {
+        warnings: notes.into_warnings().collect(),
         why_no_field: Some("none of its partfields has a boundary"),
         ..Drawing::new(shapes, Axes::LatLon)
     })
@@ -48,35 +61,89 @@ fn partfield_file(node: Node) -> Option<String> {
     (is_plain && name.starts_with("PFD")).then(|| format!("{name}.XML"))
 }
 
-fn partfield(field: Node) -> Result<Shape> {
+fn add_partfield(field: Node, shapes: &mut Vec<Shape>, notes: &mut Notes) -> Result<()> {
     let name = ["C", "B", "A"]
         .iter()
         .filter_map(|key| attribute(field, key))
         .find(|name| !name.is_empty());
     let mut shape = Shape::named(name.unwrap_or_default());
-    let polygons = |kinds: &'static [&str]| {
-        children(field, "PLN").filter(move |&polygon| kinds.contains(&type_of(polygon)))
-    };
-    for polygon in polygons(&[BOUNDARY]) {
-        let (mut outer, holes) = (rings(polygon, EXTERIOR)?, rings(polygon, INTERIOR)?);
-        let has_one_outer = outer.len() == 1;
-        outer.extend(holes);
-        if has_one_outer {
-            shape.areas.push(outer);
-        } else {
-            shape.areas.extend(nested(outer)?);
+    let mut obstacles = Vec::new();
+    for polygon in children(field, "PLN") {
+        let (mut outer, inner) = (rings(polygon, EXTERIOR)?, rings(polygon, INTERIOR)?);
+        let holes = match type_of(polygon) {
+            BOUNDARY if outer.len() == 1 => {
+                shape.areas.push([outer, inner].concat());
+                rings(polygon, OBSTACLE_LINE)?
+            }
+            BOUNDARY => {
+                shape.areas.extend(nested(outer)?);
+                [inner, rings(polygon, OBSTACLE_LINE)?].concat()
+            }
+            kind if DIVISIONS.contains(&kind) => continue,
+            kind => {
+                if !WATER_BUILDING_OBSTACLE.contains(&kind) && !outer.is_empty() {
+                    note_unused(polygon, "polygon", &shape, notes);
+                    outer.clear();
+                } else if outer.is_empty() {
+                    outer = inner;
+                }
+                [outer, rings(polygon, OBSTACLE_LINE)?].concat()
+            }
+        };
+        obstacles.push(Shape {
+            areas: holes.into_iter().map(|ring| vec![ring]).collect(),
+            ..obstacle(polygon)
+        });
+    }
+    let has_boundary = !shape.areas.is_empty();
+    if !has_boundary {
+        shape.areas = nested(rings(field, EXTERIOR)?)?;
+    }
+    for node in field.children() {
+        match (type_of(node), is(node, "LSG"), is(node, "PNT")) {
+            (INTERIOR, true, _) => obstacles.push(Shape {
+                areas: vec![vec![line(node)?]],
+                ..obstacle(node)
+            }),
+            (OBSTACLE_LINE, true, _) => obstacles.push(Shape {
+                paths: vec![line(node)?],
+                ..obstacle(node)
+            }),
+            (OBSTACLE_POINT, _, true) => obstacles.push(Shape {
+                pins: vec![point(node)?],
+                ..obstacle(node)
+            }),
+            (EXTERIOR, true, _) if !has_boundary => {}
+            (kind, true, _) if !FLAT_LINES.contains(&kind) => {
+                note_unused(node, "line", &shape, notes);
+            }
+            (kind, _, true) if FLAG_OTHER_STORAGE.contains(&kind) => {
+                note_unused(node, "point", &shape, notes);
+            }
+            _ => {}
         }
     }
     if shape.areas.is_empty() {
-        shape.areas = nested(rings(field, EXTERIOR)?)?;
+        notes.add(shape.title(), "has no boundary and was left out");
     }
-    // A hole counts wherever it lies, so it need not be matched to its own plot.
-    if let Some(first) = shape.areas.first_mut() {
-        for polygon in polygons(&WATER_BUILDING_OBSTACLE) {
-            first.extend(rings(polygon, EXTERIOR)?);
-        }
+    shapes.push(shape);
+    shapes.extend(obstacles);
+    Ok(())
+}
+
+fn obstacle(node: Node) -> Shape {
+    Shape {
+        name: one_line(attribute(node, "B").unwrap_or_default(), 60),
+        role: Role::Hole,
+        ..Shape::default()
     }
-    Ok(shape)
+}
+
+fn note_unused(node: Node, kind: &str, field: &Shape, notes: &mut Notes) {
+    let name = attribute(node, "B").filter(|name| !name.is_empty());
+    let name = name.map_or_else(|| format!("of type {}", one_line(type_of(node), 9)), quoted);
+    let subject = format_args!("the {kind} {name} in {}", field.title());
+    notes.add(subject, "is not marked as an obstacle, and was ignored");
 }
 
 fn type_of<'a>(node: Node<'a, '_>) -> &'a str {
@@ -85,9 +152,11 @@ fn type_of<'a>(node: Node<'a, '_>) -> &'a str {
 
 fn rings(parent: Node, kind: &str) -> Result<Vec<Ring>> {
     let lines = children(parent, "LSG").filter(|&line| type_of(line) == kind);
-    lines
-        .map(|line| children(line, "PNT").map(point).collect())
-        .collect()
+    lines.map(line).collect()
+}
+
+fn line(node: Node) -> Result<Ring> {
+    children(node, "PNT").map(point).collect()
 }
 
 fn point(node: Node) -> Result<[f64; 2]> {

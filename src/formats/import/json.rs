@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::{self, IgnoredAny, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::drawing::check_vertex_count;
+use super::hints::Limits;
 use crate::formats::text::{error_on_line, line_at, one_line};
 use crate::{Error, Result};
 
@@ -22,9 +22,9 @@ pub struct Json<'a> {
 pub type Members<'a> = BTreeMap<String, Json<'a>>;
 
 impl<'a> Json<'a> {
-    pub fn document(text: &'a str) -> Result<Self> {
+    pub fn document(text: &'a str, limits: Limits) -> Result<Self> {
         let containers = text.bytes().filter(|byte| matches!(byte, b'[' | b'{'));
-        check_vertex_count(containers.count())?;
+        limits.check_vertices(containers.count())?;
         Ok(Self {
             document: text,
             value: text.trim(),
@@ -33,6 +33,15 @@ impl<'a> Json<'a> {
 
     pub fn is_array(self) -> bool {
         self.value.starts_with('[')
+    }
+
+    pub fn is_object(self) -> bool {
+        self.value.starts_with('{')
+    }
+
+    /// A number, also one in quotes.
+    pub fn number(self) -> Option<f64> {
+        self.text().trim().parse().ok()
     }
 
     pub fn members(self) -> Result<Members<'a>> {

@@ -1,38 +1,73 @@
-//! KML, as Google Earth, My Maps and GIS programs write it.
+//! KML, as Google Earth, GIS programs, guidance systems and DJI Pilot 2 write it.
 
 use roxmltree::Node;
 
-use super::drawing::{Axes, Drawing, Ring, Shape, check_vertex_count};
-use super::xml::{self, attribute, children, content, is};
+use super::drawing::{Axes, Drawing, Group, NOWHERE, Ring, Shape};
+use super::hints::Limits;
+use super::notes::Notes;
+use super::walk;
+use super::xml::{self, attribute, children, content, is, name_of};
 use crate::Result;
 use crate::formats::text::{error_on_line, line_at, quoted};
 
-pub fn read(text: &str) -> Result<Drawing> {
+pub fn read(text: &str, limits: Limits) -> Result<Drawing> {
     // A vertex has one or two commas.
-    check_vertex_count(text.bytes().filter(|&byte| byte == b',').count() / 2)?;
-    xml::with_root(text, |root| {
-        let mut drawing = Drawing::new(Vec::new(), Axes::LonLat);
-        for placemark in root.descendants().filter(|&node| is(node, "Placemark")) {
-            let mut shape = Shape::described_by(attributes(placemark), &mut drawing.warnings);
-            for folder in placemark.ancestors().filter(|&node| is(node, "Folder")) {
-                shape.role = shape.role.or_that_of(&name_of(folder));
-            }
-            add_geometry(placemark, &mut shape)?;
-            drawing.shapes.push(shape);
-        }
-        if root.descendants().any(|node| is(node, "NetworkLink")) {
-            drawing.why_no_field = Some(
-                "it only links to another file, and links are not followed; save the polygons themselves",
-            );
+    limits.check_vertices(text.bytes().filter(|&byte| byte == b',').count() / 2)?;
+    xml::with_root(text, limits, |root| {
+        let (mut drawing, mut notes) = (Drawing::new(Vec::new(), Axes::LonLat), Notes::default());
+        add_features(root, &mut drawing, &mut notes)?;
+        drawing.warnings.extend(notes.into_warnings());
+        if root.descendants().any(|node| is(node, "templateType")) {
+            keep_dji_areas(&mut drawing);
         }
         Ok(drawing)
     })
 }
 
-/// A name comes first among its element's children; a folder can have very many others.
-fn name_of(node: Node) -> String {
-    let early = node.children().take(32).find(|&child| is(child, "name"));
-    early.map(content).unwrap_or_default()
+fn add_features(node: Node, drawing: &mut Drawing, notes: &mut Notes) -> Result<()> {
+    if is(node, "Placemark") {
+        let mut shape = Shape::described_by(attributes(node), &mut drawing.warnings);
+        add_geometry(node, &mut shape)?;
+        drawing.add(shape);
+    } else if is(node, "NetworkLink") {
+        let target = node.descendants().find(|&part| is(part, "href"));
+        let target = quoted(&target.map_or_else(|| name_of(node), content));
+        let remark = "was not followed: what it leads to is not read from there";
+        notes.add(format_args!("the link to {target}"), remark);
+        drawing.why_no_field = Some(
+            "it only links to another file, and links are not followed; save the polygons themselves",
+        );
+    } else if is(node, "GroundOverlay") {
+        let picture = quoted(&name_of(node));
+        notes.add(format_args!("the picture {picture}"), "was ignored");
+    } else {
+        let first = drawing.shapes.len();
+        for child in node.children().filter(Node::is_element) {
+            add_features(child, drawing, notes)?;
+        }
+        // Google Earth keeps a file that was opened in it as a Document within the user's own.
+        let is_inner = node
+            .parent_element()
+            .is_some_and(|parent| !is(parent, "kml"));
+        if is(node, "Folder") || is(node, "Document") && is_inner {
+            let folder = Group::named(&name_of(node));
+            let shapes = drawing.shapes[first..].iter_mut();
+            shapes.for_each(|shape| folder.take(shape));
+        }
+    }
+    Ok(())
+}
+
+/// A DJI Pilot 2 route has a polygon if it maps an area. Its points and lines are flight paths.
+fn keep_dji_areas(drawing: &mut Drawing) {
+    let count = drawing.shapes.len();
+    drawing.shapes.retain(|shape| !shape.areas.is_empty());
+    if drawing.shapes.len() < count {
+        let warning = "the waypoints and corridors of this DJI route were ignored";
+        drawing.warnings.push(warning.into());
+    }
+    drawing.why_no_field =
+        Some("this DJI route has waypoints or a corridor, and no area: save an area route");
 }
 
 fn attributes<'a>(placemark: Node<'a, '_>) -> Vec<(&'a str, String)> {
@@ -66,10 +101,37 @@ fn add_geometry(parent: Node, shape: &mut Shape) -> Result<()> {
         } else if is(node, "LineString") {
             shape.paths.extend(rings_in([node])?);
         } else if is(node, "Point") {
-            shape.has_point = true;
+            let pin = rings_in([node]).ok().and_then(|rings| rings.concat().pop());
+            shape.pins.push(pin.unwrap_or(NOWHERE));
+        } else if is(node, "Track") {
+            shape.paths.push(track(node)?);
+        } else if is(node, "MultiTrack") {
+            let segments: Result<Vec<_>> = children(node, "Track").map(track).collect();
+            shape.paths.extend(walk::joined(segments?));
+        } else if is(node, "Model") {
+            shape.pins.push(NOWHERE);
         }
     }
     Ok(())
+}
+
+/// An empty `coord` stands for a time with no fix.
+fn track(node: Node) -> Result<Ring> {
+    let fixes = children(node, "coord").map(|fix| (fix, content(fix)));
+    let pair = |(fix, text): (Node, String)| {
+        let mut numbers = text
+            .split([' ', '\t', '\n', ','])
+            .filter(|part| !part.is_empty());
+        let mut next = || numbers.next()?.parse().ok();
+        let pair = next().zip(next()).map(<[f64; 2]>::from);
+        pair.ok_or_else(|| {
+            xml::error_at(
+                fix,
+                format!("{} is no longitude and latitude", quoted(&text)),
+            )
+        })
+    };
+    (fixes.filter(|(_, text)| !text.trim().is_empty()).map(pair)).collect()
 }
 
 fn rings_in<'a, 'text: 'a>(nodes: impl IntoIterator<Item = Node<'a, 'text>>) -> Result<Vec<Ring>> {

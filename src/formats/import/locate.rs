@@ -1,91 +1,66 @@
-//! From a file's shapes to plots on Earth.
+//! From a file's shapes to features on Earth.
 
-use super::axes;
+use std::collections::HashSet;
+
+use geo::Intersects;
+
 use super::crs::Crs;
-use super::drawing::{Axes, Drawing, Ring, Role, Shape};
+use super::curves::{Circle, LARGEST_RADIUS_M};
+use super::drawing::{Axes, Drawing, Ring, Shape};
+use super::feature::Feature;
 use super::hints::Hints;
+use super::notes::Notes;
+use super::outline::{INSIDE_SHARE, Outline};
+use super::role::Role;
+use super::{axes, walk};
 use crate::error::refuse;
-use crate::geometry::Frame;
-use crate::{Error, ErrorKind, LatLon, Plot, Result};
+use crate::{LatLon, Plot, Result};
 
-/// A path whose ends are this near was meant as a ring.
-const CLOSED_WITHIN_M: f64 = 5.0;
+/// Holes times outer vertices. Past it, rings are compared by their bounding boxes.
+const MOST_COMPARED: usize = 2_000_000;
+const WALKED_ON: &str = "passes its own start, and was closed there";
 
-/// A shape on Earth, with at least one plot.
-pub struct Feature {
-    pub name: String,
-    pub role: Role,
-    pub plots: Vec<Plot>,
-}
-
-/// The features of a drawing. Warnings are added to its own.
-pub fn locate(drawing: &mut Drawing, hints: &Hints) -> Result<Vec<Feature>> {
-    let shapes = &mut drawing.shapes;
-    if let Some(pin) = shapes
-        .iter()
-        .find(|shape| shape.is_a_pin() && shape.role.is_zone())
-    {
-        return Err(no_area(pin));
-    }
-    shapes.retain(|shape| shape.role != Role::Decoration && shape.points().next().is_some());
-    let has_polygons = shapes
-        .iter()
-        .any(|shape| !shape.areas.is_empty() && !shape.role.is_zone());
-
+/// The features of a drawing. What is left out goes to `notes`, and other warnings to the drawing.
+pub fn locate(drawing: &mut Drawing, hints: &Hints, notes: &mut Notes) -> Result<Vec<Feature>> {
+    drawing
+        .shapes
+        .retain(|shape| shape.role != Role::Decoration);
+    drop_pins(&mut drawing.shapes, notes);
+    drawing
+        .shapes
+        .retain(|shape| shape.points().next().is_some());
+    let Some(first) = drawing.points().next() else {
+        return Ok(Vec::new());
+    };
     let named = hints.crs.as_ref().or(drawing.crs.as_ref());
-    let crs = named.map(|name| Crs::named(name)).transpose()?.flatten();
+    let mut crs = named.map(|name| Crs::named(name)).transpose()?.flatten();
     let axes = axes::settled(drawing, crs.as_ref(), hints)?;
+    let warning = (crs.as_mut()).and_then(|crs| crs.choose_shift(axes.east_north(first)));
+    drawing.warnings.extend(warning);
     let place = Placer { axes, crs };
+    let shapes = std::mem::take(&mut drawing.shapes).into_iter();
+    shapes.map(|shape| place.feature(shape, notes)).collect()
+}
 
-    let (mut features, mut closed, mut ignored) = (Vec::new(), Vec::new(), Vec::new());
-    for shape in &drawing.shapes {
-        let mut plots = place.polygons(shape)?;
-        for path in &shape.paths {
-            let path = place.ring(path, shape)?;
-            let (is_open, ring) = (is_open(&path), tidy(path));
-            match (ring.len(), shape.role.is_zone()) {
-                (..3, true) => return Err(no_area(shape)),
-                (..3, false) => {}
-                // Beside polygons, an open line is a track or a ditch. Alone, it is the boundary.
-                (_, false) if is_open && has_polygons => ignored.push(shape),
-                _ => {
-                    closed.extend(is_open.then_some(shape));
-                    plots.push(Plot::new(ring, Vec::new()));
-                }
-            }
+/// Only zones and circles keep their points. A point beside a polygon of its name is a label.
+fn drop_pins(shapes: &mut [Shape], notes: &mut Notes) {
+    let outlined = shapes.iter().filter(|shape| !shape.is_a_pin());
+    let names: HashSet<_> = outlined.map(|shape| shape.name.clone()).collect();
+    for shape in shapes {
+        let is_label = !shape.name.is_empty() && names.contains(&shape.name);
+        match shape.role {
+            _ if !shape.is_a_pin() => {}
+            Role::NoFly | Role::Geofence => continue,
+            Role::Hole if shape.radius_m.is_some() => continue,
+            Role::Hole => notes.add(
+                shape.title(),
+                "is an obstacle marked by a point, and is not avoided: draw a polygon around it",
+            ),
+            _ if is_label => {}
+            _ => notes.add(shape.title(), "is a point and was ignored"),
         }
-        if !plots.is_empty() {
-            let (name, role) = (shape.name.clone(), shape.role);
-            features.push(Feature { name, role, plots });
-        }
+        shape.pins.clear();
     }
-    let warnings = [
-        open_paths_were("closed with a straight edge", &closed),
-        open_paths_were("ignored", &ignored),
-    ];
-    drawing.warnings.extend(warnings.into_iter().flatten());
-    Ok(features)
-}
-
-fn is_open(path: &[LatLon]) -> bool {
-    matches!(path, &[first, .., last] if Frame::new(first).distance_m(last) > CLOSED_WITHIN_M)
-}
-
-fn open_paths_were(fate: &str, shapes: &[&Shape]) -> Option<String> {
-    let (first, others) = shapes.split_first()?;
-    let warning = format!("{} is an open path and was {fate}", first.title());
-    Some(match others.len() {
-        0 => warning,
-        count => format!("{warning}, like {count} more"),
-    })
-}
-
-/// A mast or a power line that is dropped in silence would be flown into.
-fn no_area(zone: &Shape) -> Error {
-    let title = zone.title();
-    ErrorKind::Field.because(format!(
-        "{title} is a zone with no area: draw a polygon around it"
-    ))
 }
 
 struct Placer {
@@ -94,17 +69,97 @@ struct Placer {
 }
 
 impl Placer {
-    fn polygons(&self, shape: &Shape) -> Result<Vec<Plot>> {
-        let mut plots = Vec::new();
+    fn feature(&self, shape: Shape, notes: &mut Notes) -> Result<Feature> {
+        let mut feature = Feature {
+            role: shape.role,
+            is_polygon: !shape.areas.is_empty(),
+            rules: shape.rules,
+            ..Feature::default()
+        };
         for rings in &shape.areas {
-            let mut rings = rings.iter().map(|ring| self.ring(ring, shape).map(tidy));
-            if let Some(boundary) = rings.next().transpose()?.filter(|ring| !ring.is_empty()) {
-                let mut holes = rings.collect::<Result<Vec<_>>>()?;
-                holes.retain(|hole| !hole.is_empty());
-                plots.push(Plot::new(boundary, holes));
+            self.add_polygon(rings, &shape, &mut feature)?;
+        }
+        for path in &shape.paths {
+            self.add_path(path, &shape, &mut feature, notes)?;
+        }
+        let radius_m = (shape.radius_m).filter(|&m| m > 0.0 && m <= LARGEST_RADIUS_M);
+        for centre in self.ring(&shape.pins, &shape)? {
+            match radius_m {
+                Some(radius_m) => feature.circles.push(Circle { centre, radius_m }),
+                None => feature.marks.push(vec![centre]),
             }
         }
-        Ok(plots)
+        (feature.name, feature.group) = (shape.name, shape.group);
+        Ok(feature)
+    }
+
+    fn add_polygon(&self, rings: &[Ring], shape: &Shape, feature: &mut Feature) -> Result<()> {
+        let rings = rings.iter().filter(|ring| !ring.is_empty());
+        let mut rings = rings.map(|ring| self.ring(ring, shape));
+        let Some(mut boundary) = rings.next().transpose()? else {
+            return Ok(());
+        };
+        if let Some(lap) = (shape.role.is_field().then(|| walk::lap_of_ring(&boundary))).flatten() {
+            feature.notes.add(shape.title(), WALKED_ON);
+            boundary = lap;
+        }
+        let mut holes = rings
+            .map(|ring| ring.map(tidy))
+            .collect::<Result<Vec<_>>>()?;
+        let boundary = tidy(boundary);
+        let mut strays = Vec::new();
+        // A plan's own plots may have holes anywhere.
+        if !holes.is_empty() && !matches!(shape.role, Role::Plot | Role::Geofence) {
+            let outline = |ring: &[LatLon]| Outline::new(ring, &[], boundary[0].lon);
+            let first = outline(&boundary);
+            let is_affordable = holes.len() * boundary.len() <= MOST_COMPARED;
+            strays.extend(holes.extract_if(.., |ring| {
+                let later = outline(ring);
+                if !is_affordable {
+                    return !later.bounds.intersects(&first.bounds);
+                }
+                let is_apart = later.size > 0.0 && later.share_in(&first) < 1.0 - INSIDE_SHARE;
+                is_apart || later.size > first.size && first.lies_inside(&later)
+            }));
+        }
+        feature.plots.push(Plot::new(boundary, holes));
+        for ring in strays {
+            let remark = "has a later ring outside its first, which was taken as another plot";
+            feature.notes.add(shape.title(), remark);
+            feature.plots.push(Plot::new(ring, Vec::new()));
+        }
+        Ok(())
+    }
+
+    fn add_path(
+        &self,
+        path: &Ring,
+        shape: &Shape,
+        feature: &mut Feature,
+        notes: &mut Notes,
+    ) -> Result<()> {
+        let mut path = self.ring(path, shape)?;
+        if let Some(lap) = walk::lap_of_path(&path) {
+            feature.notes.add(shape.title(), WALKED_ON);
+            feature.plots.push(Plot::new(tidy(lap), Vec::new()));
+            return Ok(());
+        }
+        let is_open = walk::is_open(&path);
+        path = tidy(path);
+        match (path.len(), shape.role) {
+            (0, _) => {}
+            (..3, Role::NoFly | Role::Geofence) => feature.marks.push(path),
+            (count, Role::Hole) if is_open || count < 3 => notes.add(
+                shape.title(),
+                "is an obstacle marked by an open line, and is not avoided: draw a polygon around it",
+            ),
+            // The survey legs in a plan's own files.
+            (..3, Role::Plot) => {}
+            (..3, _) => notes.add(shape.title(), "is a straight line and was ignored"),
+            _ if is_open => feature.open_paths.push(Plot::new(path, Vec::new())),
+            _ => feature.plots.push(Plot::new(path, Vec::new())),
+        }
+        Ok(())
     }
 
     fn ring(&self, ring: &Ring, shape: &Shape) -> Result<Vec<LatLon>> {
@@ -128,7 +183,7 @@ impl Placer {
 }
 
 /// To 0.1 mm, so that a conversion's last bits do not show, and to longitudes within ±180°.
-fn rounded(position: LatLon) -> LatLon {
+pub fn rounded(position: LatLon) -> LatLon {
     let rounded = |degrees: f64| (degrees * 1e9).round() / 1e9;
     let turns = if position.lon.abs() > 180.0 {
         position.lon.signum()
@@ -154,4 +209,22 @@ fn tidy(mut ring: Vec<LatLon>) -> Vec<LatLon> {
         ring[1..].reverse();
     }
     ring
+}
+
+/// Beside polygons, an open line is a track or a ditch. Alone, it is the boundary.
+pub fn settle_open_paths(features: &mut Vec<Feature>, notes: &mut Notes) {
+    let is_drawn = |feature: &Feature| matches!(feature.role, Role::Unmarked | Role::Plot);
+    let has_polygons = (features.iter()).any(|feature| feature.is_polygon && is_drawn(feature));
+    for feature in features.iter_mut() {
+        for plot in std::mem::take(&mut feature.open_paths) {
+            if has_polygons && !feature.role.is_zone() {
+                notes.add(feature.title(), "is an open path and was ignored");
+            } else {
+                let remark = "is an open path and was closed with a straight edge";
+                feature.notes.add(feature.title(), remark);
+                feature.plots.push(plot);
+            }
+        }
+    }
+    features.retain(|feature| !feature.is_empty());
 }

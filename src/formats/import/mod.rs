@@ -1,27 +1,46 @@
 //! Fields from the files that farmers have.
 //!
 //! `detect` picks a format's reader, which gives a `Drawing` with the numbers as the file has them.
-//! `locate` puts that on Earth, `select` picks the job's plots, and `zones` adds its airspace.
+//! `locate` puts that on Earth, `overlaps` sorts out what lies on a field, `select` picks the job's
+//! plots, and `zones` adds its airspace. What a file holds and the job does not use is either
+//! plainly irrelevant or named in a warning.
 
+mod archive;
 mod axes;
 mod bundle;
 mod crs;
+mod curves;
 mod datum;
 mod detect;
 mod drawing;
+mod feature;
+mod format;
 mod geojson;
+mod geopackage;
+mod geozone;
+mod gml;
+mod gpx;
 mod hints;
 mod isoxml;
 mod json;
 mod kml;
 mod locate;
 mod nesting;
+mod notes;
 mod number;
+mod outline;
+mod overlaps;
 mod qgc_plan;
+mod role;
 mod select;
 mod shapefile;
+mod surroundings;
 mod table;
+mod walk;
+mod wkb;
 mod wkt;
+mod words;
+mod workbook;
 mod xml;
 mod zones;
 
@@ -31,15 +50,17 @@ use crate::error::refuse;
 use crate::formats::text::one_line;
 use crate::geometry::Frame;
 use crate::limits::MAX_RADIUS_M;
-use crate::{ErrorKind, Field, LatLon, Result, Settings};
-use drawing::Role;
+use crate::{Error, ErrorKind, Field, LatLon, Result, Settings};
+use feature::Feature;
 use hints::Hints;
-use locate::Feature;
+use notes::Notes;
+use role::Role;
 pub use zones::add_zone_files;
 
 impl Field {
-    /// Reads a job from a GeoJSON, KML, KMZ, Shapefile, ISOXML, WKT, CSV, `.plan` or `.poly` file,
-    /// whichever its content shows it to be. Also returns warnings for the user.
+    /// Reads a job from a GeoJSON, KML, KMZ, Shapefile, GeoPackage, GML, GPX, ISOXML, WKT, CSV,
+    /// `.xlsx`, `.plan` or `.poly` file, or a zip of these, whichever its content shows it to be.
+    /// Also returns warnings for the user.
     ///
     /// The settings `field_feature`, `field_crs`, `field_axes` and `field_encoding` say how to read
     /// it. The zones of `no_fly_file` and `geofence_file` are added to those marked in the file.
@@ -64,8 +85,9 @@ impl Field {
     /// counts them. Also returns warnings for the user.
     pub fn list(path: impl AsRef<Path>, settings: &Settings) -> Result<(Vec<Self>, Vec<String>)> {
         let path = path.as_ref();
-        let (fields, rest) =
+        let (mut fields, mut rest) =
             read_fields(path, settings).map_err(|error| error.at(path.display()))?;
+        rest.warnings.extend(warnings_of(&mut fields));
         let fields = fields.into_iter().map(|Feature { name, plots, .. }| Self {
             name,
             ..Self::new(plots)
@@ -88,32 +110,47 @@ struct Contents {
     why_no_field: Option<&'static str>,
 }
 
-/// Shapes with no role of their own take `usual_role`.
-fn read_contents(path: &Path, hints: &Hints, usual_role: Role) -> Result<Contents> {
-    let mut contents = Contents::default();
-    for mut drawing in detect::read_drawings(path, hints)? {
-        for shape in drawing
-            .shapes
-            .iter_mut()
-            .filter(|shape| shape.role == Role::Unmarked)
-        {
-            shape.role = usual_role;
+/// In a file of zones, `zone_role` is that of the shapes with none of their own.
+fn read_contents(path: &Path, hints: &Hints, zone_role: Option<Role>) -> Result<Contents> {
+    let (mut contents, mut notes) = (Contents::default(), Notes::default());
+    for (layer, mut drawing) in detect::read_drawings(path, hints)?.into_iter().enumerate() {
+        for shape in &mut drawing.shapes {
+            shape.role = match (shape.role, zone_role) {
+                (Role::Unmarked | Role::Work, Some(role)) => role,
+                (Role::Hole, Some(_)) => Role::NoFly,
+                (own, _) => own,
+            };
         }
-        contents
-            .features
-            .extend(locate::locate(&mut drawing, hints)?);
-        contents.warnings.extend(drawing.warnings);
+        let features = locate::locate(&mut drawing, hints, &mut notes);
+        let source = Some(drawing.source).filter(|source| !source.is_empty());
+        let features = features.map_err(|error| source.iter().fold(error, Error::at))?;
+        (contents.features).extend(features.into_iter().map(|own| Feature { layer, ..own }));
+        for warning in drawing.warnings {
+            match &source {
+                Some(source) => notes.add(format_args!("{source}:"), &warning),
+                None => contents.warnings.push(warning),
+            }
+        }
         contents.why_no_field = contents.why_no_field.or(drawing.why_no_field);
     }
+    locate::settle_open_paths(&mut contents.features, &mut notes);
+    overlaps::settle(&mut contents.features, &mut notes);
+    contents.warnings.extend(notes.into_warnings());
     Ok(contents)
+}
+
+fn warnings_of(fields: &mut [Feature]) -> impl Iterator<Item = String> + use<> {
+    let mut notes = Notes::default();
+    (fields.iter_mut()).for_each(|field| notes.append(std::mem::take(&mut field.notes)));
+    notes.into_warnings()
 }
 
 /// At least one field, and the rest of the file.
 fn read_fields(path: &Path, settings: &Settings) -> Result<(Vec<Feature>, Contents)> {
-    let mut rest = read_contents(path, &Hints::of(settings)?, Role::Plot)?;
+    let mut rest = read_contents(path, &Hints::of(settings)?, None)?;
     let fields: Vec<_> = rest
         .features
-        .extract_if(.., |feature| feature.role == Role::Plot)
+        .extract_if(.., |feature| feature.role.is_field())
         .collect();
     if fields.is_empty() {
         let usual = if rest.features.is_empty() {
@@ -121,7 +158,14 @@ fn read_fields(path: &Path, settings: &Settings) -> Result<(Vec<Feature>, Conten
         } else {
             "it holds only no-fly zones or a geofence, and no field"
         };
-        refuse!(Field, "{}", rest.why_no_field.unwrap_or(usual));
+        let first = rest
+            .warnings
+            .first()
+            .filter(|_| rest.why_no_field.is_none());
+        let hint = first
+            .map(|warning| format!(" ({warning})"))
+            .unwrap_or_default();
+        refuse!(Field, "{}{hint}", rest.why_no_field.unwrap_or(usual));
     }
     Ok((fields, rest))
 }
@@ -129,12 +173,13 @@ fn read_fields(path: &Path, settings: &Settings) -> Result<(Vec<Feature>, Conten
 fn read_job(path: &Path, settings: &Settings) -> Result<(Field, Vec<String>)> {
     let (fields, mut rest) = read_fields(path, settings)?;
     let chosen = select::chosen(&fields, &settings.field_feature)?;
+    let numbered = fields.into_iter().enumerate();
+    let mut fields: Vec<_> = numbered
+        .filter_map(|(index, own)| chosen.contains(&index).then_some(own))
+        .collect();
+    rest.warnings.extend(warnings_of(&mut fields));
     let mut job = Field::default();
-    for (_, field) in fields
-        .into_iter()
-        .enumerate()
-        .filter(|(index, _)| chosen.contains(index))
-    {
+    for field in fields {
         job.name = field.name;
         job.plots.extend(field.plots);
     }
@@ -149,7 +194,7 @@ fn read_job(path: &Path, settings: &Settings) -> Result<(Field, Vec<String>)> {
         _ => error,
     })?;
     check_not_swapped(centre, settings)?;
-    zones::add_zones(&mut job, rest.features, &mut rest.warnings)?;
+    zones::add_zones(&mut job, rest.features, settings, &mut rest.warnings)?;
     Ok((job, rest.warnings))
 }
 

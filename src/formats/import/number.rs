@@ -25,6 +25,31 @@ pub fn coordinate(cell: &str) -> Option<f64> {
     Some(sign * size?)
 }
 
+/// A length such as `500`, `0,5 km` or `2NM`. `usual_unit_m` is for a bare number.
+pub fn length_m(text: &str, usual_unit_m: f64) -> Option<f64> {
+    let number = text.trim_end_matches(|letter: char| letter.is_alphabetic());
+    let unit_m = match &text[number.len()..] {
+        "" => usual_unit_m,
+        unit => unit_m(unit)?,
+    };
+    // "1,500" may be either, and the longer is the safe one for a zone.
+    let is_grouped = (number.trim().split_once(','))
+        .is_some_and(|(whole, rest)| whole != "0" && rest.len() == 3);
+    let number = number.replace(',', if is_grouped { "" } else { "," });
+    Some(decimal(&number)? * unit_m)
+}
+
+pub fn unit_m(unit: &str) -> Option<f64> {
+    match unit.trim().to_lowercase().as_str() {
+        "m" | "metre" | "metres" | "meter" | "meters" => Some(1.0),
+        "km" => Some(1000.0),
+        "ft" | "feet" | "[ft_i]" => Some(0.3048),
+        "nm" | "nmi" | "[nmi_i]" => Some(1852.0),
+        "mi" | "miles" => Some(1609.344),
+        _ => None,
+    }
+}
+
 /// The letter N, S, E or W at either end of a cell, and the rest of the cell.
 pub fn hemisphere(cell: &str) -> Option<(char, &str)> {
     let cell = cell.trim();

@@ -1,15 +1,13 @@
 //! A QGroundControl `.plan`: its surveys' polygons and its fence.
 
-use std::f64::consts::{PI, TAU};
-
 use serde::Deserialize;
 
-use super::drawing::{Axes, Drawing, Ring, Role, Shape};
+use super::drawing::{Axes, Drawing, Ring, Shape};
 use super::json::{Json, Members, Position, ring_of};
-use crate::geometry::{Frame, Point};
-use crate::{LatLon, Result};
-
-const CIRCLE_CORNERS: u32 = 24;
+use super::notes::Notes;
+use super::role::Role;
+use crate::Result;
+use crate::formats::text::quoted;
 
 #[derive(Deserialize)]
 struct Mission {
@@ -65,36 +63,42 @@ pub fn read(members: &Members) -> Result<Drawing> {
         .unwrap_or_default();
 
     let items = mission.into_iter().flat_map(|mission| mission.items);
-    let surveys = items.filter(|item| item.kind.eq_ignore_ascii_case("survey"));
-    let mut shapes: Vec<_> = (surveys.zip(1..))
-        .map(|(survey, number)| {
-            area(
-                format!("Survey {number}"),
-                Role::Plot,
-                ring_of(survey.polygon),
-            )
-        })
-        .collect();
-    let polygons = (fence.polygons.into_iter()).map(|part| (part.inclusion, ring_of(part.polygon)));
-    let circles = fence
-        .circles
-        .iter()
-        .map(|part| (part.inclusion, corners(part)));
-    for (is_inclusion, ring) in polygons
-        .chain(circles)
-        .chain([(true, ring_of(fence.polygon))])
-    {
-        let role = if is_inclusion {
-            Role::Geofence
-        } else {
-            Role::NoFly
-        };
-        shapes.push(area("fence".into(), role, ring));
+    let (surveys, others): (Vec<_>, Vec<_>) =
+        items.partition(|item| item.kind.eq_ignore_ascii_case("survey"));
+    let surveys = (surveys.into_iter().zip(1..)).map(|(survey, number)| {
+        area(
+            format!("Survey {number}"),
+            Role::Plot,
+            ring_of(survey.polygon),
+        )
+    });
+    let role = |is_inclusion| match is_inclusion {
+        true => Role::Geofence,
+        false => Role::NoFly,
+    };
+    let polygons = (fence
+        .polygons
+        .into_iter()
+        .map(|part| (part.inclusion, part.polygon)))
+    .chain([(true, fence.polygon)])
+    .map(|(is_inclusion, ring)| area("fence".into(), role(is_inclusion), ring_of(ring)));
+    let circles = fence.circles.into_iter().map(|part| Shape {
+        name: "fence".into(),
+        role: role(part.inclusion),
+        pins: vec![part.circle.center.0],
+        radius_m: Some(part.circle.radius),
+        ..Shape::default()
+    });
+    let shapes = surveys.chain(polygons).chain(circles).collect();
+    let mut patterns = Notes::default();
+    for pattern in others.iter().filter(|item| item.kind.ends_with("Scan")) {
+        patterns.add(quoted(&pattern.kind), "is no survey and was ignored");
     }
     Ok(Drawing {
         why_no_field: Some(
             "this QGroundControl plan has no survey; add a Survey pattern and draw the field with it",
         ),
+        warnings: patterns.into_warnings().collect(),
         ..Drawing::new(shapes, Axes::LatLon)
     })
 }
@@ -106,18 +110,4 @@ fn area(name: String, role: Role, ring: Ring) -> Shape {
         areas: vec![vec![ring]],
         ..Shape::default()
     }
-}
-
-/// A polygon on the safe side of the circle: inside a fence, around a zone.
-fn corners(FenceCircle { inclusion, circle }: &FenceCircle) -> Ring {
-    let Position([lat, lon]) = circle.center;
-    let frame = Frame::new(LatLon::new(lat, lon));
-    let count = f64::from(CIRCLE_CORNERS);
-    let radius_m = circle.radius / if *inclusion { 1.0 } else { (PI / count).cos() };
-    let corner = |index| {
-        let direction = Point::from((TAU * f64::from(index) / count).sin_cos());
-        let position = frame.to_wgs84(direction * radius_m);
-        [position.lat, position.lon]
-    };
-    (0..CIRCLE_CORNERS).map(corner).collect()
 }

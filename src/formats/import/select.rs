@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::locate::Feature;
+use super::feature::Feature;
 use crate::Result;
 use crate::error::refuse;
 use crate::formats::text::quoted;

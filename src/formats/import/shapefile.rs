@@ -9,9 +9,10 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape as Record, ShapeReader};
 
-use super::drawing::{Axes, Drawing, Ring, Shape, check_vertex_count, is_descriptive};
+use super::drawing::{Axes, Drawing, Ring, Shape, is_descriptive};
 use super::hints::Hints;
 use super::nesting::nested;
+use crate::error::refuse;
 use crate::formats::text::decode;
 use crate::{Error, ErrorKind, Result};
 
@@ -26,7 +27,7 @@ pub fn read(
     mut companion: impl FnMut(&str) -> Result<Option<Vec<u8>>>,
     hints: &Hints,
 ) -> Result<Drawing> {
-    check_vertex_count(shp.len() / BYTES_PER_VERTEX)?;
+    hints.limits.check_vertices(shp.len() / BYTES_PER_VERTEX)?;
     let records = records(shp, companion("shx")?)?;
     let mut drawing = Drawing::new(Vec::new(), Axes::LonLat);
     let prj = companion("prj")?.map(|bytes| decode(&bytes, None).content);
@@ -49,7 +50,7 @@ pub fn read(
         if let Some(attributes) = attributes {
             let mut shape = Shape::described_by(attributes, &mut drawing.warnings);
             add_geometry(record, &mut shape)?;
-            drawing.shapes.push(shape);
+            drawing.add(shape);
         }
     }
     Ok(drawing)
@@ -99,7 +100,13 @@ fn add_geometry(record: &Record, shape: &mut Shape) -> Result<()> {
         Record::PolylineM(line) => shape.paths = paths(line.parts()),
         Record::PolylineZ(line) => shape.paths = paths(line.parts()),
         Record::NullShape => {}
-        _ => shape.has_point = true,
+        Record::Point(point) => shape.pins = ring(&[*point]),
+        Record::PointM(point) => shape.pins = ring(&[*point]),
+        Record::PointZ(point) => shape.pins = ring(&[*point]),
+        Record::Multipoint(all) => shape.pins = ring(all.points()),
+        Record::MultipointM(all) => shape.pins = ring(all.points()),
+        Record::MultipointZ(all) => shape.pins = ring(all.points()),
+        Record::Multipatch(_) => refuse!(File, "it holds 3-D solids: export their footprints"),
     }
     Ok(())
 }
@@ -160,7 +167,7 @@ fn rows(
     let is_plain = |kind| {
         matches!(
             kind,
-            dbase::FieldType::Character | dbase::FieldType::Numeric
+            dbase::FieldType::Character | dbase::FieldType::Numeric | dbase::FieldType::Float
         )
     };
     let columns: Vec<_> = (file.fields().iter().enumerate())
@@ -175,6 +182,7 @@ fn rows(
             let value = match record.read_field(*index) {
                 Ok(FieldValue::Character(Some(text))) => text,
                 Ok(FieldValue::Numeric(Some(number))) => number.to_string(),
+                Ok(FieldValue::Float(Some(number))) => number.to_string(),
                 Err(error) if matches!(error.kind(), dbase::ErrorKind::IoError(_)) => {
                     return Err(error.into());
                 }

@@ -3,9 +3,10 @@
 use std::str::FromStr;
 
 use wkt::Wkt;
-use wkt::types::{LineString, Polygon};
+use wkt::types::{LineString, Point, Polygon};
 
-use super::drawing::{Axes, Drawing, Ring, Shape, check_vertex_count};
+use super::drawing::{Axes, Drawing, Ring, Shape};
+use super::hints::Limits;
 use crate::error::refuse;
 use crate::formats::text::{check_nesting, error_on_line, line_at, quoted};
 use crate::limits::MAX_VERTICES;
@@ -39,9 +40,13 @@ pub fn start_in(text: &str) -> Option<usize> {
     line_starts.find(|&at| starts_geometry(&text[at..]))
 }
 
-pub fn read(text: &str, start: usize) -> Result<Drawing> {
-    check_vertex_count(text.matches(',').count())?;
+pub fn read(text: &str, start: usize, limits: Limits) -> Result<Drawing> {
+    limits.check_vertices(text.matches([',', '(']).count())?;
     let mut drawing = Drawing::new(Vec::new(), Axes::LonLat);
+    if text[..start].contains("((") {
+        let warning = "what stands above its first geometry is no WKT, and was skipped";
+        drawing.warnings.push(warning.into());
+    }
     let mut rest = text[start..].trim_start();
     while !rest.is_empty() {
         let (geometry, after) = rest.split_at(geometry_length(rest));
@@ -55,7 +60,7 @@ pub fn read(text: &str, start: usize) -> Result<Drawing> {
         let mut shape = Shape::default();
         add_geometry(geometry, &mut shape, &mut drawing.crs)
             .map_err(|error| error.at(format_args!("line {}", line())))?;
-        drawing.shapes.push(shape);
+        drawing.add(shape);
         rest = after
             .trim_start_matches(|letter: char| letter.is_whitespace() || ";,".contains(letter));
     }
@@ -125,6 +130,7 @@ fn add_parts(geometry: &Wkt, shape: &mut Shape) {
     let ring =
         |line: &LineString| -> Ring { line.coords().iter().map(|at| [at.x, at.y]).collect() };
     let rings = |polygon: &Polygon| polygon.rings().iter().map(ring).collect();
+    let pin = |point: &Point| point.coord().map(|at| [at.x, at.y]);
     match geometry {
         Wkt::Polygon(polygon) => shape.areas.push(rings(polygon)),
         Wkt::MultiPolygon(all) => shape.areas.extend(all.polygons().iter().map(rings)),
@@ -134,6 +140,7 @@ fn add_parts(geometry: &Wkt, shape: &mut Shape) {
             .geometries()
             .iter()
             .for_each(|part| add_parts(part, shape)),
-        Wkt::Point(_) | Wkt::MultiPoint(_) => shape.has_point = true,
+        Wkt::Point(point) => shape.pins.extend(pin(point)),
+        Wkt::MultiPoint(all) => shape.pins.extend(all.points().iter().filter_map(pin)),
     }
 }

@@ -1,21 +1,22 @@
-//! XML as KML and ISOXML files really are: within limits, in any letter case.
+//! XML as files really are: within limits, in any letter case.
 
 use std::borrow::Cow;
 use std::fmt::Display;
 
 use roxmltree::{Document, Node};
 
+use super::hints::Limits;
 use crate::error::refuse;
 use crate::formats::text::{error_on_line, line_at, too_deep};
-use crate::limits::{MAX_NESTING, MAX_XML_ELEMENTS};
+use crate::limits::MAX_NESTING;
 use crate::{Error, Result};
 
 /// Google Earth opens files that use these prefixes without declaring them, so such files abound.
 const LOOSE_PREFIXES: [&str; 4] = ["xsi", "gx", "atom", "kml"];
 
 /// Parses the text and hands its root element to `read`.
-pub fn with_root<T>(text: &str, read: impl FnOnce(Node) -> Result<T>) -> Result<T> {
-    check_size(text)?;
+pub fn with_root<T>(text: &str, limits: Limits, read: impl FnOnce(Node) -> Result<T>) -> Result<T> {
+    check_size(text, limits.xml_elements())?;
     let text = with_prefixes_declared(text.trim_start());
     let document = Document::parse(&text).map_err(|error| match error {
         roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode => {
@@ -54,7 +55,7 @@ fn with_prefixes_declared(text: &str) -> Cow<'_, str> {
 }
 
 /// The parser recurses and holds the whole tree, so depth and size are checked before it runs.
-fn check_size(text: &str) -> Result<()> {
+fn check_size(text: &str, most_elements: usize) -> Result<()> {
     let (mut depth, mut elements) = (0_usize, 0);
     for (offset, tag) in tags(text) {
         if tag.starts_with("</") {
@@ -66,10 +67,10 @@ fn check_size(text: &str) -> Result<()> {
         if depth > MAX_NESTING {
             return Err(too_deep(line_at(text, offset)));
         }
-        if elements > MAX_XML_ELEMENTS {
+        if elements > most_elements {
             refuse!(
                 TooLarge,
-                "it holds more than the limit of {MAX_XML_ELEMENTS} XML elements"
+                "it holds more than the limit of {most_elements} XML elements"
             );
         }
     }
@@ -132,6 +133,12 @@ pub fn content(node: Node) -> String {
         .filter(Node::is_text)
         .filter_map(|part| part.text())
         .collect()
+}
+
+/// A name comes first among its element's children; a folder can have very many others.
+pub fn name_of(node: Node) -> String {
+    let early = node.children().take(32).find(|&child| is(child, "name"));
+    early.map(content).unwrap_or_default()
 }
 
 pub fn line_of(node: Node) -> usize {

@@ -2,16 +2,25 @@
 
 use std::path::Path;
 
-use super::drawing::Role;
-use super::hints::Hints;
-use super::locate::Feature;
+use geo::Contains;
+
+use super::feature::Feature;
+use super::hints::{Hints, Limits};
+use super::notes::Notes;
+use super::role::Role;
+use super::surroundings::Surroundings;
 use super::{Contents, in_file, read_contents};
 use crate::error::refuse;
 use crate::geometry::Frame;
-use crate::{Field, LatLon, Result, Settings};
+use crate::limits::{MAX_CORNERS, MAX_VERTICES};
+use crate::{ErrorKind, Field, LatLon, Plot, Result, Settings};
 
-/// A region's file of zones may be given whole: zones farther than this from the field are left out.
-const ZONES_MATTER_WITHIN_M: f64 = 25_000.0;
+/// How far past the field and the homes zones are kept: the first of these that keeps few enough.
+const MARGINS_M: [f64; 4] = [25_000.0, 10_000.0, 5_000.0, 2_000.0];
+/// The clearance around a zone adds corners, so this stays well under their limit.
+const FEW_VERTICES: usize = MAX_CORNERS / 4;
+/// A file with no zone this near is of another country, or misread.
+const SAME_COUNTRY_M: f64 = 300_000.0;
 
 /// Adds what `no_fly_file` and `geofence_file` hold, and returns the warnings.
 pub fn add_zone_files(field: &mut Field, settings: &Settings) -> Result<Vec<String>> {
@@ -38,37 +47,42 @@ fn add_zone_file(
     role: Role,
     settings: &Settings,
 ) -> Result<Vec<String>> {
-    let (near, hints) = (Surroundings::of(field)?, Hints::of(settings)?);
-    let own = Hints {
-        encoding: hints.encoding,
-        ..Hints::default()
+    let near = Surroundings::of(field, settings, MARGINS_M[0])?;
+    let hints = Hints {
+        limits: Limits::OfZones,
+        ..Hints::of(settings)?
     };
-    let mut contents = match read_zones(path, &own, role, &near) {
-        Err(_) if hints != own => read_zones(path, &hints, role, &near),
+    let own = Hints {
+        crs: None,
+        axes: None,
+        ..hints
+    };
+    let mut contents = match read_zones(path, &own, role, near) {
+        Err(_) if hints != own => read_zones(path, &hints, role, near),
         outcome => outcome,
     }?;
-    add_zones(field, contents.features, &mut contents.warnings)?;
+    add_zones(field, contents.features, settings, &mut contents.warnings)?;
     Ok(contents.warnings)
 }
 
-/// Refuses a file with no zone of this role near the field.
-fn read_zones(path: &Path, hints: &Hints, role: Role, near: &Surroundings) -> Result<Contents> {
-    let contents = read_contents(path, hints, role)?;
-    let zones = contents.features.iter().filter(|zone| zone.role == role);
-    let rings: Vec<_> = zones
-        .flat_map(|zone| &zone.plots)
-        .map(|plot| &plot.boundary)
-        .collect();
-    let Some(first) = rings.iter().find_map(|ring| ring.first()) else {
-        let wanted = if role == Role::NoFly {
-            "no-fly zone"
-        } else {
-            "geofence"
+/// Refuses a file whose zones of this role cannot be meant for the field.
+fn read_zones(path: &Path, hints: &Hints, role: Role, near: Surroundings) -> Result<Contents> {
+    let contents = read_contents(path, hints, Some(role))?;
+    let zones = || contents.features.iter().filter(|zone| zone.role == role);
+    let Some(first) = zones().find_map(|zone| positions(zone).next()) else {
+        let wanted = match role {
+            Role::NoFly => "no-fly zone",
+            _ => "geofence",
         };
-        refuse!(Field, "it holds no {wanted}");
+        let hint = contents.warnings.first().map(|why| format!(" ({why})"));
+        refuse!(Field, "it holds no {wanted}{}", hint.unwrap_or_default());
     };
-    if !rings.iter().any(|ring| near.reach(ring)) {
-        let km = ZONES_MATTER_WITHIN_M / 1000.0;
+    let is_swapped = |at: LatLon| near.reach(&[LatLon::new(at.lon, at.lat)]);
+    let is_plausible = role == Role::NoFly
+        && zones().any(|zone| is_near(zone, near.with_margin(SAME_COUNTRY_M)))
+        && !zones().flat_map(positions).any(is_swapped);
+    if !is_plausible && !zones().any(|zone| is_near(zone, near)) {
+        let km = near.margin_m / 1000.0;
         refuse!(
             Field,
             "it lies at {first}, more than {km} km from the field: is it the right file, and are latitude and longitude the right way round?"
@@ -77,78 +91,228 @@ fn read_zones(path: &Path, hints: &Hints, role: Role, near: &Surroundings) -> Re
     Ok(contents)
 }
 
+/// A point of each of its parts.
+fn positions(zone: &Feature) -> impl Iterator<Item = LatLon> {
+    let centres = zone.circles.iter().map(|circle| circle.centre);
+    (rings(zone).filter_map(|ring| ring.first().copied())).chain(centres)
+}
+
+fn rings(zone: &Feature) -> impl Iterator<Item = &Vec<LatLon>> {
+    (zone.plots.iter().map(|plot| &plot.boundary)).chain(&zone.marks)
+}
+
+fn is_near(zone: &Feature, near: Surroundings) -> bool {
+    rings(zone).any(|ring| near.reach(ring))
+        || zone.circles.iter().any(|&circle| near.reach_circle(circle))
+}
+
 /// Adds the features that are zones. Where a zone's shape cannot be kept, it errs on the safe side.
 pub fn add_zones(
     field: &mut Field,
-    features: Vec<Feature>,
+    mut features: Vec<Feature>,
+    settings: &Settings,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let surroundings = Surroundings::of(field)?;
-    let (mut far, mut filled) = (0, 0);
-    for Feature { role, plots, .. } in features {
-        for plot in plots {
-            match role {
-                Role::NoFly if !surroundings.reach(&plot.boundary) => far += 1,
-                Role::NoFly => {
-                    filled += usize::from(!plot.holes.is_empty());
-                    field.no_fly.push(plot.boundary);
-                }
-                Role::Geofence if field.geofence.is_empty() || field.geofence == plot.boundary => {
-                    field.geofence = plot.boundary;
-                    field.no_fly.extend(plot.holes);
-                }
-                Role::Geofence => refuse!(
-                    Field,
-                    "there is more than one geofence; a job can have only one"
-                ),
-                _ => {}
+    let mut near = Surroundings::of(field, settings, MARGINS_M[0])?;
+    let ceiling_m = settings.airspace.ceiling_m;
+    let mut notes = Notes::default();
+    let fences: Vec<_> = (features.extract_if(.., |zone| zone.role == Role::Geofence)).collect();
+    features.retain(|zone| zone.role == Role::NoFly);
+    features.retain(|zone| match why_harmless(zone, ceiling_m) {
+        Some(remark) if is_near(zone, near) => {
+            notes.add(zone.title(), remark);
+            false
+        }
+        _ => true,
+    });
+
+    let mut kept = None;
+    for (margin_m, tried) in MARGINS_M.into_iter().zip(1..) {
+        near = near.with_margin(margin_m);
+        let most_vertices = if tried < MARGINS_M.len() {
+            FEW_VERTICES
+        } else {
+            MAX_VERTICES
+        };
+        kept = near_parts(&features, near, most_vertices)?;
+        if kept.is_some() {
+            break;
+        }
+    }
+    let km = near.margin_m / 1000.0;
+    let Some(kept) = kept else {
+        refuse!(
+            TooLarge,
+            "the no-fly zones within {km} km of the field have more than the limit of {MAX_VERTICES} vertices"
+        );
+    };
+
+    let (mut far, earlier) = (0, field.no_fly.len());
+    for (zone, parts) in features.into_iter().zip(kept) {
+        if zone.marks.iter().any(|mark| near.reach(mark)) {
+            return Err(no_area(&zone));
+        }
+        if parts.is_empty() {
+            far += 1;
+            continue;
+        }
+        check_leaves_ground(field, &zone, &parts, near, ceiling_m)?;
+        for remark in cautions(&zone, near, ceiling_m) {
+            notes.add(zone.title(), remark);
+        }
+        notes.append(zone.notes);
+        for part in parts {
+            // Copies from an archive's other formats; in a state's file the search would be slow.
+            let mut recent = field.no_fly[earlier..].iter().rev().take(100);
+            if !recent.any(|other| is_same(other, &part)) {
+                field.no_fly.push(part);
             }
         }
     }
+    for fence in fences {
+        add_geofence(field, fence, &mut notes)?;
+    }
     if far > 0 {
-        let km = ZONES_MATTER_WITHIN_M / 1000.0;
         warnings.push(format!(
             "no-fly zones more than {km} km from the field were left out: {far}"
         ));
     }
-    if filled > 0 {
-        warnings.push(format!(
-            "no-fly zones with holes were taken as solid: {filled}"
-        ));
+    warnings.extend(notes.into_warnings());
+    Ok(())
+}
+
+type Rings = Vec<Vec<LatLon>>;
+
+/// What is near of each zone; `None` if that has too many vertices.
+fn near_parts(
+    zones: &[Feature],
+    near: Surroundings,
+    most_vertices: usize,
+) -> Result<Option<Vec<Rings>>> {
+    let (mut kept, mut vertices) = (Vec::new(), 0);
+    for zone in zones {
+        let circles = zone.circles.iter().filter(|&&own| near.reach_circle(own));
+        let circles = circles.map(|circle| Plot::new(circle.polygon_around(), Vec::new()));
+        let plots = zone.plots.iter().map(|plot| near.near_part(plot));
+        let mut parts = Vec::new();
+        for rings in plots.chain(circles.map(|plot| near.near_part(&plot))) {
+            let rings = rings.map_err(|error| error.at(zone.title()))?;
+            vertices += rings.iter().map(Vec::len).sum::<usize>();
+            if vertices > most_vertices {
+                return Ok(None);
+            }
+            parts.extend(rings);
+        }
+        kept.push(parts);
+    }
+    Ok(Some(kept))
+}
+
+fn why_harmless(zone: &Feature, ceiling_m: f64) -> Option<&'static str> {
+    let lower = zone.rules.lower;
+    if zone.rules.is_unrestricted {
+        Some("is a zone with no restriction, and was left out")
+    } else if lower.is_some_and(|lower| lower.is_above_ground && lower.metres >= ceiling_m) {
+        Some("begins at or above airspace.ceiling_m, and was left out")
+    } else {
+        None
+    }
+}
+
+/// The ways in which more is avoided than the file demands.
+fn cautions(zone: &Feature, near: Surroundings, ceiling_m: f64) -> Vec<&'static str> {
+    let rules = zone.rules;
+    let lower = rules.lower.filter(|lower| lower.metres > 0.0);
+    let is_filled =
+        |plot: &Plot| plot.holes.len() > usize::from(near.hole_around_job(plot).is_some());
+    let cautions = [
+        (
+            lower.is_some_and(|lower| lower.is_above_ground),
+            "begins above the ground, and is avoided at every height: an airspace.ceiling_m under its lower limit would leave it out",
+        ),
+        (
+            lower.is_some_and(|lower| !lower.is_above_ground),
+            "has a lower limit that is not measured from the ground, and is avoided at every height",
+        ),
+        (
+            (rules.upper).is_some_and(|upper| upper.is_above_ground && upper.metres < ceiling_m),
+            "ends below airspace.ceiling_m, and is still not overflown",
+        ),
+        (
+            rules.is_conditional,
+            "may be flown in with leave or on conditions, and is avoided",
+        ),
+        (
+            rules.is_part_time,
+            "holds only at certain times, and is avoided at all times",
+        ),
+        (
+            zone.plots.iter().any(is_filled),
+            "is a no-fly zone with holes, and was taken as solid",
+        ),
+    ];
+    (cautions
+        .into_iter()
+        .filter_map(|(holds, remark)| holds.then_some(remark)))
+    .collect()
+}
+
+/// Among a state's thousands of zones, the user must hear which one grounds the job.
+fn check_leaves_ground(
+    field: &Field,
+    zone: &Feature,
+    parts: &[Vec<LatLon>],
+    near: Surroundings,
+    ceiling_m: f64,
+) -> Result<()> {
+    let covers_all = |part: &Vec<LatLon>| {
+        let part = near.outline(part, &[]);
+        field.plots.iter().all(|plot| {
+            let plot = near.outline(&plot.boundary, &[]);
+            part.bounds.contains(&plot.bounds) && plot.share_in(&part) > 0.9999
+        })
+    };
+    if parts.iter().any(covers_all) {
+        let cautions = cautions(zone, near, ceiling_m).into_iter();
+        let cautions: String = cautions.map(|remark| format!(". It {remark}")).collect();
+        let title = zone.title();
+        refuse!(
+            Field,
+            "the field is empty: all of it lies in a no-fly zone, {title}{cautions}"
+        );
     }
     Ok(())
 }
 
-/// The circle around a field within which zones matter.
-struct Surroundings {
-    frame: Frame,
-    radius_m: f64,
+fn add_geofence(field: &mut Field, fence: Feature, notes: &mut Notes) -> Result<()> {
+    if !fence.marks.is_empty() {
+        return Err(no_area(&fence));
+    }
+    notes.append(fence.notes);
+    let circles = (fence.circles.iter()).map(|own| Plot::new(own.polygon_within(), Vec::new()));
+    for plot in fence.plots.into_iter().chain(circles) {
+        if field.geofence.is_empty() {
+            field.geofence = plot.boundary;
+        } else if !is_same(&field.geofence, &plot.boundary) {
+            refuse!(
+                Field,
+                "there is more than one geofence; a job can have only one"
+            );
+        }
+        field.no_fly.extend(plot.holes);
+    }
+    Ok(())
 }
 
-impl Surroundings {
-    fn of(field: &Field) -> Result<Self> {
-        let frame = Frame::new(field.centre()?);
-        let corners = field.plots.iter().flat_map(|plot| &plot.boundary);
-        let field_radius_m = corners
-            .map(|&corner| frame.distance_m(corner))
-            .fold(0.0, f64::max);
-        let radius_m = field_radius_m + ZONES_MATTER_WITHIN_M;
-        Ok(Self { frame, radius_m })
-    }
+/// As far as another format's rounding allows.
+fn is_same(a: &[LatLon], b: &[LatLon]) -> bool {
+    a.len() == b.len() && (a.iter().zip(b)).all(|(&a, &b)| Frame::new(a).distance_m(b) < 0.2)
+}
 
-    /// Goes by the ring's bounding box, so a huge zone around the field is near too.
-    fn reach(&self, ring: &[LatLon]) -> bool {
-        let centre = self.frame.origin();
-        let nearest = |offset: &dyn Fn(&LatLon) -> f64| {
-            let offsets = || ring.iter().map(offset);
-            0_f64
-                .max(offsets().fold(f64::MAX, f64::min))
-                .min(offsets().fold(f64::MIN, f64::max))
-        };
-        let north = nearest(&|at| at.lat - centre.lat);
-        let east = nearest(&|at| (at.lon - centre.lon + 180.0).rem_euclid(360.0) - 180.0);
-        self.frame
-            .distance_m(LatLon::new(centre.lat + north, centre.lon + east))
-            <= self.radius_m
-    }
+/// A mast or a power line that is dropped in silence would be flown into.
+fn no_area(zone: &Feature) -> crate::Error {
+    let title = zone.title();
+    ErrorKind::Field.because(format!(
+        "{title} is a zone with no area: draw a polygon around it, or give a point a radius in metres"
+    ))
 }

@@ -1,85 +1,149 @@
 //! A table with a corner in each row.
 
-use super::{Layout, Row};
-use crate::formats::import::drawing::{Drawing, Ring, Shape};
+use super::layout::PLOT_TITLES;
+use super::{Layout, Row, rings, strays};
+use crate::formats::import::drawing::{Drawing, Shape, radius_unit_in};
+use crate::formats::import::notes::Notes;
 use crate::formats::import::number::coordinate;
-use crate::formats::text::{error_on_line, squashed};
+use crate::formats::import::role::Role;
+use crate::formats::import::words::has_word;
+use crate::formats::text::{error_on_line, quoted, squashed};
 use crate::{Error, Result};
 
-/// Columns that say which plot a corner belongs to.
-const PLOT_TITLES: &str = "field fieldname fieldid plot parcel paddock polygon schlag shapeid";
+/// Words in the title of a column that tells the rings of one plot apart.
+const RING_WORDS: &str = "ring part loop contour hole island";
+const CODE_TITLES: &str = "code type kind description desc feature category layer class boundary";
+const POINT_TITLES: &str = "point pointname pointid pt corner label punkt name id";
 /// A spreadsheet's last row, whose numbers are no corner.
 const FOOTERS: [&str; 5] = ["total", "sum", "summe", "average", "mean"];
 
-/// Rows that follow one another with the same name and role.
-struct Run {
-    line: usize,
-    label: [String; 2],
-    corners: Ring,
+pub struct Corner {
+    pub line: usize,
+    pub at: [f64; 2],
+    pub follows_blank: bool,
+    /// Of its plot.
+    pub name: String,
+    pub role: String,
+    pub ring: String,
+    /// Its own name, and the surveyor's code for it.
+    pub point: String,
+    pub code: String,
+    /// The cell that calls it a benchmark or the like.
+    pub control_word: Option<String>,
+}
+
+/// What the columns beside the coordinates hold.
+struct Labels {
+    plot: Option<usize>,
+    name: Option<usize>,
+    role: Option<usize>,
+    ring: Option<usize>,
+    point: Option<usize>,
+    code: Option<usize>,
+    radius: Option<usize>,
 }
 
 pub fn read(rows: impl Iterator<Item = Row>, layout: &Layout) -> Result<Drawing> {
     let mut drawing = Drawing {
         axes: layout.axes,
+        warnings: layout.hemispheres.warnings.clone(),
         ..Drawing::default()
     };
-    let plot_column = layout.column_titled(PLOT_TITLES);
-    let name_column = plot_column
-        .or(layout.column_titled("name"))
-        .or(layout.column_titled("id"));
-    let label_columns = [name_column, layout.column_titled("role")];
-
-    let mut runs: Vec<Run> = Vec::new();
-    let mut words: Option<Row> = None;
+    let (labels, mut notes) = (Labels::of(layout), Notes::default());
+    if let Some(column) = layout.twin_column() {
+        let subject = format_args!("column {}, {},", column + 1, quoted(&layout.titles[column]));
+        notes.add(subject, "holds more coordinates, and was not read");
+    }
+    let (mut corners, mut circles) = (Vec::new(), Vec::new());
+    let (mut words, mut follows_blank) = (None::<Row>, false);
     for row in rows.skip(layout.rows_above) {
+        follows_blank |= row.follows_blank;
         if is_comment(&row) || row.cells == layout.titles {
             continue;
         }
-        let Some(corner) = corner_in(&row, layout)? else {
-            // Words above the corners are a title, and below them a footer.
-            words = words.or((!runs.is_empty()).then_some(row));
+        let Some(at) = corner_in(&row, layout)? else {
+            // Words above a table with no header are its title.
+            if !corners.is_empty() || !layout.titles.is_empty() {
+                let subject = format_args!("line {}: {}", row.line, row.quoted());
+                notes.add(subject, "was skipped");
+            }
+            words = words.or((!corners.is_empty() && !follows_blank).then_some(row));
             continue;
         };
         // Between corners, they may stand for one that is missing.
         if let Some(row) = words {
             return Err(no_corner(&row));
         }
-        let label = label_columns.map(|column| column.map_or("", |column| row.cell(column)));
-        match runs.last_mut() {
-            // A spreadsheet often names a plot on its first row only.
-            Some(run) if label == run.label || label == ["", ""] => run.corners.push(corner),
-            _ => runs.push(Run {
-                line: row.line,
-                label: label.map(str::to_owned),
-                corners: vec![corner],
-            }),
+        if labels
+            .radius
+            .is_some_and(|column| !row.cell(column).is_empty())
+        {
+            let attributes = layout.titles.iter().zip(&row.cells);
+            let shape = Shape::described_by(attributes, &mut drawing.warnings);
+            circles.push(Shape {
+                pins: vec![at],
+                ..shape
+            });
+        } else {
+            corners.push(labels.corner(&row, at, std::mem::take(&mut follows_blank)));
         }
     }
-    let skipped = |row: Row| format!("line {}: {} was skipped", row.line, row.quoted());
-    drawing.warnings.extend(words.map(skipped));
-
-    let corners: usize = runs.iter().map(|run| run.corners.len()).sum();
-    if plot_column.is_none() && 2 * runs.len() > corners {
-        join_by_role(&mut runs);
-    }
-    for Run {
-        line,
-        label: [name, role],
-        corners,
-    } in runs
-    {
-        let mut shape =
-            Shape::described_by([("name", name), ("role", role)], &mut drawing.warnings);
-        if corners.len() < 3 {
-            return Err(error_on_line(
-                line,
-                format!("{} has fewer than 3 corners", shape.title()),
-            ));
-        }
-        shape.areas.push(vec![corners]);
-        drawing.shapes.push(shape);
-    }
+    strays::drop_control_points(&mut corners, labels.name.is_some(), &mut notes);
+    rings::add_shapes(corners, labels.plot.is_some(), &mut drawing, &mut notes)?;
+    drawing.shapes.extend(circles);
+    drawing.warnings.extend(notes.into_warnings());
     Ok(drawing)
+}
+
+impl Labels {
+    fn of(layout: &Layout) -> Self {
+        let titled = |titles| layout.columns_titled(titles).next();
+        let such_that = |test: fn(&str) -> bool| layout.titles.iter().position(|own| test(own));
+        let plot = titled(PLOT_TITLES);
+        let name = plot.or(titled("name")).or(titled("id"));
+        Self {
+            plot,
+            name,
+            role: titled("role"),
+            ring: such_that(|title| has_word(title, RING_WORDS))
+                .or(layout.columns_titled(PLOT_TITLES).nth(1)),
+            point: layout
+                .columns_titled(POINT_TITLES)
+                .find(|&own| Some(own) != name),
+            code: titled(CODE_TITLES),
+            radius: such_that(|title| radius_unit_in(&squashed(title)).is_some()),
+        }
+    }
+
+    fn corner(&self, row: &Row, at: [f64; 2], follows_blank: bool) -> Corner {
+        let cell = |column: Option<usize>| column.map_or("", |column| row.cell(column)).to_owned();
+        // With no title of its own, a code is the last cell of words.
+        let is_words = |&column: &usize| {
+            let cell = row.cell(column);
+            let is_taken = [self.name, self.role, self.ring, self.point].contains(&Some(column));
+            !is_taken && cell.starts_with(char::is_alphabetic) && coordinate(cell).is_none()
+        };
+        let code = cell(self.code.or_else(|| (0..row.cells.len()).rfind(is_words)));
+        let role = match Role::in_name(&code) {
+            Role::NoFly | Role::Geofence | Role::Hole if self.role.is_none() => code.clone(),
+            _ => cell(self.role),
+        };
+        Corner {
+            line: row.line,
+            at,
+            follows_blank,
+            name: cell(self.name),
+            role,
+            ring: cell(self.ring),
+            point: cell(self.point),
+            code,
+            control_word: row
+                .cells
+                .iter()
+                .find(|own| strays::is_control_point(own))
+                .cloned(),
+        }
+    }
 }
 
 /// `#3` may be a corner's name, and `#REF!` a spreadsheet's error in place of a coordinate.
@@ -126,16 +190,4 @@ fn no_corner(row: &Row) -> Error {
         row.line,
         format!("{} is no pair of coordinates", row.quoted()),
     )
-}
-
-/// For names that change with nearly every row: they are the corners' own, and no plot's.
-fn join_by_role(runs: &mut Vec<Run>) {
-    runs.iter_mut().for_each(|run| run.label[0].clear());
-    runs.dedup_by(|run, kept| {
-        let is_same = run.label == kept.label;
-        if is_same {
-            kept.corners.append(&mut run.corners);
-        }
-        is_same
-    });
 }

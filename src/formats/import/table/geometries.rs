@@ -3,6 +3,7 @@
 use super::Row;
 use crate::Result;
 use crate::formats::import::drawing::{Axes, Drawing, Shape};
+use crate::formats::import::notes::Notes;
 use crate::formats::import::wkt;
 use crate::formats::text::squashed;
 
@@ -41,19 +42,23 @@ pub fn header(sample: &[Row]) -> Option<Header> {
 
 pub fn read(rows: impl Iterator<Item = Row>, header: &Header) -> Result<Drawing> {
     let mut drawing = Drawing::new(Vec::new(), Axes::LonLat);
+    let mut notes = Notes::default();
     for row in rows.skip(header.rows_above) {
         let geometry = row.cell(header.column);
-        if geometry.is_empty()
-            || geometry.eq_ignore_ascii_case("null")
-            || row.cells == header.titles
-        {
+        if row.cells == header.titles {
+            continue;
+        }
+        if geometry.is_empty() || geometry.eq_ignore_ascii_case("null") {
+            let subject = format_args!("line {}: {}", row.line, row.quoted());
+            notes.add(subject, "has no geometry and was skipped");
             continue;
         }
         let attributes = header.titles.iter().zip(&row.cells);
         let mut shape = Shape::described_by(attributes, &mut drawing.warnings);
         wkt::add_geometry(geometry, &mut shape, &mut drawing.crs)
             .map_err(|error| error.at(format_args!("line {}", row.line)))?;
-        drawing.shapes.push(shape);
+        drawing.add(shape);
     }
+    drawing.warnings.extend(notes.into_warnings());
     Ok(drawing)
 }

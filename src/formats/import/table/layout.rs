@@ -1,13 +1,17 @@
 //! Which columns of a table hold the corners, by their titles or else by their numbers.
 
 use super::Row;
+use super::hemispheres::{Hemispheres, is_column_of_sides};
 use crate::formats::import::drawing::Axes;
 use crate::formats::import::number::{coordinate, hemisphere};
+use crate::formats::import::words::{is_among, words};
 use crate::formats::text::squashed;
 
 /// The best title comes first, so degrees go before metres in a table that has both.
-const NORTH_TITLES: &str = "latitude lat latitud latitudine breite breitengrad breedte breedtegraad northing hochwert north nord y ycoord n";
-const EAST_TITLES: &str = "longitude lon lng long longitud longitudine länge längengrad laenge lengte lengtegraad easting rechtswert east ost x xcoord e";
+const NORTH_TITLES: &str = "latitude lat latitud latitudine breite breitengrad breedte breedtegraad northing hochwert north nord south y ycoord n s";
+const EAST_TITLES: &str = "longitude lon lng long longitud longitudine länge längengrad laenge lengte lengtegraad easting rechtswert east ost west x xcoord e w";
+/// Columns that say which plot a corner belongs to.
+pub const PLOT_TITLES: &str = "field fieldname fieldid plot plotname plotid parcel parcelid paddock paddockname polygon schlag schlagname feld feldname parcelle perceel shapeid";
 
 pub struct Layout {
     /// Empty if there is no header.
@@ -17,11 +21,23 @@ pub struct Layout {
     /// Left to right.
     pub columns: [usize; 2],
     pub axes: Option<Axes>,
+    pub hemispheres: Hemispheres,
 }
 
 impl Layout {
     pub fn of(sample: &[Row]) -> Option<Self> {
-        Self::from_header(sample).or_else(|| Self::from_numbers(sample))
+        let mut layout = Self::from_header(sample).or_else(|| Self::from_numbers(sample))?;
+        let data: Vec<_> = sample
+            .iter()
+            .filter(|row| layout.corner(row).is_some())
+            .collect();
+        let labels: Vec<_> = (layout.columns_titled(PLOT_TITLES))
+            .chain(layout.columns_titled("name id"))
+            .collect();
+        let found = Hemispheres::of(&layout.titles, &data, layout.columns, layout.axes, &labels);
+        layout.axes = layout.axes.or(found.axes);
+        layout.hemispheres = found;
+        Some(layout)
     }
 
     /// How well it explains these rows; more is better.
@@ -31,19 +47,21 @@ impl Layout {
     }
 
     pub fn corner(&self, row: &Row) -> Option<[f64; 2]> {
-        let [first, second] = self.columns.map(|column| {
-            let number = coordinate(row.cell(column))?;
-            // A GPS receiver gives the hemisphere a cell of its own.
-            let is_negative = matches!(row.cell(column + 1), "S" | "W");
-            Some(if is_negative { -number.abs() } else { number })
-        });
-        Some([first?, second?])
+        let number = |index: usize| self.hemispheres.signed(row, self.columns[index], index);
+        Some([number(0)?, number(1)?])
     }
 
-    /// The first column with one of these titles.
-    pub fn column_titled(&self, titles: &str) -> Option<usize> {
-        let is_wanted = |title: &String| titles.split(' ').any(|wanted| wanted == squashed(title));
-        self.titles.iter().position(is_wanted)
+    /// The columns with one of these titles.
+    pub fn columns_titled(&self, titles: &str) -> impl Iterator<Item = usize> {
+        (0..self.titles.len())
+            .filter(move |&column| is_among(&squashed(&self.titles[column]), titles))
+    }
+
+    /// Another column with the very title of a coordinate: a second table beside the first.
+    pub fn twin_column(&self) -> Option<usize> {
+        let [first, _] = self.columns;
+        let title = words(self.titles.get(first)?);
+        (0..self.titles.len()).find(|&other| other != first && words(&self.titles[other]) == title)
     }
 
     /// A title above the header may speak of latitude and longitude too, so the header is the
@@ -57,7 +75,8 @@ impl Layout {
             {
                 break;
             }
-            let found = [NORTH_TITLES, EAST_TITLES].map(|titles| column_about(row, titles));
+            let found = [NORTH_TITLES, EAST_TITLES]
+                .map(|titles| column_about(row, titles, &sample[rows_above..]));
             if let [Some(north), Some(east)] = found
                 && north != east
                 && row.numeric_columns().len() < 2
@@ -66,7 +85,8 @@ impl Layout {
                     titles: row.cells.clone(),
                     rows_above,
                     columns: [north.min(east), north.max(east)],
-                    axes: Some(axes(north < east)),
+                    axes: Some(Axes::with_north_first(north < east)),
+                    hemispheres: Hemispheres::default(),
                 });
             }
         }
@@ -86,36 +106,36 @@ impl Layout {
         while columns.len() > 2 && is_counter(columns[0]) {
             columns.remove(0);
         }
-        let next = Some(typical.cell(columns[0] + 1)).filter(|cell| cell.len() == 1);
-        let letter = hemisphere(typical.cell(columns[0])).or_else(|| hemisphere(next?));
+        let letter = hemisphere(typical.cell(columns[0]));
         Some(Self {
             titles: Vec::new(),
             rows_above: 0,
             columns: [columns[0], columns[1]],
-            axes: letter.map(|(letter, _)| axes("NS".contains(letter))),
+            axes: letter.map(|(letter, _)| Axes::with_north_first("NS".contains(letter))),
+            hemispheres: Hemispheres::default(),
         })
     }
 }
 
-fn axes(is_north_first: bool) -> Axes {
-    if is_north_first {
-        Axes::LatLon
-    } else {
-        Axes::LonLat
-    }
-}
-
 /// The column whose title has the best of these words: "Latitude (°)", "GPS_LAT".
-fn column_about(row: &Row, words: &str) -> Option<usize> {
-    let has = |cell: &String, word: &str| {
-        // One letter is too common a word to be sought in a long title.
-        let longest = if word.len() == 1 { 13 } else { 40 };
-        cell.len() <= longest
-            && !cell.contains([',', ';', '\t'])
-            && (cell
-                .to_lowercase()
-                .split(|letter: char| !letter.is_alphabetic()))
-            .any(|own| own == word)
-    };
-    (words.split(' ')).find_map(|word| row.cells.iter().position(|cell| has(cell, word)))
+fn column_about(row: &Row, list: &str, below: &[Row]) -> Option<usize> {
+    let is_title = |cell: &&String| cell.len() <= 40 && !cell.contains([',', ';', '\t']);
+    let titles = row
+        .cells
+        .iter()
+        .map(|cell| Some(cell).filter(is_title).map(|own| words(own)));
+    let titles: Vec<_> = titles.map(Option::unwrap_or_default).collect();
+    list.split(' ').find_map(|word| {
+        // One letter is too common a word to be sought in a long title, and "s" may be seconds.
+        let longest = match word {
+            "s" | "w" => 3,
+            _ if word.len() == 1 => 13,
+            _ => 40,
+        };
+        (0..titles.len()).find(|&column| {
+            row.cell(column).len() <= longest
+                && titles[column].iter().any(|own| own == word)
+                && !is_column_of_sides(column, below)
+        })
+    })
 }

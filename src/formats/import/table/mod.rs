@@ -2,10 +2,14 @@
 
 mod corners;
 mod geometries;
+mod hemispheres;
 mod layout;
+mod rings;
 mod rows;
+mod strays;
 
-use super::drawing::{Axes, Drawing, check_vertex_count};
+use super::drawing::{Axes, Drawing};
+use super::hints::Limits;
 use super::wkt;
 use crate::Result;
 use crate::error::refuse;
@@ -20,15 +24,13 @@ const ROWS_SAMPLED: usize = 100;
 const BYTES_SAMPLED: usize = 50_000;
 
 /// `None` if the text is no table of corners or geometries.
-pub fn read(text: &str, is_named_poly: bool) -> Result<Option<Drawing>> {
-    check_vertex_count(text.matches('\n').count())?;
-    let head = &text[..text.floor_char_boundary(BYTES_SAMPLED)];
-    let sample = |delimiter| -> Vec<Row> { rows(head, delimiter).take(ROWS_SAMPLED).collect() };
-    let samples = DELIMITERS.map(|delimiter| (delimiter, sample(delimiter)));
+pub fn read(text: &str, is_named_poly: bool, limits: Limits) -> Result<Option<Drawing>> {
+    limits.check_vertices(text.matches('\n').count())?;
+    let samples = samples(text);
     let headers = (samples.iter())
         .filter_map(|(delimiter, sample)| Some((*delimiter, geometries::header(sample)?)));
     if let Some((delimiter, header)) = headers.max_by_key(|(_, header)| header.merit) {
-        check_vertex_count(text.matches(',').count())?;
+        limits.check_vertices(text.matches(',').count())?;
         return geometries::read(rows(text, delimiter), &header).map(Some);
     }
     if wkt::start_in(text).is_some() {
@@ -48,9 +50,40 @@ pub fn read(text: &str, is_named_poly: bool) -> Result<Option<Drawing>> {
             "this is an Osmosis filter, not Mission Planner's .poly: convert it to GeoJSON"
         );
     }
+    if layout.hemispheres.is_ambiguous {
+        refuse!(
+            File,
+            "the hemisphere O is east in some languages and west in others: write E or W"
+        );
+    }
     let says_poly = squashed(text.lines().next().unwrap_or_default()).contains("missionplanner");
     if layout.axes.is_none() && (is_named_poly || says_poly) {
         layout.axes = Some(Axes::LatLon);
     }
     corners::read(rows(text, delimiter), &layout).map(Some)
+}
+
+/// Whether the text is a table whose columns of coordinates or geometries are titled.
+pub fn has_header(text: &str) -> bool {
+    samples(text).iter().any(|(_, sample)| {
+        geometries::header(sample).is_some()
+            || Layout::of(sample).is_some_and(|layout| !layout.titles.is_empty())
+    })
+}
+
+/// Whether the text might be a list of corners.
+pub fn has_corners(text: &str) -> bool {
+    let is_list = |sample: &[Row]| Layout::of(sample).is_some_and(|own| own.merit(sample).1 >= 3);
+    wkt::start_in(text).is_some() || samples(text).iter().any(|(_, sample)| is_list(sample))
+}
+
+/// The first rows, cut by each delimiter.
+fn samples(text: &str) -> [(u8, Vec<Row>); DELIMITERS.len()] {
+    let head = &text[..text.floor_char_boundary(BYTES_SAMPLED)];
+    DELIMITERS.map(|delimiter| {
+        (
+            delimiter,
+            rows(head, delimiter).take(ROWS_SAMPLED).collect(),
+        )
+    })
 }

@@ -8,6 +8,7 @@ const MOST_COLUMNS: usize = 1000;
 pub struct Row {
     pub line: usize,
     pub cells: Vec<String>,
+    pub follows_blank: bool,
 }
 
 impl Row {
@@ -40,15 +41,28 @@ pub fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
         .delimiter(delimiter);
     // Valid UTF-8 in memory, in rows of any length, gives no error.
     let records = reader.from_reader(text.as_bytes()).into_records().flatten();
+    let mut next_line = 1;
     records.filter_map(move |record| {
         let cells = record.iter().map(str::trim);
         let cells = cells.filter(|cell| delimiter != b' ' || !cell.is_empty());
         let cells: Vec<_> = cells.take(MOST_COLUMNS).map(str::to_owned).collect();
         // A record's position is that of any empty lines above it.
         let position = record.position()?;
-        let rest = text.bytes().skip(position.byte() as usize);
+        let rest = text
+            .as_bytes()
+            .get(position.byte() as usize..)?
+            .iter()
+            .copied();
         let line = position.line() as usize + rest.take_while(|&byte| byte == b'\n').count();
-        let is_filled = cells.iter().any(|cell| !cell.is_empty());
-        is_filled.then_some(Row { line, cells })
+        if cells.iter().all(String::is_empty) {
+            return None;
+        }
+        let follows_blank = line > next_line;
+        next_line = line + 1 + record.as_slice().matches('\n').count();
+        Some(Row {
+            line,
+            cells,
+            follows_blank,
+        })
     })
 }

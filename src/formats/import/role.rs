@@ -1,0 +1,65 @@
+//! What a shape is to the job.
+
+use super::words;
+use crate::formats::text::squashed;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// A plot in a field file, a zone in a file of zones.
+    #[default]
+    Unmarked,
+    Plot,
+    /// An obstacle or an inner boundary that is drawn apart from its field.
+    Hole,
+    /// By its name, a machine's work on a field. With no field under it, it is one itself.
+    Work,
+    NoFly,
+    Geofence,
+    /// What a plan's own GeoJSON and KML show besides the field.
+    Decoration,
+}
+
+impl Role {
+    pub fn is_zone(self) -> bool {
+        matches!(self, Self::NoFly | Self::Geofence)
+    }
+
+    pub fn is_field(self) -> bool {
+        matches!(self, Self::Unmarked | Self::Plot | Self::Work)
+    }
+
+    /// By the value of an attribute such as `role`.
+    pub fn called(word: &str) -> Option<Self> {
+        match squashed(word).as_str() {
+            "plot" | "field" | "boundary" | "survey" | "outer" | "exterior" => Some(Self::Plot),
+            "obstacle" | "prohibited" => Some(Self::NoFly),
+            "fence" => Some(Self::Geofence),
+            "home" | "route" | "explored" | "unreachable" => Some(Self::Decoration),
+            _ if words::means_inner(word) => Some(Self::Hole),
+            _ => Some(Self::in_name(word)).filter(|&role| role != Self::Unmarked),
+        }
+    }
+
+    /// Google Earth offers only names, so "No-fly: mast" marks a zone.
+    pub fn in_name(name: &str) -> Self {
+        if words::means_no_fly(name) {
+            Self::NoFly
+        } else if words::means_geofence(name) {
+            Self::Geofence
+        } else if words::means_obstacle(name) {
+            Self::Hole
+        } else if words::names_work(name) {
+            Self::Work
+        } else {
+            Self::Unmarked
+        }
+    }
+
+    /// The kind of zone that a folder, layer or file of this name holds.
+    pub fn of_zones_in(group: &str) -> Option<Self> {
+        match Self::in_name(group) {
+            Self::Hole => Some(Self::NoFly),
+            role => Some(role).filter(|role| role.is_zone()),
+        }
+    }
+}
