@@ -102,6 +102,17 @@ fn archives() {
 }
 
 #[test]
+fn databases_workbooks_and_web_services() {
+    for bytes in [
+        crate::geopackage::meadow_package(),
+        crate::workbooks::meadow_workbook(),
+        crate::gml::meadow_response().into(),
+    ] {
+        assert_no_panic(&[("farm".into(), bytes)], opens_as_field);
+    }
+}
+
+#[test]
 fn settings_files() {
     let yaml = std::fs::read(in_project("examples/fleet.yaml")).unwrap();
     assert_no_panic(&[("fleet.yaml".into(), yaml)], |path| {

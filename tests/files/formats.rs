@@ -90,11 +90,12 @@ fn archives_are_read_in_any_letter_case_and_past_other_files() {
 }
 
 #[test]
-fn an_archive_of_several_formats_says_what_it_left() {
+fn the_same_fields_in_several_formats_are_read_once() {
     let files = sample_files(&[&SHAPEFILE[..], &["farm.kml"]].concat());
     let (field, warnings) = read_as("field", zipped(&files), &[]).unwrap();
     assert_is_the_farm(&field.plots);
-    assert_says(&warnings[0], &["\"farm.kml\" was not"]);
+    assert_says(&warnings[0], &["more than once"]);
+    assert_eq!(field.no_fly, farm().no_fly);
 }
 
 #[test]
@@ -204,7 +205,7 @@ fn what_holds_no_field_is_refused_by_its_cause() {
         (r#"{"type":"Point","coordinates":[9,54]}"#, "no polygon"),
         (r#"{"name":"x"}"#, "no GeoJSON"),
         ("<kml><NetworkLink/></kml>", "links"),
-        ("<gpx/>", "\"gpx\""),
+        ("<svg/>", "\"svg\""),
         ("QGC WPL 110\n0\t1\t0", "waypoints"),
         (
             "north\n1\n9.5 54.5\n9.6 54.5\n9.5 54.6\nEND\nEND",

@@ -52,11 +52,28 @@ fn national_grids_agree_with_proj() {
 }
 
 #[test]
-fn what_cannot_be_converted_within_a_metre_is_refused_by_name() {
+fn an_older_datum_is_shifted_with_a_warning_of_the_accuracy() {
+    // PROJ 9 made these, with no grids.
+    for (crs, east, north, lat, lon) in [
+        ("EPSG:27700", 453_662.55, 356_165.53, 53.1, -1.2),
+        ("EPSG:31467", 3_514_562.32, 5_484_814.27, 49.5, 9.2),
+        ("EPSG:31256", -24_689.83, 340_231.53, 48.2, 16.0),
+        ("EPSG:23030", 423_397.25, 4_439_451.64, 40.1, -3.9),
+        ("EPSG:3003", 1_594_443.01, 4_994_778.55, 45.1, 10.2),
+        ("EPSG:27200", 2_437_345.30, 5_733_772.09, -43.6, 172.1),
+    ] {
+        let (field, warnings) = read_as("f", triangle(east, north), &[("field_crs", crs)]).unwrap();
+        let error_m = distance_m(field.plots[0].boundary[0], LatLon::new(lat, lon));
+        assert!(error_m < 2.0, "{crs}: {error_m} m");
+        assert_says(&warnings[0], &["accuracy of about"]);
+    }
+}
+
+#[test]
+fn what_cannot_be_converted_within_five_metres_is_refused_by_name() {
     for (crs, name) in [
-        ("EPSG:27700", "OSGB"),
         ("EPSG:26715", "NAD27"),
-        ("EPSG:31467", "DHDN"),
+        ("EPSG:28407", "Pulkovo"),
         ("EPSG:99999", "EPSG:99999"),
         ("+proj=utm +zone=32 +ellps=intl", "+towgs84"),
     ] {

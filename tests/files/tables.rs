@@ -2,6 +2,7 @@
 
 use field_coverage::LatLon;
 
+use crate::sketch::*;
 use crate::support::*;
 
 /// Mühle's corners, each written by `row` from its number, latitude and longitude.
@@ -111,4 +112,163 @@ fn spaces_beside_the_commas_lose_no_column() {
 fn a_misspelt_plot_name_is_refused_by_its_line() {
     let text = sample_text("corners.csv").replacen("Mühle", "Muhle", 1);
     assert_says(refusal(text), &["line 8", "\"Muhle\""]);
+}
+
+fn rows(ring: &[LatLon], label: &str) -> String {
+    each(ring, "", |lat, lon| format!("{label}{lat},{lon}\n"))
+}
+
+#[test]
+fn a_hemisphere_in_a_title_or_in_any_column_counts() {
+    for (header, row, signs) in [
+        ("Lat (°S),Long (°W)", "{lat},{lon}", (-1.0, -1.0)),
+        ("latitude_south,longitude_east", "{lat},{lon}", (-1.0, 1.0)),
+        ("Latitud Sur,Longitud (ºO)", "{lat},{lon}", (-1.0, -1.0)),
+        ("Breite N,Länge O", "{lat},{lon}", (1.0, 1.0)),
+        ("N,W", "{lat},{lon}", (1.0, -1.0)),
+        ("Lat N,Lon W", "{lat},-{lon}", (1.0, -1.0)),
+        ("Lat (N/S),Lon (west negative)", "{lat},{lon}", (1.0, 1.0)),
+        (
+            "lat_dir,lon_dir,lat,lon",
+            "South,west,{lat},{lon}",
+            (-1.0, -1.0),
+        ),
+        ("lat,lon,note,Hemisphere", "{lat},{lon},ok,S", (-1.0, 1.0)),
+        ("lat,lon,hemisphere", "{lat},{lon},SW", (-1.0, -1.0)),
+        ("", "S,{lat},W,{lon}", (-1.0, -1.0)),
+        ("lat,lon,field", "{lat},{lon},West", (1.0, 1.0)),
+    ] {
+        let text = table(header, |_, lat, lon| {
+            row.replace("{lat}", &lat.to_string())
+                .replace("{lon}", &lon.to_string())
+        });
+        let corner = LatLon::new(54.5003 * signs.0, 9.5051 * signs.1);
+        assert!(read(&text).plots[0].boundary.contains(&corner), "{text}");
+    }
+    assert_says(refusal(plain("lat,lon (O)")), &["write E or W"]);
+}
+
+#[test]
+fn rings_are_parted_by_a_column_a_code_or_their_closing() {
+    for (header, outer, inner) in [
+        ("field,Ring No,", "A,1,", "A,2,"),
+        ("part,", "outer,", "inner,"),
+        ("field,role,", "A,outer,", "A,inner,"),
+        ("code,", "EDGE,", "POND,"),
+        ("field,polygon,", "A,1,", "A,2,"),
+    ] {
+        read_ha(
+            format!(
+                "{header}lat,lon\n{}{}",
+                rows(&meadow(), outer),
+                rows(&pond(), inner)
+            ),
+            5.8,
+        );
+    }
+    read_ha(
+        format!(
+            "lat,lon\n{}{}",
+            rows(&closed(meadow()), ""),
+            rows(&pond(), "")
+        ),
+        5.8,
+    );
+    read_ha(
+        format!(
+            "ring,lat,lon\n{}{}",
+            rows(&meadow(), "0,"),
+            rows(&yard(), "1,")
+        ),
+        7.0,
+    );
+}
+
+#[test]
+fn a_name_typed_in_two_ways_is_one_field() {
+    let ring = meadow();
+    for other in [
+        "north field,",
+        "NORTH  FIELD ,",
+        "NorthField,",
+        "north_field,",
+    ] {
+        let text = format!(
+            "field,lat,lon\n{}{}",
+            rows(&ring[..2], "North Field,"),
+            rows(&ring[2..], other)
+        );
+        assert_eq!(assert_is_the_meadow(text).name, "North Field");
+    }
+    let two = format!(
+        "field,lat,lon\n{}{}",
+        rows(&ring, "1-2,"),
+        rows(&yard(), "12,")
+    );
+    read_ha(two, 7.0);
+}
+
+#[test]
+fn a_blank_line_parts_two_plots_but_not_one() {
+    for blank in ["\n", ",\n", " \n\n"] {
+        let text = format!(
+            "lat,lon\n{}{blank}{}",
+            rows(&meadow(), ""),
+            rows(&yard(), "")
+        );
+        let (field, warnings) = read_ha(text, 7.0);
+        assert_eq!(field.plots.len(), 2);
+        assert_says(warnings, &["blank line"]);
+    }
+    let ring = meadow();
+    assert_is_the_meadow(format!(
+        "lat,lon\n{}\n{}",
+        rows(&ring[..1], ""),
+        rows(&ring[1..], "")
+    ));
+}
+
+#[test]
+fn a_control_point_among_the_corners_is_left_out() {
+    let ring = meadow();
+    for (header, corner, stray) in [
+        ("code,", "FENCE,", "BM1,"),
+        ("name,", "Top,", "Base station,"),
+        ("field,note,", "Top,,", "Top,Benchmark,"),
+    ] {
+        let rows = [
+            rows(&ring[..2], corner),
+            rows(&[at(90.0, 90.0)], stray),
+            rows(&ring[2..], corner),
+        ];
+        let (_, warnings) = read_ha(format!("{header}lat,lon\n{}", rows.concat()), 6.0);
+        assert_says(warnings, &["line 4", "row", "left out"]);
+    }
+    read_ha(
+        format!(
+            "field,lat,lon\n{}{}",
+            rows(&ring, "Top,"),
+            rows(&yard(), "Base,")
+        ),
+        7.0,
+    );
+}
+
+#[test]
+fn a_row_that_is_unlike_the_corners_is_named() {
+    for (header, corner, stray, place, how) in [
+        ("code,", "EDGE,", "PUMP,", at(-9.0, 90.0), "labelled"),
+        ("", "", "", at(90.0, 90.0), "inside"),
+        ("", "", "", at(-4000.0, 90.0), "far"),
+    ] {
+        let text = format!(
+            "{header}lat,lon\n{}{}",
+            rows(&meadow(), corner),
+            rows(&[place], stray)
+        );
+        assert_says(
+            &read_as("f", text, &[]).unwrap().1[0],
+            &["line 6", "row", how],
+        );
+    }
 }

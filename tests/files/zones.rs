@@ -93,14 +93,8 @@ fn far_zones_are_left_out_but_a_file_of_only_those_is_refused() {
 #[test]
 fn a_huge_zone_around_the_field_is_not_far() {
     let huge = "POLYGON((8 53, 11 53, 11 56, 8 56))";
-    assert_eq!(
-        with_file("no_fly_file", &format!("{MAST}\n{huge}"))
-            .unwrap()
-            .0
-            .no_fly
-            .len(),
-        2
-    );
+    let error = with_file("no_fly_file", &format!("{MAST}\n{huge}")).unwrap_err();
+    assert_says(error, &["all of it lies in a no-fly zone"]);
 }
 
 #[test]

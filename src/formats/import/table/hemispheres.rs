@@ -122,6 +122,7 @@ impl Hemispheres {
             // In both titles, an o is a degree sign.
             let is_degree_sign = coordinates.iter().all(|&own| has_word(title(own), "o"));
             let side = side_in_title(title(column), is_latitude, is_degree_sign);
+            let side = side.or_else(|| side_in_quadrant(titles, data, is_latitude));
             let side = side.map(|side| found.resolved(side));
             found.is_ambiguous |= side == Some(Side::EastOrWest);
             let mut numbers = data.iter().filter_map(|row| coordinate(row.cell(column)));
@@ -172,6 +173,20 @@ fn side_in(column: usize, data: &[&Row]) -> Option<Side> {
     let first = *sides.first()?;
     let is_one_axis = (sides.iter()).all(|side| side.is_of_latitude() == first.is_of_latitude());
     (is_one_axis && 2 * sides.len() > cells().count()).then_some(first)
+}
+
+/// One column may name both sides: "SW". Where it changes from row to row, it names the corners.
+fn side_in_quadrant(titles: &[String], data: &[&Row], is_latitude: bool) -> Option<Side> {
+    let mut columns = (0..titles.len()).filter(|&column| is_column_title(&titles[column]));
+    columns.find_map(|column| {
+        let cell = data.first()?.cell(column);
+        let letters = cell.replace(['/', ' ', ','], "");
+        let (lat, lon) = letters.split_at_checked(1)?;
+        let (lat, lon) = (Side::called(lat)?, Side::called(lon)?);
+        let is_quadrant = lat.is_of_latitude() && !lon.is_of_latitude();
+        let is_constant = data.iter().all(|row| row.cell(column) == cell);
+        (is_quadrant && is_constant).then_some(if is_latitude { lat } else { lon })
+    })
 }
 
 fn is_column_title(title: &str) -> bool {
