@@ -26,6 +26,14 @@ fn assert_is_the_farm(plots: &[Plot]) {
     );
 }
 
+#[track_caller]
+fn assert_warns_only_of_the_empty_partfield(warnings: &[String], is_task_data: bool) {
+    assert_eq!(warnings.len(), usize::from(is_task_data), "{warnings:?}");
+    for warning in warnings {
+        assert_says(warning, &["\"No boundary\" has no boundary"]);
+    }
+}
+
 #[test]
 fn fields_are_listed_with_their_names_and_areas() {
     for name in [
@@ -38,11 +46,8 @@ fn fields_are_listed_with_their_names_and_areas() {
     ] {
         let (fields, warnings) = Field::list(sample(name), &Settings::default()).unwrap();
         let names: Vec<_> = fields.iter().map(|field| field.name.as_str()).collect();
-        assert_eq!(
-            (names, warnings),
-            (vec!["Südfeld", "Mühle"], vec![]),
-            "{name}"
-        );
+        assert_eq!(names, ["Südfeld", "Mühle"], "{name}");
+        assert_warns_only_of_the_empty_partfield(&warnings, name == "TASKDATA");
         for (field, area_m2) in fields.iter().zip(AREAS_M2) {
             assert!((field.plots[0].area_m2() - area_m2).abs() < 1.0, "{name}");
         }
@@ -85,7 +90,7 @@ fn archives_are_read_in_any_letter_case_and_past_other_files() {
         files.push(("files/icon.png".into(), b"\x89PNG\0\0\0\0".into()));
         let (field, warnings) = read_as("field", zipped(&files), &[]).unwrap();
         assert_is_the_farm(&field.plots);
-        assert_eq!(warnings, [""; 0]);
+        assert_warns_only_of_the_empty_partfield(&warnings, names == TASK_DATA);
     }
 }
 

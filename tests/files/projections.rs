@@ -60,7 +60,8 @@ fn an_older_datum_is_shifted_with_a_warning_of_the_accuracy() {
         ("EPSG:31256", -24_689.83, 340_231.53, 48.2, 16.0),
         ("EPSG:23030", 423_397.25, 4_439_451.64, 40.1, -3.9),
         ("EPSG:3003", 1_594_443.01, 4_994_778.55, 45.1, 10.2),
-        ("EPSG:27200", 2_437_345.30, 5_733_772.09, -43.6, 172.1),
+        ("EPSG:27259", 588_774.17, 5_171_692.60, -43.6, 172.1),
+        ("EPSG:20355", 408_632.48, 6_126_315.27, -35.0, 146.0),
     ] {
         let (field, warnings) = read_as("f", triangle(east, north), &[("field_crs", crs)]).unwrap();
         let error_m = distance_m(field.plots[0].boundary[0], LatLon::new(lat, lon));

@@ -200,6 +200,8 @@ fn a_name_typed_in_two_ways_is_one_field() {
         );
         assert_eq!(assert_is_the_meadow(text).name, "North Field");
     }
+    let (composed, decomposed) = (rows(&ring[..2], "Pré,"), rows(&ring[2..], "Pre\u{301},"));
+    assert_is_the_meadow(format!("field,lat,lon\n{composed}{decomposed}"));
     let two = format!(
         "field,lat,lon\n{}{}",
         rows(&ring, "1-2,"),
@@ -271,4 +273,11 @@ fn a_row_that_is_unlike_the_corners_is_named() {
             &["line 6", "row", how],
         );
     }
+}
+
+#[test]
+fn such_a_row_is_left_out_if_it_alone_tangles_the_boundary() {
+    let (corners, pump) = (rows(&meadow(), "EDGE,"), rows(&[at(350.0, 90.0)], "PUMP,"));
+    let (_, warnings) = read_ha(format!("code,lat,lon\n{corners}{pump}"), 6.0);
+    assert_says(warnings, &["line 6", "left out"]);
 }

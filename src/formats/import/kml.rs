@@ -32,7 +32,7 @@ fn add_features(node: Node, drawing: &mut Drawing, notes: &mut Notes) -> Result<
     } else if is(node, "NetworkLink") {
         let target = node.descendants().find(|&part| is(part, "href"));
         let target = quoted(&target.map_or_else(|| name_of(node), content));
-        let remark = "was not followed: what it leads to is not read from there";
+        let remark = "was not followed";
         notes.add(format_args!("the link to {target}"), remark);
         drawing.why_no_field = Some(
             "it only links to another file, and links are not followed; save the polygons themselves",

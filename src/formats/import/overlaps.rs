@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use geo::{Area, CoordsIter, Euclidean, Length};
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{RTree, RTreeObject};
+use rstar::{Envelope, RTree, RTreeObject};
 
 use super::feature::Feature;
 use super::notes::Notes;
@@ -122,11 +122,16 @@ impl<'a> Overlaps<'a> {
             let envelope = rectangle(&self.pieces[piece]).envelope();
             let mut hosts = Vec::new();
             for host in tree.locate_in_envelope_intersecting(envelope) {
+                // Neighbours' boxes barely overlap, and need no closer look.
+                let least_share = if role == Role::Hole { 0.0 } else { ON_SHARE };
+                let is_close =
+                    envelope.intersection_area(&host.envelope()) >= least_share * own.size;
                 let (host, other) = (host.data, &self.pieces[host.data].outline);
                 let is_peer = role == Role::Work && self.feature(host).role == Role::Work;
                 let least_size = own.size * if is_peer { 2.0 } else { INSIDE_SHARE };
                 work += 1;
-                if host != piece && (other.size >= least_size || is_marked && !is_peer) {
+                if host != piece && is_close && (other.size >= least_size || is_marked && !is_peer)
+                {
                     work += own.polygon.coords_count() + other.polygon.coords_count();
                     hosts.push((host, own.share_in(other)));
                 }

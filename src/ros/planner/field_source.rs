@@ -90,11 +90,14 @@ impl FieldSource {
         changes: &[(String, Value)],
     ) -> Result<Option<Reading>> {
         let is_set = |prefix| changes.iter().any(|(key, _)| key.starts_with(prefix));
+        let has_zone_source = !(settings.no_fly_file.is_empty() && settings.field_file.is_empty());
         if is_set("field_file") && !settings.field_file.is_empty() {
             read(None, settings)
         } else if ["field_", "no_fly_file", "geofence_file"]
             .into_iter()
             .any(is_set)
+            // The ceiling decides which of a file's zones lie above the job.
+            || is_set("airspace.ceiling_m") && has_zone_source
         {
             read(self.topic_field.clone(), settings)
         } else {

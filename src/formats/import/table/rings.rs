@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::corners::Corner;
-use super::strays::note_odd_rows;
+use super::strays::checked_ring;
 use crate::Result;
 use crate::formats::import::drawing::{Drawing, Ring, Shape};
 use crate::formats::import::nesting::nested;
@@ -55,8 +57,7 @@ fn add_shape(runs: &[&[Corner]], drawing: &mut Drawing, notes: &mut Notes) -> Re
             .flat_map(parted_by_closing);
         for part in parts {
             for ring in parted_by_code(part)? {
-                note_odd_rows(ring, notes);
-                rings.push(points(ring));
+                rings.push(checked_ring(ring, notes));
             }
         }
     }
@@ -95,15 +96,15 @@ fn fill_down(corners: &mut [Corner]) {
     }
 }
 
-/// The same for a name typed in another case, or with other spaces. "1-2" is not "12".
+/// The same for a name typed in another case, with other spaces, or on another keyboard. "1-2" is not "12".
 fn key(name: &str) -> String {
+    let name = name.trim_end_matches('.');
     let has_digits = name.contains(|letter: char| letter.is_ascii_digit());
-    let is_kept =
-        |letter: &char| !letter.is_whitespace() && (has_digits || !"-_".contains(*letter));
-    name.chars()
-        .filter(is_kept)
-        .flat_map(char::to_lowercase)
-        .collect()
+    let is_space = |letter: &char| {
+        letter.is_whitespace() || letter.is_control() || !has_digits && "-_".contains(*letter)
+    };
+    let letters = name.nfkc().filter(|letter| !is_space(letter));
+    letters.flat_map(char::to_lowercase).collect()
 }
 
 /// A label that changes with nearly every row is the corner's own, and no plot's.

@@ -5,9 +5,12 @@ use std::collections::HashMap;
 use geo::{Area, Contains, LineString, Point, Polygon};
 
 use super::corners::Corner;
+use crate::formats::import::drawing::Ring;
 use crate::formats::import::notes::Notes;
 use crate::formats::import::words::{is_just, stem};
 use crate::formats::text::quoted;
+use crate::geometry::crosses_itself;
+use crate::limits::MAX_VERTICES;
 
 const CONTROL_POINTS: &str = "gcp ground control ctrl benchmark bench mark master bm tbm mb base \
     basestation rtk gps gnss cp check checkpoint reference ref takeoff launch festpunkt passpunkt \
@@ -55,51 +58,69 @@ pub fn drop_control_points(corners: &mut Vec<Corner>, names_plots: bool, notes: 
     });
 }
 
-/// Notes the rows of a ring that are unlike the others. They stay, since they may be corners.
-pub fn note_odd_rows(ring: &[Corner], notes: &mut Notes) {
-    if ring.len() < 4 {
-        return;
-    }
-    let mut note = |corner: &Corner, how: &str| {
-        let remark = format!("{how}, and was taken as a corner: remove it if it is none");
-        notes.add(format_args!("line {}: the row", corner.line), &remark);
+/// A ring's points. Rows unlike the others are noted, and stay unless they alone tangle the ring.
+pub fn checked_ring(corners: &[Corner], notes: &mut Notes) -> Ring {
+    let (odd, how) = odd_rows(corners).unwrap_or_default();
+    let is_usual = |corner: &&Corner| odd.binary_search(&corner.line).is_err();
+    let (all, usual) = (outline(corners), outline(corners.iter().filter(is_usual)));
+    let are_strays =
+        !odd.is_empty() && crosses_itself(all.exterior()) && !crosses_itself(usual.exterior());
+    let fate = match are_strays {
+        true => "was left out: with it, the boundary would cross itself",
+        false => "was taken as a corner: remove it if it is none",
     };
+    for line in &odd {
+        notes.add(
+            format_args!("line {line}: the row"),
+            &format!("{how}, and {fate}"),
+        );
+    }
+    let kept = corners
+        .iter()
+        .filter(|corner| !are_strays || is_usual(corner));
+    kept.map(|corner| corner.at).collect()
+}
+
+/// Their lines in order, and how they differ.
+fn odd_rows(ring: &[Corner]) -> Option<(Vec<usize>, &'static str)> {
+    // Numbers too large for any grid are refused later, and would overflow here.
+    let is_wild = |corner: &Corner| corner.at.iter().any(|number| number.abs() > 1e9);
+    if !(4..=MAX_VERTICES).contains(&ring.len()) || ring.iter().any(is_wild) {
+        return None;
+    }
     let labels: [fn(&Corner) -> &str; 2] = [|own| &own.code, |own| &own.point];
     for label in labels {
         let stems: Vec<_> = ring.iter().map(|corner| stem(label(corner))).collect();
-        let usual = &stems[stems.len() / 2..][..2];
         let unlike = |usual: &String| -> Vec<_> {
-            (ring.iter().zip(&stems).filter(|(_, own)| *own != usual)).collect()
+            let odd = ring.iter().zip(&stems).filter(|(_, own)| *own != usual);
+            odd.map(|(corner, _)| corner.line).collect()
         };
-        let odd = usual
+        let odd = stems[stems.len() / 2..][..2]
             .iter()
             .map(unlike)
-            .min_by_key(Vec::len)
-            .unwrap_or_default();
+            .min_by_key(Vec::len)?;
         let is_labelled = ring.iter().all(|corner| !label(corner).is_empty());
         if is_labelled && !odd.is_empty() && 3 * odd.len() <= ring.len() {
-            odd.iter()
-                .for_each(|(own, _)| note(own, "is labelled unlike the others"));
-            return;
+            return Some((odd, "is labelled unlike the others"));
         }
     }
     if let Some(far) = far_corner(ring) {
-        return note(far, "lies far from the others");
+        return Some((vec![far.line], "lies far from the others"));
     }
-    let outline = |corners: &[Corner]| {
-        let line: LineString = corners.iter().map(|corner| corner.at).collect();
-        Polygon::new(line, Vec::new())
-    };
-    for (end, others) in [ring.split_last(), ring.split_first()]
+    let mut ends = [ring.split_last(), ring.split_first()]
         .into_iter()
-        .flatten()
-    {
-        let others = outline(others);
+        .flatten();
+    let (end, _) = ends.find(|(end, others)| {
+        let others = outline(*others);
         let is_deep = outline(ring).unsigned_area() < (1.0 - DEEP_SHARE) * others.unsigned_area();
-        if is_deep && others.contains(&Point::from(end.at)) {
-            return note(end, "lies inside the others");
-        }
-    }
+        is_deep && others.contains(&Point::from(end.at))
+    })?;
+    Some((vec![end.line], "lies inside the others"))
+}
+
+fn outline<'a>(corners: impl IntoIterator<Item = &'a Corner>) -> Polygon {
+    let line: LineString = corners.into_iter().map(|corner| corner.at).collect();
+    Polygon::new(line, Vec::new())
 }
 
 fn far_corner(ring: &[Corner]) -> Option<&Corner> {
