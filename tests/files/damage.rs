@@ -13,7 +13,7 @@ fn copies() -> u64 {
     std::env::var("DAMAGED_COPIES").map_or(400, |count| count.parse().unwrap())
 }
 
-fn damaged(original: &[u8], seed: u64) -> Vec<u8> {
+pub fn damaged(original: &[u8], seed: u64) -> Vec<u8> {
     const ODD: [&[u8]; 10] = [
         b"\xff\xff\xff\x7f",
         b"\xff\xff\xff\xff",

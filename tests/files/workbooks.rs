@@ -109,3 +109,14 @@ fn a_refusal_names_the_sheet_and_the_row() {
     );
     assert_says(refusal(b"\xd0\xcf\x11\xe0\xa1\xb1"), &[".xlsx"]);
 }
+
+/// Damage to the zip stops at its checksum, so this damages the XML within.
+#[test]
+fn a_damaged_sheet_is_read_or_refused_without_a_panic() {
+    let is_refused = |&seed: &u64| {
+        let rows = crate::damage::damaged(titled(&meadow()).as_bytes(), seed);
+        let rows = String::from_utf8_lossy(&rows).into_owned();
+        read_as("f", workbook(&[(r#"name="A""#, rows)]), &[]).is_err()
+    };
+    assert!((0..400).filter(is_refused).count() > 0);
+}
