@@ -23,9 +23,19 @@
       front: 0.75
 
     vehicle:
+      motion: autopilot  # as the autopilot flies; or stop, paper
       speed_mps: 10.0
-      turn_rate_dps: 45.0
-      climb_rate_mps: 3.0
+      # Set these where you have tuned the autopilot. The values shown are PX4's stock ones.
+      # accel_mps2: 3.0
+      # jerk_mps3: 4.0
+      # acceptance_radius_m: 2.0
+      # corner_gain: 0.5
+      # max_speed_mps: 12.0
+      # climb_rate_mps: 3.0
+      # descent_rate_mps: 1.5
+      # land_rate_mps: 0.7
+      # land_height_m: 10.0
+      # turn_rate_dps: 45.0  # for `motion: paper`, which it implies unless motion is set
       endurance_s: 1800.0  # on a full battery; 0 for no limit
       reserve: 0.2  # the charge to land with
       swap_s: 120.0  # on the ground between two sorties

@@ -15,3 +15,4 @@ float64 takeoff_delay_s  # take off no sooner than this after header.stamp
 Waypoint[] waypoints  # from home, or from where the UAV is if it is airborne; empty when there is nothing to fly
 Ring[] no_fly
 Ring geofence  # empty for none
+Tuning tuning

@@ -1,6 +1,6 @@
 //! The one translation from a sortie to MAVLink mission items, for files and uploads alike.
 
-use crate::geometry::LatLon;
+use crate::geometry::{Frame, LatLon};
 use crate::model::Autopilot;
 use crate::plan::{Sortie, UavPlan, Waypoint};
 
@@ -14,6 +14,7 @@ pub enum Command {
     Waypoint = 16,
     Land = 21,
     Takeoff = 22,
+    ConditionYaw = 115,
     ChangeSpeed = 178,
     TriggerDistance = 206,
 }
@@ -53,7 +54,7 @@ pub fn mission_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Ve
 pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<Item> {
     let waypoints = &sortie.waypoints;
     let is_airborne = sortie.starts_airborne();
-    let mut items = Vec::with_capacity(2 * waypoints.len() + 2);
+    let mut items: Vec<Item> = Vec::with_capacity(2 * waypoints.len() + 2);
     if is_airborne {
         // The mission that this one replaces may have left the camera running.
         items.push(Item::action(Command::TriggerDistance, [0.0; 4], 0));
@@ -61,25 +62,60 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
     }
     let mut is_camera_on = false;
     for (index, at) in waypoints.iter().enumerate().skip(usize::from(!is_airborne)) {
-        let go = |command| Item::navigation(command, at, index, uav.autopilot);
+        let next = waypoints.get(index + 1).filter(|_| at.faces_leg);
+        let yaw_deg = next.map(|next| bearing_deg(at, next));
+        let go = |command| Item::navigation(command, at, index, yaw_deg, uav);
+        // ArduPilot starts the first action after a waypoint before the next leg, which resets the yaw.
+        let follows_action = items
+            .last()
+            .is_some_and(|last| last.frame == ItemFrame::NoPosition);
+        if let Some(yaw_deg) =
+            yaw_deg.filter(|_| uav.autopilot == Autopilot::Ardupilot && follows_action)
+        {
+            let params = [yaw_deg, 0.0, 0.0, 0.0];
+            items.push(Item::action(
+                Command::ConditionYaw,
+                params,
+                index.saturating_sub(1),
+            ));
+        }
         if index + 1 == waypoints.len() {
             items.push(go(Command::Land));
         } else if index == 1 && !is_airborne {
             items.extend([go(Command::Takeoff), Item::speed(uav.speed_mps, index)]);
             // A take-off has no hold time.
-            items.extend((at.wait_s > 0.0).then(|| go(Command::Waypoint)));
+            items.extend((at.wait_s + at.hold_s > 0.0).then(|| go(Command::Waypoint)));
         } else {
             items.push(go(Command::Waypoint));
         }
         // Where two survey legs meet, one photo ends the first and starts the second.
         if at.survey || is_camera_on {
-            let spacing_m = if at.survey { photo_spacing_m } else { 0.0 };
-            let params = [spacing_m as f32, 0.0, SHOOT_NOW, 0.0];
+            let params = if at.survey {
+                [
+                    at.trigger_distance_m(photo_spacing_m) as f32,
+                    0.0,
+                    SHOOT_NOW,
+                    0.0,
+                ]
+            } else {
+                [0.0, 0.0, if at.skips_photo { 0.0 } else { SHOOT_NOW }, 0.0]
+            };
             items.push(Item::action(Command::TriggerDistance, params, index));
         }
         is_camera_on = at.survey;
     }
     items
+}
+
+/// Degrees clockwise from north, in whole ones as ArduPilot stores them.
+fn bearing_deg(from: &Waypoint, to: &Waypoint) -> f32 {
+    let step = Frame::new(from.position()).to_local(to.position());
+    step.x
+        .atan2(step.y)
+        .to_degrees()
+        .round()
+        .rem_euclid(360.0)
+        .abs() as f32
 }
 
 impl Item {
@@ -92,16 +128,27 @@ impl Item {
         }
     }
 
-    fn navigation(command: Command, at: &Waypoint, waypoint: usize, autopilot: Autopilot) -> Self {
-        let hold_s = if command == Command::Waypoint {
-            at.wait_s as f32
+    fn navigation(
+        command: Command,
+        at: &Waypoint,
+        waypoint: usize,
+        yaw_deg: Option<f32>,
+        uav: &UavPlan,
+    ) -> Self {
+        // On a take-off or a landing these parameters mean other things.
+        let (hold_s, radius_m, yaw_deg) = if command == Command::Waypoint {
+            (
+                (at.wait_s + at.hold_s) as f32,
+                uav.acceptance_radius_m as f32,
+                yaw_deg,
+            )
         } else {
-            0.0
+            (0.0, 0.0, None)
         };
-        let params = match autopilot {
+        let params = match uav.autopilot {
             // A yaw of 0 would mean "face north".
-            Autopilot::Px4 => [hold_s, 0.0, 0.0, f32::NAN],
-            // It stores whole seconds and no yaw, and Mission Planner reads no null from a `.plan`.
+            Autopilot::Px4 => [hold_s, radius_m, 0.0, yaw_deg.unwrap_or(f32::NAN)],
+            // It stores whole seconds, no radius and no yaw, and Mission Planner reads no null from a `.plan`.
             Autopilot::Ardupilot => [hold_s.round(), 0.0, 0.0, 0.0],
         };
         Self {
@@ -146,6 +193,7 @@ mod tests {
             depart_s: wait_s,
             wait_s,
             survey,
+            ..Waypoint::default()
         };
         let sortie = Sortie {
             waypoints: waypoints.iter().map(waypoint).collect(),
@@ -155,6 +203,7 @@ mod tests {
             home: LatLon::new(52.0, 5.0),
             speed_mps: 8.0,
             autopilot,
+            acceptance_radius_m: 2.0,
             battery: 1.0,
             ready_s: 0.0,
             lost: false,

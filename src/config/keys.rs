@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Settings, UavSettings, check_uav_id};
 use crate::error::refuse;
+
 use crate::{ErrorKind, Result};
 
 /// What a key accepts.
@@ -25,12 +26,15 @@ const ALTERNATIVES: [(&str, &str); 3] = [
     ("camera.hfov_deg", "camera.sensor_width_mm"),
 ];
 
+const CLIMB_RATE: &str = "vehicle.climb_rate_mps";
+
 /// The rule goes by a key's last part, so that a UAV's own values obey the common ones' rules.
 fn rule_of(key: &str) -> Rule {
     match key.rsplit('.').next().unwrap_or(key) {
         "planner" => Rule::Choice(&["min_time", "trapezoid", "wavefront"]),
         "holes" => Rule::Choice(&["avoid", "overfly"]),
         "autopilot" => Rule::Choice(&["px4", "ardupilot"]),
+        "motion" => Rule::Choice(&["autopilot", "stop", "paper"]),
         "auto_replan" | "replan_on_silence" | "use_sim_time" => Rule::Flag,
         "effort" => Rule::Number(0.1, 100.0),
         "sweep_angle_deg" => Rule::Number(-360.0, 360.0),
@@ -42,7 +46,12 @@ fn rule_of(key: &str) -> Rule {
         "min_interval_s" => Rule::Number(0.0, 60.0),
         "exposure_s" => Rule::Number(0.0, 1.0),
         "side" | "front" => Rule::Number(0.0, 0.99),
-        "speed_mps" | "climb_rate_mps" => Rule::Number(0.1, 100.0),
+        "speed_mps" | "max_speed_mps" | "climb_rate_mps" | "descent_rate_mps" | "land_rate_mps"
+        | "accel_mps2" | "jerk_mps3" => Rule::Number(0.1, 100.0),
+        // PX4 can miss a smaller circle, and then drifts on for good.
+        "acceptance_radius_m" => Rule::Number(1.0, 50.0),
+        "corner_gain" => Rule::Number(0.1, 1.0),
+        "land_height_m" => Rule::Number(0.0, 1000.0),
         "turn_rate_dps" => Rule::Number(1.0, 100_000.0),
         "endurance_s" | "swap_s" => Rule::Number(0.0, 1e6),
         "reserve" => Rule::Number(0.0, 0.9),
@@ -122,15 +131,38 @@ impl Settings {
                 [false, false] => {}
             }
         }
-        let settings: Self = serde_json::from_value(tree)
+        for section in given
+            .iter()
+            .filter_map(|key| key.strip_suffix(".turn_rate_dps"))
+        {
+            // Only the paper's motion has a turn rate, so whoever gives one means that motion.
+            let motion = format!("{section}.motion");
+            if !given.contains(&motion) && !given.iter().any(|key| key == "vehicle.motion") {
+                set(&mut tree, &motion, &"paper".into())?;
+            }
+        }
+        let mut settings: Self = serde_json::from_value(tree)
             .map_err(|error| ErrorKind::Settings.because(error.to_string()))?;
+        // What `pairs` listed for an unset climb rate leaves it unset, and so free to follow each autopilot.
+        let mut stock = settings.vehicle;
+        let climb_rate_mps = stock.tuning.climb_rate_mps.take();
+        let is_listing = ["vehicle.motion", "vehicle.turn_rate_dps"]
+            .iter()
+            .all(|key| given.iter().any(|given| given == key));
+        if is_listing && climb_rate_mps == Some(stock.tuning().climb_rate_mps) {
+            settings.vehicle = stock;
+        }
         settings.check_together()?;
         Ok(settings)
     }
 
-    /// Every key with its value; null where it is unset.
+    /// Every key with its value; null where it is unset. The climb rate is always the one in force.
     pub fn pairs(&self) -> Vec<(String, Value)> {
-        leaves("", &json!(self))
+        let mut pairs = leaves("", &json!(self));
+        for (_, value) in pairs.iter_mut().filter(|(key, _)| key == CLIMB_RATE) {
+            *value = self.vehicle.tuning().climb_rate_mps.into();
+        }
+        pairs
     }
 
     /// Checks settings that came from a stored file rather than through [`Self::with`].
@@ -166,7 +198,7 @@ fn set(tree: &mut Value, key: &str, value: &Value) -> Result<()> {
     *slot = match rule.admit(value) {
         Some(admitted) => admitted,
         None if value.is_null() && !slot.is_string() && !has_default() => Value::Null,
-        None if value.is_null() && key.starts_with("uavs.") && key.ends_with("autopilot") => {
+        None if value.is_null() && key.starts_with("uavs.") && matches!(rule, Rule::Choice(_)) => {
             Value::Null
         }
         None => refuse!(Settings, "{key} is {value}; it must be {}", rule.wording()),

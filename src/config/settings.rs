@@ -9,7 +9,9 @@ use crate::Result;
 use crate::error::refuse;
 use crate::geometry::LatLon;
 use crate::limits::MAX_UAVS;
-use crate::model::{Autopilot, Camera, Imaging, Overlap, Vehicle};
+use crate::model::{
+    Autopilot, Camera, FlightModel, Imaging, MotionKind, Overlap, Payload, TuningKeys, Vehicle,
+};
 
 const DEFAULT_ALTITUDE_M: f64 = 60.0;
 const SMALLEST_CELL_M: f64 = 0.5;
@@ -100,9 +102,11 @@ pub struct UavSettings {
     pub home: Place,
     pub fix_topic: String,
     pub battery_topic: String,
+    pub motion: Option<MotionKind>,
     pub speed_mps: Option<f64>,
     pub turn_rate_dps: Option<f64>,
-    pub climb_rate_mps: Option<f64>,
+    #[serde(flatten)]
+    pub tuning: TuningKeys,
     pub endurance_s: Option<f64>,
     pub reserve: Option<f64>,
     pub swap_s: Option<f64>,
@@ -214,6 +218,15 @@ impl Settings {
         self.camera.imaging(altitude_m, self.overlap)
     }
 
+    pub(crate) fn payload(&self) -> Payload {
+        self.imaging().payload
+    }
+
+    /// How this UAV flies a survey: no faster than the camera allows.
+    pub(crate) fn model_of(&self, id: &str) -> FlightModel {
+        FlightModel::new(self.vehicle_of(id), self.payload().max_speed_mps)
+    }
+
     /// The vehicle as configured for this UAV, before the camera limits its speed.
     pub(crate) fn vehicle_of(&self, id: &str) -> Vehicle {
         let common = self.vehicle;
@@ -221,9 +234,10 @@ impl Settings {
             return common;
         };
         Vehicle {
+            motion: own.motion.unwrap_or(common.motion),
             speed_mps: own.speed_mps.unwrap_or(common.speed_mps),
             turn_rate_dps: own.turn_rate_dps.unwrap_or(common.turn_rate_dps),
-            climb_rate_mps: own.climb_rate_mps.unwrap_or(common.climb_rate_mps),
+            tuning: own.tuning.or(common.tuning),
             endurance_s: own.endurance_s.unwrap_or(common.endurance_s),
             reserve: own.reserve.unwrap_or(common.reserve),
             swap_s: own.swap_s.unwrap_or(common.swap_s),
@@ -246,20 +260,33 @@ impl Settings {
 
     /// Whether the two differ only in what no plan depends on, such as files and topics.
     pub(crate) fn plans_like(&self, other: &Self) -> bool {
+        // A value that is set to its stock one changes nothing.
+        let flight = |vehicle: Vehicle| {
+            let tuning = TuningKeys::default();
+            (vehicle.tuning(), Vehicle { tuning, ..vehicle })
+        };
         let fleet = |settings: &Self| -> Vec<_> {
             let uavs = settings.uavs.iter();
-            uavs.map(|(id, uav)| (id.clone(), uav.home, settings.vehicle_of(id)))
+            uavs.map(|(id, uav)| (id.clone(), uav.home, flight(settings.vehicle_of(id))))
                 .collect()
         };
         let rules = |settings: &Self| {
             (
                 settings.effort,
-                settings.vehicle,
+                flight(settings.vehicle),
                 settings.airspace,
                 settings.origin,
             )
         };
         self.lays_lanes_like(other) && rules(self) == rules(other) && fleet(self) == fleet(other)
+    }
+
+    /// These settings as a release that knew only the paper's motion took them.
+    pub(crate) fn with_paper_motion(&self) -> Self {
+        let mut settings = self.clone();
+        settings.vehicle.motion = MotionKind::Paper;
+        settings.uavs.values_mut().for_each(|uav| uav.motion = None);
+        settings
     }
 
     /// Refuses half a position. It is allowed until now, since parameters are set one at a time.
@@ -285,9 +312,7 @@ impl Settings {
                 "camera.focal_length_mm and camera.sensor_width_mm go together"
             );
         }
-        let Imaging {
-            altitude_m, cell, ..
-        } = self.imaging();
+        let (altitude_m, cell) = (self.imaging().altitude_m, self.payload().cell);
         let ceiling_m = self.airspace.ceiling_m;
         if !(1.0..=ceiling_m).contains(&altitude_m) {
             let key = if self.gsd_cm.is_some() {

@@ -2,11 +2,11 @@
 //!
 //! A lane serves a strip of ground, and ends as soon as its last cell reaches that ground's edge.
 
-use std::f64::consts::PI;
+use std::f64::consts::FRAC_PI_2;
 
 use super::patch::patch;
 use crate::geometry::{Axes, Leg, Region, SEAM_M, SHORTEST_LEG_M};
-use crate::model::Cell;
+use crate::model::{Cell, Corner};
 use crate::routing::Task;
 
 /// How the strips are placed across a region that is no whole number of them wide.
@@ -126,7 +126,8 @@ impl Sweep {
     /// About how long flying it back and forth takes, with no obstacle and no way out or home.
     pub fn estimate_s(&self, task: &Task) -> f64 {
         let Cell { width_m, length_m } = task.cell;
-        let (mut flown_m, mut previous): (f64, &[Stretch]) = (0.0, &[]);
+        let model = &task.fleet[0].model;
+        let (mut flown_m, mut corners_s, mut previous): (f64, f64, &[Stretch]) = (0.0, 0.0, &[]);
         for strip in self.stretches.chunk_by(|a, b| a.strip == b.strip) {
             for own in strip {
                 let step_m = |shift_m: f64| (shift_m * shift_m + width_m * width_m).sqrt();
@@ -134,25 +135,23 @@ impl Sweep {
                 let links_m = previous.iter().take(8).map(|other| {
                     (step_m(own.from_m - other.from_m) + step_m(own.to_m - other.to_m)) / 2.0
                 });
-                flown_m += own_m + links_m.fold(width_m + own_m.min(4.0 * width_m), f64::min);
+                let link_m = links_m.fold(width_m + own_m.min(4.0 * width_m), f64::min);
+                flown_m += own_m + link_m;
+                corners_s += model.lane_change_s(own_m, link_m);
             }
             previous = strip;
         }
-        task.fleet[0]
-            .vehicle
-            .flight_s(flown_m, PI * self.stretches.len() as f64)
+        model.cruise_s(flown_m) + corners_s
     }
 
     /// The same for lanes that are each joined to the next by a quarter turn.
     pub fn cornering_estimate_s(&self, task: &Task) -> f64 {
-        let flown_m = self
-            .stretches
-            .iter()
-            .map(|stretch| stretch.to_m - stretch.from_m)
-            .sum();
-        task.fleet[0]
-            .vehicle
-            .flight_s(flown_m, PI / 2.0 * self.stretches.len() as f64)
+        let model = &task.fleet[0].model;
+        let lane_s = |stretch: &Stretch| {
+            let length_m = stretch.to_m - stretch.from_m;
+            model.cruise_s(length_m) + model.turn_s(Corner::new(length_m, FRAC_PI_2, length_m))
+        };
+        self.stretches.iter().map(lane_s).sum()
     }
 
     /// The legs, strip by strip. Ground beside an obstacle that blocks its lane gets legs of its own.

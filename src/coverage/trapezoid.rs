@@ -67,7 +67,7 @@ pub fn routes(task: &Task) -> Routes {
 fn are_equal_areas_fair(own: &[Vec<Leg>], task: &Task) -> bool {
     let (first, ways) = (&task.fleet[0], &mut task.ways());
     task.fleet.iter().zip(own).all(|(uav, legs)| {
-        let is_alike = uav.vehicle == first.vehicle && uav.ready_s == first.ready_s;
+        let is_alike = uav.model.vehicle == first.model.vehicle && uav.ready_s == first.ready_s;
         is_alike && uav.spare_s(0, uav.cost_of(0, legs, ways)) >= 0.0
     })
 }

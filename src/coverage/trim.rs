@@ -33,10 +33,10 @@ pub fn trim_routes(routes: &Routes, task: &Task, ways: &mut Ways) -> Routes {
         let after = cover.legs[index + 1..range.end].iter().flatten().next();
         let from = before.map_or(uav.start_of(*sortie), Pose::leaving);
         let to = after.map_or(uav.end(), Pose::entering);
-        let mut best = ways.through(from, &[leg], to);
+        let mut best = ways.through(from, &[leg], to, uav);
         let one_end = needed.map(|part| [Leg::new(part.from, leg.to), Leg::new(leg.from, part.to)]);
         for option in one_end.into_iter().flatten().map(Some).chain([needed]) {
-            let cost = ways.through(from, option.as_slice(), to);
+            let cost = ways.through(from, option.as_slice(), to, uav);
             if uav.flight_s(cost) <= uav.flight_s(best) + 1e-6 && cost.items <= best.items {
                 (best, cover.legs[index]) = (cost, option);
             }
@@ -51,7 +51,7 @@ pub fn trim_routes(routes: &Routes, task: &Task, ways: &mut Ways) -> Routes {
     {
         let legs: Vec<Leg> = cover.legs[legs].iter().flatten().copied().collect();
         if sortie == 0 || !legs.is_empty() {
-            by_uav[owner].push(legs);
+            by_uav[owner].push(ways.joined(legs, &task.fleet[owner]));
         }
     }
     task.timed(by_uav, ways).leaving(routes.unflown_m)

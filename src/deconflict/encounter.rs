@@ -39,7 +39,7 @@ pub fn motions(timeline: &[TimedPoint]) -> impl Iterator<Item = Motion> + '_ {
 
 impl Motion {
     fn between(from: &TimedPoint, from_s: f64, to: &TimedPoint, to_s: f64) -> Self {
-        let (stop, at, alt_m, span_s) = (from.stop, from.at, from.alt_m, to_s - from_s);
+        let (stop, at, alt_m, span_s) = (from.index, from.at, from.alt_m, to_s - from_s);
         Self {
             from_s,
             to_s,

@@ -3,7 +3,7 @@
 use std::iter;
 use std::ops::Range;
 
-use crate::trajectory::{SortiePath, Stop};
+use crate::trajectory::{PathPoint, SortiePath};
 
 const SHORTEST_WAIT_S: f64 = 2.0;
 const WAIT_GROWTH: f64 = 1.4;
@@ -39,7 +39,7 @@ impl<'a> Evasions<'a> {
     fn layers(self, transit: Range<usize>) -> impl Iterator<Item = Evasion> + 'a {
         self.layers_m.iter().map(move |&raised_m| {
             self.changed(transit.start, |path| {
-                for stop in &mut path.stops[transit.clone()] {
+                for stop in &mut path.points[transit.clone()] {
                     stop.raised_m = raised_m;
                 }
             })
@@ -56,8 +56,8 @@ impl<'a> Evasions<'a> {
             let free_m = &self.layers_m[..self.layers_m.len() - taken];
             iter::once(&0.0).chain(free_m).map(move |&raised_m| {
                 self.changed(at, |path| {
-                    path.stops[at].wait_s += wait_s;
-                    path.stops[at].wait_raised_m = raised_m;
+                    path.points[at].wait_s += wait_s;
+                    path.points[at].wait_raised_m = raised_m;
                 })
             })
         });
@@ -71,8 +71,8 @@ impl<'a> Evasions<'a> {
     }
 
     /// The stops at which legs start, and the leg of the encounter.
-    fn legs(self) -> (&'a [Stop], usize) {
-        let legs = &self.path.stops[..self.path.stops.len() - 1];
+    fn legs(self) -> (&'a [PathPoint], usize) {
+        let legs = &self.path.points[..self.path.points.len() - 1];
         (legs, self.stop.min(legs.len().saturating_sub(1)))
     }
 

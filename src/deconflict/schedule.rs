@@ -126,7 +126,7 @@ impl Traffic {
         let holds = fleet.iter().enumerate().filter_map(|(uav, own)| {
             let path = own.paths.first().filter(|path| path.starts_airborne())?;
             let hold_s =
-                path.vehicle.climb_s(rules.vertical_separation_m) * (failures % 4 + 1) as f64;
+                path.model.climb_s(rules.vertical_separation_m) * (failures % 4 + 1) as f64;
             let timed = TimedPoint {
                 depart_s: own.free_s + hold_s,
                 ..path.timeline(own.free_s)[0]
@@ -195,7 +195,7 @@ impl Traffic {
         if !self.may_use_reserve || !path.starts_airborne() {
             return None;
         }
-        let spare_s = SPARE_RESERVE * path.vehicle.reserve * path.vehicle.endurance_s;
+        let spare_s = SPARE_RESERVE * path.model.vehicle.reserve * path.model.vehicle.endurance_s;
         let usable_s = path.usable_s.max(airborne_s(&path.timeline(0.0))) + spare_s;
         self.give_way(
             SortiePath {
@@ -256,7 +256,7 @@ impl Traffic {
                 })
             })
         };
-        let ahead = &timeline[timeline.partition_point(|timed| timed.stop < from)..];
+        let ahead = &timeline[timeline.partition_point(|timed| timed.index < from)..];
         motions(ahead).find(is_too_close).map(|motion| motion.stop)
     }
 

@@ -41,11 +41,13 @@ pub(super) struct Corner {
 impl Airspace {
     /// The connected pieces of the site's open sky.
     ///
-    /// Walls stand at least `clearance_m` from what is avoided, and up to twice `tolerance_m` further.
+    /// A track within `corner_cut_m` of it keeps `clearance_m` from what is avoided, and stays inside the
+    /// geofence. Walls stand up to twice `tolerance_m` further off than that needs.
     pub fn pieces(
         site: &Site,
         avoids_holes: bool,
         clearance_m: f64,
+        corner_cut_m: f64,
         tolerance_m: f64,
     ) -> Vec<Self> {
         let avoided = site.avoided(avoids_holes);
@@ -60,10 +62,13 @@ impl Airspace {
         };
         let far = Point { x: 1.2, y: 1.2 } * MAX_RADIUS_M;
         let bounds = match &site.geofence {
-            Some(geofence) => offset(geofence, -MARGIN_M - tolerance_m),
+            Some(geofence) => offset(geofence, -corner_cut_m - MARGIN_M - tolerance_m),
             None => Rect::new(-far, far).into(),
         };
-        let blocked = offset(&avoided, clearance_m + MARGIN_M + tolerance_m);
+        let blocked = offset(
+            &avoided,
+            clearance_m + corner_cut_m + MARGIN_M + tolerance_m,
+        );
         let open = bounds.difference_with_fill_rule(&blocked, geo::bool_ops::FillRule::NonZero);
         open.into_iter().map(Self::inside).collect()
     }

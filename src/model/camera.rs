@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{Leg, Point};
+use super::{Cell, Payload};
 
 /// 84° on the diagonal of a 4:3 image: the 24 mm equivalent lens of most mapping drones.
 const DEFAULT_HFOV_DEG: f64 = 71.5;
@@ -54,41 +54,12 @@ impl Default for Overlap {
     }
 }
 
-/// The ground that one photo accounts for: its footprint less the overlap.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cell {
-    /// Across the lane, and so the distance between lanes.
-    pub width_m: f64,
-    /// Along the lane, and so the distance between photos.
-    pub length_m: f64,
-}
-
 /// A camera at work at one height.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Imaging {
     pub altitude_m: f64,
     pub gsd_cm: f64,
-    pub cell: Cell,
-    /// Any faster and photos are due too often, or blur.
-    pub max_speed_mps: f64,
-}
-
-impl Cell {
-    /// The corners, anticlockwise, of the strip that a survey leg accounts for, grown by `margin_m`.
-    pub fn corners(self, leg: &Leg, margin_m: f64) -> [Point; 4] {
-        leg.corners(
-            self.width_m / 2.0 + margin_m,
-            self.length_m / 2.0 + margin_m,
-        )
-    }
-
-    /// [`Self::corners`] as a polygon.
-    pub fn strip(self, leg: &Leg, margin_m: f64) -> geo::Polygon {
-        leg.strip(
-            self.width_m / 2.0 + margin_m,
-            self.length_m / 2.0 + margin_m,
-        )
-    }
+    pub payload: Payload,
 }
 
 impl Camera {
@@ -113,8 +84,11 @@ impl Camera {
         Imaging {
             altitude_m,
             gsd_cm: pixel_m * 100.0,
-            cell,
-            max_speed_mps,
+            payload: Payload {
+                cell,
+                max_speed_mps,
+                min_interval_s: self.min_interval_s,
+            },
         }
     }
 
@@ -154,7 +128,8 @@ mod tests {
             },
         );
         assert!(
-            (seen.cell.width_m - 20.0).abs() < 1e-9 && (seen.cell.length_m - 30.0).abs() < 1e-9
+            (seen.payload.cell.width_m - 20.0).abs() < 1e-9
+                && (seen.payload.cell.length_m - 30.0).abs() < 1e-9
         );
         assert!((seen.gsd_cm - 2.0).abs() < 1e-9);
     }
@@ -177,11 +152,11 @@ mod tests {
             side: 0.75,
             front: 0.5,
         };
-        assert!((right_angled().imaging(40.0, overlap).max_speed_mps - 20.0).abs() < 1e-9);
+        assert!((right_angled().imaging(40.0, overlap).payload.max_speed_mps - 20.0).abs() < 1e-9);
         let slow = Camera {
             min_interval_s: 5.0,
             ..right_angled()
         };
-        assert!((slow.imaging(40.0, overlap).max_speed_mps - 6.0).abs() < 1e-9);
+        assert!((slow.imaging(40.0, overlap).payload.max_speed_mps - 6.0).abs() < 1e-9);
     }
 }

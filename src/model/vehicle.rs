@@ -1,6 +1,11 @@
-//! What a UAV can do, and the time model.
+//! A UAV as it is configured.
 
 use serde::{Deserialize, Serialize};
+
+use super::{Tuning, TuningKeys};
+
+/// The climb rate of the motions that follow no autopilot.
+const PLAIN_CLIMB_RATE_MPS: f64 = 3.0;
 
 /// The firmware that mission files and uploads are made for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,12 +19,28 @@ pub enum Autopilot {
     Ardupilot,
 }
 
+/// How the vehicle is taken to move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MotionKind {
+    /// As its autopilot flies it.
+    Autopilot,
+    /// With a full stop at every waypoint.
+    Stop,
+    /// Length over speed, plus turned angle over turn rate.
+    Paper,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Vehicle {
+    /// Files of format 1 name none.
+    #[serde(default = "MotionKind::of_format_1")]
+    pub motion: MotionKind,
     pub speed_mps: f64,
     pub turn_rate_dps: f64,
-    pub climb_rate_mps: f64,
+    #[serde(flatten)]
+    pub tuning: TuningKeys,
     /// 0 for no limit.
     pub endurance_s: f64,
     pub reserve: f64,
@@ -29,12 +50,29 @@ pub struct Vehicle {
     pub autopilot: Autopilot,
 }
 
+impl Autopilot {
+    /// How often it checks whether a photo is due.
+    pub(crate) fn trigger_rate_hz(self) -> f64 {
+        match self {
+            Self::Px4 => 20.0,
+            Self::Ardupilot => 50.0,
+        }
+    }
+}
+
+impl MotionKind {
+    fn of_format_1() -> Self {
+        Self::Paper
+    }
+}
+
 impl Default for Vehicle {
     fn default() -> Self {
         Self {
+            motion: MotionKind::Autopilot,
             speed_mps: 10.0,
             turn_rate_dps: 45.0,
-            climb_rate_mps: 3.0,
+            tuning: TuningKeys::default(),
             endurance_s: 1800.0,
             reserve: 0.2,
             swap_s: 120.0,
@@ -45,31 +83,28 @@ impl Default for Vehicle {
 }
 
 impl Vehicle {
-    /// The time model: length over speed, plus turned angle over turn rate.
-    pub fn flight_s(&self, length_m: f64, turn_rad: f64) -> f64 {
-        length_m / self.speed_mps + turn_rad.to_degrees() / self.turn_rate_dps
-    }
-
-    /// The time to climb or descend.
-    pub fn climb_s(&self, height_m: f64) -> f64 {
-        height_m.abs() / self.climb_rate_mps
-    }
-
-    /// How long it may fly on this charge (0 to 1) and still land with its reserve.
-    pub fn usable_s(&self, charge: f64) -> f64 {
-        if self.endurance_s == 0.0 {
-            f64::INFINITY
-        } else {
-            self.endurance_s * (charge - self.reserve)
+    /// The values that its motion goes by.
+    pub fn tuning(&self) -> Tuning {
+        let stock = Tuning::stock(self.autopilot);
+        if self.motion == MotionKind::Autopilot {
+            return self.tuning.over(stock);
         }
+        let climb_rate_mps = self.tuning.climb_rate_mps.unwrap_or(PLAIN_CLIMB_RATE_MPS);
+        let descent_rate_mps = self.tuning.descent_rate_mps.unwrap_or(climb_rate_mps);
+        self.tuning.over(Tuning {
+            max_speed_mps: f64::INFINITY,
+            climb_rate_mps,
+            descent_rate_mps,
+            land_rate_mps: descent_rate_mps,
+            ..stock
+        })
     }
 
-    /// The charge that is left after flying this long.
-    pub fn charge_after(&self, charge: f64, flown_s: f64) -> f64 {
-        if self.endurance_s == 0.0 {
-            charge
-        } else {
-            (charge - flown_s / self.endurance_s).max(0.0)
+    /// The same vehicle as its autopilot will fly it, whatever motion it is planned with.
+    pub fn as_flown(self) -> Self {
+        Self {
+            motion: MotionKind::Autopilot,
+            ..self
         }
     }
 

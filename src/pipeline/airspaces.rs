@@ -16,6 +16,7 @@ pub struct Airspaces<'a> {
     pub pieces: Vec<Airspace>,
     settings: &'a Settings,
     tolerance_m: f64,
+    corner_cut_m: f64,
 }
 
 /// Where a UAV enters the airspace: at its own position, unless that is in the margin or worse.
@@ -26,13 +27,15 @@ pub struct EntryPoint {
 }
 
 impl<'a> Airspaces<'a> {
-    pub fn over(site: &'a Site, settings: &'a Settings) -> Result<Self> {
-        let (rules, cell) = (settings.airspace, settings.imaging().cell);
+    /// Its walls leave room for a track that runs `corner_cut_m` off its path.
+    pub fn over(site: &'a Site, settings: &'a Settings, corner_cut_m: f64) -> Result<Self> {
+        let (rules, cell) = (settings.airspace, settings.payload().cell);
         let tolerance_m = (cell.width_m.min(cell.length_m) / 25.0).min(0.4);
         let pieces = Airspace::pieces(
             site,
             rules.holes == Holes::Avoid,
             rules.clearance_m,
+            corner_cut_m,
             tolerance_m,
         );
         if pieces.is_empty() {
@@ -53,6 +56,7 @@ impl<'a> Airspaces<'a> {
             pieces,
             settings,
             tolerance_m,
+            corner_cut_m,
         })
     }
 
@@ -96,7 +100,9 @@ impl<'a> Airspaces<'a> {
             rules.clearance_m - ON_THE_LINE_M,
         ) {
             Some("within airspace.clearance_m of a hole or a no-fly zone")
-        } else if outside_m > 10.0 * self.tolerance_m + 0.1 * rules.clearance_m + 1.0 {
+        } else if outside_m
+            > 10.0 * self.tolerance_m + 0.1 * rules.clearance_m + 1.5 * self.corner_cut_m + 1.0
+        {
             Some("in a gap too narrow to fly from")
         } else {
             None

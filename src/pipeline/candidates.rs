@@ -12,13 +12,15 @@ use crate::deconflict::{UavSorties, schedule};
 use crate::error::refuse;
 use crate::geometry::{Airspace, Axes, Leg};
 use crate::limits::MAX_SORTIES;
-use crate::routing::{Route, Routes, Task, Ways};
-use crate::trajectory::{Timelines, makespan_s};
+use crate::routing::{Route, Routes, Task};
+use crate::trajectory::{Timelines, airborne_s, makespan_s};
 
 /// A leg along an obstacle's edge covers half a lane width past it. This share of a lane leaves room for bends.
 const REACH: f64 = 0.45;
 /// A planner's time can be this much too long: it assumes the sharpest turns at a home in the margin.
 const ESTIMATE_SLACK_S: f64 = 10.0;
+/// Routes that turn out too long for a battery are planned again with less of it, this often.
+const MOST_REPLANS: usize = 5;
 const SAME_AREA_M2: f64 = 1.0;
 
 pub struct Candidates<'a> {
@@ -37,12 +39,35 @@ struct Candidate {
 
 impl Candidates<'_> {
     pub fn best(&self, ground: &MultiPolygon) -> Result<Timelines> {
+        let mut held_back_s = 0.0;
+        for _ in 0..=MOST_REPLANS {
+            let candidates = self.most_complete(self.candidates(ground, held_back_s)?, ground);
+            let mut sorties = Vec::new();
+            for candidate in &candidates {
+                sorties.push((candidate.makespan_s, self.sorties(&candidate.routes)?));
+            }
+            // The search does not know of holds for the camera. A rival that overruns just drops out.
+            match sorties.first().map_or(0.0, |(_, own)| overrun_s(own)) {
+                ..=0.0 => return self.first_to_land(&sorties),
+                overrun_s => held_back_s += 1.5 * overrun_s + 1.0,
+            }
+        }
+        refuse!(
+            Infeasible,
+            "no sorties were found that fit the batteries: check vehicle.endurance_s and camera.min_interval_s"
+        );
+    }
+
+    /// Each candidate comes with its time if nobody gave way.
+    fn first_to_land(&self, candidates: &[(f64, Vec<UavSorties>)]) -> Result<Timelines> {
         let mut best: Option<Timelines> = None;
-        for candidate in self.most_complete(self.candidates(ground)?, ground) {
+        for (unhindered_s, fleet) in candidates {
             // Giving way only adds time, so most candidates lose without a timeline.
             let best_s = best.as_ref().map_or(f64::INFINITY, makespan_s);
-            if self.order.start_s + candidate.makespan_s <= best_s + ESTIMATE_SLACK_S {
-                best = Some(self.timelines(&candidate.routes)?)
+            if self.order.start_s + unhindered_s <= best_s + ESTIMATE_SLACK_S
+                && overrun_s(fleet) <= 0.0
+            {
+                best = Some(schedule(fleet, &self.order.settings)?)
                     .filter(|timelines| makespan_s(timelines) < best_s)
                     .or(best);
             }
@@ -51,8 +76,8 @@ impl Candidates<'_> {
     }
 
     /// Each piece of airspace is a task of its own, for the UAVs whose homes are in it.
-    fn candidates(&self, ground: &MultiPolygon) -> Result<Vec<Candidate>> {
-        let cell = self.order.settings.imaging().cell;
+    fn candidates(&self, ground: &MultiPolygon, held_back_s: f64) -> Result<Vec<Candidate>> {
+        let cell = self.order.settings.payload().cell;
         let (mut unassigned, mut pieces) = (ground.clone(), Vec::new());
         for (piece, airspace) in self.airspaces.pieces.iter().enumerate() {
             let uavs: Vec<usize> = (0..self.fleet.len())
@@ -63,7 +88,7 @@ impl Candidates<'_> {
                 if uavs.len() < self.fleet.len() {
                     unassigned = unassigned.difference(&ground);
                 }
-                pieces.push((self.options(ground, airspace, &uavs)?, uavs));
+                pieces.push((self.options(ground, airspace, &uavs, held_back_s)?, uavs));
             }
         }
         // The nth candidate takes each piece's nth option, or its last.
@@ -97,13 +122,16 @@ impl Candidates<'_> {
         ground: MultiPolygon,
         airspace: &Airspace,
         uavs: &[usize],
+        held_back_s: f64,
     ) -> Result<Vec<Routes>> {
-        let (settings, cell) = (&self.order.settings, self.order.settings.imaging().cell);
+        let (settings, cell) = (&self.order.settings, self.order.settings.payload().cell);
         let gives_way = self.fleet.len() > 1 && settings.airspace.separation_m > 0.0;
-        let ways = &mut Ways::new(airspace, cell);
+
         let fleet = uavs
             .iter()
-            .map(|&uav| self.fleet[uav].flyer(self.order.start_s, gives_way, ways))
+            .map(|&uav| {
+                self.fleet[uav].for_routing(self.order.start_s, gives_way, held_back_s, airspace)
+            })
             .collect();
         let sweep = settings
             .sweep_angle_deg
@@ -128,7 +156,7 @@ impl Candidates<'_> {
         if candidates.len() == 1 || candidates.iter().all(|candidate| !candidate.is_incomplete) {
             return candidates;
         }
-        let cell = self.order.settings.imaging().cell;
+        let cell = self.order.settings.payload().cell;
         let missed_m2 = |candidate: &Candidate| {
             unplanned(
                 ground,
@@ -146,14 +174,14 @@ impl Candidates<'_> {
             .collect()
     }
 
-    fn timelines(&self, routes: &[Route]) -> Result<Timelines> {
+    fn sorties(&self, routes: &[Route]) -> Result<Vec<UavSorties<'_>>> {
         if routes.iter().map(Vec::len).sum::<usize>() > MAX_SORTIES {
             refuse!(
                 TooLarge,
                 "the job takes more than {MAX_SORTIES} sorties: check vehicle.endurance_s and vehicle.max_mission_items"
             );
         }
-        let turns = self.fleet.iter().zip(routes).map(|(uav, route)| {
+        let fleet = self.fleet.iter().zip(routes).map(|(uav, route)| {
             let paths = uav.paths(route, &self.airspaces.pieces[uav.home_entry.piece])?;
             Ok(UavSorties {
                 id: &uav.start.id,
@@ -161,6 +189,17 @@ impl Candidates<'_> {
                 paths,
             })
         });
-        schedule(&turns.collect::<Result<Vec<_>>>()?, &self.order.settings)
+        fleet.collect()
     }
+}
+
+/// By how much the worst sortie with work outlasts its battery.
+fn overrun_s(fleet: &[UavSorties]) -> f64 {
+    let working = fleet
+        .iter()
+        .flat_map(|uav| &uav.paths)
+        .filter(|path| path.has_work());
+    working
+        .map(|path| airborne_s(&path.timeline(0.0)) - path.usable_s)
+        .fold(0.0, f64::max)
 }

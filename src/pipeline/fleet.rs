@@ -8,8 +8,9 @@ use crate::Result;
 use crate::config::Settings;
 use crate::error::refuse;
 use crate::geometry::{Airspace, LatLon, Leg, Point, distance_m};
-use crate::model::{Autopilot, Vehicle};
-use crate::routing::{Allowance, Pose, Route, RoutedUav, Ways};
+use crate::model::{Autopilot, Corner, FlightModel, MotionKind, Payload, Segment};
+use crate::plan::Warning;
+use crate::routing::{Allowance, Route, RoutedUav, Ways, quickest_way};
 use crate::trajectory::SortiePath;
 
 /// An airborne UAV this near to its home, with nothing to do, lands at once.
@@ -20,25 +21,18 @@ const GIVE_WAY_ITEMS: usize = 4;
 /// Take-off, speed, a wait, the waypoint above home, and landing.
 const FIXED_ITEMS: usize = 5;
 const ROUNDING_S: f64 = 0.05;
+/// The search prices the corners of a lane that it has cut by the pieces' lengths, not the whole's.
+const CUT_LANES_S: f64 = 2.0;
 
 pub struct PlacedUav<'a> {
     pub start: &'a UavStart,
-    /// With the camera's limit on its speed.
-    pub vehicle: Vehicle,
+    pub model: FlightModel,
     pub home: Point,
     pub home_entry: EntryPoint,
     /// Where it is and how high, and its entry there.
     aloft: Option<(Point, f64, EntryPoint)>,
     altitude_m: f64,
-}
-
-/// The vehicle as it flies a survey: no faster than the camera allows.
-pub fn surveying(id: &str, settings: &Settings) -> Vehicle {
-    let vehicle = settings.vehicle_of(id);
-    Vehicle {
-        speed_mps: vehicle.speed_mps.min(settings.imaging().max_speed_mps),
-        ..vehicle
-    }
+    payload: Payload,
 }
 
 impl<'a> PlacedUav<'a> {
@@ -47,7 +41,7 @@ impl<'a> PlacedUav<'a> {
         home: LatLon,
         airspaces: &Airspaces,
         settings: &Settings,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         let (id, frame) = (&start.id, airspaces.site.frame);
         let home = frame.to_local(home);
@@ -60,10 +54,11 @@ impl<'a> PlacedUav<'a> {
                 at: airspaces.pieces[home_entry.piece].nearest(at),
                 ..home_entry
             };
-            if let Some(objection) = airspaces.objection(at) {
-                warnings.push(format!(
-                    "{id} is {objection}; it leaves by the shortest way"
-                ));
+            if let Some(place) = airspaces.objection(at) {
+                warnings.push(Warning::OutOfAirspace {
+                    id: id.clone(),
+                    place,
+                });
             } else if distance_m(entry.at, at) > distance_m(airspaces.entry(at).at, at) + 1.0 {
                 refuse!(
                     Infeasible,
@@ -74,7 +69,8 @@ impl<'a> PlacedUav<'a> {
         }
         Ok(Self {
             start,
-            vehicle: surveying(id, settings),
+            model: settings.model_of(id),
+            payload: settings.payload(),
             home,
             home_entry,
             aloft,
@@ -82,8 +78,21 @@ impl<'a> PlacedUav<'a> {
         })
     }
 
-    pub fn flyer(&self, now_s: f64, gives_way: bool, ways: &mut Ways) -> RoutedUav {
-        let vehicle = self.vehicle;
+    /// `held_back_s` is kept free in each sortie, besides what is always.
+    pub fn for_routing(
+        &self,
+        now_s: f64,
+        gives_way: bool,
+        held_back_s: f64,
+        airspace: &Airspace,
+    ) -> RoutedUav {
+        let (model, vehicle) = (&self.model, self.model.vehicle);
+        let landing_s = |height_m| model.time_s(Segment::vertical(height_m, 0.0));
+        let slack_s = if vehicle.motion == MotionKind::Paper {
+            ROUNDING_S
+        } else {
+            CUT_LANES_S
+        };
         let allowance =
             |from: Point, entry: EntryPoint, height_m: f64, charge: f64, swap_s: f64| {
                 let escapes_m = [
@@ -91,12 +100,14 @@ impl<'a> PlacedUav<'a> {
                     distance_m(self.home, self.home_entry.at),
                 ];
                 let escapes = || escapes_m.iter().filter(|&&length_m| length_m > 0.0);
-                let climbs_s =
-                    vehicle.climb_s(self.altitude_m - height_m) + vehicle.climb_s(self.altitude_m);
-                let fixed_s = climbs_s
-                    + escapes()
-                        .map(|&length_m| vehicle.flight_s(length_m, PI))
-                        .sum::<f64>();
+                let climb = Segment::vertical(height_m, self.altitude_m);
+                let escape_s = |&length_m: &f64| {
+                    model.cruise_s(length_m)
+                        + model.time_s(Segment::Halt(Corner::new(length_m, PI, length_m)))
+                };
+                let fixed_s = model.time_s(climb)
+                    + landing_s(self.altitude_m)
+                    + escapes().map(escape_s).sum::<f64>();
                 let fixed_items = FIXED_ITEMS
                     + escapes().count()
                     + usize::from(height_m > 0.0)
@@ -108,7 +119,7 @@ impl<'a> PlacedUav<'a> {
                     (0.0, 0)
                 };
                 Allowance {
-                    flight_s: vehicle.usable_s(charge) - fixed_s - spare_s - ROUNDING_S,
+                    flight_s: model.usable_s(charge) - fixed_s - spare_s - slack_s - held_back_s,
                     items: if vehicle.max_mission_items == 0 {
                         f64::INFINITY
                     } else {
@@ -119,22 +130,23 @@ impl<'a> PlacedUav<'a> {
             };
         let (at, height_m, entry) = self.aloft.unwrap_or((self.home, 0.0, self.home_entry));
         let first = allowance(at, entry, height_m, self.start.battery, 0.0);
-        let idle_s = if self.aloft.is_none() || self.is_over_home() {
-            vehicle.climb_s(height_m)
-        } else {
-            let way = ways.link(Pose::hovering(entry.at), Pose::hovering(self.home_entry.at));
-            first.overhead_s + vehicle.flight_s(way.length_m, way.turn_rad)
-        };
-        let later = allowance(self.home, self.home_entry, 0.0, 1.0, vehicle.swap_s);
-        RoutedUav {
+        let mut routed = RoutedUav {
             start: entry.at,
             home: self.home_entry.at,
-            vehicle,
+            model: model.clone(),
+            class: 0,
             ready_s: self.ready_s(now_s) - now_s,
-            idle_s,
+            idle_s: landing_s(height_m),
             first,
-            later,
+            later: allowance(self.home, self.home_entry, 0.0, 1.0, vehicle.swap_s),
+        };
+        if self.aloft.is_some() && !self.is_over_home() {
+            routed.idle_s = routed.sortie_s(
+                0,
+                routed.cost_of(0, &[], &mut Ways::new(airspace, self.payload.cell)),
+            );
         }
+        routed
     }
 
     pub fn ready_s(&self, now_s: f64) -> f64 {
@@ -166,15 +178,15 @@ impl<'a> PlacedUav<'a> {
             if is_landing { self.home } else { from },
             height_m,
             self.altitude_m,
-            self.vehicle,
+            self.model.clone(),
         );
         path.usable_s = self
-            .vehicle
+            .model
             .usable_s(if sortie == 0 { self.start.battery } else { 1.0 });
         path.swap_s = if sortie == 0 {
             0.0
         } else {
-            self.vehicle.swap_s
+            self.model.vehicle.swap_s
         };
         if is_landing {
             return Ok(path);
@@ -183,7 +195,7 @@ impl<'a> PlacedUav<'a> {
         path.fly_to(at);
         for leg in legs.iter().map(Some).chain([None]) {
             let to = leg.map_or(self.home_entry.at, |leg| leg.from);
-            let Some(corners) = airspace.way(at, to, &mut 0) else {
+            let Some(corners) = quickest_way(at, to, airspace, &self.model, &mut 0) else {
                 refuse!(
                     Infeasible,
                     "{} has no way between two of its legs",
@@ -200,6 +212,7 @@ impl<'a> PlacedUav<'a> {
             }
         }
         path.fly_to(self.home);
+        path.plan_photos(&self.payload);
         Ok(path)
     }
 

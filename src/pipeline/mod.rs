@@ -14,7 +14,7 @@ pub use self::order::{Order, UavStart};
 
 use self::airspaces::Airspaces;
 use self::candidates::Candidates;
-use self::fleet::{PlacedUav, surveying};
+use self::fleet::PlacedUav;
 use self::homes::homes;
 use self::measure::{unexplored, unplanned};
 use crate::autopilot::items::mission_items;
@@ -22,6 +22,7 @@ use crate::deconflict::closest_approach_m;
 use crate::error::refuse;
 use crate::geometry::{Frame, LatLon, Leg, Plot, Site};
 use crate::limits::MAX_UAVS;
+use crate::model::FlightModel;
 use crate::plan::{PLAN_FORMAT, Plan, Sortie, UavPlan, Waypoint};
 use crate::trajectory::{TimedPoint, makespan_s};
 use crate::{Result, Settings, routing};
@@ -31,10 +32,14 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
     let (settings, frame) = (&order.settings, Frame::new(order.origin));
     let imaging = settings.imaging();
     let site = Site::new(&order.field, frame)?;
-    routing::check_size(&site.ground, imaging.cell)?;
-    let airspaces = Airspaces::over(&site, settings)?;
+    routing::check_size(&site.ground, imaging.payload.cell)?;
+    let flying = order.fleet.iter().filter(|uav| !uav.lost);
+    let corner_cut_m = flying
+        .map(|uav| settings.model_of(&uav.id).corner_cut_m())
+        .fold(0.0, f64::max);
+    let airspaces = Airspaces::over(&site, settings, corner_cut_m)?;
     let homes = homes(&order.fleet, &airspaces, settings.airspace.separation_m)?;
-    let mut warnings = site.warnings.clone();
+    let mut warnings = Vec::new();
     let flying = order.fleet.iter().zip(&homes).filter(|(uav, _)| !uav.lost);
     let fleet = flying
         .map(|(uav, &home)| PlacedUav::new(uav, home, &airspaces, settings, &mut warnings))
@@ -62,7 +67,7 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
     let missed = unplanned(
         &open,
         legs.map(|pair| Leg::new(pair[0].at, pair[1].at)),
-        imaging.cell,
+        imaging.payload.cell,
     );
     let (ground_m2, missed_m2) = (site.ground.unsigned_area(), missed.unsigned_area());
     let mut flown = timelines.iter();
@@ -88,10 +93,10 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         makespan_s: to_the_millisecond(makespan_s(&timelines).max(order.start_s)),
         altitude_m: imaging.altitude_m,
         gsd_cm: imaging.gsd_cm,
-        lane_spacing_m: imaging.cell.width_m,
-        photo_spacing_m: imaging.cell.length_m,
+        lane_spacing_m: imaging.payload.cell.width_m,
+        photo_spacing_m: imaging.payload.cell.length_m,
         closest_approach_m: closest_approach_m(&timelines, settings.airspace.vertical_separation_m),
-        warnings,
+        warnings: site.warnings.clone(),
         origin: order.origin,
         uavs: uavs.collect::<Result<_>>()?,
         unreachable: missed
@@ -102,8 +107,9 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         field: order.field.clone(),
         settings: settings.clone(),
     };
+    warnings.extend(warnings::about(&plan, &fleet));
     plan.warnings
-        .extend(warnings::about(&plan, &fleet, &timelines, order));
+        .extend(warnings.iter().map(ToString::to_string));
     Ok(plan)
 }
 
@@ -128,35 +134,55 @@ fn uav_plan(
     settings: &Settings,
     frame: Frame,
 ) -> Result<UavPlan> {
-    let vehicle = surveying(&uav.id, settings);
+    let FlightModel {
+        vehicle, tuning, ..
+    } = settings.model_of(&uav.id);
     let sortie = |timeline: &Vec<TimedPoint>| Sortie {
         waypoints: timeline
             .iter()
             .map(|timed| waypoint(timed, frame))
             .collect(),
     };
-    let plan = UavPlan {
+    let mut plan = UavPlan {
         id: uav.id.clone(),
         home,
         speed_mps: vehicle.speed_mps,
         autopilot: vehicle.autopilot,
+        acceptance_radius_m: tuning.acceptance_radius_m,
         battery: uav.battery,
         ready_s: uav.ready_s,
         lost: uav.lost,
-        sorties: sorties.iter().map(sortie).collect(),
+        sorties: Vec::new(),
     };
-    // The planners only bound the count, and cannot shorten an airborne UAV's way home.
-    let mut counts = plan
-        .sorties
-        .iter()
-        .map(|sortie| mission_items(sortie, &plan, 0.0).len());
-    if let Some(count) = counts.find(|&count| count > vehicle.item_limit()) {
-        refuse!(
-            Infeasible,
-            "{} needs {count} mission items to get home; max_mission_items is {}",
-            uav.id,
-            vehicle.max_mission_items
-        );
+    for mut sortie in sorties.iter().map(sortie) {
+        let excess = |sortie: &Sortie| {
+            mission_items(sortie, &plan, 0.0)
+                .len()
+                .saturating_sub(vehicle.item_limit())
+        };
+        // Turning to a lane can take an item, which the planners do not count.
+        while let dropped @ 1.. = excess(&sortie) {
+            let mut facing = sortie
+                .waypoints
+                .iter_mut()
+                .rev()
+                .filter(|waypoint| waypoint.faces_leg)
+                .peekable();
+            if facing.peek().is_none() {
+                // The planners only bound the count, and cannot shorten an airborne UAV's way home.
+                refuse!(
+                    Infeasible,
+                    "{} needs {} mission items to get home; max_mission_items is {}",
+                    uav.id,
+                    vehicle.item_limit() + dropped,
+                    vehicle.max_mission_items
+                );
+            }
+            facing
+                .take(dropped)
+                .for_each(|waypoint| waypoint.faces_leg = false);
+        }
+        plan.sorties.push(sortie);
     }
     Ok(plan)
 }
@@ -173,6 +199,10 @@ fn waypoint(timed: &TimedPoint, frame: Frame) -> Waypoint {
         depart_s,
         wait_s,
         survey: timed.survey,
+        trigger_m: timed.shutter.trigger_m,
+        hold_s: timed.shutter.hold_s,
+        skips_photo: timed.shutter.skips_photo,
+        faces_leg: timed.shutter.faces_leg,
     }
 }
 

@@ -1,67 +1,132 @@
-//! What the pilot should know about a plan before take-off.
+//! Finds what the pilot should know about a plan before take-off.
 
-use super::Order;
 use super::fleet::PlacedUav;
-use crate::plan::Plan;
-use crate::trajectory::{Timelines, airborne_s};
+use crate::geometry::Frame;
+use crate::plan::{Plan, Sortie, UavPlan, Warning};
+use crate::trajectory::{PathPoint, SortiePath, airborne_s};
 
-pub fn about(
-    plan: &Plan,
-    fleet: &[PlacedUav],
-    timelines: &Timelines,
-    order: &Order,
-) -> Vec<String> {
-    let mut warnings = Vec::from_iter(unreachable(plan));
-    if let Some(closest_m) = plan
-        .closest_approach_m
-        .filter(|&closest_m| closest_m < order.settings.airspace.separation_m - 0.1)
-    {
-        warnings.push(format!(
-            "two UAVs are already only {closest_m:.1} m apart; the plan parts them"
-        ));
-    }
-    let is_slowed = |uav: &&PlacedUav| {
-        uav.vehicle.speed_mps < order.settings.vehicle_of(&uav.start.id).speed_mps - 1e-6
-    };
-    if let Some(slowed) = fleet.iter().find(is_slowed) {
-        warnings.push(format!(
-            "the camera's interval or blur limits the speed to {:.1} m/s",
-            slowed.vehicle.speed_mps
-        ));
-    }
-    for (uav, first) in fleet
+/// A flight that takes this share longer than planned is within any model's error.
+const NOTABLY_LONGER: f64 = 0.03;
+
+/// `fleet` is the plan's UAVs that are not lost, in order.
+pub fn about(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
+    let flying: Vec<_> = fleet
         .iter()
-        .zip(timelines)
-        .filter_map(|(uav, sorties)| Some((uav, sorties.first()?)))
-    {
-        let (id, short_s) = (
-            &uav.start.id,
-            airborne_s(first) - uav.vehicle.usable_s(uav.start.battery),
-        );
-        if short_s > 0.0 && uav.start.aloft.is_some() {
-            warnings.push(format!(
-                "{id} uses {short_s:.0} s of its reserve to keep clear of the others and get home"
-            ));
-        } else if short_s > 0.0 {
-            warnings.push(format!("{id} needs a fresh battery before it takes off"));
-        }
-    }
-    warnings
+        .zip(plan.uavs.iter().filter(|uav| !uav.lost))
+        .collect();
+    let unreachable = (plan.unreachable_area_m2 > 0.0).then_some(Warning::Unreachable {
+        area_m2: plan.unreachable_area_m2,
+        has_geofence: !plan.field.geofence.is_empty(),
+    });
+    let close = (plan.closest_approach_m)
+        .filter(|&apart_m| apart_m < plan.settings.airspace.separation_m - 0.1)
+        .map(|apart_m| Warning::AlreadyClose { apart_m });
+    let batteries = flying
+        .iter()
+        .filter_map(|(placed, uav)| battery(placed, uav));
+    (unreachable.into_iter().chain(close))
+        .chain(speed_limits(plan, fleet))
+        .chain(batteries)
+        .chain(as_flown(plan, &flying))
+        .collect()
 }
 
-fn unreachable(plan: &Plan) -> Option<String> {
-    let area_m2 = Some(plan.unreachable_area_m2).filter(|&area_m2| area_m2 > 0.0)?;
-    let area = if area_m2 < 1000.0 {
-        format!("{area_m2:.1} m²")
-    } else {
-        format!("{:.2} ha", area_m2 / 1e4)
-    };
-    let geofence = if plan.field.geofence.is_empty() {
-        ""
-    } else {
-        "outside the geofence, "
-    };
-    Some(format!(
-        "{area} cannot be surveyed: it is {geofence}cut off by what UAVs must avoid, or beyond the range of their batteries or mission items"
-    ))
+fn speed_limits(plan: &Plan, fleet: &[PlacedUav]) -> impl Iterator<Item = Warning> {
+    let camera_mps = plan.settings.payload().max_speed_mps;
+    // Each UAV with the speed that it was asked for, and its autopilot's limit.
+    let speeds_mps = fleet.iter().map(|uav| {
+        let vehicle = plan.settings.vehicle_of(&uav.start.id).as_flown();
+        (
+            &uav.start.id,
+            vehicle.speed_mps - 1e-6,
+            vehicle.tuning().max_speed_mps,
+        )
+    });
+    let by_camera = (speeds_mps.clone())
+        .any(|(_, asked_mps, limit_mps)| camera_mps < asked_mps.min(limit_mps))
+        .then_some(Warning::CameraLimitsSpeed {
+            speed_mps: camera_mps,
+        });
+    let by_autopilot = (speeds_mps.clone())
+        .find(|&(_, asked_mps, limit_mps)| limit_mps < asked_mps.min(camera_mps))
+        .map(|(id, _, speed_mps)| Warning::AutopilotLimitsSpeed {
+            id: id.clone(),
+            speed_mps,
+        });
+    by_camera.into_iter().chain(by_autopilot)
+}
+
+fn battery(placed: &PlacedUav, uav: &UavPlan) -> Option<Warning> {
+    let first = uav.sorties.first()?;
+    let short_s = first.end_s() - first.start_s() - placed.model.usable_s(uav.battery);
+    let id = uav.id.clone();
+    // The plan's times are rounded.
+    (short_s > 0.002).then(|| match first.starts_airborne() {
+        true => Warning::UsesReserve { id, short_s },
+        false => Warning::NeedsFreshBattery { id },
+    })
+}
+
+/// What becomes of sorties that were timed with another motion than their autopilot's.
+fn as_flown(plan: &Plan, flying: &[(&PlacedUav, &UavPlan)]) -> Vec<Warning> {
+    let (mut planned_s, mut flown_s, mut worst) = (0.0, 0.0, (0.0, None));
+    for (placed, uav) in flying
+        .iter()
+        .filter(|(placed, _)| !placed.model.is_as_flown())
+    {
+        for (index, sortie) in uav.sorties.iter().enumerate() {
+            let own_s = sortie.end_s() - sortie.start_s();
+            let real_s = airborne_s(&flown_path(sortie, placed, plan).timeline(0.0));
+            (planned_s, flown_s) = (planned_s + own_s, flown_s + real_s);
+            let is_on_first_charge = index == 0
+                && (sortie.starts_airborne() || own_s <= placed.model.usable_s(uav.battery));
+            let charge = if is_on_first_charge { uav.battery } else { 1.0 };
+            let short_s = real_s - placed.model.above_reserve_s(charge);
+            if short_s > worst.0 {
+                let (id, sortie) = (uav.id.clone(), index + 1);
+                let runs_out = placed.model.charge_after(charge, real_s) == 0.0;
+                worst = (
+                    short_s,
+                    Some(Warning::ReallyUsesReserve {
+                        id,
+                        sortie,
+                        short_s,
+                        runs_out,
+                    }),
+                );
+            }
+        }
+    }
+    let longer = (flown_s > (1.0 + NOTABLY_LONGER) * planned_s)
+        .then_some(Warning::FliesLonger { planned_s, flown_s });
+    longer.into_iter().chain(worst.1).collect()
+}
+
+/// The sortie's level legs, with its autopilot's motion.
+fn flown_path(sortie: &Sortie, placed: &PlacedUav, plan: &Plan) -> SortiePath {
+    let frame = Frame::new(plan.origin);
+    let mut points: Vec<PathPoint> = (sortie.waypoints.iter())
+        .map(|waypoint| PathPoint {
+            raised_m: (waypoint.alt_m - plan.altitude_m).max(0.0),
+            wait_s: waypoint.wait_s + waypoint.hold_s,
+            ..PathPoint::new(frame.to_local(waypoint.position()))
+        })
+        .collect();
+    points.dedup_by(|next, point| {
+        let is_above = next.at == point.at;
+        if is_above {
+            (point.raised_m, point.wait_s) = (next.raised_m, point.wait_s + next.wait_s);
+        }
+        is_above
+    });
+    let height_m = sortie.waypoints.first().map_or(0.0, |first| first.alt_m);
+    SortiePath {
+        points,
+        ..SortiePath::new(
+            placed.home,
+            height_m,
+            plan.altitude_m,
+            placed.model.as_flown(),
+        )
+    }
 }

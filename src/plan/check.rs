@@ -74,6 +74,18 @@ impl Plan {
                     "a sortie of {id} is cut short, or has a height that is out of range"
                 );
             }
+            let is_trigger =
+                |trigger_m: f64| trigger_m == 0.0 || (0.1..WIDEST_CELL_M).contains(&trigger_m);
+            if !waypoints()
+                .all(|waypoint| is_trigger(waypoint.trigger_m) && is_time(waypoint.hold_s))
+                || uav.acceptance_radius_m != 0.0
+                    && !(1.0..WIDEST_CELL_M).contains(&uav.acceptance_radius_m)
+            {
+                refuse!(
+                    File,
+                    "a trigger_m, a hold_s or the acceptance_radius_m of {id} is out of range"
+                );
+            }
             // Ways round an obstacle at the limit reach a little past it.
             if let Some(far) = waypoints().map(|waypoint| waypoint.position()).find(|&at| {
                 !at.is_on_earth() || frame.distance_m(at) > 2.0 * crate::limits::MAX_RADIUS_M

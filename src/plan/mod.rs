@@ -1,15 +1,17 @@
 //! The plan, exactly as `plan.json` stores it.
 
 mod check;
+mod warning;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::warning::Warning;
 use crate::config::Settings;
 use crate::geometry::{Field, Frame, LatLon, Plot};
 use crate::model::Autopilot;
 
 /// The version of `plan.json` that this release writes.
-pub const PLAN_FORMAT: u32 = 1;
+pub const PLAN_FORMAT: u32 = 2;
 
 /// Timed sorties for a fleet, what they achieve, and all that a replan needs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,7 +41,7 @@ pub struct Plan {
     pub gsd_cm: f64,
     /// The width of a sampling cell.
     pub lane_spacing_m: f64,
-    /// The length of a sampling cell: the camera's trigger distance.
+    /// The length of a sampling cell: the camera's trigger distance, unless a waypoint has its own.
     pub photo_spacing_m: f64,
     /// The least horizontal distance between two airborne UAVs that are not vertically separated.
     pub closest_approach_m: Option<f64>,
@@ -71,6 +73,9 @@ pub struct UavPlan {
     pub speed_mps: f64,
     /// The firmware that its missions are made for.
     pub autopilot: Autopilot,
+    /// How near to a waypoint counts as there. 0 leaves that to the autopilot.
+    #[serde(default)]
+    pub acceptance_radius_m: f64,
     /// Its charge, from 0 to 1, when the plan takes over.
     pub battery: f64,
     /// The earliest that it can take off, on the mission clock.
@@ -85,12 +90,12 @@ pub struct UavPlan {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sortie {
-    /// Motion between these is straight and even.
+    /// Motion between these is timed as straight and even. What a corner loses is a stay at it.
     pub waypoints: Vec<Waypoint>,
 }
 
 /// A corner of a sortie.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Waypoint {
     /// Degrees north.
@@ -107,6 +112,18 @@ pub struct Waypoint {
     pub wait_s: f64,
     /// Whether the camera runs on the leg that starts here.
     pub survey: bool,
+    /// That leg's trigger distance; 0 for the plan's `photo_spacing_m`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub trigger_m: f64,
+    /// How long the UAV holds here so that the camera is ready for the photo.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hold_s: f64,
+    /// Whether the survey leg that ends here has no last photo, since another is taken in the same place.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub skips_photo: bool,
+    /// Whether the UAV turns along the leg that starts here while it approaches.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub faces_leg: bool,
 }
 
 /// A photographed stretch of a survey leg, from one photo to another.
@@ -125,10 +142,28 @@ pub struct Strip {
     pub photo_spacing_m: f64,
 }
 
+impl Plan {
+    /// Whether other settings would call for the same plan. A plan of format 1 is not redone only
+    /// because the default motion has changed since.
+    pub(crate) fn suits(&self, settings: &Settings) -> bool {
+        self.settings.plans_like(settings)
+            || self.format == 1 && self.settings.plans_like(&settings.with_paper_motion())
+    }
+}
+
 impl Waypoint {
     /// Where it is.
     pub fn position(&self) -> LatLon {
         LatLon::new(self.lat, self.lon)
+    }
+
+    /// The trigger distance on the leg that starts here, in a plan with this photo spacing.
+    pub fn trigger_distance_m(&self, photo_spacing_m: f64) -> f64 {
+        if self.trigger_m > 0.0 {
+            self.trigger_m
+        } else {
+            photo_spacing_m
+        }
     }
 }
 
@@ -151,8 +186,11 @@ impl Sortie {
     /// How many photos it takes: one at each end of a survey leg, and at most this far apart between.
     pub fn photos(&self, photo_spacing_m: f64) -> usize {
         let legs = self.waypoints.windows(2).filter(|pair| pair[0].survey);
-        legs.map(|pair| (length_m(pair) / photo_spacing_m - 1e-4).ceil() as usize + 1)
-            .sum()
+        let count = |pair: &[Waypoint]| {
+            let spacings = length_m(pair) / pair[0].trigger_distance_m(photo_spacing_m);
+            (spacings - 1e-4).ceil() as usize + usize::from(!pair[1].skips_photo)
+        };
+        legs.map(count).sum()
     }
 
     /// Whether it starts in the air.
@@ -161,6 +199,10 @@ impl Sortie {
             .first()
             .is_some_and(|first| first.alt_m > 0.0)
     }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 fn length_m(pair: &[Waypoint]) -> f64 {

@@ -8,6 +8,7 @@ use r2r::geometry_msgs;
 
 use super::msg;
 use crate::geometry::Point;
+use crate::model::Tuning;
 use crate::{Autopilot, Field, LatLon, Plan, Plot, Sortie, UavPlan, Waypoint};
 
 /// Text that is safe to publish or log: r2r panics on a NUL.
@@ -55,6 +56,10 @@ pub fn sortie(message: &msg::Sortie) -> Sortie {
         depart_s: waypoint.depart_s,
         wait_s: waypoint.wait_s,
         survey: waypoint.survey,
+        trigger_m: waypoint.trigger_m,
+        hold_s: waypoint.hold_s,
+        skips_photo: waypoint.skips_photo,
+        faces_leg: waypoint.faces_leg,
     };
     Sortie {
         waypoints: message.waypoints.iter().map(waypoint).collect(),
@@ -94,6 +99,20 @@ pub fn sortie_message(
             .map(|zone| ring_message(zone))
             .collect(),
         geofence: ring_message(&plan.field.geofence),
+        tuning: tuning_message(plan.settings.vehicle_of(&uav.id).as_flown().tuning()),
+    }
+}
+
+fn tuning_message(tuning: Tuning) -> msg::Tuning {
+    msg::Tuning {
+        accel_mps2: tuning.accel_mps2,
+        jerk_mps3: tuning.jerk_mps3,
+        acceptance_radius_m: tuning.acceptance_radius_m,
+        corner_gain: tuning.corner_gain,
+        climb_rate_mps: tuning.climb_rate_mps,
+        descent_rate_mps: tuning.descent_rate_mps,
+        land_rate_mps: tuning.land_rate_mps,
+        land_height_m: tuning.land_height_m,
     }
 }
 
@@ -124,5 +143,9 @@ fn waypoint_message(waypoint: &Waypoint) -> msg::Waypoint {
         depart_s: waypoint.depart_s,
         wait_s: waypoint.wait_s,
         survey: waypoint.survey,
+        trigger_m: waypoint.trigger_m,
+        hold_s: waypoint.hold_s,
+        skips_photo: waypoint.skips_photo,
+        faces_leg: waypoint.faces_leg,
     }
 }

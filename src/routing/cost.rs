@@ -1,11 +1,13 @@
-//! What flying costs, apart from who flies: length, turning and mission items.
+//! What the ways between legs cost a UAV: length, the time lost in corners, and mission items.
 
 use std::ops::{Add, Sub};
 
 use rustc_hash::FxHashMap;
 
+use super::RoutedUav;
+use super::detour::{Detour, quickest_way};
 use crate::geometry::{Airspace, Leg, Point, distance_m, heading_rad, turn_rad};
-use crate::model::Cell;
+use crate::model::{Cell, Corner};
 
 /// A step shorter than this has no heading worth turning to.
 pub const TOUCHING_M: f64 = 0.045;
@@ -15,21 +17,23 @@ const STRAIGHT_ON_RAD: f64 = 2e-5;
 const ITEMS_PER_LEG_END: f64 = 2.0;
 /// Looking at this many corners takes a few times as long as one of the router's moves.
 const WORK_PER_MOVE: usize = 60;
-/// Stands for "no way", and unlike infinity can be subtracted again.
-const NO_WAY_M: f64 = 1e9;
 
+/// The same for all UAVs whose flight models corner alike.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
     pub length_m: f64,
-    pub turn_rad: f64,
+    /// What its corners add to the time at cruise speed.
+    pub corners_s: f64,
     pub items: f64,
 }
 
-/// A place, and the heading that a UAV must have there.
+/// An end of a leg, or a place to hover at.
 #[derive(Clone, Copy, Debug)]
 pub struct Pose {
     pub at: Point,
-    pub heading_rad: Option<f64>,
+    pub heading_rad: f64,
+    /// The leg's length, on which the speed at its end depends. 0 in a hover, which has no heading.
+    pub leg_m: f64,
 }
 
 /// Prices the ways between legs, and remembers those that took a search.
@@ -37,15 +41,9 @@ pub struct Pose {
 pub struct Ways<'a> {
     airspace: &'a Airspace,
     cell: Cell,
-    detours: FxHashMap<[u64; 4], Option<Detour>>,
+    /// By the two ends and the UAV's class.
+    detours: FxHashMap<[u64; 5], Option<Detour>>,
     work: usize,
-}
-
-#[derive(Clone, Copy)]
-struct Detour {
-    inner: Cost,
-    first_heading_rad: f64,
-    last_heading_rad: f64,
 }
 
 impl Cost {
@@ -63,7 +61,7 @@ impl Add for Cost {
     fn add(self, other: Self) -> Self {
         Self {
             length_m: self.length_m + other.length_m,
-            turn_rad: self.turn_rad + other.turn_rad,
+            corners_s: self.corners_s + other.corners_s,
             items: self.items + other.items,
         }
     }
@@ -75,7 +73,7 @@ impl Sub for Cost {
     fn sub(self, other: Self) -> Self {
         Self {
             length_m: self.length_m - other.length_m,
-            turn_rad: self.turn_rad - other.turn_rad,
+            corners_s: self.corners_s - other.corners_s,
             items: self.items - other.items,
         }
     }
@@ -85,31 +83,44 @@ impl Pose {
     pub fn hovering(at: Point) -> Self {
         Self {
             at,
-            heading_rad: None,
+            heading_rad: 0.0,
+            leg_m: 0.0,
         }
     }
 
     pub fn entering(leg: &Leg) -> Self {
         Self {
             at: leg.from,
-            heading_rad: Some(leg.heading_rad()),
+            heading_rad: leg.heading_rad(),
+            leg_m: leg.length_m(),
         }
     }
 
     pub fn leaving(leg: &Leg) -> Self {
         Self {
             at: leg.to,
-            heading_rad: Some(leg.heading_rad()),
+            ..Self::entering(leg)
         }
     }
 
-    fn turn_rad(self, heading_rad: f64) -> f64 {
-        self.heading_rad
-            .map_or(0.0, |own_rad| turn_rad(own_rad, heading_rad))
+    /// The corner between this leg and the other, wherever they meet.
+    #[inline]
+    pub fn corner(self, other: Self) -> Corner {
+        let turned_rad = if self.leg_m == 0.0 || other.leg_m == 0.0 {
+            0.0
+        } else {
+            turn_rad(self.heading_rad, other.heading_rad)
+        };
+        Corner::new(self.leg_m, turned_rad, other.leg_m)
     }
 
+    #[inline]
     fn items(self) -> f64 {
-        self.heading_rad.map_or(0.0, |_| ITEMS_PER_LEG_END)
+        if self.leg_m == 0.0 {
+            0.0
+        } else {
+            ITEMS_PER_LEG_END
+        }
     }
 }
 
@@ -130,56 +141,73 @@ impl<'a> Ways<'a> {
 
     /// The link as the crow flies: a quick estimate from below.
     #[inline(always)]
-    pub fn straight(&self, from: Pose, to: Pose) -> Cost {
+    pub fn straight(&self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
         let length_m = distance_m(from.at, to.at);
-        let turn_rad = if length_m < TOUCHING_M {
-            to.heading_rad
-                .map_or(0.0, |heading_rad| from.turn_rad(heading_rad))
+        let (first, second) = if length_m < TOUCHING_M {
+            (from.corner(to), None)
         } else {
-            let heading_rad = heading_rad(to.at - from.at);
-            from.turn_rad(heading_rad) + to.turn_rad(heading_rad)
+            let link = Pose {
+                at: from.at,
+                heading_rad: heading_rad(to.at - from.at),
+                leg_m: length_m,
+            };
+            (from.corner(link), Some(link.corner(to)))
         };
         let items = from.items() + to.items();
         // Two parts of one lane become one leg again.
-        let is_seamless = turn_rad < STRAIGHT_ON_RAD
+        let is_seamless = first.turn_rad + second.map_or(0.0, |corner| corner.turn_rad)
+            < STRAIGHT_ON_RAD
             && length_m < self.cell.length_m + TOUCHING_M
             && items > ITEMS_PER_LEG_END;
+        if is_seamless {
+            return Cost {
+                length_m,
+                ..Cost::default()
+            };
+        }
         Cost {
             length_m,
-            turn_rad,
-            items: if is_seamless { 0.0 } else { items },
+            corners_s: uav.model.turn_s(first)
+                + second.map_or(0.0, |corner| uav.model.turn_s(corner)),
+            items,
         }
     }
 
-    /// The link by the shortest way through the airspace.
+    /// The link by the quickest way through the airspace.
     #[inline]
-    pub fn link(&mut self, from: Pose, to: Pose) -> Cost {
-        let Some(detour) = self.detour(from.at, to.at) else {
-            return self.straight(from, to);
+    pub fn link(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
+        let Some(detour) = self.detour(from.at, to.at, uav) else {
+            return self.straight(from, to, uav);
         };
-        let turn_rad =
-            from.turn_rad(detour.first_heading_rad) + to.turn_rad(detour.last_heading_rad);
         detour.inner
             + Cost {
                 length_m: 0.0,
-                turn_rad,
+                corners_s: uav.model.turn_s(from.corner(detour.first))
+                    + uav.model.turn_s(detour.last.corner(to)),
                 items: from.items() + to.items(),
             }
     }
 
-    pub fn through(&mut self, from: Pose, legs: &[Leg], to: Pose) -> Cost {
+    pub fn through(&mut self, from: Pose, legs: &[Leg], to: Pose, uav: &RoutedUav) -> Cost {
         let (mut cost, mut pose) = (Cost::default(), from);
         for leg in legs {
-            cost = cost + self.link(pose, Pose::entering(leg)) + Cost::along(leg);
-            pose = Pose::leaving(leg);
+            let entry = Pose::entering(leg);
+            cost = cost + self.link(pose, entry, uav) + Cost::along(leg);
+            pose = Pose {
+                at: leg.to,
+                ..entry
+            };
         }
-        cost + self.link(pose, to)
+        cost + self.link(pose, to, uav)
     }
 
     /// The same flight, with parts of one lane that follow each other made one leg.
-    pub fn joined(&mut self, mut legs: Vec<Leg>) -> Vec<Leg> {
+    pub fn joined(&mut self, mut legs: Vec<Leg>, uav: &RoutedUav) -> Vec<Leg> {
         legs.dedup_by(|next, leg| {
-            let is_seamless = self.link(Pose::leaving(leg), Pose::entering(next)).items == 0.0;
+            let is_seamless = self
+                .link(Pose::leaving(leg), Pose::entering(next), uav)
+                .items
+                == 0.0;
             if is_seamless {
                 leg.to = next.to;
             }
@@ -188,56 +216,21 @@ impl<'a> Ways<'a> {
         legs
     }
 
+    /// None where the straight line is clear.
     #[inline]
-    fn detour(&mut self, from: Point, to: Point) -> Option<Detour> {
+    fn detour(&mut self, from: Point, to: Point, uav: &RoutedUav) -> Option<Detour> {
         if self.airspace.is_unbounded() {
             return None;
         }
-        let key = [from.x, from.y, to.x, to.y].map(f64::to_bits);
-        *self
-            .detours
-            .entry(key)
-            .or_insert_with(|| Detour::between(from, to, self.airspace, &mut self.work))
-    }
-}
-
-impl Detour {
-    /// None where the straight line is clear.
-    fn between(from: Point, to: Point, airspace: &Airspace, work: &mut usize) -> Option<Self> {
-        let Some(corners) = airspace.way(from, to, work) else {
-            let inner = Cost {
-                length_m: NO_WAY_M,
-                ..Cost::default()
-            };
-            return Some(Self {
-                inner,
-                first_heading_rad: 0.0,
-                last_heading_rad: 0.0,
-            });
-        };
-        if corners.is_empty() {
-            return None;
-        }
-        let mut inner = Cost {
-            items: corners.len() as f64,
-            ..Cost::default()
-        };
-        let (mut at, mut headings_rad) = (from, None);
-        for next in corners.into_iter().chain([to]) {
-            let step = Leg::new(std::mem::replace(&mut at, next), next);
-            inner.length_m += step.length_m();
-            if step.length_m() >= TOUCHING_M {
-                let heading_rad = step.heading_rad();
-                let (first_rad, last_rad) = headings_rad.unwrap_or((heading_rad, heading_rad));
-                inner.turn_rad += turn_rad(last_rad, heading_rad);
-                headings_rad = Some((first_rad, heading_rad));
+        let key = [from.x, from.y, to.x, to.y, uav.class as f64].map(f64::to_bits);
+        *self.detours.entry(key).or_insert_with(|| {
+            match quickest_way(from, to, self.airspace, &uav.model, &mut self.work) {
+                Some(corners) if corners.is_empty() => None,
+                Some(corners) => {
+                    Detour::along(&[&[from], &corners[..], &[to]].concat(), &uav.model)
+                }
+                None => Some(Detour::impossible(from)),
             }
-        }
-        let (first_heading_rad, last_heading_rad) = headings_rad?;
-        Some(Self {
-            inner,
-            first_heading_rad,
-            last_heading_rad,
         })
     }
 }

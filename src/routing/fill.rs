@@ -32,7 +32,7 @@ pub fn fill_route(
         .take(stack, ways);
         if !legs.is_empty() || sortie == 0 {
             left_s -= sortie_s;
-            route.push(ways.joined(legs));
+            route.push(ways.joined(legs, uav));
         } else if let Some(leg) =
             stack.pop_if(|_| left_s >= uav.later.overhead_s + uav.later.flight_s)
         {
@@ -58,20 +58,24 @@ impl Filling<'_> {
     /// One sortie's legs and its time.
     fn take(&self, stack: &mut Vec<Leg>, ways: &mut Ways) -> (Vec<Leg>, f64) {
         let home = self.uav.end();
-        // Each leg with the cost up to its start. The way home is searched only where the sortie may end.
-        let mut taken: Vec<(Leg, Cost)> = Vec::new();
+        // Each leg with the cost up to the end of the one before, and the pose there. The way home is
+        // searched only where the sortie may end.
+        let mut taken: Vec<(Leg, Cost, Pose)> = Vec::new();
         let (mut cost, mut pose) = (Cost::default(), self.uav.start_of(self.sortie));
         while let Some(leg) = stack.pop() {
-            cost = cost + ways.link(pose, Pose::entering(&leg));
-            taken.push((leg, cost));
-            (cost, pose) = (cost + Cost::along(&leg), Pose::leaving(&leg));
-            if self.spare_s(cost + ways.straight(pose, home)) < 0.0 {
+            taken.push((leg, cost, pose));
+            let entry = Pose::entering(&leg);
+            cost = cost + ways.link(pose, entry, self.uav) + Cost::along(&leg);
+            pose = Pose {
+                at: leg.to,
+                ..entry
+            };
+            if self.spare_s(cost + ways.straight(pose, home, self.uav)) < 0.0 {
                 break;
             }
         }
-        while let Some((leg, before)) = taken.pop() {
-            let mut closed =
-                |part: Leg| before + Cost::along(&part) + ways.link(Pose::leaving(&part), home);
+        while let Some((leg, before, pose)) = taken.pop() {
+            let mut closed = |part: Leg| before + ways.through(pose, &[part], home, self.uav);
             let Some(last) = self.longest_part(leg, &mut closed) else {
                 stack.push(leg);
                 continue;
@@ -79,7 +83,7 @@ impl Filling<'_> {
             stack.extend(
                 (last != leg).then(|| Leg::new(leg.at(last.length_m() + self.gap_m), leg.to)),
             );
-            let legs = taken.iter().map(|(leg, _)| *leg).chain([last]).collect();
+            let legs = taken.iter().map(|(leg, ..)| *leg).chain([last]).collect();
             return (legs, self.uav.sortie_s(self.sortie, closed(last)));
         }
         (Vec::new(), self.uav.empty_sortie_s(self.sortie))

@@ -1,6 +1,7 @@
 //! Legs to a route for each UAV, cut into sorties that fit its battery.
 
 mod cost;
+mod detour;
 mod fill;
 mod range;
 mod router;
@@ -10,6 +11,7 @@ mod tour;
 mod uav;
 
 pub use cost::{Cost, Pose, TOUCHING_M, Ways};
+pub use detour::quickest_way;
 pub use router::{Search, improve};
 pub use share::{share, share_after};
 pub use task::{Route, Routes, Task, check_size};

@@ -1,9 +1,10 @@
 //! Which legs a UAV can reach at all.
 
-use std::f64::consts::TAU;
+use std::f64::consts::PI;
 
 use super::{RoutedUav, Task, Ways};
 use crate::geometry::{Leg, SHORTEST_LEG_M, distance_m};
+use crate::model::{Corner, LONG_LEG_M};
 
 /// With this many items to spend, no way round obstacles is taken to use them up.
 const AMPLE_ITEMS: f64 = 200.0;
@@ -56,8 +57,9 @@ pub fn within_range(legs: &[Leg], task: &Task, ways: &mut Ways) -> (Vec<Leg>, Ve
 /// Saves a search for the way. If the detour is longer still, filling a sortie finds out, and the leg is passed on.
 fn fits_with_detour(factor: f64, leg: &Leg, uav: &RoutedUav) -> bool {
     let farthest_m = distance_m(uav.home, leg.from).max(distance_m(uav.home, leg.to));
+    let reversal_s = uav.model.turn_s(Corner::new(LONG_LEG_M, PI, LONG_LEG_M));
     uav.later.items >= AMPLE_ITEMS
-        && uav.vehicle.flight_s(2.0 * factor * farthest_m, TAU) < uav.later.flight_s
+        && uav.model.cruise_s(2.0 * factor * farthest_m) + 2.0 * reversal_s < uav.later.flight_s
 }
 
 fn is_beyond_range(leg: &Leg, uav: &RoutedUav) -> bool {

@@ -55,7 +55,7 @@ impl Sharing<'_> {
         let mut along_tour: Vec<usize> = (0..fleet.len()).collect();
         along_tour.sort_by_cached_key(|&uav| {
             // Work is only handed on, so those with too much of their own go first.
-            let own_s = lane_m(&self.own[uav], self.task) / fleet[uav].vehicle.speed_mps;
+            let own_s = fleet[uav].model.cruise_s(lane_m(&self.own[uav], self.task));
             let away_m =
                 |index: &usize| distance_m(self.tour[*index].from, fleet[uav].start) as u64;
             (-own_s as i64, (0..self.tour.len()).min_by_key(away_m))

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
 use crate::limits::{MAX_LANE_KM, MAX_LANES, MAX_SORTIES};
-use crate::model::Cell;
+use crate::model::{Cell, LONG_LEG_M};
 
 /// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
 const MEAN_TIME_WEIGHT: f64 = 0.05;
@@ -53,8 +53,16 @@ impl<'a> Task<'a> {
         ground: MultiPolygon,
         airspace: &'a Airspace,
         cell: Cell,
-        fleet: Vec<RoutedUav>,
+        mut fleet: Vec<RoutedUav>,
     ) -> Self {
+        let mut classes = 0;
+        for index in 0..fleet.len() {
+            let like = fleet[..index]
+                .iter()
+                .find(|other| other.model.corners_like(&fleet[index].model));
+            fleet[index].class = like.map_or(classes, |other| other.class);
+            classes = classes.max(fleet[index].class + 1);
+        }
         Self {
             plots: ground.iter().map(|plot| Region::of([plot])).collect(),
             tiles: Tiles::of(&ground),
@@ -115,9 +123,8 @@ impl<'a> Task<'a> {
 
     /// The time of one turn from lane to lane: the unit in which the searches measure a detour.
     pub fn u_turn_s(&self) -> f64 {
-        self.fleet[0]
-            .vehicle
-            .flight_s(self.cell.width_m, std::f64::consts::PI)
+        let model = &self.fleet[0].model;
+        model.cruise_s(self.cell.width_m) + model.lane_change_s(LONG_LEG_M, self.cell.width_m)
     }
 }
 

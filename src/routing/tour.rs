@@ -133,7 +133,8 @@ fn orient(legs: &mut [Leg], uav: &RoutedUav, ways: &Ways) -> f64 {
     // Per direction of the latest leg: the time so far, and where it ends.
     let mut ends = [(0.0, uav.start_of(0)); 2];
     let quicker = |ends: &[(f64, Pose); 2], to: Pose| {
-        let via_s = |(time_s, from): (f64, Pose)| time_s + uav.flight_s(ways.straight(from, to));
+        let via_s =
+            |(time_s, from): (f64, Pose)| time_s + uav.flight_s(ways.straight(from, to, uav));
         let (forward_s, reversed_s) = (via_s(ends[0]), via_s(ends[1]));
         (
             forward_s.min(reversed_s),

@@ -3,7 +3,7 @@
 use super::cost::Cost;
 use super::{Pose, Route, Ways};
 use crate::geometry::{Leg, Point};
-use crate::model::Vehicle;
+use crate::model::FlightModel;
 
 #[derive(Clone, Debug)]
 pub struct RoutedUav {
@@ -11,7 +11,9 @@ pub struct RoutedUav {
     pub start: Point,
     /// Where its other sorties start and all end, within the airspace.
     pub home: Point,
-    pub vehicle: Vehicle,
+    pub model: FlightModel,
+    /// UAVs of one class corner alike, so a link costs them the same. Counted from 0 within a task.
+    pub class: usize,
     /// How long it is until it can take off.
     pub ready_s: f64,
     /// What its first sortie takes if it has no legs: the time to come home and land.
@@ -42,7 +44,7 @@ impl RoutedUav {
 
     /// How far it flies on a fresh battery.
     pub fn range_m(&self) -> f64 {
-        self.later.flight_s * self.vehicle.speed_mps
+        self.later.flight_s * self.model.vehicle.speed_mps
     }
 
     fn allowance(&self, sortie: usize) -> &Allowance {
@@ -54,7 +56,7 @@ impl RoutedUav {
     }
 
     pub fn flight_s(&self, cost: Cost) -> f64 {
-        self.vehicle.flight_s(cost.length_m, cost.turn_rad)
+        self.model.cruise_s(cost.length_m) + cost.corners_s
     }
 
     /// What a sortie with legs adds to the route's time.
@@ -77,7 +79,7 @@ impl RoutedUav {
     }
 
     pub fn cost_of(&self, sortie: usize, legs: &[Leg], ways: &mut Ways) -> Cost {
-        ways.through(self.start_of(sortie), legs, self.end())
+        ways.through(self.start_of(sortie), legs, self.end(), self)
     }
 
     /// A search can empty the first sortie, which would leave the present charge unused.

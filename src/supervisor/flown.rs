@@ -9,6 +9,8 @@ const NO_GAP_M: f64 = 1e-3;
 #[derive(Clone, Debug)]
 pub struct SurveyLeg {
     pub leg: Leg,
+    /// Its own trigger distance; 0 for the plan's.
+    trigger_m: f64,
     /// The sortie that it is in, from 0, and the waypoint at which it starts.
     pub sortie: usize,
     pub waypoint: usize,
@@ -29,6 +31,7 @@ pub fn survey_legs(uav: &UavPlan, frame: Frame) -> Vec<SurveyLeg> {
             let leg = frame.leg(pair[0].position(), pair[1].position());
             legs.push(SurveyLeg {
                 leg,
+                trigger_m: pair[0].trigger_m,
                 sortie,
                 waypoint,
                 flown_m: Vec::new(),
@@ -63,17 +66,25 @@ impl SurveyLeg {
     }
 
     /// The flown stretches, each from its first photo to its last. Photos lie a whole number of
-    /// spacings from the leg's start, and at its end.
+    /// trigger distances from the leg's start, and at its end. Whatever that distance, only whole
+    /// cells count.
     pub fn photographed_m(&self, spacing_m: f64) -> impl Iterator<Item = (f64, f64)> + '_ {
         let length_m = self.leg.length_m();
+        let trigger_m = if self.trigger_m > 0.0 {
+            self.trigger_m
+        } else {
+            spacing_m
+        };
         let snapped = self.flown_m.iter().map(move |&(from_m, to_m)| {
+            let after_m = |step_m: f64| (from_m / step_m).ceil() * step_m;
+            let before_m = |step_m: f64| (to_m / step_m).floor() * step_m;
             let last_m = if to_m >= length_m - NO_GAP_M {
                 length_m
             } else {
-                (to_m / spacing_m).floor() * spacing_m
+                before_m(spacing_m).min(before_m(trigger_m))
             };
             (
-                ((from_m / spacing_m).ceil() * spacing_m).min(length_m),
+                after_m(spacing_m).max(after_m(trigger_m)).min(length_m),
                 last_m,
             )
         });

@@ -6,7 +6,7 @@ use super::live::{Mission, NUDGED_M, Notice};
 use super::tracker::UavTracker;
 use super::triggers::Reason;
 use crate::error::refuse;
-use crate::geometry::{Field, Frame};
+use crate::geometry::Field;
 use crate::pipeline::{Order, UavStart, make_plan};
 use crate::plan::Plan;
 use crate::{ErrorKind, Result};
@@ -199,7 +199,7 @@ impl Mission {
         self.trackers = plan
             .uavs
             .iter()
-            .map(|uav| UavTracker::new(uav, Frame::new(plan.origin)))
+            .map(|uav| UavTracker::new(uav, &plan))
             .collect();
         self.plan = Some(Arc::clone(&plan));
         Ok(plan)

@@ -279,7 +279,7 @@ impl Mission {
     /// Whether the latest field or settings are not those of the plan in force.
     pub(super) fn has_unplanned_input(&self) -> bool {
         self.plan.as_ref().is_some_and(|plan| {
-            self.field.as_ref() != Some(&plan.field) || !plan.settings.plans_like(&self.settings)
+            self.field.as_ref() != Some(&plan.field) || !plan.suits(&self.settings)
         })
     }
 

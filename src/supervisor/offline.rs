@@ -5,6 +5,7 @@ use super::timeline::state_at;
 use crate::autopilot::items::flown_items;
 use crate::error::refuse;
 use crate::geometry::{Field, Frame};
+use crate::model::Corner;
 use crate::pipeline::{Order, UavStart, make_plan};
 use crate::plan::Plan;
 use crate::{Result, Settings};
@@ -100,10 +101,18 @@ pub fn replan(plan: &Plan, progress: &Progress, lost: &[String]) -> Result<Plan>
     let (mut explored, mut left, mut fleet) = (plan.explored.clone(), Vec::new(), Vec::new());
     for (uav, &time_s) in plan.uavs.iter().zip(&times_s) {
         let is_lost = uav.lost || lost.contains(&uav.id);
+        let model = plan.settings.model_of(&uav.id);
         for mut survey in survey_legs(uav, frame) {
             let pair = &uav.sorties[survey.sortie].waypoints[survey.waypoint..];
-            let share =
-                (time_s - pair[0].depart_s) / (pair[1].arrive_s - pair[0].depart_s).max(1e-9);
+            // The timeline has the UAV at a leg's end while it is really still braking.
+            let is_braking = matches!(progress, Progress::At(_)) && model.is_as_flown();
+            let lag_s = if is_braking {
+                model.turn_s(Corner::at_rest(survey.leg.length_m()))
+            } else {
+                0.0
+            };
+            let share = (time_s - lag_s - pair[0].depart_s)
+                / (pair[1].arrive_s - pair[0].depart_s).max(1e-9);
             // A lost UAV's last photo is taken again, in case it failed first.
             let doubt_m = if is_lost && share < 1.0 {
                 plan.photo_spacing_m

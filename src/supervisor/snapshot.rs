@@ -11,7 +11,7 @@ use super::roster::Uav;
 use super::tracker::{Stage, UavTracker};
 use crate::config::check_uav_id;
 use crate::error::refuse;
-use crate::geometry::{Field, Frame, LatLon};
+use crate::geometry::{Field, LatLon};
 use crate::plan::Plan;
 use crate::{Result, Settings};
 
@@ -82,7 +82,7 @@ impl Mission {
         if let Some(plan) = plan {
             plan.check()?;
             mission.trackers = restore_trackers(&plan, progress)?;
-            mission.triggers.has_new_input = !plan.settings.plans_like(&mission.settings);
+            mission.triggers.has_new_input = !plan.suits(&mission.settings);
             mission.field = Some(plan.field.clone());
             mission.plan = Some(plan);
         }
@@ -101,7 +101,7 @@ fn restore_trackers(plan: &Plan, progress: Vec<SavedProgress>) -> Result<Vec<Uav
         );
     }
     let trackers = plan.uavs.iter().zip(progress).map(|(uav, saved)| {
-        let mut tracker = UavTracker::at(saved.stage, uav, Frame::new(plan.origin));
+        let mut tracker = UavTracker::at(saved.stage, uav, plan);
         if saved.flown_m.len() != tracker.legs.len() || saved.stage.sortie > uav.sorties.len() {
             refuse!(
                 File,

@@ -6,7 +6,8 @@ use crate::plan::{Plan, Sortie, UavPlan};
 
 /// Where the plan has a UAV at this time, and with what charge.
 pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavStart {
-    let vehicle = plan.settings.vehicle_of(&uav.id);
+    let model = plan.settings.model_of(&uav.id);
+    let swap_s = model.vehicle.swap_s;
     let parked = UavStart {
         battery: uav.battery,
         ready_s: uav.ready_s,
@@ -18,25 +19,24 @@ pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavSta
     };
     let sortie = &uav.sorties[index];
     let needs_swap = !sortie.starts_airborne()
-        && sortie.end_s() - sortie.start_s() > vehicle.usable_s(uav.battery);
+        && sortie.end_s() - sortie.start_s() > model.usable_s(uav.battery);
     let charge = if index == 0 && !needs_swap {
         uav.battery
     } else {
         1.0
     };
-    let battery = vehicle.charge_after(charge, time_s.min(sortie.end_s()) - sortie.start_s());
+    let battery = model.charge_after(charge, time_s.min(sortie.end_s()) - sortie.start_s());
     let Some(pair) = sortie
         .waypoints
         .windows(2)
         .find(|pair| time_s < pair[1].arrive_s)
     else {
         // It has landed. If it was to fly again, the swap is under way.
-        let is_swapping =
-            index + 1 < uav.sorties.len() || time_s >= sortie.end_s() + vehicle.swap_s;
+        let is_swapping = index + 1 < uav.sorties.len() || time_s >= sortie.end_s() + swap_s;
         return if is_swapping {
             UavStart {
                 battery: 1.0,
-                ready_s: sortie.end_s() + vehicle.swap_s,
+                ready_s: sortie.end_s() + swap_s,
                 ..parked
             }
         } else {

@@ -5,15 +5,21 @@ use serde::{Deserialize, Serialize};
 use super::flown::{SurveyLeg, survey_legs};
 use super::track::{Fix, NOISE_M, Track};
 use crate::geometry::{Frame, Point, distance_m};
+use crate::model::{FlightModel, Segment};
 use crate::plan::{Plan, Sortie, UavPlan};
 
 /// A UAV that lands within this distance of its home has ended its sortie.
 pub const AT_HOME_M: f64 = 30.0;
+/// A UAV this far below its layer is no longer in level flight.
+const LEVEL_M: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 pub struct UavTracker {
     pub legs: Vec<SurveyLeg>,
     pub stage: Stage,
+    pub model: FlightModel,
+    /// The last that it reported in this sortie.
+    height_m: Option<f64>,
     /// None once all sorties are flown.
     track: Option<Track>,
     /// Since when a UAV that reports no height has stayed over its home.
@@ -38,7 +44,7 @@ pub fn landed_below_m(altitude_m: f64) -> f64 {
 }
 
 impl UavTracker {
-    pub fn new(uav: &UavPlan, frame: Frame) -> Self {
+    pub fn new(uav: &UavPlan, plan: &Plan) -> Self {
         let has_taken_off = uav.sorties.first().is_some_and(Sortie::starts_airborne);
         Self::at(
             Stage {
@@ -46,11 +52,12 @@ impl UavTracker {
                 ..Stage::default()
             },
             uav,
-            frame,
+            plan,
         )
     }
 
-    pub fn at(stage: Stage, uav: &UavPlan, frame: Frame) -> Self {
+    pub fn at(stage: Stage, uav: &UavPlan, plan: &Plan) -> Self {
+        let frame = Frame::new(plan.origin);
         let track = uav
             .sorties
             .get(stage.sortie)
@@ -58,6 +65,8 @@ impl UavTracker {
         Self {
             legs: survey_legs(uav, frame),
             stage,
+            model: plan.settings.model_of(&uav.id),
+            height_m: None,
             track,
             home_since_s: None,
         }
@@ -76,6 +85,7 @@ impl UavTracker {
         let Some(track) = &mut self.track else {
             return false;
         };
+        self.height_m = height_m;
         let is_at_height = height_m.is_none_or(|height_m| {
             (height_m - plan.altitude_m).abs() <= NOISE_M.min(plan.altitude_m / 2.0)
         });
@@ -99,7 +109,9 @@ impl UavTracker {
         let is_home = self.stage.has_taken_off && from_home_m < AT_HOME_M;
         self.home_since_s =
             (is_home && from_home_m < 1.5 * NOISE_M).then(|| self.home_since_s.unwrap_or(clock_s));
-        let descent_s = plan.settings.vehicle_of(&uav.id).climb_s(plan.altitude_m);
+        let descent_s = self.model.time_s(Segment::Landing {
+            height_m: plan.altitude_m,
+        });
         let has_landed = match height_m {
             Some(height_m) => is_home && height_m < landed_below_m(plan.altitude_m),
             None => self.home_since_s.is_some_and(|since_s| {
@@ -107,7 +119,7 @@ impl UavTracker {
             }),
         };
         if has_landed {
-            self.end_sortie(clock_s, uav, frame);
+            self.end_sortie(clock_s, uav, plan);
         }
         has_landed
     }
@@ -116,7 +128,7 @@ impl UavTracker {
         self.track.iter_mut().for_each(Track::interrupt);
     }
 
-    fn end_sortie(&mut self, clock_s: f64, uav: &UavPlan, frame: Frame) {
+    fn end_sortie(&mut self, clock_s: f64, uav: &UavPlan, plan: &Plan) {
         if let Some(run_m) = self.track.as_ref().and_then(Track::flown_to_the_end) {
             self.credit(run_m);
         }
@@ -127,7 +139,7 @@ impl UavTracker {
         };
         *self = Self {
             legs: std::mem::take(&mut self.legs),
-            ..Self::at(stage, uav, frame)
+            ..Self::at(stage, uav, plan)
         };
     }
 
@@ -176,8 +188,35 @@ impl UavTracker {
         }
     }
 
+    /// [`Self::planned_s`] during a take-off or a landing, which only the height tells.
+    fn planned_by_height_s(&self, uav: &UavPlan) -> Option<f64> {
+        let (track, height_m) = self.track.as_ref().zip(self.height_m)?;
+        let sortie = uav.sorties.get(self.stage.sortie)?;
+        let [_, top, ..] = sortie.waypoints[..] else {
+            return None;
+        };
+        let [.., last_top, _] = sortie.waypoints[..] else {
+            return None;
+        };
+        let is_between = |top_m: f64| (landed_below_m(top_m)..top_m - LEVEL_M).contains(&height_m);
+        if self.stage.has_taken_off
+            && self.stage.along_m > track.length_m() - NOISE_M
+            && is_between(last_top.alt_m)
+        {
+            Some(sortie.end_s() - self.model.time_s(Segment::Landing { height_m }))
+        } else if self.stage.along_m < NOISE_M && !sortie.starts_airborne() && is_between(top.alt_m)
+        {
+            Some(top.arrive_s - self.model.climb_s(top.alt_m - height_m))
+        } else {
+            None
+        }
+    }
+
     /// Until its last landing, if all goes as planned from here.
     pub fn time_left_s(&self, uav: &UavPlan, clock_s: f64) -> f64 {
+        if let Some(planned_s) = self.planned_by_height_s(uav) {
+            return uav.sorties.last().map_or(0.0, Sortie::end_s) - planned_s;
+        }
         let planned_s = self.planned_s(uav);
         let is_waiting = self.track.is_some() && !self.stage.has_taken_off;
         uav.sorties.last().map_or(0.0, Sortie::end_s)

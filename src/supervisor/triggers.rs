@@ -195,8 +195,8 @@ impl Mission {
         else {
             return false;
         };
-        let vehicle = self.settings.vehicle_of(&uav.id);
-        let tolerance = BATTERY_TOLERANCE.min(vehicle.reserve / 2.0 + 0.005);
+        let model = &tracker.model;
+        let tolerance = BATTERY_TOLERANCE.min(model.vehicle.reserve / 2.0 + 0.005);
         let has_legs = tracker
             .legs_ahead()
             .first()
@@ -206,7 +206,7 @@ impl Mission {
             tracker.stage.has_taken_off || !has_flown && battery + tolerance < uav.battery;
         is_news
             && has_legs
-            && sortie.end_s() - tracker.planned_s(uav) > vehicle.usable_s(battery + tolerance)
+            && sortie.end_s() - tracker.planned_s(uav) > model.usable_s(battery + tolerance)
     }
 
     fn fit_uavs(&self) -> Vec<String> {

@@ -1,5 +1,9 @@
-//! A sortie's path, and its timed segments.
+//! A sortie's path with its layers, waits and photos, and the timed segments that follow from it.
 
 mod path;
+mod photos;
+mod timeline;
 
-pub use path::{SortiePath, Stop, TimedPoint, Timelines, airborne_s, last_landing_s, makespan_s};
+pub use path::{PathPoint, SortiePath};
+pub use photos::Shutter;
+pub use timeline::{TimedPoint, Timelines, airborne_s, last_landing_s, makespan_s};

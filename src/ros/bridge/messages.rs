@@ -41,6 +41,7 @@ pub fn upload_job(sortie: &msg::Sortie, wish: &Upload::Request) -> Result<Upload
             home: convert::position(&sortie.home),
             speed_mps: sortie.speed_mps,
             autopilot,
+            acceptance_radius_m: sortie.tuning.acceptance_radius_m,
             battery: 1.0,
             ready_s: 0.0,
             lost: false,

@@ -14,7 +14,7 @@ use crate::supervisor::{Mission, Snapshot};
 use crate::{ErrorKind, Field, Result, Settings};
 
 /// The version of the layout that this release writes.
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 const SAVE_PERIOD: Duration = Duration::from_secs(1);
 /// The longest that a slow disk may hold back a new plan.
 const LONGEST_SAVE: Duration = Duration::from_millis(500);

@@ -1,15 +1,16 @@
-//! One simulated UAV. It flies straight and even, as the time model has it: no wind, no inertia.
+//! One simulated UAV. It flies straight and even, and stays at each corner for as long as its flight
+//! model loses there. There is no wind.
 
 use std::collections::VecDeque;
 
 use crate::LatLon;
 use crate::geometry::{Frame, Point, distance_m};
-use crate::model::Vehicle;
+use crate::model::{FlightModel, Segment, Vehicle};
 use crate::ros::msg;
 
 pub struct Uav {
     pub id: String,
-    vehicle: Vehicle,
+    model: FlightModel,
     /// Its origin is the UAV's home.
     frame: Frame,
     position: Point,
@@ -28,6 +29,8 @@ enum Task {
         to: Point,
         altitude_m: f64,
         speed_mps: f64,
+        /// Up or down. It is set as the move begins.
+        vertical_mps: Option<f64>,
     },
     Wait {
         left_s: f64,
@@ -41,7 +44,7 @@ impl Uav {
     pub fn new(id: &str, home: LatLon, vehicle: Vehicle) -> Self {
         Self {
             id: id.into(),
-            vehicle,
+            model: FlightModel::new(vehicle, f64::INFINITY),
             frame: Frame::new(home),
             position: Point::zero(),
             altitude_m: 0.0,
@@ -88,12 +91,13 @@ impl Uav {
                     to,
                     altitude_m,
                     speed_mps,
+                    vertical_mps: None,
                 },
                 Task::Wait { left_s },
             ]);
         }
         if !sortie.waypoints.is_empty() {
-            let left_s = self.vehicle.swap_s;
+            let left_s = self.model.vehicle.swap_s;
             self.tasks.push_back(Task::SwapBattery { left_s });
         } else if has_taken_off {
             let to = self.position;
@@ -101,6 +105,7 @@ impl Uav {
                 to,
                 altitude_m: 0.0,
                 speed_mps,
+                vertical_mps: None,
             });
         }
         self.received = sortie;
@@ -114,13 +119,13 @@ impl Uav {
     }
 
     pub fn repair(&mut self) {
-        *self = Self::new(&self.id, self.frame.origin(), self.vehicle);
+        *self = Self::new(&self.id, self.frame.origin(), self.model.vehicle);
     }
 
     /// Lets this time pass, and gives the report that the UAV sends then.
     pub fn step(&mut self, step_s: f64) -> Option<msg::UavState> {
         if self.altitude_m > 0.0 {
-            self.battery = self.vehicle.charge_after(self.battery, step_s);
+            self.battery = self.model.charge_after(self.battery, step_s);
         }
         if self.battery == 0.0 {
             self.fail(self.is_silent);
@@ -158,10 +163,15 @@ impl Uav {
                 to,
                 altitude_m,
                 speed_mps,
+                vertical_mps,
             } => {
                 let rise_m = *altitude_m - self.altitude_m;
+                let segment = Segment::vertical(self.altitude_m, *altitude_m);
+                let vertical_mps =
+                    *vertical_mps.get_or_insert_with(|| rise_m / self.model.time_s(segment));
+                // With no rise the second term is not a number, which `max` passes over.
                 let needed_s =
-                    (distance_m(self.position, *to) / *speed_mps).max(self.vehicle.climb_s(rise_m));
+                    (distance_m(self.position, *to) / *speed_mps).max(rise_m / vertical_mps);
                 let share = (time_s / needed_s).min(1.0);
                 self.position = self.position + (*to - self.position) * share;
                 self.altitude_m += rise_m * share;

@@ -152,8 +152,8 @@ impl State<'_> {
     /// An even trade leaves the fleet balanced.
     fn run_as_long_as(&self, other: Slice, joint: Joint, is_forward: bool) -> Slice {
         let (theirs, own) = (
-            &self.sorties[other.sortie].reached,
-            &self.sorties[joint.sortie].reached,
+            &self.sorties[other.sortie].reached[0],
+            &self.sorties[joint.sortie].reached[0],
         );
         let length_m = theirs[other.to].length_m - theirs[other.from].length_m;
         let end_m = own[joint.gap].length_m + if is_forward { length_m } else { -length_m };

@@ -17,9 +17,10 @@ pub type End = u32;
 
 pub struct State<'a> {
     fleet: &'a [RoutedUav],
+    /// One UAV of each class.
+    classes: Vec<&'a RoutedUav>,
     /// Per end: the pose of a UAV that enters the piece there.
     entering: Vec<Pose>,
-    lengths_m: Vec<f64>,
     /// The ends before this one belong to legs.
     pub(super) leg_ends: u32,
     pub(super) neighbours: Vec<[End; NEIGHBOURS]>,
@@ -37,8 +38,8 @@ pub struct RoutedSortie {
     number: usize,
     /// The end by which each piece is entered, from the start to home.
     pub entries: Vec<End>,
-    /// The cost up to each entry.
-    pub reached: Vec<Cost>,
+    /// Per class of UAV, since its pieces may pass to any: the cost up to each entry.
+    pub reached: Vec<Vec<Cost>>,
     time_s: f64,
 }
 
@@ -49,6 +50,10 @@ impl<'a> State<'a> {
             .flat_map(|leg| [*leg, leg.reversed()].map(|leg| Pose::entering(&leg)))
             .collect();
         let leg_ends = entering.len() as End;
+        let mut classes: Vec<&RoutedUav> = Vec::new();
+        for uav in &task.fleet {
+            classes.extend((uav.class == classes.len()).then_some(uav));
+        }
         let (mut sorties, mut next_entries) = (Vec::new(), (0..leg_ends).step_by(2));
         for (owner, (uav, route)) in task.fleet.iter().zip(by_uav).enumerate() {
             for (number, legs) in route.iter().enumerate() {
@@ -67,25 +72,24 @@ impl<'a> State<'a> {
                 sorties.push(RoutedSortie {
                     owner,
                     number,
-                    reached: vec![Cost::default(); entries.len()],
+                    reached: vec![vec![Cost::default(); entries.len()]; classes.len()],
                     entries,
                     time_s: 0.0,
                 });
             }
         }
-        let mut lengths_m: Vec<f64> = legs().map(Leg::length_m).collect();
-        lengths_m.resize(entering.len() / 2, 0.0);
+
         let points: Vec<_> = entering.iter().map(|pose| pose.at).collect();
         let mut state = Self {
             fleet: &task.fleet,
             short_link_m: SHORT_LINK_CELLS * task.cell.width_m.max(task.cell.length_m),
 
             neighbours: neighbours(&points, leg_ends as usize),
-            places: vec![(0, 0); lengths_m.len()],
+            places: vec![(0, 0); entering.len() / 2],
             busy_s: vec![0.0; task.fleet.len()],
             objective: Objective::new(vec![0.0; task.fleet.len()]),
             entering,
-            lengths_m,
+            classes,
             leg_ends,
             sorties,
         };
@@ -107,13 +111,13 @@ impl<'a> State<'a> {
                 continue;
             };
             // Most moves fail even as the crow flies, and by too much to need a dice roll.
-            let hoped_s = self.change_s(&proposal, |from, to| ways.straight(from, to));
+            let hoped_s = self.change_s(&proposal, |from, to, uav| ways.straight(from, to, uav));
             if hoped_s > 8.0 * temperature_s {
                 continue;
             }
             let tolerated_s = -temperature_s * random.f64().ln();
             if hoped_s < tolerated_s
-                && self.change_s(&proposal, |from, to| ways.link(from, to)) < tolerated_s
+                && self.change_s(&proposal, |from, to, uav| ways.link(from, to, uav)) < tolerated_s
             {
                 self.apply(&proposal, ways);
             }
@@ -127,7 +131,9 @@ impl<'a> State<'a> {
             let leg =
                 |&entry: &End| Leg::new(self.entering[entry as usize].at, self.leaving(entry).at);
             if sortie.number == 0 || !entries.is_empty() {
-                by_uav[sortie.owner].push(ways.joined(entries.iter().map(leg).collect()));
+                by_uav[sortie.owner].push(
+                    ways.joined(entries.iter().map(leg).collect(), &self.fleet[sortie.owner]),
+                );
             }
         }
         by_uav
@@ -144,21 +150,25 @@ impl<'a> State<'a> {
 
     /// The cost up to the far end of the piece at this position.
     #[inline]
-    fn passed(&self, sortie: &RoutedSortie, position: usize) -> Cost {
-        let mut cost = sortie.reached[position];
-        cost.length_m += self.lengths_m[sortie.entries[position] as usize / 2];
+    fn passed(&self, sortie: &RoutedSortie, position: usize, class: usize) -> Cost {
+        let mut cost = sortie.reached[class][position];
+        cost.length_m += self.entering[sortie.entries[position] as usize].leg_m;
         cost
     }
 
     /// The length of the link that leads to this position.
     #[inline]
     pub(super) fn link_m(&self, sortie: &RoutedSortie, position: usize) -> f64 {
-        sortie.reached[position].length_m - self.passed(sortie, position - 1).length_m
+        sortie.reached[0][position].length_m - self.passed(sortie, position - 1, 0).length_m
     }
 
     /// How much worse the move makes the objective; infinite if a sortie would not fit.
     #[inline]
-    fn change_s(&self, proposal: &Move, mut link: impl FnMut(Pose, Pose) -> Cost) -> f64 {
+    fn change_s(
+        &self,
+        proposal: &Move,
+        mut link: impl FnMut(Pose, Pose, &RoutedUav) -> Cost,
+    ) -> f64 {
         let mut longer = |splice: &Splice| {
             (
                 self.sorties[splice.sortie].owner,
@@ -180,12 +190,16 @@ impl<'a> State<'a> {
     }
 
     #[inline]
-    fn spliced_s(&self, splice: &Splice, link: &mut impl FnMut(Pose, Pose) -> Cost) -> f64 {
+    fn spliced_s(
+        &self,
+        splice: &Splice,
+        link: &mut impl FnMut(Pose, Pose, &RoutedUav) -> Cost,
+    ) -> f64 {
         let sortie = &self.sorties[splice.sortie];
         let (uav, home) = (&self.fleet[sortie.owner], sortie.entries.len() - 1);
         let mut is_empty = splice.from == 1 && splice.to == home;
         let (mut cost, mut pose) = (
-            self.passed(sortie, splice.from - 1),
+            self.passed(sortie, splice.from - 1, uav.class),
             self.leaving(sortie.entries[splice.from - 1]),
         );
         for slice in splice.with.iter().filter(|slice| slice.from < slice.to) {
@@ -197,16 +211,17 @@ impl<'a> State<'a> {
                 (first, last)
             };
             cost = cost
-                + link(pose, self.entering[first as usize])
-                + (self.passed(source, slice.to - 1) - source.reached[slice.from]);
+                + link(pose, self.entering[first as usize], uav)
+                + (self.passed(source, slice.to - 1, uav.class)
+                    - source.reached[uav.class][slice.from]);
             (pose, is_empty) = (self.leaving(last), false);
         }
         if is_empty {
             return uav.empty_sortie_s(sortie.number);
         }
         cost = cost
-            + link(pose, self.entering[sortie.entries[splice.to] as usize])
-            + (sortie.reached[home] - sortie.reached[splice.to]);
+            + link(pose, self.entering[sortie.entries[splice.to] as usize], uav)
+            + (sortie.reached[uav.class][home] - sortie.reached[uav.class][splice.to]);
         if uav.spare_s(sortie.number, cost) < 0.0 {
             f64::INFINITY
         } else {
@@ -233,30 +248,34 @@ impl<'a> State<'a> {
         {
             let (sortie, count) = (&mut self.sorties[splice.sortie], entries.len());
             sortie.entries.splice(splice.from..splice.to, entries);
-            sortie.reached.splice(
-                splice.from..splice.to,
-                std::iter::repeat_n(Cost::default(), count),
-            );
+            for reached in &mut sortie.reached {
+                reached.splice(
+                    splice.from..splice.to,
+                    std::iter::repeat_n(Cost::default(), count),
+                );
+            }
             self.refresh(splice.sortie, splice.from..splice.from + count, ways);
         }
     }
 
     /// Brings a sortie up to date after the pieces at these positions were put in.
     fn refresh(&mut self, index: usize, new: std::ops::Range<usize>, ways: &mut Ways) {
-        let stale = self.sorties[index].reached[new.end];
-        for position in new.start..=new.end {
-            let sortie = &self.sorties[index];
-            let link = ways.link(
-                self.leaving(sortie.entries[position - 1]),
-                self.entering[sortie.entries[position] as usize],
-            );
-            self.sorties[index].reached[position] = self.passed(sortie, position - 1) + link;
+        for (class, uav) in self.classes.iter().enumerate() {
+            let stale = self.sorties[index].reached[class][new.end];
+            for position in new.start..=new.end {
+                let sortie = &self.sorties[index];
+                let from = self.leaving(sortie.entries[position - 1]);
+                let link = ways.link(from, self.entering[sortie.entries[position] as usize], uav);
+                self.sorties[index].reached[class][position] =
+                    self.passed(sortie, position - 1, class) + link;
+            }
+            let reached = &mut self.sorties[index].reached[class];
+            let shift = reached[new.end] - stale;
+            reached[new.end + 1..]
+                .iter_mut()
+                .for_each(|cost| *cost = *cost + shift);
         }
         let sortie = &mut self.sorties[index];
-        let shift = sortie.reached[new.end] - stale;
-        sortie.reached[new.end + 1..]
-            .iter_mut()
-            .for_each(|cost| *cost = *cost + shift);
         for (position, entry) in sortie.entries.iter().enumerate().skip(new.start) {
             self.places[*entry as usize / 2] = (index as u32, position as u32);
         }
@@ -264,7 +283,7 @@ impl<'a> State<'a> {
         let time_s = if home == 1 {
             uav.empty_sortie_s(sortie.number)
         } else {
-            uav.sortie_s(sortie.number, sortie.reached[home])
+            uav.sortie_s(sortie.number, sortie.reached[uav.class][home])
         };
         self.busy_s[sortie.owner] += time_s - std::mem::replace(&mut sortie.time_s, time_s);
         self.objective

@@ -156,7 +156,10 @@ impl Rig {
         let is_stale = aircraft.is_flying() && aircraft.loaded.0 != plan.revision;
         if aircraft.loaded != (plan.revision, number) && (is_due || is_stale) {
             let is_short = sortie.end_s() - sortie.start_s()
-                > plan.settings.vehicle.usable_s(aircraft.battery);
+                > plan
+                    .settings
+                    .model_of(&aircraft.id)
+                    .usable_s(aircraft.battery);
             if aircraft.alt_m == 0.0 && !sortie.starts_airborne() && (is_short || number > 1) {
                 aircraft.battery = 1.0;
             }

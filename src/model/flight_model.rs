@@ -1,0 +1,139 @@
+//! The one place that prices a flight. The search, the timeline, the battery check and the
+//! simulator all ask it.
+
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+use super::motion::{self, Motion};
+use super::{Corner, MotionKind, Segment, Tuning, Vehicle};
+
+#[derive(Clone, Debug)]
+pub struct FlightModel {
+    /// With the speed that it cruises at.
+    pub vehicle: Vehicle,
+    pub tuning: Tuning,
+    motion: Arc<dyn Motion>,
+}
+
+impl FlightModel {
+    /// The vehicle at its own speed, or at the payload's or the autopilot's limit if that is lower.
+    pub fn new(vehicle: Vehicle, payload_limit_mps: f64) -> Self {
+        let tuning = vehicle.tuning();
+        let limit_mps = payload_limit_mps.min(tuning.max_speed_mps);
+        let vehicle = Vehicle {
+            speed_mps: vehicle.speed_mps.min(limit_mps),
+            ..vehicle
+        };
+        Self {
+            motion: motion::of(&vehicle, tuning),
+            vehicle,
+            tuning,
+        }
+    }
+
+    /// How the autopilot will fly a mission that was planned with this model.
+    pub fn as_flown(&self) -> Self {
+        if self.is_as_flown() {
+            self.clone()
+        } else {
+            Self::new(self.vehicle.as_flown(), f64::INFINITY)
+        }
+    }
+
+    pub fn is_as_flown(&self) -> bool {
+        self.vehicle.motion == MotionKind::Autopilot
+    }
+
+    /// Whether the two lose the same time in any corner, so that a search can share their prices.
+    pub fn corners_like(&self, other: &Self) -> bool {
+        let cornering = |Self {
+                             vehicle, tuning, ..
+                         }: &Self| match vehicle.motion {
+            MotionKind::Paper => (vehicle.motion, vehicle.turn_rate_dps, None),
+            _ => (
+                vehicle.motion,
+                vehicle.speed_mps,
+                Some((vehicle.autopilot, *tuning)),
+            ),
+        };
+        cornering(self) == cornering(other)
+    }
+
+    pub fn time_s(&self, segment: Segment) -> f64 {
+        match segment {
+            Segment::Takeoff { height_m } => self.motion.takeoff_s(height_m, &self.tuning),
+            Segment::Transit { length_m } | Segment::Work { length_m } => self.cruise_s(length_m),
+            Segment::Climb { rise_m } => self.climb_s(rise_m),
+            Segment::Turn(corner) => self.turn_s(corner),
+            Segment::Halt(corner) => self.motion.halt_s(corner),
+            Segment::LayerChange(corner) => self.motion.layer_change_s(corner),
+            Segment::Wait { wait_s } => wait_s,
+            Segment::Landing { height_m } => self.motion.landing_s(height_m, &self.tuning),
+        }
+    }
+
+    #[inline]
+    pub fn cruise_s(&self, length_m: f64) -> f64 {
+        length_m / self.vehicle.speed_mps
+    }
+
+    /// What a corner adds to the time at cruise speed. It is the same flown either way.
+    #[inline]
+    pub fn turn_s(&self, corner: Corner) -> f64 {
+        self.motion.turn_s(corner)
+    }
+
+    /// What the two corners add that lead from a lane to the next one beside it.
+    pub fn lane_change_s(&self, lane_m: f64, apart_m: f64) -> f64 {
+        2.0 * self.turn_s(Corner::new(lane_m, FRAC_PI_2, apart_m))
+    }
+
+    /// The time to climb, or to descend if negative, between two heights in the air.
+    pub fn climb_s(&self, rise_m: f64) -> f64 {
+        (rise_m / self.tuning.climb_rate_mps).max(-rise_m / self.tuning.descent_rate_mps)
+    }
+
+    /// The least time from reaching a waypoint to reaching the next, this far on.
+    pub fn least_leg_s(&self, length_m: f64) -> f64 {
+        self.motion.least_leg_s(length_m)
+    }
+
+    /// The most ground that it covers in the last seconds before it reaches a corner.
+    pub fn last_stretch_m(&self, corner: Corner, time_s: f64) -> f64 {
+        let braking_mps = self.tuning.accel_mps2 * time_s / 2.0;
+        time_s * (self.motion.corner_mps(corner) + braking_mps).min(self.vehicle.speed_mps)
+    }
+
+    /// How far inside a corner, or beside a leg, the real track may run.
+    pub fn corner_cut_m(&self) -> f64 {
+        if self.is_as_flown() {
+            self.tuning.acceptance_radius_m
+        } else {
+            0.0
+        }
+    }
+
+    /// How long a sortie may be planned to take on this charge (0 to 1), and surely land with its reserve.
+    pub fn usable_s(&self, charge: f64) -> f64 {
+        let doubt = self.motion.doubt();
+        (self.above_reserve_s(charge) - doubt.fixed_s) / (1.0 + doubt.share)
+    }
+
+    /// How long this charge lasts until only the reserve is left.
+    pub fn above_reserve_s(&self, charge: f64) -> f64 {
+        if self.vehicle.endurance_s == 0.0 {
+            f64::INFINITY
+        } else {
+            self.vehicle.endurance_s * (charge - self.vehicle.reserve)
+        }
+    }
+
+    /// The charge that is left after flying this long.
+    pub fn charge_after(&self, charge: f64, flown_s: f64) -> f64 {
+        if self.vehicle.endurance_s == 0.0 {
+            charge
+        } else {
+            (charge - flown_s / self.vehicle.endurance_s).max(0.0)
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! PX4 slows to a speed that the corner's angle and the next leg's length allow
+//! (`TrajectoryConstraints.hpp`), and turns to the next waypoint once within the acceptance radius.
+//!
+//! Its braking and speeding up are taken together as one even acceleration that loses the same time.
+
+use std::f64::consts::PI;
+
+use super::curve::Curve;
+use super::{Doubt, Motion};
+use crate::model::{Corner, Tuning};
+
+/// `MPC_TKO_SPEED`, which holds up to the landing height.
+const TAKEOFF_RATE_MPS: f64 = 1.5;
+// Fitted to flights of the firmware's simulator.
+const SPEED_UP_SHARE: f64 = 0.77;
+const REVERSAL_S: f64 = 0.5;
+const CORNER_SAG_MPS: f64 = 0.8;
+const SHORTEST_LEG_RADII: f64 = 1.5;
+const TAKEOFF_LAG_S: f64 = 4.1;
+const LANDING_LAG_S: f64 = 4.8;
+const DOUBT: Doubt = Doubt {
+    share: 0.04,
+    fixed_s: 10.0,
+};
+
+#[derive(Debug)]
+pub struct Px4 {
+    speed_mps: f64,
+    tuning: Tuning,
+    even_accel_mps2: f64,
+    /// By the turned angle.
+    corner_mps: Curve,
+}
+
+impl Px4 {
+    pub fn new(speed_mps: f64, tuning: Tuning) -> Self {
+        let starting_s = speed_mps / (2.0 * SPEED_UP_SHARE * tuning.accel_mps2);
+        let stop_and_go_s = braking_loss_s(speed_mps, &tuning) + starting_s + REVERSAL_S;
+        Self {
+            speed_mps,
+            tuning,
+            even_accel_mps2: speed_mps / stop_and_go_s,
+            corner_mps: Curve::new(PI, |turn_rad| {
+                (turning_mps(turn_rad, &tuning) - CORNER_SAG_MPS).clamp(0.0, speed_mps)
+            }),
+        }
+    }
+
+    /// What the half of a leg that ends at this speed loses against cruise speed.
+    #[inline]
+    fn half_loss_s(&self, length_m: f64, end_mps: f64) -> f64 {
+        let (cruise_mps, accel) = (self.speed_mps, self.even_accel_mps2);
+        let peak_squared = end_mps * end_mps + accel * length_m;
+        if peak_squared >= cruise_mps * cruise_mps {
+            (cruise_mps - end_mps).powi(2) / (2.0 * accel * cruise_mps)
+        } else {
+            (peak_squared.sqrt() - end_mps) / accel - length_m / (2.0 * cruise_mps)
+        }
+    }
+}
+
+impl Motion for Px4 {
+    fn turn_s(&self, corner: Corner) -> f64 {
+        let shorter_m = corner.before_m.min(corner.after_m);
+        let speed_mps = if shorter_m == 0.0 {
+            0.0
+        } else {
+            let room_m = shorter_m.max(SHORTEST_LEG_RADII * self.tuning.acceptance_radius_m);
+            self.corner_mps
+                .at(corner.turn_rad)
+                .min(stoppable_mps(room_m, &self.tuning))
+        };
+        self.half_loss_s(corner.before_m, speed_mps) + self.half_loss_s(corner.after_m, speed_mps)
+    }
+
+    fn corner_mps(&self, corner: Corner) -> f64 {
+        let radius_m = self.tuning.acceptance_radius_m;
+        turning_mps(corner.turn_rad, &self.tuning)
+            .min(stoppable_mps(corner.after_m + radius_m, &self.tuning))
+            .max(stoppable_mps(radius_m, &self.tuning))
+            .min(self.speed_mps)
+    }
+
+    /// A waypoint within two radii of the last may count as reached at once.
+    fn least_leg_s(&self, length_m: f64) -> f64 {
+        let radius_m = self.tuning.acceptance_radius_m;
+        if length_m <= 2.0 * radius_m {
+            0.0
+        } else {
+            length_m / stoppable_mps(length_m + radius_m, &self.tuning).min(self.speed_mps)
+        }
+    }
+
+    fn takeoff_s(&self, height_m: f64, tuning: &Tuning) -> f64 {
+        let slow_m = height_m.min(tuning.land_height_m);
+        slow_m / TAKEOFF_RATE_MPS.min(tuning.climb_rate_mps)
+            + (height_m - slow_m) / tuning.climb_rate_mps
+            + TAKEOFF_LAG_S
+    }
+
+    /// It slows evenly from the landing height to half of it.
+    fn landing_s(&self, height_m: f64, tuning: &Tuning) -> f64 {
+        let last_m = height_m.min(tuning.land_height_m / 2.0);
+        let slowing_m = height_m.min(tuning.land_height_m) - last_m;
+        (height_m - slowing_m - last_m) / tuning.descent_rate_mps
+            + slowing_m / (tuning.descent_rate_mps * tuning.land_rate_mps).sqrt()
+            + last_m / tuning.land_rate_mps
+            + LANDING_LAG_S
+    }
+
+    fn doubt(&self) -> Doubt {
+        DOUBT
+    }
+}
+
+/// The speed on the arc that fits in the acceptance radius.
+fn turning_mps(turn_rad: f64, tuning: &Tuning) -> f64 {
+    let sideways = tuning.corner_gain * tuning.accel_mps2;
+    (sideways * tuning.acceptance_radius_m / (turn_rad / 2.0).tan().abs()).sqrt()
+}
+
+/// The allowance for jerk in `computeMaxSpeedFromDistance`.
+fn jerk_mps(tuning: &Tuning) -> f64 {
+    4.0 * tuning.accel_mps2 * tuning.accel_mps2 / tuning.jerk_mps3
+}
+
+/// The speed from which it can stop within this distance.
+#[inline]
+fn stoppable_mps(room_m: f64, tuning: &Tuning) -> f64 {
+    let jerk_mps = jerk_mps(tuning);
+    ((jerk_mps * jerk_mps + 8.0 * tuning.accel_mps2 * room_m).sqrt() - jerk_mps) / 2.0
+}
+
+/// What braking from this speed loses, up to the acceptance radius of the place to stop at.
+fn braking_loss_s(speed_mps: f64, tuning: &Tuning) -> f64 {
+    let (accel, jerk_mps) = (tuning.accel_mps2, jerk_mps(tuning));
+    let last_mps = stoppable_mps(tuning.acceptance_radius_m, tuning).min(speed_mps);
+    let room_m = |speed_mps: f64| speed_mps * (speed_mps + jerk_mps) / (2.0 * accel);
+    let braking_s =
+        (speed_mps - last_mps) / accel + jerk_mps / (2.0 * accel) * (speed_mps / last_mps).ln();
+    braking_s - (room_m(speed_mps) - room_m(last_mps)) / speed_mps
+}

@@ -1,0 +1,39 @@
+//! What a leg of work does. The planners know no more of a camera than this.
+
+use crate::geometry::{Leg, Point};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Payload {
+    pub cell: Cell,
+    /// Any faster and photos are due too often, or blur.
+    pub max_speed_mps: f64,
+    /// The least time from one trigger to the next.
+    pub min_interval_s: f64,
+}
+
+/// The ground that one photo accounts for: its footprint less the overlap.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cell {
+    /// Across the lane, and so the distance between lanes.
+    pub width_m: f64,
+    /// Along the lane, and so the distance between photos.
+    pub length_m: f64,
+}
+
+impl Cell {
+    /// The corners, anticlockwise, of the strip that a survey leg accounts for, grown by `margin_m`.
+    pub fn corners(self, leg: &Leg, margin_m: f64) -> [Point; 4] {
+        leg.corners(
+            self.width_m / 2.0 + margin_m,
+            self.length_m / 2.0 + margin_m,
+        )
+    }
+
+    /// [`Self::corners`] as a polygon.
+    pub fn strip(self, leg: &Leg, margin_m: f64) -> geo::Polygon {
+        leg.strip(
+            self.width_m / 2.0 + margin_m,
+            self.length_m / 2.0 + margin_m,
+        )
+    }
+}

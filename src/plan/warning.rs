@@ -1,0 +1,115 @@
+//! What a pilot should know about a plan. The plan stores the text.
+
+use std::fmt;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Warning {
+    Unreachable {
+        area_m2: f64,
+        has_geofence: bool,
+    },
+    /// `place` says what is wrong with where it is.
+    OutOfAirspace {
+        id: String,
+        place: &'static str,
+    },
+    AlreadyClose {
+        apart_m: f64,
+    },
+    CameraLimitsSpeed {
+        speed_mps: f64,
+    },
+    AutopilotLimitsSpeed {
+        id: String,
+        speed_mps: f64,
+    },
+    UsesReserve {
+        id: String,
+        short_s: f64,
+    },
+    NeedsFreshBattery {
+        id: String,
+    },
+    /// The plan's motion is not the autopilot's.
+    FliesLonger {
+        planned_s: f64,
+        flown_s: f64,
+    },
+    ReallyUsesReserve {
+        id: String,
+        sortie: usize,
+        short_s: f64,
+        runs_out: bool,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unreachable {
+                area_m2,
+                has_geofence,
+            } => {
+                let area = if *area_m2 < 1000.0 {
+                    format!("{area_m2:.1} m²")
+                } else {
+                    format!("{:.2} ha", area_m2 / 1e4)
+                };
+                let geofence = if *has_geofence {
+                    "outside the geofence, "
+                } else {
+                    ""
+                };
+                write!(
+                    out,
+                    "{area} cannot be surveyed: it is {geofence}cut off by what UAVs must avoid, or beyond the range of their batteries or mission items"
+                )
+            }
+            Self::OutOfAirspace { id, place } => {
+                write!(out, "{id} is {place}; it leaves by the shortest way")
+            }
+            Self::AlreadyClose { apart_m } => write!(
+                out,
+                "two UAVs are already only {apart_m:.1} m apart; the plan parts them"
+            ),
+            Self::CameraLimitsSpeed { speed_mps } => write!(
+                out,
+                "the camera's interval or blur limits the speed to {speed_mps:.1} m/s"
+            ),
+            Self::AutopilotLimitsSpeed { id, speed_mps } => write!(
+                out,
+                "the autopilot of {id} limits its speed to {speed_mps:.1} m/s: if its own limit is higher, set vehicle.max_speed_mps"
+            ),
+            Self::UsesReserve { id, short_s } => write!(
+                out,
+                "{id} uses {short_s:.0} s of its reserve to keep clear of the others and get home"
+            ),
+            Self::NeedsFreshBattery { id } => {
+                write!(out, "{id} needs a fresh battery before it takes off")
+            }
+            Self::FliesLonger { planned_s, flown_s } => write!(
+                out,
+                "the autopilot will take about {flown_s:.0} s for {planned_s:.0} s of planned flight, {:.0} % longer, so the times and the separation do not hold: set vehicle.motion to autopilot",
+                100.0 * (flown_s / planned_s - 1.0)
+            ),
+            Self::ReallyUsesReserve {
+                id,
+                sortie,
+                runs_out: true,
+                ..
+            } => write!(
+                out,
+                "as the autopilot flies it, sortie {sortie} of {id} spends its whole reserve, and the battery runs out in the air"
+            ),
+            Self::ReallyUsesReserve {
+                id,
+                sortie,
+                short_s,
+                ..
+            } => write!(
+                out,
+                "as the autopilot flies it, sortie {sortie} of {id} spends {short_s:.0} s of its reserve"
+            ),
+        }
+    }
+}
