@@ -6,20 +6,23 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use crate::geometry::{Leg, Point, Region, SEAM_M, dot, envelope};
 use crate::routing::Task;
 
+/// The box round a leg's strip, and the leg's index.
+type Strip = GeomWithData<Rectangle<[f64; 2]>, usize>;
+
 /// Legs that may shrink or go. They are indexed by the strips that they had at first, so ground
 /// that one comes to show later may be overlooked, which errs on the safe side.
 pub struct Cover<'a> {
     pub legs: Vec<Option<Leg>>,
-    strips: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    strips: RTree<Strip>,
     task: &'a Task<'a>,
 }
 
 impl<'a> Cover<'a> {
     pub fn new(legs: Vec<Option<Leg>>, task: &'a Task) -> Self {
-        let strips = legs.iter().enumerate().filter_map(|(index, leg)| {
-            let bounds = envelope(task.cell.corners(leg.as_ref()?, SEAM_M));
-            Some(GeomWithData::new(Rectangle::from_aabb(bounds), index))
-        });
+        let strips = legs
+            .iter()
+            .enumerate()
+            .filter_map(|(index, leg)| Some(strip(leg.as_ref()?, index, task)));
         Self {
             strips: RTree::bulk_load(strips.collect()),
             legs,
@@ -27,8 +30,22 @@ impl<'a> Cover<'a> {
         }
     }
 
+    /// Gives the new leg's index.
+    pub fn add(&mut self, leg: Leg) -> usize {
+        self.strips.insert(strip(&leg, self.legs.len(), self.task));
+        self.legs.push(Some(leg));
+        self.legs.len() - 1
+    }
+
+    /// For each of these legs, the ground in its strip that no other leg shows but they.
+    pub fn only_shown_by(&self, own: &[usize]) -> Vec<Region> {
+        let legs = own.iter().filter_map(|&index| self.legs[index]);
+        legs.map(|leg| self.relying_on(own, self.task.cell.corners(&leg, SEAM_M)))
+            .collect()
+    }
+
     /// The ground in an anticlockwise rectangle that no leg shows but the `own` ones.
-    pub fn relying_on(&self, own: std::ops::RangeInclusive<usize>, corners: [Point; 4]) -> Region {
+    fn relying_on(&self, own: &[usize], corners: [Point; 4]) -> Region {
         let mut ground = self.task.tiles.inside(corners);
         let near = self
             .strips
@@ -48,7 +65,7 @@ impl<'a> Cover<'a> {
     /// The part of a leg that shows ground which no other does.
     pub fn needed(&self, index: usize) -> Option<Leg> {
         let (leg, cell) = (self.legs[index]?, self.task.cell);
-        let own = self.relying_on(index..=index, cell.corners(&leg, -SEAM_M));
+        let own = self.relying_on(&[index], cell.corners(&leg, -SEAM_M));
         let along = leg.axes().along;
         let (from_m, to_m) = own.extent_m(along);
         let (start_m, reach_m) = (dot(along, leg.from), cell.length_m / 2.0 - 2.0 * SEAM_M);
@@ -59,6 +76,13 @@ impl<'a> Cover<'a> {
             )
         })
     }
+}
+
+fn strip(leg: &Leg, index: usize, task: &Task) -> Strip {
+    Strip::new(
+        Rectangle::from_aabb(envelope(task.cell.corners(leg, SEAM_M))),
+        index,
+    )
 }
 
 /// Whether a strip lies wholly to one side of a rectangle, as most with an overlapping box do.

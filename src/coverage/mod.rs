@@ -5,23 +5,29 @@ mod directions;
 mod lanes;
 mod min_time;
 mod patch;
+mod reshape;
 mod resume;
+mod tidy;
 mod trapezoid;
 mod trim;
 mod wavefront;
 
 pub use resume::resume;
 
+use self::tidy::tidy;
 use crate::Result;
 use crate::config::PlannerKind;
 use crate::routing::{Routes, Task};
+
+/// A rival that takes more than this many times as long as `min_time` is not worth tidying.
+const HOPELESS: f64 = 1.3;
 
 /// The planner's routes, and for `min_time` its rivals' too: which lands first is known only once
 /// the UAVs have been kept apart.
 pub fn candidates(kind: PlannerKind, task: &Task) -> Result<Vec<Routes>> {
     Ok(match kind {
-        PlannerKind::Trapezoid => vec![trapezoid::routes(task)],
-        PlannerKind::Wavefront => vec![wavefront::routes(task)?],
+        PlannerKind::Trapezoid => vec![tidy(trapezoid::routes(task), task)],
+        PlannerKind::Wavefront => vec![tidy(wavefront::routes(task)?, task)],
         PlannerKind::MinTime => {
             let rivals = || {
                 // A wavefront turns at will, so it is no rival where the direction is fixed.
@@ -29,8 +35,16 @@ pub fn candidates(kind: PlannerKind, task: &Task) -> Result<Vec<Routes>> {
                 [Some(trapezoid::routes(task)), wavefront.flatten()]
             };
             let (own, rivals) = rayon::join(|| min_time::routes(task), rivals);
+            let hopeless_s = HOPELESS * own.score_s;
+            let tidied = |rival: Routes| {
+                if rival.score_s < hopeless_s {
+                    tidy(rival, task)
+                } else {
+                    rival
+                }
+            };
             std::iter::once(own)
-                .chain(rivals.into_iter().flatten())
+                .chain(rivals.into_iter().flatten().map(tidied))
                 .collect()
         }
     })

@@ -4,6 +4,7 @@ use geo::{BooleanOps, Polygon, unary_union};
 use rayon::prelude::*;
 
 use super::directions::quickest_sweep;
+use super::reshape::reshape;
 use super::trim::trim_legs;
 use crate::geometry::{Leg, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
 use crate::routing::tour;
@@ -46,7 +47,11 @@ pub fn resume(left: &[(Option<usize>, Leg)], task: &Task) -> Routes {
                 let all = own.iter().flatten().chain(&loose).copied().collect();
                 routes = routes.or_better(share(tour([&all], &task.fleet[0], ways), task, ways));
             }
-            improve(routes, search, attempt as u64, task, ways)
+            reshape(
+                improve(routes, search, attempt as u64, task, ways),
+                task,
+                ways,
+            )
         });
     let attempts: Vec<Routes> = attempts.collect();
     let is_worth_it =

@@ -88,6 +88,7 @@ impl Camera {
                 cell,
                 max_speed_mps,
                 min_interval_s: self.min_interval_s,
+                works_in_corners: cell.width_m.hypot(cell.length_m) <= width_m.min(length_m),
             },
         }
     }

@@ -9,6 +9,8 @@ pub struct Payload {
     pub max_speed_mps: f64,
     /// The least time from one trigger to the next.
     pub min_interval_s: f64,
+    /// Whether a photo holds its cell at any heading, so that one can serve both legs of a corner.
+    pub works_in_corners: bool,
 }
 
 /// The ground that one photo accounts for: its footprint less the overlap.

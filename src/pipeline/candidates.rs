@@ -139,6 +139,7 @@ impl Candidates<'_> {
         let task = Task {
             sweep,
             effort: settings.effort,
+            works_in_corners: settings.payload().works_in_corners,
             ..Task::new(ground, airspace, cell, fleet)
         };
         task.check_sorties()?;

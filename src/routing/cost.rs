@@ -14,7 +14,7 @@ pub const TOUCHING_M: f64 = 0.045;
 /// Ten times the error of `heading_rad`.
 const STRAIGHT_ON_RAD: f64 = 2e-5;
 /// A waypoint and a camera command.
-const ITEMS_PER_LEG_END: f64 = 2.0;
+pub const ITEMS_PER_LEG_END: f64 = 2.0;
 /// Looking at this many corners takes a few times as long as one of the router's moves.
 const WORK_PER_MOVE: usize = 60;
 

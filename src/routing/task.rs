@@ -7,13 +7,13 @@ use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
 use crate::limits::{MAX_LANE_KM, MAX_LANES, MAX_SORTIES};
-use crate::model::{Cell, LONG_LEG_M};
+use crate::model::{Cell, Corner, LONG_LEG_M};
 
 /// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
 const MEAN_TIME_WEIGHT: f64 = 0.05;
 
 /// A further leg must save this much, so that plans keep to long lanes.
-const FRAGMENT_S: f64 = 0.3;
+pub const FRAGMENT_S: f64 = 0.3;
 
 /// So high that no saving in time makes up for ground left out.
 const UNFLOWN_S_PER_M: f64 = 1000.0;
@@ -31,6 +31,8 @@ pub struct Task<'a> {
     /// The lanes' direction, if the user has fixed it.
     pub sweep: Option<Axes>,
     pub effort: f64,
+    /// Whether one photo can end a leg and start the next, whatever the angle between them.
+    pub works_in_corners: bool,
 }
 
 /// One UAV's sorties, each its survey legs in order. Only the first is flown on the present
@@ -72,6 +74,7 @@ impl<'a> Task<'a> {
             fleet,
             sweep: None,
             effort: 1.0,
+            works_in_corners: false,
         }
     }
 
@@ -119,6 +122,18 @@ impl<'a> Task<'a> {
             );
         }
         Ok(())
+    }
+
+    /// Whether a corner costs time even if it hardly turns, as it does any real vehicle.
+    pub fn are_corners_dear(&self) -> bool {
+        self.fleet
+            .iter()
+            .any(|uav| uav.model.turn_s(Corner::at_rest(LONG_LEG_M)) > 0.0)
+    }
+
+    /// Whether it pays, and is allowed, for legs to leave their lanes so that they meet.
+    pub fn may_bend(&self) -> bool {
+        self.works_in_corners && self.sweep.is_none() && self.are_corners_dear()
     }
 
     /// The time of one turn from lane to lane: the unit in which the searches measure a detour.

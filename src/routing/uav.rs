@@ -1,6 +1,6 @@
 //! A UAV as the planners see it, and the time that a route takes it.
 
-use super::cost::Cost;
+use super::cost::{Cost, ITEMS_PER_LEG_END};
 use super::{Pose, Route, Ways};
 use crate::geometry::{Leg, Point};
 use crate::model::FlightModel;
@@ -76,6 +76,11 @@ impl RoutedUav {
         } else {
             allowance.flight_s - self.flight_s(cost)
         }
+    }
+
+    /// How many more legs the sortie's mission has items for.
+    pub fn spare_legs(&self, sortie: usize, cost: Cost) -> f64 {
+        (self.allowance(sortie).items - cost.items) / (2.0 * ITEMS_PER_LEG_END)
     }
 
     pub fn cost_of(&self, sortie: usize, legs: &[Leg], ways: &mut Ways) -> Cost {

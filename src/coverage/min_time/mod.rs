@@ -20,6 +20,7 @@ use rustc_hash::FxHashSet;
 use self::budget::Budget;
 use self::layout::{Laid, Layout};
 use self::vary::Designer;
+use super::reshape::reshape;
 use super::trim::trim_routes;
 use crate::geometry::{Leg, Region, distance_m};
 use crate::routing::share;
@@ -238,7 +239,7 @@ impl<'a> Evolution<'a> {
         let moves = length * self.budget.thorough_moves(routes);
         let routed = improve(routes.clone(), Search::thorough(moves), seed, task, ways);
         improve(
-            trim_routes(&routed, task, ways),
+            reshape(trim_routes(&routed, task, ways), task, ways),
             Search::gentle(moves / 4.0),
             seed,
             task,
