@@ -98,10 +98,12 @@ impl FlightModel {
         self.motion.least_leg_s(length_m)
     }
 
-    /// The most ground that it covers in the last seconds before it reaches a corner.
-    pub fn last_stretch_m(&self, corner: Corner, time_s: f64) -> f64 {
+    /// How far before a leg's end, measured as the autopilot does from where it reached the leg's
+    /// start, the UAV is sure to be this long from reaching that end.
+    pub fn last_stretch_m(&self, entry: Corner, exit: Corner, time_s: f64) -> f64 {
         let braking_mps = self.tuning.accel_mps2 * time_s / 2.0;
-        time_s * (self.motion.corner_mps(corner) + braking_mps).min(self.vehicle.speed_mps)
+        time_s * (self.motion.corner_mps(exit) + braking_mps).min(self.vehicle.speed_mps)
+            + self.motion.shortening_m([entry.turn_rad, exit.turn_rad])
     }
 
     /// How far inside a corner, or beside a leg, the real track may run.

@@ -15,7 +15,7 @@ use crate::routing::Pose;
 /// How far from its predicted place a photo may fall: on any leg, and per metre of it.
 const PLACE_ERROR_M: f64 = 0.5;
 const DRIFT_M_PER_M: f64 = 0.004;
-/// A shorter trigger distance may add this share of photos to a leg, and one more.
+/// For a wider margin, a shorter trigger distance may add this share of photos to a leg, and one more.
 const EXTRA_PHOTOS: f64 = 0.1;
 /// Two photos stand for each other if they are this share of a cell apart, or less.
 const SAME_PLACE_CELLS: f64 = 0.25;
@@ -59,11 +59,12 @@ impl SortiePath {
             if index > 0 {
                 let corner = self.corner(index);
                 since_s += photographer.model.least_leg_s(corner.before_m);
-                if ends_work && let Some((trigger_m, last_s)) = photographer.trigger(corner) {
-                    self.points[index - 1].shutter.trigger_m = trigger_m;
-                    if corner.before_m > payload.cell.length_m {
-                        since_s = last_s;
-                    }
+                if ends_work {
+                    let shares_photo = index > 1 && self.points[index - 2].survey;
+                    let trigger =
+                        photographer.trigger(self.corner(index - 1), corner, shares_photo);
+                    self.points[index - 1].shutter.trigger_m = trigger.unwrap_or(0.0);
+                    since_s = if trigger.is_some() { since_s } else { 0.0 };
                 }
                 self.points[index].shutter.faces_leg =
                     starts_work && !ends_work && photographer.has_time_to_turn(self, index);
@@ -99,19 +100,12 @@ impl SortiePath {
 }
 
 impl Photographer<'_> {
-    /// The trigger distance for the leg into this corner, and the least time from its last
-    /// triggered photo to the corner. None if the cell's length serves.
-    fn trigger(&self, corner: Corner) -> Option<(f64, f64)> {
-        let (length_m, cell_m) = (corner.before_m, self.payload.cell.length_m);
+    /// The trigger distance for the leg between two corners: 0 if the cell's length serves, and None
+    /// if with any the last triggered photo may come too near to the end.
+    fn trigger(&self, entry: Corner, exit: Corner, shares_photo: bool) -> Option<f64> {
+        let (length_m, cell_m) = (exit.before_m, self.payload.cell.length_m);
         let (interval_s, vehicle) = (self.payload.min_interval_s, &self.model.vehicle);
-        // Both ends count as reached early or inside their corners, which shortens the leg.
-        let shortening_m = 2.0 * self.model.tuning.acceptance_radius_m;
-        if interval_s == 0.0 || length_m < cell_m - PLACE_ERROR_M {
-            return None;
-        } else if length_m <= cell_m {
-            return Some((cell_m + shortening_m, interval_s));
-        }
-        let needed_m = self.model.last_stretch_m(corner, interval_s) + shortening_m;
+        let needed_m = self.model.last_stretch_m(entry, exit, interval_s);
         // The autopilot shoots at its first check past the distance, and measures on from there.
         let step_m = vehicle.speed_mps / vehicle.autopilot.trigger_rate_hz();
         let margin_m = |spacing_m: f64, doubt_m: f64| {
@@ -121,20 +115,42 @@ impl Photographer<'_> {
         let wanted_m = (PLACE_ERROR_M + DRIFT_M_PER_M * length_m)
             .min((cell_m - needed_m) / 3.0)
             .max(PLACE_ERROR_M);
-        if margin_m(cell_m, step_m) >= wanted_m {
-            return None;
-        }
         // Half a step short of a whole number of them, the spacing does not hang on rounding.
-        let least_m = (length_m / ((1.0 + EXTRA_PHOTOS) * length_m / cell_m + 1.0))
-            .max(vehicle.speed_mps * interval_s + step_m);
-        let steps = (least_m / step_m).ceil() as u32..=(cell_m / step_m + 1e-6) as u32;
-        let mut best = (0.0, 0.0);
-        for spacing_m in steps.rev().map(|steps| f64::from(steps) * step_m) {
-            if best.0 < wanted_m && margin_m(spacing_m, 0.0) > best.0 {
-                best = (margin_m(spacing_m, 0.0), spacing_m - step_m / 2.0);
+        let best_up_to = |longest_m: f64| {
+            let thrifty_m = length_m / ((1.0 + EXTRA_PHOTOS) * length_m / longest_m + 1.0);
+            let least_m = (vehicle.speed_mps * interval_s + step_m).max(cell_m / 2.0);
+            let steps = (least_m / step_m).ceil() as u32..=(longest_m / step_m + 1e-6) as u32;
+            let (mut best_m, mut trigger_m) = (0.0, None);
+            for spacing_m in steps.rev().map(|steps| f64::from(steps) * step_m) {
+                if best_m
+                    >= if spacing_m < thrifty_m {
+                        PLACE_ERROR_M
+                    } else {
+                        wanted_m
+                    }
+                {
+                    break;
+                } else if margin_m(spacing_m, 0.0) > best_m {
+                    (best_m, trigger_m) =
+                        (margin_m(spacing_m, 0.0), Some(spacing_m - step_m / 2.0));
+                }
             }
-        }
-        Some((best.1, if best.0 > 0.0 { interval_s } else { 0.0 }))
+            trigger_m
+        };
+        // A leg that has no first photo of its own gets one more along its length.
+        let denser = shares_photo.then(|| best_up_to(length_m / (length_m / cell_m).ceil()));
+        denser.flatten().or_else(|| {
+            if interval_s == 0.0
+                || length_m < cell_m - PLACE_ERROR_M
+                || margin_m(cell_m, step_m) >= wanted_m
+            {
+                Some(0.0)
+            } else if length_m <= cell_m {
+                Some(cell_m + 2.0 * PLACE_ERROR_M)
+            } else {
+                best_up_to(cell_m)
+            }
+        })
     }
 
     /// Whether facing along the leg from this point, on the way to it, costs no time.

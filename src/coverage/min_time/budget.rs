@@ -1,5 +1,7 @@
 //! How much search a job gets. The counts were chosen on the fields of `docs/benchmarks.md`.
 
+use std::ops::RangeInclusive;
+
 use crate::geometry::Leg;
 use crate::routing::{Routes, Task};
 
@@ -9,6 +11,11 @@ const USUAL_LANES: f64 = 45.0;
 const LARGE_LANES: f64 = 150.0;
 const EDGES_PER_LANE: f64 = 10.0;
 const LEAST_EFFORT: f64 = 0.25;
+/// Where corners are dear, a small field's layouts differ more, and it gets this many times the effort.
+const DEAR_CORNERS: f64 = 2.0;
+/// Merging corners gains more on some layouts than on others, so up to this many legs are tried in all.
+const FINALISTS_LEGS: usize = 320;
+const FINALISTS: RangeInclusive<usize> = 4..=12;
 /// Obstacles make each layout dearer, and a single sortie gains little from more of them. Its effort
 /// halves if finding the ways of one layout takes this many moves.
 const FEW_WAY_MOVES: f64 = 60.0;
@@ -21,6 +28,7 @@ pub struct Budget {
     effort: f64,
     /// Several sorties need the time for their routes, a single one for its layout.
     is_divided: bool,
+    finalists: usize,
 }
 
 impl Budget {
@@ -33,12 +41,19 @@ impl Budget {
         } else {
             LEAST_EFFORT
         };
+        let dear = if task.are_corners_dear() {
+            DEAR_CORNERS
+        } else {
+            1.0
+        };
         let effort = (lanes / USUAL_LANES)
-            .clamp(least, 1.5)
+            .max((dear * lanes / USUAL_LANES).min(1.0))
+            .clamp(f64::max(least, dear * LEAST_EFFORT), 1.5)
             .min((LARGE_LANES / size).sqrt());
         Self {
             effort: task.effort * effort,
             is_divided: false,
+            finalists: 0,
         }
     }
 
@@ -55,7 +70,17 @@ impl Budget {
         Self {
             effort: effort.min(task.effort * MANY_WAY_MOVES / way_moves),
             is_divided,
+            finalists: if task.may_bend() {
+                FINALISTS_LEGS / first.leg_count().max(1)
+            } else {
+                0
+            },
         }
+    }
+
+    /// How many candidates get a thorough search.
+    pub fn finalists(self) -> usize {
+        self.finalists.clamp(*FINALISTS.start(), *FINALISTS.end())
     }
 
     /// Changes tried on each plot of several, judged with no route.

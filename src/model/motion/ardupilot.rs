@@ -12,9 +12,9 @@ const SNAP_S: f64 = 0.3;
 /// `WPNAV_ACCEL_Z`.
 const CLIMB_ACCEL_MPS2: f64 = 1.0;
 // Fitted to flights of the firmware's simulator.
-const CORNER_LAG_S: f64 = 0.12;
+const CORNER_LAG_S: f64 = 0.17;
 const TAKEOFF_RAMP_SHARE: f64 = 0.85;
-const LANDING_LAG_S: f64 = 2.2;
+const LANDING_LAG_S: f64 = 3.0;
 const DOUBT: Doubt = Doubt {
     share: 0.02,
     fixed_s: 7.0,
@@ -90,6 +90,12 @@ impl Motion for Ardupilot {
 
     fn least_leg_s(&self, length_m: f64) -> f64 {
         self.ramp_s.at(length_m).max(length_m / self.speed_mps)
+    }
+
+    /// Each is reached halfway through its turn, inside the corner.
+    fn shortening_m(&self, turns_rad: [f64; 2]) -> f64 {
+        let inside_m = |turn_rad: f64| self.tuning.acceptance_radius_m * (turn_rad / 2.0).sin();
+        turns_rad.map(inside_m).iter().sum()
     }
 
     fn takeoff_s(&self, height_m: f64, tuning: &Tuning) -> f64 {

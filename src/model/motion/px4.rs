@@ -91,6 +91,11 @@ impl Motion for Px4 {
         }
     }
 
+    /// Each is reached a radius early.
+    fn shortening_m(&self, [entry_rad, _]: [f64; 2]) -> f64 {
+        self.tuning.acceptance_radius_m * (1.0 - entry_rad.cos())
+    }
+
     fn takeoff_s(&self, height_m: f64, tuning: &Tuning) -> f64 {
         let slow_m = height_m.min(tuning.land_height_m);
         slow_m / TAKEOFF_RATE_MPS.min(tuning.climb_rate_mps)
