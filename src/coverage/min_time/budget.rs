@@ -1,7 +1,5 @@
 //! How much search a job gets. The counts were chosen on the fields of `docs/benchmarks.md`.
 
-use std::ops::RangeInclusive;
-
 use crate::geometry::Leg;
 use crate::routing::{Routes, Task};
 
@@ -12,10 +10,9 @@ const LARGE_LANES: f64 = 150.0;
 const EDGES_PER_LANE: f64 = 10.0;
 const LEAST_EFFORT: f64 = 0.25;
 /// Where corners are dear, a small field's layouts differ more, and it gets this many times the effort.
-const DEAR_CORNERS: f64 = 2.0;
-/// Merging corners gains more on some layouts than on others, so up to this many legs are tried in all.
-const FINALISTS_LEGS: usize = 320;
-const FINALISTS: RangeInclusive<usize> = 4..=12;
+const DEAR_CORNERS: f64 = 3.0;
+/// Merging corners gains more on some layouts than on others. Up to this many legs, each is judged with it.
+const FEW_LEGS: usize = 40;
 /// Obstacles make each layout dearer, and a single sortie gains little from more of them. Its effort
 /// halves if finding the ways of one layout takes this many moves.
 const FEW_WAY_MOVES: f64 = 60.0;
@@ -28,7 +25,7 @@ pub struct Budget {
     effort: f64,
     /// Several sorties need the time for their routes, a single one for its layout.
     is_divided: bool,
-    finalists: usize,
+    has_few_legs: bool,
 }
 
 impl Budget {
@@ -47,13 +44,13 @@ impl Budget {
             1.0
         };
         let effort = (lanes / USUAL_LANES)
-            .max((dear * lanes / USUAL_LANES).min(1.0))
+            .max((dear * lanes / USUAL_LANES).min(1.2))
             .clamp(f64::max(least, dear * LEAST_EFFORT), 1.5)
             .min((LARGE_LANES / size).sqrt());
         Self {
             effort: task.effort * effort,
             is_divided: false,
-            finalists: 0,
+            has_few_legs: false,
         }
     }
 
@@ -70,17 +67,12 @@ impl Budget {
         Self {
             effort: effort.min(task.effort * MANY_WAY_MOVES / way_moves),
             is_divided,
-            finalists: if task.may_bend() {
-                FINALISTS_LEGS / first.leg_count().max(1)
-            } else {
-                0
-            },
+            has_few_legs: first.leg_count() <= FEW_LEGS,
         }
     }
 
-    /// How many candidates get a thorough search.
-    pub fn finalists(self) -> usize {
-        self.finalists.clamp(*FINALISTS.start(), *FINALISTS.end())
+    pub fn reshapes_sketches(self) -> bool {
+        self.has_few_legs
     }
 
     /// Changes tried on each plot of several, judged with no route.

@@ -32,8 +32,8 @@ const PARENTS: usize = 3;
 /// Lines of descent evolve apart for a few generations, so that threads seldom wait for each other.
 const LINES: usize = 2;
 const GENERATIONS_APART: usize = 5;
-/// The candidates of the second thorough round, and its length against the first.
-const LAST_ROUND: (usize, f64) = (2, 2.0);
+/// The candidates of each thorough round, and its length.
+const FINALS: [(usize, f64); 2] = [(4, 1.0), (2, 2.0)];
 /// The estimate knows no home, so a layout that looks worse by these U-turns and this share may be better.
 const DOUBT_TURNS: f64 = 3.0;
 const DOUBT_SHARE: f64 = 0.005;
@@ -79,7 +79,7 @@ pub fn routes(task: &Task) -> Routes {
         let known: Tried = tried.iter().flatten().copied().collect();
         tried.fill(known);
     }
-    for (count, length) in [(budget.finalists(), 1.0), LAST_ROUND] {
+    for (count, length) in FINALS {
         keep_best(&mut pool, count);
         pool.par_iter_mut()
             .enumerate()
@@ -225,10 +225,12 @@ impl<'a> Evolution<'a> {
         keep_best(&mut sketches, count);
         let search = |Candidate { choices, routes }| {
             let search = Search::gentle(self.budget.quick_moves(&routes));
-            Candidate {
-                routes: improve(routes, search, 0, self.task, &mut self.task.ways()),
-                choices,
+            let ways = &mut self.task.ways();
+            let mut routes = improve(routes, search, 0, self.task, ways);
+            if self.budget.reshapes_sketches() {
+                routes = reshape(routes, self.task, ways);
             }
+            Candidate { routes, choices }
         };
         sketches.into_par_iter().map(search).collect()
     }
