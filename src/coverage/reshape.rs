@@ -7,14 +7,14 @@
 use super::cover::Cover;
 use crate::geometry::{Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, cross, distance_m, dot};
 use crate::model::Corner;
-use crate::routing::{FRAGMENT_S, Pose, Route, RoutedUav, Routes, Task, Ways, quickest_way};
+use crate::routing::{Pose, Route, RoutedUav, Routes, Task, Ways, quickest_way};
 
 const MOST_PASSES: usize = 6;
 const WORTH_A_CHANGE_S: f64 = 0.05;
 /// Where a merged corner is tried along either of its edges, in lane widths past that edge's end.
 const MERGE_STEPS: [f64; 8] = [0.0, 0.25, -0.25, 0.5, -0.5, 1.0, -1.0, 2.0];
 /// How far a corner is pulled in, in lane widths.
-const PULL_STEPS: [f64; 5] = [2.0, 1.0, 0.5, 0.25, 0.1];
+const PULL_STEPS: [f64; 6] = [2.0, 1.0, 0.5, 0.25, 0.12, 0.06];
 /// A shorter edge would need a hold for the camera, so none is made to photograph.
 const SHORTEST_CELLS: f64 = 0.3;
 /// Keeps a strip's side from cutting a hairline off ground that ends exactly on it.
@@ -219,7 +219,7 @@ impl Polyline<'_, '_> {
                 .find(|legs| self.covers(legs, &needed))?;
             let more_legs = legs.iter().flatten().count() as f64 - own.len() as f64;
             let is_clear = |edge: Leg| self.task.airspace.is_clear(edge.from, edge.to);
-            (saved_s > FRAGMENT_S * more_legs
+            (saved_s > self.task.fragment_s() * more_legs
                 && more_legs <= self.spare_legs
                 && [first, second].into_iter().flatten().all(is_clear))
             .then_some((place, legs, more_legs))

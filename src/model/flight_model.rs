@@ -103,7 +103,7 @@ impl FlightModel {
     pub fn last_stretch_m(&self, entry: Corner, exit: Corner, time_s: f64) -> f64 {
         let braking_mps = self.tuning.accel_mps2 * time_s / 2.0;
         time_s * (self.motion.corner_mps(exit) + braking_mps).min(self.vehicle.speed_mps)
-            + self.motion.shortening_m([entry.turn_rad, exit.turn_rad])
+            + self.motion.shortening_m(entry, exit)
     }
 
     /// How far inside a corner, or beside a leg, the real track may run.

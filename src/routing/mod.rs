@@ -14,6 +14,6 @@ pub use cost::{Cost, Pose, TOUCHING_M, Ways};
 pub use detour::quickest_way;
 pub use router::{Search, improve};
 pub use share::{share, share_after};
-pub use task::{FRAGMENT_S, Route, Routes, Task, check_size};
+pub use task::{Route, Routes, Task, check_size};
 pub use tour::tour;
 pub use uav::{Allowance, RoutedUav};

@@ -13,7 +13,9 @@ use crate::model::{Cell, Corner, LONG_LEG_M};
 const MEAN_TIME_WEIGHT: f64 = 0.05;
 
 /// A further leg must save this much, so that plans keep to long lanes.
-pub const FRAGMENT_S: f64 = 0.3;
+const FRAGMENT_S: f64 = 0.3;
+/// The same where legs may meet: most further ones are links between lanes, flown in any case.
+const BENT_FRAGMENT_S: f64 = 0.06;
 
 /// So high that no saving in time makes up for ground left out.
 const UNFLOWN_S_PER_M: f64 = 1000.0;
@@ -95,7 +97,8 @@ impl<'a> Task<'a> {
             times_s.fold((0.0, 0.0), |(most, sum), s| (s.max(most), sum + s));
         let legs: usize = by_uav.iter().flatten().map(Vec::len).sum();
         let score_s = makespan_s
-            + (MEAN_TIME_WEIGHT * total_s + FRAGMENT_S * legs as f64) / self.fleet.len() as f64;
+            + (MEAN_TIME_WEIGHT * total_s + self.fragment_s() * legs as f64)
+                / self.fleet.len() as f64;
         Routes {
             by_uav,
             makespan_s,
@@ -134,6 +137,15 @@ impl<'a> Task<'a> {
     /// Whether it pays, and is allowed, for legs to leave their lanes so that they meet.
     pub fn may_bend(&self) -> bool {
         self.works_in_corners && self.sweep.is_none() && self.are_corners_dear()
+    }
+
+    /// What a further leg must save.
+    pub fn fragment_s(&self) -> f64 {
+        if self.may_bend() {
+            BENT_FRAGMENT_S
+        } else {
+            FRAGMENT_S
+        }
     }
 
     /// The time of one turn from lane to lane: the unit in which the searches measure a detour.

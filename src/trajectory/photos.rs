@@ -15,15 +15,17 @@ use crate::routing::Pose;
 /// How far from its predicted place a photo may fall: on any leg, and per metre of it.
 const PLACE_ERROR_M: f64 = 0.5;
 const DRIFT_M_PER_M: f64 = 0.004;
+/// By how much the time from a waypoint to its photo varies.
+const COMMAND_LAG_S: f64 = 0.08;
 /// For a wider margin, a shorter trigger distance may add this share of photos to a leg, and one more.
 const EXTRA_PHOTOS: f64 = 0.1;
 /// Two photos stand for each other if they are this share of a cell apart, or less.
 const SAME_PLACE_CELLS: f64 = 0.25;
 /// A longer approach is flown nose first.
 const LONGEST_SIDEWAYS_M: f64 = 100.0;
-/// `MPC_YAWRAUTO_ACC` and `MIS_YAW_ERR`: PX4 waits at a waypoint until it faces this near to its yaw.
+const LONGEST_LINK_CELLS: f64 = 2.0;
+/// `MPC_YAWRAUTO_ACC`. PX4 waits at a waypoint until it has turned to its yaw.
 const YAW_ACCEL_DPS2: f64 = 20.0;
-const YAW_ERROR_DEG: f64 = 12.0;
 
 /// What the camera needs at a waypoint, besides a photo at each end of a survey leg.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -67,7 +69,7 @@ impl SortiePath {
                     since_s = if trigger.is_some() { since_s } else { 0.0 };
                 }
                 self.points[index].shutter.faces_leg =
-                    starts_work && !ends_work && photographer.has_time_to_turn(self, index);
+                    starts_work && photographer.has_time_to_turn(self, index);
             }
             if !starts_work && !ends_work {
                 continue;
@@ -105,7 +107,9 @@ impl Photographer<'_> {
     fn trigger(&self, entry: Corner, exit: Corner, shares_photo: bool) -> Option<f64> {
         let (length_m, cell_m) = (exit.before_m, self.payload.cell.length_m);
         let (interval_s, vehicle) = (self.payload.min_interval_s, &self.model.vehicle);
-        let needed_m = self.model.last_stretch_m(entry, exit, interval_s);
+        let needed_m = self
+            .model
+            .last_stretch_m(entry, exit, interval_s + COMMAND_LAG_S);
         // The autopilot shoots at its first check past the distance, and measures on from there.
         let step_m = vehicle.speed_mps / vehicle.autopilot.trigger_rate_hz();
         let margin_m = |spacing_m: f64, doubt_m: f64| {
@@ -156,7 +160,12 @@ impl Photographer<'_> {
     /// Whether facing along the leg from this point, on the way to it, costs no time.
     fn has_time_to_turn(&self, path: &SortiePath, index: usize) -> bool {
         let (entry, exit) = (path.corner(index - 1), path.corner(index));
-        if exit.before_m > LONGEST_SIDEWAYS_M {
+        // An approach that photographs keeps its own heading, unless it is a mere link to a lane.
+        let longest_m = match path.points[index - 1].survey {
+            true => (LONGEST_LINK_CELLS * self.payload.cell.width_m).min(exit.after_m / 2.0),
+            false => LONGEST_SIDEWAYS_M,
+        };
+        if exit.before_m > longest_m {
             return false;
         } else if self.model.vehicle.autopilot == Autopilot::Ardupilot {
             return true;
@@ -168,8 +177,7 @@ impl Photographer<'_> {
             )
         });
         let yaw_deg = turned_rad.to_degrees();
-        let yaw_s = 2.0 * (yaw_deg / YAW_ACCEL_DPS2).sqrt()
-            - (2.0 * YAW_ERROR_DEG.min(yaw_deg) / YAW_ACCEL_DPS2).sqrt();
+        let yaw_s = 2.0 * (yaw_deg / YAW_ACCEL_DPS2).sqrt();
         let corners_s = self.model.turn_s(entry) + self.model.turn_s(exit);
         self.model.cruise_s(exit.before_m) + corners_s / 2.0 >= yaw_s
     }

@@ -93,9 +93,9 @@ impl Motion for Ardupilot {
     }
 
     /// Each is reached halfway through its turn, inside the corner.
-    fn shortening_m(&self, turns_rad: [f64; 2]) -> f64 {
+    fn shortening_m(&self, entry: Corner, exit: Corner) -> f64 {
         let inside_m = |turn_rad: f64| self.tuning.acceptance_radius_m * (turn_rad / 2.0).sin();
-        turns_rad.map(inside_m).iter().sum()
+        inside_m(entry.turn_rad) + inside_m(exit.turn_rad)
     }
 
     fn takeoff_s(&self, height_m: f64, tuning: &Tuning) -> f64 {

@@ -25,8 +25,8 @@ pub trait Motion: Debug + Send + Sync {
     /// The least time from reaching a waypoint to reaching the next, this far on.
     fn least_leg_s(&self, length_m: f64) -> f64;
 
-    /// How much nearer together a leg's ends count as reached than they are, by the turn at each.
-    fn shortening_m(&self, _turns_rad: [f64; 2]) -> f64 {
+    /// How much nearer together a leg's ends count as reached than they are, by the corner at each.
+    fn shortening_m(&self, _entry: Corner, _exit: Corner) -> f64 {
         0.0
     }
 

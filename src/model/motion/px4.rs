@@ -17,7 +17,7 @@ const REVERSAL_S: f64 = 0.5;
 const CORNER_SAG_MPS: f64 = 0.8;
 const SHORTEST_LEG_RADII: f64 = 1.5;
 const TAKEOFF_LAG_S: f64 = 4.1;
-const LANDING_LAG_S: f64 = 4.8;
+const LANDING_LAG_S: f64 = 4.0;
 const DOUBT: Doubt = Doubt {
     share: 0.04,
     fixed_s: 10.0,
@@ -91,9 +91,15 @@ impl Motion for Px4 {
         }
     }
 
-    /// Each is reached a radius early.
-    fn shortening_m(&self, [entry_rad, _]: [f64; 2]) -> f64 {
-        self.tuning.acceptance_radius_m * (1.0 - entry_rad.cos())
+    /// Each is reached a radius early, but the start only on the spot if the waypoint before is near.
+    fn shortening_m(&self, entry: Corner, _: Corner) -> f64 {
+        let radius_m = self.tuning.acceptance_radius_m;
+        let late_m = if entry.before_m <= 2.0 * radius_m {
+            radius_m
+        } else {
+            0.0
+        };
+        radius_m * (1.0 - entry.turn_rad.cos()) + late_m
     }
 
     fn takeoff_s(&self, height_m: f64, tuning: &Tuning) -> f64 {
