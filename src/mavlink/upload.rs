@@ -17,6 +17,7 @@ use crate::{Autopilot, LatLon, Sortie, UavPlan};
 const SHORTEST_HEARTBEAT_WAIT: Duration = Duration::from_secs(5);
 /// More than an ordinary fix is off by.
 const NEAR_START_M: f64 = 15.0;
+const SMALLEST_RADIUS_M: f64 = 1.0;
 
 /// What to put on a vehicle.
 pub struct UploadJob {
@@ -41,6 +42,7 @@ impl UploadJob {
     /// Anyone may publish a sortie, and a NaN would reach the autopilot as latitude 0.
     pub(super) fn check(&self) -> Result<(), Failure> {
         let waypoints = &self.sortie.waypoints;
+        let radius_m = self.uav.acceptance_radius_m;
         let is_position = |at: LatLon| at.lat.abs() <= 90.0 && at.lon.abs() <= 180.0;
         let is_amount = |value: f64| value >= 0.0 && (value as f32).is_finite();
         let mut positions = (waypoints.iter().map(|at| at.position()))
@@ -56,9 +58,12 @@ impl UploadJob {
             "a position that is not on Earth"
         } else if !waypoints
             .iter()
-            .all(|at| is_amount(at.alt_m) && is_amount(at.wait_s))
+            .flat_map(|at| [at.alt_m, at.wait_s, at.hold_s, at.trigger_m])
+            .all(is_amount)
         {
-            "a height or a wait that is negative or not a number"
+            "a height, a wait or a trigger distance that is negative or not a number"
+        } else if !is_amount(radius_m) || radius_m > 0.0 && radius_m < SMALLEST_RADIUS_M {
+            "an acceptance radius under 1 m, at which PX4 may miss a waypoint and fly on"
         } else if waypoints
             .last()
             .is_some_and(|last| last.alt_m > 0.0 || last.survey)

@@ -22,6 +22,7 @@ pub fn mission(items: &[Item], first: usize) -> Vec<WireItem> {
                 Command::Waypoint => MavCmd::MAV_CMD_NAV_WAYPOINT,
                 Command::Land => MavCmd::MAV_CMD_NAV_LAND,
                 Command::Takeoff => MavCmd::MAV_CMD_NAV_TAKEOFF,
+                Command::ConditionYaw => MavCmd::MAV_CMD_CONDITION_YAW,
                 Command::ChangeSpeed => MavCmd::MAV_CMD_DO_CHANGE_SPEED,
                 Command::TriggerDistance => MavCmd::MAV_CMD_DO_SET_CAM_TRIGG_DIST,
             },
@@ -82,6 +83,7 @@ pub fn difference(sent: &WireItem, held: &WireItem) -> Option<&'static str> {
     let is_flown_to = is_above_home(sent);
     let is_moved = sent.x.abs_diff(held.x).max(sent.y.abs_diff(held.y)) > POSITION_SLACK_E7;
     let is_retuned = differ(|item| item.param2) || differ(|item| item.param3);
+    let has_radius = is_flown_to && sent.param2 > 0.0;
     let checks = [
         ("command", sent.command != held.command),
         ("position", !is_action && is_moved),
@@ -90,6 +92,10 @@ pub fn difference(sent: &WireItem, held: &WireItem) -> Option<&'static str> {
         (
             "parameter",
             differ(|item| item.param1) || (is_action && is_retuned),
+        ),
+        (
+            "acceptance radius",
+            has_radius && differ(|item| item.param2),
         ),
         (
             "autocontinue flag",

@@ -5,7 +5,7 @@ import math
 import shapely
 from pyproj import Proj
 
-from vehicles import LAND, MISSION, SPEED, TAKEOFF, TRIGGER
+from vehicles import LAND, MISSION, SPEED, TAKEOFF, TRIGGER, YAW
 
 CLIMB_MPS = 3.0
 
@@ -30,6 +30,7 @@ class Flight:
         self.at = ground.metres(*vehicle.position)
         self.track = [self.at]
         self.photos = []  # where, and the unit vector of the heading
+        self.left_out = []  # likewise, for legs that end with no photo
         self.heading = 1j
         self.speed_mps = 2.0
         self.spacing_m = self.since_photo_m = self.held_s = 0.0
@@ -51,9 +52,11 @@ class Flight:
             # One photo at a corner serves the legs on both sides, so it is noted for each.
             if item.param3 and self.spacing_m:
                 self.photos.append((self.at, self.heading))
+            elif self.spacing_m and self.vehicle.current > self.vehicle.FIRST:
+                self.left_out.append((self.at, self.heading))
             self.spacing_m, self.since_photo_m = item.param1, 0.0
             self.is_photo_due = bool(item.param3 and item.param1)
-        else:
+        elif item.command != YAW:
             target = self.at if item.command == TAKEOFF else self.ground.metres(item.x / 1e7, item.y / 1e7)
             time_s = self.move(target, item.z, time_s)
             hold_s = min(time_s, item.param1 - self.held_s)
@@ -90,11 +93,14 @@ class Flight:
             self.since_photo_m = left_m
 
     def photographed(self, width_m, length_m):
+        """A photo that is left out counts only if a real one was taken within a quarter of a cell."""
+        places = [at for at, _ in self.photos]
+        shared = [shot for shot in self.left_out if min(abs(shot[0] - at) for at in places) <= length_m / 4]
         corners = [
             complex(length_m * along, width_m * across) / 2
             for along, across in ((1, 1), (1, -1), (-1, -1), (-1, 1))
         ]
-        cells = [polygon(at + heading * corner for corner in corners) for at, heading in self.photos]
+        cells = [polygon(at + heading * corner for corner in corners) for at, heading in self.photos + shared]
         return shapely.union_all(cells)
 
 

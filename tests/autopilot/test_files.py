@@ -21,6 +21,7 @@ GROUND = Ground(-33.4, -70.6)
 NAME = "Peña <north> & ]]>"
 ITEM_LIMIT = 30
 FIRMWARES = {"uav1": mav.MAV_AUTOPILOT_PX4, "uav2": mav.MAV_AUTOPILOT_ARDUPILOTMEGA}
+UNSET = {"trigger_m": 0, "hold_s": 0, "skips_photo": False, "faces_leg": False}
 KML = {"": "http://www.opengis.net/kml/2.2"}
 
 
@@ -70,11 +71,14 @@ def sorties_of(out):
     for uav in plan["uavs"]:
         for number, sortie in enumerate(uav["sorties"], 1):
             waypoints = [
-                SimpleNamespace(latitude=at["lat"], longitude=at["lon"], altitude_m=at["alt_m"], **at)
+                SimpleNamespace(latitude=at["lat"], longitude=at["lon"], altitude_m=at["alt_m"], **UNSET | at)
                 for at in sortie["waypoints"]
             ]
             sortie = SimpleNamespace(
-                waypoints=waypoints, speed_mps=uav["speed_mps"], photo_spacing_m=plan["photo_spacing_m"]
+                waypoints=waypoints,
+                speed_mps=uav["speed_mps"],
+                photo_spacing_m=plan["photo_spacing_m"],
+                tuning=SimpleNamespace(acceptance_radius_m=2.0),
             )
             found.append((f"{uav['id']}-{number}", uav, sortie))
     assert {stem for stem, _, _ in found} >= {"uav1-1", "uav2-1", "uav1-2"}
@@ -98,7 +102,7 @@ def test_mavsdk_finds_each_sortie_and_the_fence_in_its_plan_file(out):
         read = import_with_mavsdk((out / f"{stem}.plan").read_text(), FIRMWARES[uav["id"]])
         assert len(read.mission_items) <= ITEM_LIMIT
         # MAVSDK adds ArduPilot's home item.
-        assert_items_fly(read.mission_items[uav["autopilot"] == "ardupilot" :], sortie)
+        assert_items_fly(read.mission_items[uav["autopilot"] == "ardupilot" :], sortie, uav["autopilot"])
         for command, ring in ((5001, farm.GEOFENCE), (5002, farm.NO_FLY)):
             points = [item for item in read.geofence_items if item.command == command]
             assert [item.param1 for item in points] == [len(ring)] * len(ring)
@@ -135,8 +139,8 @@ def assert_frame_and_params(command, frame, params, autopilot):
     nans = [index + 1 for index, value in enumerate(params) if math.isnan(value)]
     if command in NAVIGATION:
         assert frame == mav.MAV_FRAME_GLOBAL_RELATIVE_ALT
-        assert params[1:3] == [0, 0]
-        assert nans == [4] * (autopilot == "px4"), "on PX4 a yaw of 0 means north"
+        assert params[2] == 0
+        assert nans in ([[], [4]] if autopilot == "px4" else [[]]), "ArduPilot refuses a NaN"
     else:
         assert (frame, nans, params[3:]) == (mav.MAV_FRAME_MISSION, [], [0, 0, 0, 0])
 
@@ -157,7 +161,7 @@ def test_pymavlink_finds_each_sortie_in_its_waypoints_file(out):
             assert_frame_and_params(item.command, item.frame, params, uav["autopilot"])
             assert item.autocontinue == 1
             item.x, item.y = item.x * 1e7, item.y * 1e7
-        assert_items_fly(items, sortie)
+        assert_items_fly(items, sortie, uav["autopilot"])
 
 
 def test_geos_finds_the_whole_plan_in_the_geojson(out):

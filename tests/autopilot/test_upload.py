@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from field_coverage.msg import Tuning
 from field_coverage.srv import Upload
 from mavsdk import ComponentType, Configuration, Mavsdk
 from mavsdk.plugins.mission_raw_server import MissionRawServer
@@ -10,7 +11,7 @@ from rcl_interfaces.msg import Log
 
 from radios import LOOPBACK
 from station import Reply, assert_fails, assert_holds, assert_items_fly, survey
-from vehicles import FENCE, MISSION, TRIGGER, ArduPilot, Px4, Transfer, dead_from, lossy, mav
+from vehicles import FENCE, MISSION, TRIGGER, YAW, ArduPilot, Px4, Transfer, dead_from, lossy, mav
 
 either_firmware = pytest.mark.parametrize("firmware", [ArduPilot, Px4])
 
@@ -35,7 +36,7 @@ def test_mavsdk_takes_the_fence_and_a_long_mission(station):
     assert {(point.x, point.y) for point in fence[4:]} == {
         (lat, lon) for lat in (519_980_000, 519_990_000) for lon in (50_000_000, 50_010_000)
     }
-    assert_items_fly(mission, sortie)
+    assert_items_fly(mission, sortie, "px4")
     assert (reply.mission_items, reply.fence_items, current[-1]) == (484, 8, 0)
 
 
@@ -54,6 +55,15 @@ def test_the_heartbeat_decides_on_the_home_item_and_nothing_else_is_commanded(st
     assert commands <= {mav.MAV_CMD_DO_SET_MISSION_CURRENT, mav.MAV_CMD_SET_MESSAGE_INTERVAL}
     assert others <= {"HEARTBEAT", "COMMAND_LONG"}
     assert beats <= {(mav.MAV_TYPE_ONBOARD_CONTROLLER, 245)}
+
+
+@either_firmware
+def test_yaws_holds_and_trigger_distances_reach_the_vehicle(station, firmware):
+    vehicle, sortie = station.connect(firmware), survey(lanes=3)
+    start, end = sortie.waypoints[4:6]
+    start.faces_leg, start.hold_s, start.trigger_m, end.skips_photo = True, 1.0, 11.5, True
+    assert_holds(vehicle, sortie, station.upload(sortie))
+    assert [item.command for item in vehicle.lists[MISSION]].count(YAW) == (firmware is ArduPilot)
 
 
 def test_a_fleet_on_one_link_that_loses_a_fifth_of_its_packets(station):
@@ -203,6 +213,7 @@ def test_requests_that_cannot_be_met_name_the_cause_and_send_nothing(station):
         "not on Earth": nowhere,
         "no landing": aloft,
         "no speed": survey(speed_mps=0.0),
+        "radius under 1 m": survey(tuning=Tuning(acceptance_radius_m=0.5)),
         "autopilot": survey(autopilot="dji"),
     }
     for revision, (words, sortie) in enumerate(unfit.items(), 1):

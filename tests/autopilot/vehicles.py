@@ -13,6 +13,7 @@ from pymavlink.dialects.v20 import common as mav
 MISSION, FENCE = mav.MAV_MISSION_TYPE_MISSION, mav.MAV_MISSION_TYPE_FENCE
 WAYPOINT, LAND, TAKEOFF = mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_LAND, mav.MAV_CMD_NAV_TAKEOFF
 SPEED, TRIGGER = mav.MAV_CMD_DO_CHANGE_SPEED, mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST
+YAW = mav.MAV_CMD_CONDITION_YAW
 NAVIGATION = (WAYPOINT, LAND, TAKEOFF)
 POSITION = mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT
 STREAMS = (POSITION, mav.MAVLINK_MSG_ID_SYS_STATUS, mav.MAVLINK_MSG_ID_GPS_RAW_INT)
@@ -221,7 +222,7 @@ class Px4(Vehicle):
         pass
 
     def refusal(self, item):
-        if (item.command in (SPEED, TRIGGER)) != (item.frame == mav.MAV_FRAME_MISSION):
+        if (item.command in (SPEED, TRIGGER, YAW)) != (item.frame == mav.MAV_FRAME_MISSION):
             return mav.MAV_MISSION_UNSUPPORTED
         return item.frame not in (0, 2, 3, 5, 6) and mav.MAV_MISSION_UNSUPPORTED_FRAME
 
