@@ -1,6 +1,15 @@
 //! The geofence and the no-fly zones as an autopilot's fence.
 
+use super::simplify::simplified;
 use crate::geometry::{Field, LatLon};
+use crate::plan::{Plan, Sortie};
+
+/// What PX4 holds. ArduPilot's 560 bytes take as many, in any number of polygons.
+pub const MOST_FENCE_POINTS: usize = 64;
+/// The stock acceptance radius, within which corners are cut.
+const LEAST_CORNER_CUT_M: f64 = 2.0;
+/// What simplifying leaves between the real track and the fence.
+const SPARE_M: f64 = 1.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FencePolygon {
@@ -21,6 +30,39 @@ pub fn fence_polygons(field: &Field) -> Vec<FencePolygon> {
         })
         .filter(|polygon| polygon.vertices.len() >= 3)
         .collect()
+}
+
+/// The fence of a plan's mission files.
+pub fn plan_fence(plan: &Plan) -> Vec<FencePolygon> {
+    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
+    let radii_m = plan.uavs.iter().map(|uav| uav.acceptance_radius_m);
+    fitted(
+        fence_polygons(&plan.field),
+        sorties,
+        radii_m.fold(0.0, f64::max),
+    )
+}
+
+/// Brings a fence down to [`MOST_FENCE_POINTS`] by forbidding more, but nothing near these sorties.
+/// One that cannot be is left as it is, since some boards hold more.
+pub fn fitted<'a>(
+    fence: Vec<FencePolygon>,
+    sorties: impl IntoIterator<Item = &'a Sortie>,
+    acceptance_radius_m: f64,
+) -> Vec<FencePolygon> {
+    if point_count(&fence) <= MOST_FENCE_POINTS {
+        return fence;
+    }
+    let pairs = (sorties.into_iter()).flat_map(|sortie| sortie.waypoints.windows(2));
+    let route: Vec<_> = pairs
+        .map(|pair| [pair[0].position(), pair[1].position()])
+        .collect();
+    let margin_m = acceptance_radius_m.max(LEAST_CORNER_CUT_M) + SPARE_M;
+    simplified(&fence, MOST_FENCE_POINTS, &route, margin_m).unwrap_or(fence)
+}
+
+pub fn point_count(fence: &[FencePolygon]) -> usize {
+    fence.iter().map(|polygon| polygon.vertices.len()).sum()
 }
 
 /// A ring as users gave it, made open and clockwise, with longitudes within ±180°.

@@ -47,6 +47,11 @@ impl Plan {
             ErrorKind::File.because(format!("{folder}: the plan cannot be written: {error}"))
         })
     }
+
+    /// What a pilot must know before loading this plan's mission files.
+    pub fn file_notes(&self) -> Vec<String> {
+        export::notes(self)
+    }
 }
 
 fn replace_files(folder: &Path, files: &[(String, Vec<u8>)], plan: &Plan) -> io::Result<()> {

@@ -5,8 +5,11 @@
 
 mod address;
 mod bridge;
+mod checklist;
 mod failure;
+mod feasibility;
 mod link;
+mod parameters;
 mod port;
 mod session;
 mod settings;

@@ -7,10 +7,13 @@ use super::dialect::{HEARTBEAT_DATA, MavAutopilot, MavCmd, MavMessage, MavMissio
 use super::session::Session;
 use super::telemetry::is_armed;
 use super::transfer::List;
-use super::{AUTOPILOT_COMPONENT, Cause, Failure, command, wire};
-use crate::autopilot::fence::FencePolygon;
+use super::{
+    AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, parameters, wire,
+};
+use crate::autopilot::fence::{FencePolygon, fitted};
 use crate::autopilot::items::{ItemFrame, mission_items};
 use crate::geometry::Frame;
+use crate::model::Tuning;
 use crate::{Autopilot, LatLon, Sortie, UavPlan};
 
 /// Heartbeats come once a second whatever the timeout is, and some are lost.
@@ -25,6 +28,8 @@ pub struct UploadJob {
     /// Its home, speed and autopilot count.
     pub uav: UavPlan,
     pub photo_spacing_m: f64,
+    /// What the sortie was timed for. A value of 0 is not known.
+    pub tuning: Tuning,
     /// With none, the vehicle keeps the fence that it has.
     pub fence: Vec<FencePolygon>,
     pub allow_armed: bool,
@@ -35,7 +40,7 @@ pub struct Receipt {
     pub mission_items: u16,
     pub fence_items: u16,
     /// What the pilot should know all the same.
-    pub cautions: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl UploadJob {
@@ -87,7 +92,7 @@ impl UploadJob {
         session.wait_for(session.item_timeout(), |_| None::<()>);
         let remarks = (!session.remarks.is_empty())
             .then(|| format!("the autopilot says {:?}", session.remarks.join(" / ")));
-        let (mission_items, fence_items) = outcome.map_err(|failure| match &remarks {
+        let mut receipt = outcome.map_err(|failure| match &remarks {
             Some(remarks) => failure.and(remarks),
             None => failure,
         })?;
@@ -97,11 +102,8 @@ impl UploadJob {
         let detour = detour.map(|away_m| {
             format!("it is {away_m:.0} m from the sortie's start, and the way there is not planned")
         });
-        Ok(Receipt {
-            mission_items,
-            fence_items,
-            cautions: detour.into_iter().chain(remarks).collect(),
-        })
+        receipt.warnings.extend(detour.into_iter().chain(remarks));
+        Ok(receipt)
     }
 
     fn distance_to_start_m(&self, session: &Session) -> Option<f64> {
@@ -109,14 +111,15 @@ impl UploadJob {
         Some(Frame::new(start).distance_m(session.position?))
     }
 
-    /// The counts of the mission's items and of the fence's.
-    fn store(&mut self, session: &mut Session) -> Result<(u16, u16), Failure> {
+    fn store(&mut self, session: &mut Session) -> Result<Receipt, Failure> {
+        let firmware = match fresh_heartbeat(session)?.autopilot {
+            MavAutopilot::MAV_AUTOPILOT_ARDUPILOTMEGA => Some(Autopilot::Ardupilot),
+            MavAutopilot::MAV_AUTOPILOT_PX4 => Some(Autopilot::Px4),
+            _ => None,
+        };
         // The vehicle knows best: taken for PX4, ArduPilot would lose the take-off to its home item.
-        match fresh_heartbeat(session)?.autopilot {
-            MavAutopilot::MAV_AUTOPILOT_ARDUPILOTMEGA => self.uav.autopilot = Autopilot::Ardupilot,
-            MavAutopilot::MAV_AUTOPILOT_PX4 => self.uav.autopilot = Autopilot::Px4,
-            _ => {}
-        }
+        let planned_for = self.uav.autopilot;
+        self.uav.autopilot = firmware.unwrap_or(planned_for);
         let is_ardupilot = self.uav.autopilot == Autopilot::Ardupilot;
         let items = mission_items(&self.sortie, &self.uav, self.photo_spacing_m);
         let first = u16::from(is_ardupilot);
@@ -126,9 +129,14 @@ impl UploadJob {
             .count();
         let items = wire::mission(&items, first.into());
         let mission = List::new(MavMissionType::MAV_MISSION_TYPE_MISSION, items, first)?;
+        let fence = fitted(
+            self.fence.clone(),
+            [&self.sortie],
+            self.uav.acceptance_radius_m,
+        );
         let fence = List::new(
             MavMissionType::MAV_MISSION_TYPE_FENCE,
-            wire::fence(&self.fence),
+            wire::fence(&fence),
             0,
         )?;
 
@@ -153,8 +161,27 @@ impl UploadJob {
             is_ardupilot,
         )
         .map_err(|failure| failure.and("it holds the mission but may start in the middle"))?;
+        let mut warnings = Vec::new();
+        if firmware == Some(Autopilot::Px4) {
+            warnings.extend(feasibility::check(session)?);
+        }
+        if let Some(firmware) = firmware {
+            if firmware != planned_for {
+                // Its tuning is the other firmware's, and is not worth comparing.
+                self.tuning = Tuning::default();
+                warnings.push(
+                    "the flight is timed for another autopilot: set vehicle.autopilot".into(),
+                );
+            }
+            let values = parameters::read(session, firmware, &checklist::names(firmware));
+            warnings.extend(checklist::warnings(self, firmware, &values));
+        }
         check_id_is_its_own(session)?;
-        Ok((mission.count(), fence.count()))
+        Ok(Receipt {
+            mission_items: mission.count(),
+            fence_items: fence.count(),
+            warnings,
+        })
     }
 
     fn check_vehicle(&self, session: &Session) -> Result<(), Failure> {

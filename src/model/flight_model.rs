@@ -106,6 +106,12 @@ impl FlightModel {
             + self.motion.shortening_m(entry, exit)
     }
 
+    /// How far it goes on from its cruise speed after a hold, with a second for the braking to build up.
+    pub fn braking_m(&self) -> f64 {
+        let speed_mps = self.vehicle.speed_mps;
+        speed_mps * (1.0 + speed_mps / (2.0 * self.tuning.accel_mps2))
+    }
+
     /// How far inside a corner, or beside a leg, the real track may run.
     pub fn corner_cut_m(&self) -> f64 {
         if self.is_as_flown() {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Autopilot;
 
 /// `docs/configuration.md` names the parameter behind each of these.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Tuning {
     pub accel_mps2: f64,
     pub jerk_mps3: f64,

@@ -1,6 +1,7 @@
 //! Finds what the pilot should know about a plan before take-off.
 
 use super::fleet::PlacedUav;
+use crate::autopilot::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
 use crate::geometry::Frame;
 use crate::plan::{Plan, Sortie, UavPlan, Warning};
 use crate::trajectory::{PathPoint, SortiePath, airborne_s};
@@ -27,6 +28,7 @@ pub fn about(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
     (unreachable.into_iter().chain(close))
         .chain(speed_limits(plan, fleet))
         .chain(batteries)
+        .chain(fence(plan))
         .chain(as_flown(plan, &flying))
         .collect()
 }
@@ -54,6 +56,12 @@ fn speed_limits(plan: &Plan, fleet: &[PlacedUav]) -> impl Iterator<Item = Warnin
             speed_mps,
         });
     by_camera.into_iter().chain(by_autopilot)
+}
+
+fn fence(plan: &Plan) -> Option<Warning> {
+    let (points, most) = (point_count(&plan_fence(plan)), MOST_FENCE_POINTS);
+    let is_flown = plan.uavs.iter().any(|uav| !uav.sorties.is_empty());
+    (is_flown && points > most).then_some(Warning::FenceTooLarge { points, most })
 }
 
 fn battery(placed: &PlacedUav, uav: &UavPlan) -> Option<Warning> {

@@ -27,6 +27,10 @@ pub enum Warning {
         id: String,
         short_s: f64,
     },
+    FenceTooLarge {
+        points: usize,
+        most: usize,
+    },
     NeedsFreshBattery {
         id: String,
     },
@@ -83,6 +87,10 @@ impl fmt::Display for Warning {
             Self::UsesReserve { id, short_s } => write!(
                 out,
                 "{id} uses {short_s:.0} s of its reserve to keep clear of the others and get home"
+            ),
+            Self::FenceTooLarge { points, most } => write!(
+                out,
+                "the fence has {points} points and cannot be simplified to the {most} that an autopilot holds: draw fewer or plainer zones, raise airspace.clearance_m, or fly without it"
             ),
             Self::NeedsFreshBattery { id } => {
                 write!(out, "{id} needs a fresh battery before it takes off")

@@ -66,6 +66,20 @@ pub fn sortie(message: &msg::Sortie) -> Sortie {
     }
 }
 
+pub fn tuning(message: &msg::Tuning) -> Tuning {
+    Tuning {
+        accel_mps2: message.accel_mps2,
+        jerk_mps3: message.jerk_mps3,
+        acceptance_radius_m: message.acceptance_radius_m,
+        corner_gain: message.corner_gain,
+        climb_rate_mps: message.climb_rate_mps,
+        descent_rate_mps: message.descent_rate_mps,
+        land_rate_mps: message.land_rate_mps,
+        land_height_m: message.land_height_m,
+        ..Tuning::default()
+    }
+}
+
 /// A UAV's sortie with this index, or with none the message that it has nothing to fly.
 /// `clock_s` is the mission clock at the stamp, which the caller fills in.
 pub fn sortie_message(
@@ -100,6 +114,7 @@ pub fn sortie_message(
             .collect(),
         geofence: ring_message(&plan.field.geofence),
         tuning: tuning_message(plan.settings.vehicle_of(&uav.id).as_flown().tuning()),
+        ..Default::default()
     }
 }
 

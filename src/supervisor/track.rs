@@ -30,7 +30,7 @@ pub struct Fix {
 
 /// What the present run says, in distances along the sortie.
 pub struct Sighting {
-    /// The stretch that was surely flown.
+    /// The stretch that was surely flown with the mission running.
     pub vouched_m: (f64, f64),
     /// The UAV is at least this far.
     pub along_m: f64,
@@ -50,6 +50,7 @@ pub struct Segment {
 pub struct Track {
     pub segments: Vec<Segment>,
     speed_mps: f64,
+    braking_m: f64,
     proven: Option<Run>,
     on_trial: Vec<Run>,
     last: Option<Fix>,
@@ -83,7 +84,13 @@ struct Place {
 
 impl Track {
     /// `is_at_start` says that the UAV has flown none of the sortie yet.
-    pub fn new(sortie: &Sortie, frame: Frame, speed_mps: f64, is_at_start: bool) -> Self {
+    pub fn new(
+        sortie: &Sortie,
+        frame: Frame,
+        speed_mps: f64,
+        braking_m: f64,
+        is_at_start: bool,
+    ) -> Self {
         let (mut segments, mut from_m) = (Vec::new(), 0.0);
         for (waypoint, pair) in sortie.waypoints.windows(2).enumerate() {
             let leg = frame.leg(pair[0].position(), pair[1].position());
@@ -105,6 +112,7 @@ impl Track {
         Self {
             segments,
             speed_mps,
+            braking_m,
             proven,
             on_trial: Vec::new(),
             last: None,
@@ -154,7 +162,8 @@ impl Track {
                 .or(self.proven.take());
         }
         self.proven.as_ref().map(|run| Sighting {
-            vouched_m: (run.from_m, run.vouched_m),
+            // A hold stops the camera at once, and positions do not tell when one began.
+            vouched_m: (run.from_m, run.vouched_m - self.braking_m),
             along_m: run.hindmost_m,
         })
     }

@@ -58,14 +58,20 @@ impl UavTracker {
 
     pub fn at(stage: Stage, uav: &UavPlan, plan: &Plan) -> Self {
         let frame = Frame::new(plan.origin);
-        let track = uav
-            .sorties
-            .get(stage.sortie)
-            .map(|sortie| Track::new(sortie, frame, uav.speed_mps, stage.along_m < NOISE_M));
+        let model = plan.settings.model_of(&uav.id);
+        let track = uav.sorties.get(stage.sortie).map(|sortie| {
+            Track::new(
+                sortie,
+                frame,
+                uav.speed_mps,
+                model.braking_m(),
+                stage.along_m < NOISE_M,
+            )
+        });
         Self {
             legs: survey_legs(uav, frame),
             stage,
-            model: plan.settings.model_of(&uav.id),
+            model,
             height_m: None,
             track,
             home_since_s: None,
@@ -230,8 +236,9 @@ impl UavTracker {
     /// The survey legs that it has yet to come to the end of.
     pub fn legs_ahead(&self) -> &[SurveyLeg] {
         let segments = self.track.as_ref().map_or(&[][..], |track| &track.segments);
+        let unvouched_m = 3.0 * NOISE_M + self.model.braking_m();
         let passed = segments.partition_point(|segment| {
-            segment.from_m + segment.leg.length_m() + 3.0 * NOISE_M < self.stage.along_m
+            segment.from_m + segment.leg.length_m() + unvouched_m < self.stage.along_m
         });
         let next = (
             self.stage.sortie,

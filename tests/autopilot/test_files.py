@@ -1,5 +1,6 @@
 """Every exported file, read back by programs that share no code with the product."""
 
+import cmath
 import json
 import math
 import subprocess
@@ -13,6 +14,7 @@ from mavsdk.plugins.mission_raw import MissionRaw
 from pymavlink import mavwp
 
 import farm
+import flying
 from flying import Ground
 from station import assert_items_fly
 from vehicles import NAVIGATION, WAYPOINT, mav
@@ -162,6 +164,25 @@ def test_pymavlink_finds_each_sortie_in_its_waypoints_file(out):
             assert item.autocontinue == 1
             item.x, item.y = item.x * 1e7, item.y * 1e7
         assert_items_fly(items, sortie, uav["autopilot"])
+
+
+@pytest.mark.parametrize(("zones", "corners", "fits"), [(3, 200, True), (22, 4, False)])
+def test_a_fence_too_large_for_an_autopilot_is_simplified_or_warned_of(tmp_path, zones, corners, fits):
+    centres = [40 + 11 * index + (120 + 60 * (index % 2)) * 1j for index in range(zones)]
+    rings = [[at + cmath.rect(8, math.tau * n / corners) for n in range(corners)] for at in centres]
+    features = [feature([farm.BOUNDARY]), *(feature([ring], role="no_fly") for ring in rings)]
+    (tmp_path / "field.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    command = ["field-coverage", "plan", "field.geojson", "--out", "."]
+    said = subprocess.run(command, cwd=tmp_path, check=True, timeout=60, capture_output=True, text=True)
+    assert "erases the vehicle's rally points" in said.stdout and "first row" in said.stdout
+    assert ("the fence has 88 points" in said.stderr) != fits
+    plan = json.loads((tmp_path / "uav1-1.plan").read_text())
+    fence = [[GROUND.metres(*at) for at in shape["polygon"]] for shape in plan["geoFence"]["polygons"]]
+    assert sum(map(len, fence)) == (64 if fits else 88)
+    places = [item["params"][4:6] for item in plan["mission"]["items"] if item["command"] in NAVIGATION]
+    route = shapely.LineString([(at.real, at.imag) for at in (GROUND.metres(*place) for place in places)])
+    for given, written in zip(rings, map(flying.polygon, fence), strict=True):
+        assert written.buffer(0.001).contains(flying.polygon(given)) and written.distance(route) > 2.99
 
 
 def test_geos_finds_the_whole_plan_in_the_geojson(out):

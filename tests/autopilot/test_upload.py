@@ -53,7 +53,7 @@ def test_the_heartbeat_decides_on_the_home_item_and_nothing_else_is_commanded(st
             (beat.type, beat.get_srcSystem()) for beat in vehicle.heard if beat.get_type() == "HEARTBEAT"
         }
     assert commands <= {mav.MAV_CMD_DO_SET_MISSION_CURRENT, mav.MAV_CMD_SET_MESSAGE_INTERVAL}
-    assert others <= {"HEARTBEAT", "COMMAND_LONG"}
+    assert others <= {"HEARTBEAT", "COMMAND_LONG", "PARAM_REQUEST_READ"}
     assert beats <= {(mav.MAV_TYPE_ONBOARD_CONTROLLER, 245)}
 
 

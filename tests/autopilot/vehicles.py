@@ -3,17 +3,21 @@
 import copy
 import math
 import random
+import struct
 import threading
 import time
 from collections import Counter
 from dataclasses import dataclass, field
+from types import MappingProxyType
 
+import shapely
 from pymavlink.dialects.v20 import common as mav
 
 MISSION, FENCE = mav.MAV_MISSION_TYPE_MISSION, mav.MAV_MISSION_TYPE_FENCE
 WAYPOINT, LAND, TAKEOFF = mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_LAND, mav.MAV_CMD_NAV_TAKEOFF
 SPEED, TRIGGER = mav.MAV_CMD_DO_CHANGE_SPEED, mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST
 YAW = mav.MAV_CMD_CONDITION_YAW
+INCLUSION = mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION
 NAVIGATION = (WAYPOINT, LAND, TAKEOFF)
 POSITION = mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT
 STREAMS = (POSITION, mav.MAVLINK_MSG_ID_SYS_STATUS, mav.MAVLINK_MSG_ID_GPS_RAW_INT)
@@ -46,6 +50,7 @@ class Vehicle:
         self.drops = lambda message: False
         self.tamper = lambda item: None
         self.knows_set_current_command = True
+        self.parameters = dict(self.PARAMETERS)
         self.heard = []
         assert attributes.keys() <= vars(self).keys()
         vars(self).update(attributes)
@@ -101,6 +106,7 @@ class Vehicle:
         ):
             if message.get_msgId() in self.streams:
                 self.send(message)
+        self.send_mission_current()
 
     def watch_transfers(self):
         for kind, transfer in list(self.transfers.items()):
@@ -160,7 +166,20 @@ class Vehicle:
 
     def on_mission_set_current(self, message):
         self.current = message.seq
-        self.send(mav.MAVLink_mission_current_message(self.current))
+        self.send_mission_current()
+
+    def send_mission_current(self):
+        count = len(self.lists[MISSION])
+        self.send(mav.MAVLink_mission_current_message(self.current, count, self.mission_state()))
+
+    def mission_state(self):
+        return mav.MISSION_STATE_NOT_STARTED if self.lists[MISSION] else mav.MISSION_STATE_NO_MISSION
+
+    def on_param_request_read(self, message):
+        if (value := self.parameters.get(message.param_id)) is not None:
+            kind = mav.MAV_PARAM_TYPE_INT32 if isinstance(value, int) else mav.MAV_PARAM_TYPE_REAL32
+            name, count = message.param_id.encode(), len(self.parameters)
+            self.send(mav.MAVLink_param_value_message(name, self.as_float(value), kind, count, 0))
 
     def on_command_long(self, message):
         result = mav.MAV_RESULT_ACCEPTED
@@ -183,6 +202,13 @@ class ArduPilot(Vehicle):
     FIRMWARE, FIRST = mav.MAV_AUTOPILOT_ARDUPILOTMEGA, 1
     REQUEST = mav.MAVLink_mission_request_message
     ASK_AGAIN_S, GIVE_UP_S = 1.0, 8.0
+    PARAMETERS = MappingProxyType({
+        "WPNAV_ACCEL": 250.0, "WPNAV_JERK": 1.0, "WPNAV_RADIUS": 200.0, "WPNAV_SPEED_UP": 250.0,
+        "WPNAV_SPEED_DN": 150.0, "LAND_SPEED": 50, "LAND_SPEED_HIGH": 0, "LAND_ALT_LOW": 1000,
+        "CAM1_TYPE": 1, "CAM_AUTO_ONLY": 0,
+        "FENCE_ENABLE": 1, "FENCE_TYPE": 4, "FENCE_RADIUS": 300.0, "FENCE_ALT_MAX": 100.0,
+    })  # fmt: skip
+    as_float = float
 
     def on_unwanted_item(self, item, transfer):
         result = mav.MAV_MISSION_INVALID_SEQUENCE if transfer else mav.MAV_MISSION_ERROR
@@ -217,6 +243,26 @@ class Px4(Vehicle):
     FIRMWARE, FIRST = mav.MAV_AUTOPILOT_PX4, 0
     REQUEST = mav.MAVLink_mission_request_int_message
     ASK_AGAIN_S, GIVE_UP_S = 0.25, 5.0
+    PARAMETERS = MappingProxyType({
+        "MPC_ACC_HOR": 3.0, "MPC_JERK_AUTO": 4.0, "MPC_XY_TRAJ_P": 0.5, "MPC_XY_VEL_MAX": 12.0,
+        "MPC_Z_V_AUTO_UP": 3.0, "MPC_Z_V_AUTO_DN": 1.5, "MPC_Z_VEL_MAX_DN": 1.5, "MPC_LAND_SPEED": 0.7,
+        "MPC_LAND_ALT1": 10.0, "TRIG_MODE": 4, "GF_ACTION": 2, "GF_MAX_HOR_DIST": 0.0, "GF_MAX_VER_DIST": 0.0,
+    })  # fmt: skip
+    CHECKING_S = 0.2
+    stored_at, was_feasible = -math.inf, False
+
+    def as_float(self, value):
+        return struct.unpack("f", struct.pack("i", value))[0] if isinstance(value, int) else value
+
+    def mission_state(self):
+        """Its verdict on the mission before stands until it has checked the new one."""
+        if time.monotonic() > self.stored_at + self.CHECKING_S:
+            bounds = [(item.x, item.y) for item in self.lists[FENCE] if item.command == INCLUSION]
+            places = [(item.x, item.y) for item in self.lists[MISSION] if item.command in NAVIGATION]
+            self.was_feasible = bool(places) and (
+                not bounds or shapely.Polygon(bounds).contains(shapely.MultiPoint(places))
+            )
+        return mav.MISSION_STATE_NOT_STARTED if self.was_feasible else mav.MISSION_STATE_NO_MISSION
 
     def on_unwanted_item(self, item, transfer):
         pass
@@ -233,7 +279,7 @@ class Px4(Vehicle):
 
     def store(self, kind, transfer):
         if len(transfer.items) == transfer.count:
-            self.lists[kind] = transfer.items
+            self.lists[kind], self.stored_at = transfer.items, time.monotonic()
 
 
 def sender(message):

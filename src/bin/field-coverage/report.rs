@@ -178,6 +178,7 @@ fn figures(plan: &Plan, folder: &Path) -> Vec<(&'static str, String)> {
         "Written to",
         format!("{}; check map.svg before take-off", folder.display()),
     ));
+    figures.extend(plan.file_notes().into_iter().map(|note| ("Note", note)));
     figures
 }
 

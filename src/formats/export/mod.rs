@@ -6,13 +6,13 @@ mod qgc_plan;
 mod shapes;
 mod waypoints;
 
-use crate::Plan;
-use crate::autopilot::fence::fence_polygons;
+use crate::autopilot::fence::plan_fence;
 use crate::autopilot::items::flown_items;
+use crate::{Autopilot, Plan};
 
 /// Every exported file, as name and content.
 pub(crate) fn files(plan: &Plan) -> Vec<(String, String)> {
-    let fence = fence_polygons(&plan.field);
+    let fence = plan_fence(plan);
     let mut files = Vec::new();
     for uav in &plan.uavs {
         for (sortie, number) in uav.sorties.iter().zip(1..) {
@@ -26,6 +26,22 @@ pub(crate) fn files(plan: &Plan) -> Vec<(String, String)> {
     files.push(("plan.geojson".into(), geojson::write(&shapes)));
     files.push(("plan.kml".into(), kml::write(&plan.field.name, &shapes)));
     files
+}
+
+/// QGroundControl uploads all three lists of a `.plan`, and the format allows none to be left out.
+pub(crate) fn notes(plan: &Plan) -> Vec<String> {
+    let mut flying = (plan.uavs.iter().filter(|uav| !uav.sorties.is_empty())).peekable();
+    let has_fence = !(plan.field.no_fly.is_empty() && plan.field.geofence.is_empty());
+    let fence = if has_fence {
+        "replaces its fence"
+    } else {
+        "its fence"
+    };
+    let lists = (flying.peek())
+        .map(|_| format!("uploading a .plan erases the vehicle's rally points and {fence}"));
+    let home_row = (flying.any(|uav| uav.autopilot == Autopilot::Px4))
+        .then(|| "PX4 needs the .plan, or a .waypoints file sent without its first row".into());
+    lists.into_iter().chain(home_row).collect()
 }
 
 /// The elements with a separator between them, written straight to the formatter.

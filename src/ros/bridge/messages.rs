@@ -17,6 +17,7 @@ pub fn uav_state(id: String, report: Report) -> msg::UavState {
         altitude_m: report.altitude_m.unwrap_or(f64::NAN),
         battery: report.battery.unwrap_or(f32::NAN),
         available: report.available,
+        ..Default::default()
     }
 }
 
@@ -48,6 +49,7 @@ pub fn upload_job(sortie: &msg::Sortie, wish: &Upload::Request) -> Result<Upload
             sorties: Vec::new(),
         },
         photo_spacing_m: sortie.photo_spacing_m,
+        tuning: convert::tuning(&sortie.tuning),
         fence: if wish.skip_fence {
             Vec::new()
         } else {
@@ -66,7 +68,7 @@ pub fn success(
     let Receipt {
         mission_items,
         fence_items,
-        cautions,
+        warnings,
     } = receipt;
     let age = now.saturating_sub(convert::duration(&sortie.header.stamp));
     let takeoff_delay_s = (sortie.takeoff_delay_s - age.as_secs_f64()).max(0.0);
@@ -81,7 +83,11 @@ pub fn success(
         }),
         (takeoff_delay_s > 0.0).then(|| format!("take off in {takeoff_delay_s:.0} s")),
     ];
-    let clauses: Vec<_> = clauses.into_iter().flatten().chain(cautions).collect();
+    let clauses: Vec<_> = clauses
+        .into_iter()
+        .flatten()
+        .chain(warnings.clone())
+        .collect();
     Upload::Response {
         success: true,
         message: convert::text(clauses.join("; ")),
@@ -91,6 +97,8 @@ pub fn success(
         mission_items,
         fence_items,
         takeoff_delay_s,
+        warnings: warnings.iter().map(convert::text).collect(),
+        ..Default::default()
     }
 }
 

@@ -134,6 +134,12 @@ impl Planner {
         if finished.is_restart() {
             self.output_dir.forget_tracks();
         }
+        let is_written = !self.mission.settings().output_dir.is_empty();
+        for plan in self.mission.plan().into_iter().filter(|_| is_written) {
+            plan.file_notes()
+                .iter()
+                .for_each(|note| node.log.info(note));
+        }
         self.routes.publish(node, &self.mission);
         self.markers.publish(node, &self.mission);
         self.publish_status(node);

@@ -210,5 +210,6 @@ fn uav_message(uav: &UavStatus) -> msg::UavStatus {
         battery: uav.battery.unwrap_or(f64::NAN) as f32,
         progress: uav.progress,
         time_left_s: uav.time_left_s,
+        ..Default::default()
     }
 }

@@ -144,6 +144,7 @@ impl Uav {
             altitude_m: self.altitude_m,
             battery: self.battery as f32,
             available: self.is_available,
+            ..Default::default()
         })
     }
 

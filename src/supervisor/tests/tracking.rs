@@ -169,3 +169,35 @@ fn a_restored_mission_has_the_same_plan_and_ground_and_carries_on() {
     assert!(rig.mission.due_job(rig.now_s).is_none());
     rig.complete();
 }
+
+/// The positions of a UAV that is held this far along a leg at 10 m/s, brakes for 25 m, and hovers.
+fn braking(leg: Leg, held_m: f64) -> impl Iterator<Item = Point> {
+    let braked_m = [9.0, 16.0, 21.0, 24.0].into_iter().chain([25.0; 30]);
+    along(leg.part(0.0, held_m), 1.0)
+        .skip(held_m as usize % 10)
+        .step_by(10)
+        .chain(braked_m.map(move |braked_m| leg.at(held_m + braked_m)))
+}
+
+fn furthest_explored_m(rig: &Rig, leg: Leg) -> f64 {
+    let strips = rig.mission.explored();
+    let ends = strips.iter().map(|strip| frame().to_local(strip.to));
+    ends.map(|end| leg.nearest_m(end)).fold(0.0, f64::max)
+}
+
+#[test]
+fn the_way_to_a_stop_does_not_count_as_photographed() {
+    for held_m in (200..220).step_by(3).map(f64::from) {
+        let (mut rig, leg) = silent_rig();
+        for point in braking(leg, held_m) {
+            let error = leg.axes().along * (12.0 * rig.random.f64() - 6.0);
+            rig.now_s += 1.0;
+            rig.report(0, frame().to_wgs84(point + error));
+        }
+        let explored_m = furthest_explored_m(&rig, leg);
+        assert!(
+            (held_m - 40.0..=held_m).contains(&explored_m),
+            "{explored_m} of {held_m}"
+        );
+    }
+}

@@ -1,0 +1,189 @@
+//! Compares a vehicle's parameters with what its sortie was planned for, and with what a survey needs.
+
+use super::UploadJob;
+use super::parameters::Values;
+use crate::Autopilot;
+use crate::geometry::Frame;
+use crate::model::Tuning;
+
+/// A smaller share changes no flight's time by much.
+const SAME_WITHIN: f64 = 0.02;
+const CM: f64 = 0.01;
+/// `TRIG_MODE`: by distance, when the mission asks.
+const TRIGGER_ON_COMMAND: f64 = 4.0;
+/// The bits of `FENCE_TYPE`.
+const CEILING: u32 = 1;
+const CIRCLE: u32 = 2;
+const POLYGONS: u32 = 4;
+
+/// A parameter, its unit in SI, the key that tells the planner of it, and the planned value.
+type Tuned = (&'static str, f64, &'static str, fn(&Tuning) -> f64);
+
+#[rustfmt::skip]
+const PX4_TUNED: [Tuned; 7] = [
+    ("MPC_ACC_HOR", 1.0, "accel_mps2", |it| it.accel_mps2),
+    ("MPC_JERK_AUTO", 1.0, "jerk_mps3", |it| it.jerk_mps3),
+    ("MPC_XY_TRAJ_P", 1.0, "corner_gain", |it| it.corner_gain),
+    ("MPC_Z_V_AUTO_UP", 1.0, "climb_rate_mps", |it| it.climb_rate_mps),
+    ("MPC_Z_V_AUTO_DN", 1.0, "descent_rate_mps", |it| it.descent_rate_mps),
+    ("MPC_LAND_SPEED", 1.0, "land_rate_mps", |it| it.land_rate_mps),
+    ("MPC_LAND_ALT1", 1.0, "land_height_m", |it| it.land_height_m),
+];
+#[rustfmt::skip]
+const ARDUPILOT_TUNED: [Tuned; 7] = [
+    ("WPNAV_ACCEL", CM, "accel_mps2", |it| it.accel_mps2),
+    ("WPNAV_JERK", 1.0, "jerk_mps3", |it| it.jerk_mps3),
+    ("WPNAV_RADIUS", CM, "acceptance_radius_m", |it| it.acceptance_radius_m),
+    ("WPNAV_SPEED_UP", CM, "climb_rate_mps", |it| it.climb_rate_mps),
+    ("WPNAV_SPEED_DN", CM, "descent_rate_mps", |it| it.descent_rate_mps),
+    ("LAND_SPEED", CM, "land_rate_mps", |it| it.land_rate_mps),
+    ("LAND_ALT_LOW", CM, "land_height_m", |it| it.land_height_m),
+];
+const PX4_NEEDED: [&str; 6] = [
+    "MPC_XY_VEL_MAX",
+    "MPC_Z_VEL_MAX_DN",
+    "TRIG_MODE",
+    "GF_ACTION",
+    "GF_MAX_HOR_DIST",
+    "GF_MAX_VER_DIST",
+];
+const ARDUPILOT_NEEDED: [&str; 7] = [
+    "LAND_SPEED_HIGH",
+    "CAM1_TYPE",
+    "CAM_AUTO_ONLY",
+    "FENCE_ENABLE",
+    "FENCE_TYPE",
+    "FENCE_RADIUS",
+    "FENCE_ALT_MAX",
+];
+
+pub fn names(autopilot: Autopilot) -> Vec<&'static str> {
+    let (tuned, needed) = lists(autopilot);
+    let tuned = tuned.iter().map(|(name, ..)| *name);
+    tuned.chain(needed.iter().copied()).collect()
+}
+
+fn lists(autopilot: Autopilot) -> (&'static [Tuned], &'static [&'static str]) {
+    match autopilot {
+        Autopilot::Px4 => (&PX4_TUNED, &PX4_NEEDED),
+        Autopilot::Ardupilot => (&ARDUPILOT_TUNED, &ARDUPILOT_NEEDED),
+    }
+}
+
+pub fn warnings(job: &UploadJob, autopilot: Autopilot, values: &Values) -> Vec<String> {
+    let check = Check { job, values };
+    let mut warnings = match autopilot {
+        Autopilot::Px4 => check.px4(),
+        Autopilot::Ardupilot => check.ardupilot(),
+    };
+    warnings.extend(lists(autopilot).0.iter().map(|&tuned| check.tuned(tuned)));
+    let mut unread = names(autopilot);
+    unread.retain(|name| !values.contains_key(name));
+    let unread = (!unread.is_empty())
+        .then(|| format!("{} could not be read: check by hand", unread.join(", ")));
+    warnings.into_iter().flatten().chain(unread).collect()
+}
+
+struct Check<'a> {
+    job: &'a UploadJob,
+    values: &'a Values,
+}
+
+impl Check<'_> {
+    fn px4(&self) -> Vec<Option<String>> {
+        let (speed_mps, descent_mps) = (self.job.uav.speed_mps, self.job.tuning.descent_rate_mps);
+        let is_under = |planned: f64| move |own: f64| own < planned * (1.0 - SAME_WITHIN);
+        let mut warnings = vec![
+            self.flag(
+                "TRIG_MODE",
+                |mode| mode != TRIGGER_ON_COMMAND,
+                "and the mission's photos need 4",
+            ),
+            self.flag(
+                "MPC_XY_VEL_MAX",
+                is_under(speed_mps),
+                &format!("under the planned {speed_mps:.1} m/s: set vehicle.max_speed_mps"),
+            ),
+            self.flag(
+                "MPC_Z_VEL_MAX_DN",
+                is_under(descent_mps),
+                &format!("under the planned {descent_mps:.1} m/s: set vehicle.descent_rate_mps"),
+            ),
+            self.unenforced("GF_ACTION", |action| action <= 1.0),
+        ];
+        if self.values.get("GF_ACTION") != Some(&0.0) {
+            warnings.extend([
+                self.circle("GF_MAX_HOR_DIST"),
+                self.ceiling("GF_MAX_VER_DIST"),
+            ]);
+        }
+        warnings
+    }
+
+    fn ardupilot(&self) -> Vec<Option<String>> {
+        let mut warnings = vec![
+            self.flag("CAM1_TYPE", |kind| kind == 0.0, "so it takes no photo"),
+            self.flag(
+                "CAM_AUTO_ONLY",
+                |is_set| is_set != 0.0,
+                "so a hold in mid-lane loses photos unless you replan",
+            ),
+            self.unenforced("FENCE_ENABLE", |is_set| is_set == 0.0),
+            self.unenforced("FENCE_TYPE", |bits| bits as u32 & POLYGONS == 0),
+        ];
+        let value = |name| self.values.get(name).copied().unwrap_or(0.0);
+        if value("LAND_SPEED_HIGH") > 0.0 {
+            let planned = |it: &Tuning| it.descent_rate_mps;
+            warnings.push(self.tuned(("LAND_SPEED_HIGH", CM, "descent_rate_mps", planned)));
+        }
+        let is_enforced =
+            |bit| value("FENCE_ENABLE") != 0.0 && value("FENCE_TYPE") as u32 & bit != 0;
+        let advised = |warning| format!("{warning}: raise it, or set FENCE_TYPE to {POLYGONS}");
+        warnings.extend(is_enforced(CIRCLE).then(|| self.circle("FENCE_RADIUS").map(advised)));
+        warnings.extend(is_enforced(CEILING).then(|| self.ceiling("FENCE_ALT_MAX").map(advised)));
+        warnings
+    }
+
+    fn tuned(&self, (name, unit, key, planned): Tuned) -> Option<String> {
+        let (own, planned) = (self.values.get(name)? * unit, planned(&self.job.tuning));
+        let advice = format!(
+            "but the flight is timed for {}: set vehicle.{key} to {}",
+            (planned / unit) as f32,
+            own as f32
+        );
+        let differs = planned > 0.0 && (own - planned).abs() > SAME_WITHIN * planned;
+        self.flag(name, |_| differs, &advice)
+    }
+
+    fn unenforced(&self, name: &str, is_off: fn(f64) -> bool) -> Option<String> {
+        let has_fence = !self.job.fence.is_empty();
+        self.flag(
+            name,
+            |value| has_fence && is_off(value),
+            "so the fence does not stop it",
+        )
+    }
+
+    fn circle(&self, name: &str) -> Option<String> {
+        let home = Frame::new(self.job.uav.home);
+        let waypoints = self.job.sortie.waypoints.iter();
+        let distances_m = waypoints.map(|at| home.distance_m(at.position()));
+        self.limit(name, distances_m.fold(0.0, f64::max), "from")
+    }
+
+    fn ceiling(&self, name: &str) -> Option<String> {
+        let heights_m = self.job.sortie.waypoints.iter().map(|at| at.alt_m);
+        self.limit(name, heights_m.fold(0.0, f64::max), "above")
+    }
+
+    /// 0 is no limit.
+    fn limit(&self, name: &str, reach_m: f64, way: &str) -> Option<String> {
+        let breach = format!("and the sortie goes {reach_m:.0} m {way} home");
+        self.flag(name, |limit_m| limit_m > 0.0 && limit_m <= reach_m, &breach)
+    }
+
+    fn flag(&self, name: &str, is_wrong: impl Fn(f64) -> bool, clause: &str) -> Option<String> {
+        let value = *self.values.get(name)?;
+        is_wrong(value).then(|| format!("{name} is {}, {clause}", value as f32))
+    }
+}
