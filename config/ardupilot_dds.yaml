@@ -8,7 +8,7 @@ planner:
     uavs:
       # Older firmware has /ap/navsat/navsat0 and /ap/battery/battery0.
       uav1: {fix_topic: /ap/navsat, battery_topic: /ap/battery}
-      # A fleet needs DDS_USE_NS=1, which puts v<system id> into the names:
+      # A fleet needs DDS_USE_NS=1, which puts v<system id> into the names. ArduPilot 4.6 lacks it.
       # uav2: {fix_topic: /ap/v2/navsat, battery_topic: /ap/v2/battery}
 
 mavlink_bridge:

@@ -8,6 +8,7 @@ mavlink_bridge:
   ros__parameters:
     # With no uavs, every autopilot on this link joins as uav<its system id>.
     link: udpin:127.0.0.1:14551
+    allow_mode_changes: false  # true lets it hold and resume the fleet for a replan; then auto_replan works too
     # uavs:
     #   north: {system_id: 3}  # on the link above
     #   south: {link: "serial:/dev/ttyUSB0:57600", system_id: 1}

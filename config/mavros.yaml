@@ -10,6 +10,6 @@ planner:
 mavlink_bridge:
   ros__parameters:
     uavs:
-      # MAVROS: gcs_url:=udp://127.0.0.1:14561@127.0.0.1:14551
+      # Have a router send each vehicle's MAVLink here, and to MAVROS and your ground station.
       uav1: {link: "udpin:127.0.0.1:14551", system_id: 1}
       # uav2: {link: "udpin:127.0.0.1:14552", system_id: 2}

@@ -5,3 +5,5 @@ float64 longitude
 float64 altitude_m  # above home; NaN: unknown
 float32 battery -1.0  # 0 to 1; NaN or negative: unknown
 bool available true  # false takes it out of the mission
+bool paused  # it is airborne but not flying its mission, as in a hold, so its camera has stopped
+Photo[] photos  # those that its autopilot has reported since the last state

@@ -1,4 +1,4 @@
-//! The fleet behind the links: who is who, what they report, and starting uploads.
+//! The fleet behind the links: who is who, what they report, and starting tasks.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -11,10 +11,13 @@ use super::dialect::{MavCmd, MavMessage};
 use super::link::{Event, Link};
 use super::session::Session;
 use super::telemetry::Telemetry;
-use super::{BridgeSettings, Cause, Failure, Receipt, Report, UploadJob, command};
+use super::{BridgeSettings, Cause, Failure, Receipt, Report, Sight, UploadJob, command, hold};
 use crate::limits::MAX_UAVS;
 
 const EVENT_QUEUE: usize = 4096;
+
+/// Work with one vehicle, on a thread of its own. Different vehicles' tasks run side by side.
+pub type Task<T> = JoinHandle<Result<T, Failure>>;
 
 pub struct Bridge {
     links: Vec<(Arc<Link>, Receiver<Event>)>,
@@ -89,17 +92,35 @@ impl Bridge {
         news
     }
 
-    /// Starts an upload on a thread of its own. Different vehicles' uploads run side by side.
-    pub fn upload(
+    /// None if it is unknown or silent.
+    pub fn sight(&self, id: &str) -> Option<Sight> {
+        self.vehicles.get(id)?.telemetry.sight(Instant::now())
+    }
+
+    pub fn upload(&self, id: &str, job: UploadJob) -> Result<Task<Receipt>, Failure> {
+        job.check()?;
+        self.spawn(id, |session| job.run(session))
+    }
+
+    /// Stops a vehicle that is flying its mission.
+    pub fn hold(&self, id: &str) -> Result<Task<()>, Failure> {
+        self.spawn(id, hold::hold)
+    }
+
+    /// Puts a vehicle that is holding back into its mission.
+    pub fn resume(&self, id: &str) -> Result<Task<()>, Failure> {
+        self.spawn(id, hold::resume)
+    }
+
+    fn spawn<T: Send + 'static>(
         &self,
         id: &str,
-        job: UploadJob,
-    ) -> Result<JoinHandle<Result<Receipt, Failure>>, Failure> {
+        work: impl FnOnce(Session) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<Task<T>, Failure> {
         let vehicle = self.vehicles.get(id).ok_or_else(|| self.unknown_uav())?;
-        job.check()?;
         let session = Session::open(&self.links[vehicle.link].0, vehicle.system, self.timeout)
             .ok_or_else(|| Cause::Busy.because("another upload to it is under way"))?;
-        Ok(thread::spawn(|| job.run(session)))
+        Ok(thread::spawn(|| work(session)))
     }
 
     pub fn unknown_uav(&self) -> Failure {
@@ -167,7 +188,7 @@ impl Vehicle {
             let params = [message_id as f32, period.as_micros() as f32];
             link.send(
                 system,
-                &command(system, MavCmd::MAV_CMD_SET_MESSAGE_INTERVAL, params),
+                &command(system, MavCmd::MAV_CMD_SET_MESSAGE_INTERVAL, &params),
             );
         }
         let is_id_shared = link.is_id_shared(system);

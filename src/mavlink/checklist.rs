@@ -156,7 +156,7 @@ impl Check<'_> {
     }
 
     fn unenforced(&self, name: &str, is_off: fn(f64) -> bool) -> Option<String> {
-        let has_fence = !self.job.fence.is_empty();
+        let has_fence = !self.job.fence().is_empty();
         self.flag(
             name,
             |value| has_fence && is_off(value),

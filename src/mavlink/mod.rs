@@ -2,13 +2,16 @@
 //!
 //! [`Bridge`] is the way in. It owns a `link` per address and reads `telemetry` from them. An
 //! `upload` runs on a thread of its own, as `transfer`s of `wire` items within one `session`.
+//! So does a `hold`.
 
 mod address;
 mod bridge;
 mod checklist;
 mod failure;
 mod feasibility;
+mod hold;
 mod link;
+mod mode;
 mod parameters;
 mod port;
 mod session;
@@ -16,12 +19,14 @@ mod settings;
 mod telemetry;
 mod transfer;
 mod upload;
+mod way;
 mod wire;
 
-pub use bridge::{Bridge, News};
+pub use bridge::{Bridge, News, Task};
 pub use failure::{Cause, Failure};
+pub use mode::Activity;
 pub use settings::BridgeSettings;
-pub use telemetry::Report;
+pub use telemetry::{Report, Sight};
 pub use upload::{Receipt, UploadJob};
 
 use mavlink::dialects::common as dialect;
@@ -31,18 +36,16 @@ const AUTOPILOT_COMPONENT: u8 = 1;
 /// `MAV_COMP_ID_ONBOARD_COMPUTER`.
 const OWN_COMPONENT: u8 = 191;
 
-/// A command whose parameters after the second are 0.
-fn command(
-    system: u8,
-    command: dialect::MavCmd,
-    [param1, param2]: [f32; 2],
-) -> dialect::MavMessage {
+/// A command with up to three parameters. The others are 0.
+fn command(system: u8, command: dialect::MavCmd, params: &[f32]) -> dialect::MavMessage {
+    let [param1, param2, param3] = [0, 1, 2].map(|index| params.get(index).copied().unwrap_or(0.0));
     dialect::MavMessage::COMMAND_LONG(dialect::COMMAND_LONG_DATA {
         target_system: system,
         target_component: AUTOPILOT_COMPONENT,
         command,
         param1,
         param2,
+        param3,
         ..Default::default()
     })
 }

@@ -7,12 +7,15 @@ use std::time::{Duration, Instant};
 use super::dialect::{HEARTBEAT_DATA, MavMessage, MavSeverity};
 use super::link::Link;
 use super::telemetry::position_of;
+use super::{Cause, Failure};
 use crate::LatLon;
 
 /// The protocol advises 1500 ms in general and 250 ms for items.
 const ITEM_TIMEOUTS_PER_TIMEOUT: u32 = 6;
 /// The advised 6 tries an item would fail most long missions on a link that loses a fifth.
 const TIMEOUTS_BEFORE_GIVING_UP: u32 = 8;
+/// Heartbeats come once a second whatever the timeout is, and some are lost.
+const SHORTEST_HEARTBEAT_WAIT: Duration = Duration::from_secs(5);
 const MOST_REMARKS: usize = 3;
 
 /// There is at most one for each autopilot.
@@ -43,10 +46,6 @@ impl Session {
         })
     }
 
-    pub fn link(&self) -> &Link {
-        &self.link
-    }
-
     pub fn item_timeout(&self) -> Duration {
         self.timeout / ITEM_TIMEOUTS_PER_TIMEOUT
     }
@@ -54,6 +53,42 @@ impl Session {
     /// How long a step may take, its retries included.
     pub fn patience(&self) -> Duration {
         self.timeout * TIMEOUTS_BEFORE_GIVING_UP
+    }
+
+    pub fn heartbeat_patience(&self) -> Duration {
+        self.patience().max(SHORTEST_HEARTBEAT_WAIT)
+    }
+
+    /// One from before the request could be from before the vehicle was armed.
+    pub fn fresh_heartbeat(&mut self) -> Result<HEARTBEAT_DATA, Failure> {
+        let heartbeat = self.wait_for(self.heartbeat_patience(), |message| match message {
+            MavMessage::HEARTBEAT(heartbeat) => Some(heartbeat),
+            _ => None,
+        });
+        let (system, address) = (self.system, &self.link.address);
+        heartbeat.ok_or_else(|| {
+            Cause::Link.because(format!("no heartbeat from system {system} on {address}"))
+        })
+    }
+
+    /// Briefly, and only if none has come yet.
+    pub fn wait_for_position(&mut self) {
+        if self.position.is_none() {
+            let is_position = |message| matches!(message, MavMessage::GLOBAL_POSITION_INT(_));
+            self.wait_for(2 * self.timeout, |message| {
+                is_position(message).then_some(())
+            });
+        }
+    }
+
+    pub fn check_id_is_its_own(&self) -> Result<(), Failure> {
+        let (system, address) = (self.system, &self.link.address);
+        if self.link.is_id_shared(system) {
+            return Err(Cause::Link.because(format!(
+                "two senders on {address} use system id {system}: give each vehicle its own id or its own link"
+            )));
+        }
+        Ok(())
     }
 
     pub fn send(&self, message: &MavMessage) {

@@ -17,10 +17,13 @@ const DEFAULT_SOCKET: &str = "127.0.0.1:14551";
 /// Not 255: ArduPilot would take our heartbeat for the pilot's ground station's.
 const DEFAULT_OWN_SYSTEM: u8 = 245;
 const DEFAULT_TIMEOUT: Duration = Duration::from_millis(1500);
-const KEYS: &str = "link, own_system_id, timeout_s, uavs.<id>.link and uavs.<id>.system_id";
+const KEYS: &str =
+    "link, allow_mode_changes, own_system_id, timeout_s, uavs.<id>.link and uavs.<id>.system_id";
 
 #[derive(Clone, Debug)]
 pub struct BridgeSettings {
+    /// Whether the bridge may hold vehicles and resume them.
+    pub allow_mode_changes: bool,
     pub(super) link: Address,
     pub(super) own_system: u8,
     pub(super) timeout: Duration,
@@ -41,6 +44,7 @@ impl BridgeSettings {
         let shared = shared.map(|(key, value)| address(key, value)).transpose()?;
         let mut settings = Self {
             link: shared.unwrap_or_else(|| Address::UdpIn(DEFAULT_SOCKET.into())),
+            allow_mode_changes: false,
             own_system: DEFAULT_OWN_SYSTEM,
             timeout: DEFAULT_TIMEOUT,
             uavs: BTreeMap::new(),
@@ -48,6 +52,10 @@ impl BridgeSettings {
         for (key, value) in pairs {
             match key.split('.').collect::<Vec<_>>()[..] {
                 ["link" | "use_sim_time"] => {}
+                ["allow_mode_changes"] => match value {
+                    Value::Bool(is_allowed) => settings.allow_mode_changes = *is_allowed,
+                    _ => refuse!(Settings, "{key} is {value}; it must be true or false"),
+                },
                 ["own_system_id"] => settings.own_system = system_id(key, value)?,
                 ["timeout_s"] => {
                     settings.timeout = Duration::from_secs_f64(number(key, value, 0.1..=30.0)?)
@@ -65,6 +73,7 @@ impl BridgeSettings {
     pub fn pairs(&self) -> Vec<(String, Value)> {
         let mut pairs = vec![
             ("link".into(), self.link.to_string().into()),
+            ("allow_mode_changes".into(), self.allow_mode_changes.into()),
             ("own_system_id".into(), self.own_system.into()),
             ("timeout_s".into(), self.timeout.as_secs_f64().into()),
         ];
@@ -166,6 +175,7 @@ mod tests {
         for (pairs, cause) in [
             (json!({"lnk": "x"}), "unknown key \"lnk\""),
             (json!({"link": "udp://:14550"}), "udpin:HOST:PORT"),
+            (json!({"allow_mode_changes": "no"}), "true or false"),
             (json!({"timeout_s": "NaN"}), "timeout_s is"),
             (json!({"uavs.a.system_id": 256}), "from 1 to 255"),
             (json!({"uavs.a.system_id": 1.5}), "whole number"),

@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 use mavlink::MessageData;
 
 use super::dialect::{
-    GLOBAL_POSITION_INT_DATA, GPS_RAW_INT_DATA, GpsFixType, HEARTBEAT_DATA, MavMessage,
-    MavModeFlag, MavState, SYS_STATUS_DATA,
+    GLOBAL_POSITION_INT_DATA, GPS_RAW_INT_DATA, GpsFixType, HEARTBEAT_DATA, MavMessage, MavState,
+    SYS_STATUS_DATA,
 };
+use super::mode::{Activity, activity, is_armed};
 use crate::LatLon;
 
 /// After this long, what a message said no longer counts.
@@ -26,12 +27,24 @@ pub struct Report {
     /// From 0 to 1.
     pub battery: Option<f32>,
     pub available: bool,
+    /// Armed, but out of its mission.
+    pub paused: bool,
+}
+
+/// What a vehicle is doing now.
+#[derive(Clone, Copy, Debug)]
+pub struct Sight {
+    pub activity: Activity,
+    /// Counts up, so that a change and a change back show.
+    pub mode_changes: u32,
+    pub altitude_m: Option<f64>,
 }
 
 #[derive(Default)]
 pub struct Telemetry {
     heartbeat: Latest<HEARTBEAT_DATA>,
-    position: Latest<()>,
+    mode_changes: u32,
+    height_mm: Latest<i32>,
     battery_percent: Latest<i8>,
     has_fix: Latest<bool>,
     streams_requested: Latest<()>,
@@ -56,13 +69,20 @@ impl Telemetry {
     pub fn hear(&mut self, now: Instant, message: &MavMessage) -> Option<Report> {
         match message {
             MavMessage::HEARTBEAT(heartbeat) => {
+                let mode =
+                    |heartbeat: &HEARTBEAT_DATA| (heartbeat.custom_mode, is_armed(heartbeat));
+                if (self.heartbeat.0.as_ref())
+                    .is_some_and(|(_, last)| mode(last) != mode(heartbeat))
+                {
+                    self.mode_changes = self.mode_changes.wrapping_add(1);
+                }
                 self.heartbeat.set(now, heartbeat.clone());
-                if self.position.within(STREAM_PATIENCE, now).is_none() {
+                if self.height_mm.within(STREAM_PATIENCE, now).is_none() {
                     return self.report(now, None);
                 }
             }
             MavMessage::GLOBAL_POSITION_INT(position) => {
-                self.position.set(now, ());
+                self.height_mm.set(now, position.relative_alt);
                 // Without a fix ArduPilot goes on sending its dead reckoning.
                 let is_fixed = self.has_fix.within(STALE_AFTER, now) != Some(&false);
                 return self.report(now, is_fixed.then_some(position));
@@ -83,6 +103,16 @@ impl Telemetry {
         self.heartbeat.within(STALE_AFTER, now).is_some()
     }
 
+    /// None if it is silent.
+    pub fn sight(&self, now: Instant) -> Option<Sight> {
+        let height_mm = self.height_mm.within(STALE_AFTER, now);
+        Some(Sight {
+            activity: activity(self.heartbeat.within(STALE_AFTER, now)?),
+            mode_changes: self.mode_changes,
+            altitude_m: height_mm.map(|&height_mm| f64::from(height_mm) / 1e3),
+        })
+    }
+
     /// The ids and periods of the messages to ask for now. ArduPilot often sends none unasked.
     pub fn streams_to_request(&mut self, now: Instant) -> Vec<(u32, Duration)> {
         if !self.is_alive(now) {
@@ -97,7 +127,7 @@ impl Telemetry {
         self.streams_requested.set(now, ());
         let streams = [
             (
-                self.position.within(STALE_AFTER, now).is_none(),
+                self.height_mm.within(STALE_AFTER, now).is_none(),
                 GLOBAL_POSITION_INT_DATA::ID,
                 POSITION_PERIOD,
             ),
@@ -133,13 +163,15 @@ impl Telemetry {
             battery: percent
                 .filter(|percent| (0..=100).contains(*percent))
                 .map(|&percent| f32::from(percent) / 100.0),
-            available: !matches!(
-                heartbeat.system_status,
-                MavState::MAV_STATE_CRITICAL
-                    | MavState::MAV_STATE_EMERGENCY
-                    | MavState::MAV_STATE_POWEROFF
-                    | MavState::MAV_STATE_FLIGHT_TERMINATION
-            ),
+            paused: matches!(activity(heartbeat), Activity::Holding | Activity::Piloted),
+            available: activity(heartbeat) != Activity::Returning
+                && !matches!(
+                    heartbeat.system_status,
+                    MavState::MAV_STATE_CRITICAL
+                        | MavState::MAV_STATE_EMERGENCY
+                        | MavState::MAV_STATE_POWEROFF
+                        | MavState::MAV_STATE_FLIGHT_TERMINATION
+                ),
         })
     }
 }
@@ -148,12 +180,6 @@ impl Telemetry {
 pub fn position_of(message: &GLOBAL_POSITION_INT_DATA) -> Option<LatLon> {
     let [lat, lon] = [message.lat, message.lon].map(|e7| f64::from(e7) / 1e7);
     ((message.lat, message.lon) != (0, 0)).then_some(LatLon::new(lat, lon))
-}
-
-pub fn is_armed(heartbeat: &HEARTBEAT_DATA) -> bool {
-    heartbeat
-        .base_mode
-        .contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED)
 }
 
 #[cfg(test)]

@@ -1,25 +1,19 @@
 //! One upload from start to end: the checks, the fence, the mission and its current item.
 
 use std::ops::RangeInclusive;
-use std::time::Duration;
 
-use super::dialect::{HEARTBEAT_DATA, MavAutopilot, MavCmd, MavMessage, MavMissionType, MavResult};
+use super::dialect::{MavCmd, MavMessage, MavMissionType, MavResult};
+use super::mode::{firmware, is_armed};
 use super::session::Session;
-use super::telemetry::is_armed;
 use super::transfer::List;
 use super::{
-    AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, parameters, wire,
+    AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, parameters, way, wire,
 };
 use crate::autopilot::fence::{FencePolygon, fitted};
 use crate::autopilot::items::{ItemFrame, mission_items};
-use crate::geometry::Frame;
 use crate::model::Tuning;
 use crate::{Autopilot, LatLon, Sortie, UavPlan};
 
-/// Heartbeats come once a second whatever the timeout is, and some are lost.
-const SHORTEST_HEARTBEAT_WAIT: Duration = Duration::from_secs(5);
-/// More than an ordinary fix is off by.
-const NEAR_START_M: f64 = 15.0;
 const SMALLEST_RADIUS_M: f64 = 1.0;
 
 /// What to put on a vehicle.
@@ -30,8 +24,9 @@ pub struct UploadJob {
     pub photo_spacing_m: f64,
     /// What the sortie was timed for. A value of 0 is not known.
     pub tuning: Tuning,
-    /// With none, the vehicle keeps the fence that it has.
-    pub fence: Vec<FencePolygon>,
+    /// The geofence and the no-fly zones. With none, the vehicle keeps the fence that it has.
+    pub zones: Vec<FencePolygon>,
+    pub skip_fence: bool,
     pub allow_armed: bool,
 }
 
@@ -52,7 +47,7 @@ impl UploadJob {
         let is_amount = |value: f64| value >= 0.0 && (value as f32).is_finite();
         let mut positions = (waypoints.iter().map(|at| at.position()))
             .chain(
-                self.fence
+                self.zones
                     .iter()
                     .flat_map(|polygon| polygon.vertices.iter().copied()),
             )
@@ -96,27 +91,16 @@ impl UploadJob {
             Some(remarks) => failure.and(remarks),
             None => failure,
         })?;
-        let detour = self
-            .distance_to_start_m(&session)
-            .filter(|&away_m| away_m > NEAR_START_M);
-        let detour = detour.map(|away_m| {
-            format!("it is {away_m:.0} m from the sortie's start, and the way there is not planned")
-        });
-        receipt.warnings.extend(detour.into_iter().chain(remarks));
+        receipt.warnings.extend(remarks);
         Ok(receipt)
     }
 
-    fn distance_to_start_m(&self, session: &Session) -> Option<f64> {
-        let start = self.sortie.waypoints.first()?.position();
-        Some(Frame::new(start).distance_m(session.position?))
+    pub(super) fn fence(&self) -> &[FencePolygon] {
+        if self.skip_fence { &[] } else { &self.zones }
     }
 
     fn store(&mut self, session: &mut Session) -> Result<Receipt, Failure> {
-        let firmware = match fresh_heartbeat(session)?.autopilot {
-            MavAutopilot::MAV_AUTOPILOT_ARDUPILOTMEGA => Some(Autopilot::Ardupilot),
-            MavAutopilot::MAV_AUTOPILOT_PX4 => Some(Autopilot::Px4),
-            _ => None,
-        };
+        let firmware = firmware(&session.fresh_heartbeat()?);
         // The vehicle knows best: taken for PX4, ArduPilot would lose the take-off to its home item.
         let planned_for = self.uav.autopilot;
         self.uav.autopilot = firmware.unwrap_or(planned_for);
@@ -130,7 +114,7 @@ impl UploadJob {
         let items = wire::mission(&items, first.into());
         let mission = List::new(MavMissionType::MAV_MISSION_TYPE_MISSION, items, first)?;
         let fence = fitted(
-            self.fence.clone(),
+            self.fence().to_vec(),
             [&self.sortie],
             self.uav.acceptance_radius_m,
         );
@@ -141,6 +125,10 @@ impl UploadJob {
         )?;
 
         self.check_vehicle(session)?;
+        if !self.zones.is_empty() {
+            session.wait_for_position();
+        }
+        way::check(self, session.position)?;
         if fence.count() > 0 {
             let stored = fence
                 .store(session)
@@ -161,10 +149,7 @@ impl UploadJob {
             is_ardupilot,
         )
         .map_err(|failure| failure.and("it holds the mission but may start in the middle"))?;
-        let mut warnings = Vec::new();
-        if firmware == Some(Autopilot::Px4) {
-            warnings.extend(feasibility::check(session)?);
-        }
+        let mut warnings: Vec<String> = Vec::new();
         if let Some(firmware) = firmware {
             if firmware != planned_for {
                 // Its tuning is the other firmware's, and is not worth comparing.
@@ -176,7 +161,19 @@ impl UploadJob {
             let values = parameters::read(session, firmware, &checklist::names(firmware));
             warnings.extend(checklist::warnings(self, firmware, &values));
         }
-        check_id_is_its_own(session)?;
+        if firmware == Some(Autopilot::Px4) {
+            // One of the parameters may be the reason.
+            let explained =
+                |failure: Failure| warnings.iter().fold(failure, |all, one| all.and(one));
+            let doubt = feasibility::check(session).map_err(explained)?;
+            warnings.extend(doubt);
+        }
+        // It may have flown on meanwhile.
+        let way = way::check(self, session.position);
+        warnings.extend(
+            way.map_err(|failure| failure.and("it holds the mission, but must not fly it"))?,
+        );
+        session.check_id_is_its_own()?;
         Ok(Receipt {
             mission_items: mission.count(),
             fence_items: fence.count(),
@@ -185,7 +182,7 @@ impl UploadJob {
     }
 
     fn check_vehicle(&self, session: &Session) -> Result<(), Failure> {
-        check_id_is_its_own(session)?;
+        session.check_id_is_its_own()?;
         let is_armed = session.heartbeat.as_ref().is_some_and(is_armed);
         if is_armed && !self.allow_armed {
             return Err(
@@ -198,30 +195,6 @@ impl UploadJob {
         }
         Ok(())
     }
-}
-
-/// One from before the request could be from before the vehicle was armed.
-fn fresh_heartbeat(session: &mut Session) -> Result<HEARTBEAT_DATA, Failure> {
-    let time = session.patience().max(SHORTEST_HEARTBEAT_WAIT);
-    let heartbeat = session.wait_for(time, |message| match message {
-        MavMessage::HEARTBEAT(heartbeat) => Some(heartbeat),
-        _ => None,
-    });
-    let (system, address) = (session.system, &session.link().address);
-    heartbeat.ok_or_else(|| {
-        Cause::Link.because(format!("no heartbeat from system {system} on {address}"))
-    })
-}
-
-fn check_id_is_its_own(session: &Session) -> Result<(), Failure> {
-    let (system, link) = (session.system, session.link());
-    if link.is_id_shared(system) {
-        return Err(Cause::Link.because(format!(
-            "two senders on {} use system id {system}: give each vehicle its own id or its own link",
-            link.address
-        )));
-    }
-    Ok(())
 }
 
 /// Makes the first of `start` current. A running mission is at once at the last, its first waypoint.
@@ -238,7 +211,7 @@ fn set_current(
     let (system, seq) = (session.system, *start.start());
     let unconfirmed = || Cause::Link.because("the current item was not confirmed");
     if is_ardupilot {
-        let request = command(system, SET_CURRENT, [seq.into(), 0.0]);
+        let request = command(system, SET_CURRENT, &[seq.into()]);
         let result = session.ask(&request, session.timeout, |message| match message {
             MavMessage::COMMAND_ACK(ack) if ack.command == SET_CURRENT => Some(ack.result),
             _ => None,

@@ -11,8 +11,8 @@ use std::time::{Duration, Instant, SystemTime};
 use futures::{FutureExt, Stream, StreamExt};
 use r2r::std_msgs::msg::Header;
 use r2r::{
-    Clock, ParameterValue, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport,
-    WrappedTypesupport, rosgraph_msgs,
+    Client, Clock, ParameterValue, Publisher, QosProfile, ServiceRequest,
+    WrappedServiceTypeSupport, WrappedTypesupport, rosgraph_msgs,
 };
 use tokio::signal::unix::{SignalKind, signal};
 
@@ -180,6 +180,15 @@ impl Node {
     {
         let requests = self.ros.create_service(name, qos::service());
         Ok(Inbox(Box::pin(requests.map_err(about(name))?)))
+    }
+
+    pub fn client<S>(&mut self, name: &str) -> Result<Client<S>>
+    where
+        S: WrappedServiceTypeSupport + 'static,
+    {
+        self.ros
+            .create_client(name, qos::service())
+            .map_err(about(name))
     }
 
     /// A message that cannot be sent is logged; it never stops the node.

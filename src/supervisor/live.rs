@@ -131,7 +131,7 @@ impl Mission {
         } else if let Some(fix) = fix
             && tracker.see(
                 frame.to_local(fix),
-                observation.height_m(),
+                &observation,
                 clock_s,
                 &plan.uavs[index],
                 plan,

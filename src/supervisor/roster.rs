@@ -15,6 +15,8 @@ pub struct Observation {
     pub altitude_m: Option<f64>,
     pub battery: Option<f64>,
     pub available: Option<bool>,
+    /// It is out of its mission, as in a hold.
+    pub is_paused: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::flown::{SurveyLeg, survey_legs};
+use super::roster::Observation;
 use super::track::{Fix, NOISE_M, Track};
 use crate::geometry::{Frame, Point, distance_m};
 use crate::model::{FlightModel, Segment};
@@ -20,6 +21,8 @@ pub struct UavTracker {
     pub model: FlightModel,
     /// The last that it reported in this sortie.
     height_m: Option<f64>,
+    /// Where it left its mission, if it is out of it.
+    paused_at: Option<Point>,
     /// None once all sorties are flown.
     track: Option<Track>,
     /// Since when a UAV that reports no height has stayed over its home.
@@ -73,6 +76,7 @@ impl UavTracker {
             stage,
             model,
             height_m: None,
+            paused_at: None,
             track,
             home_since_s: None,
         }
@@ -82,7 +86,7 @@ impl UavTracker {
     pub fn see(
         &mut self,
         at: Point,
-        height_m: Option<f64>,
+        observation: &Observation,
         clock_s: f64,
         uav: &UavPlan,
         plan: &Plan,
@@ -91,7 +95,17 @@ impl UavTracker {
         let Some(track) = &mut self.track else {
             return false;
         };
+        let height_m = observation.height_m();
         self.height_m = height_m;
+        // From a mere hold the mission resumes with every photo. A pilot's flight along the route takes none.
+        self.paused_at = (observation.is_paused).then(|| self.paused_at.unwrap_or(at));
+        let stopping_m = self.model.braking_m() + NOISE_M;
+        if self
+            .paused_at
+            .is_some_and(|since| distance_m(since, at) > stopping_m)
+        {
+            track.interrupt();
+        }
         let is_at_height = height_m.is_none_or(|height_m| {
             (height_m - plan.altitude_m).abs() <= NOISE_M.min(plan.altitude_m / 2.0)
         });
@@ -102,7 +116,9 @@ impl UavTracker {
         };
         if let Some(sighting) = track.follow(fix) {
             self.stage.along_m = sighting.along_m;
-            self.credit(sighting.vouched_m);
+            if !observation.is_paused {
+                self.credit(sighting.vouched_m);
+            }
         }
         let from_home_m = distance_m(at, frame.to_local(uav.home));
         self.stage.has_taken_off |= match height_m {

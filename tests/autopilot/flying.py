@@ -8,6 +8,8 @@ from pyproj import Proj
 from vehicles import LAND, MISSION, SPEED, TAKEOFF, TRIGGER, YAW
 
 CLIMB_MPS = 3.0
+# PX4 takes some 25 m to stop from 10 m/s.
+BRAKING_MPS2 = 2.0
 
 
 class Ground:
@@ -39,10 +41,21 @@ class Flight:
     def advance(self, time_s):
         vehicle = self.vehicle
         with vehicle.lock:
-            while time_s > 0 and vehicle.armed:
+            if vehicle.mode != "mission":
+                self.brake(time_s)
+            while time_s > 0 and vehicle.armed and vehicle.mode == "mission":
                 time_s = self.follow(vehicle.lists[MISSION][vehicle.current], time_s)
             vehicle.position = self.ground.degrees(self.at)
             vehicle.send_telemetry()
+
+    def brake(self, time_s):
+        speed_mps = abs(self.vehicle.velocity_mps)
+        time_s = min(time_s, speed_mps / BRAKING_MPS2)
+        length_m = time_s * (speed_mps - BRAKING_MPS2 * time_s / 2)
+        self.spacing_m *= self.vehicle.SHOOTS_OUTSIDE_MISSION
+        self.shoot_along(length_m)
+        self.at += self.heading * length_m
+        self.vehicle.velocity_mps = self.heading * (speed_mps - BRAKING_MPS2 * time_s)
 
     def follow(self, item, time_s):
         """Spends time on an item, moves on if it is done, and returns the time that is left."""
@@ -76,6 +89,9 @@ class Flight:
         if abs(step) > 0.05:
             self.heading = step / abs(step)
             self.shoot_along(abs(step) * share)
+        # It can always stop before its waypoint.
+        speed_mps = min(self.speed_mps, math.sqrt(2 * BRAKING_MPS2 * abs(step) * (1 - share)))
+        self.vehicle.velocity_mps = self.heading * speed_mps
         self.at += step * share
         self.vehicle.altitude_m += climb_m * share
         self.track.append(self.at)

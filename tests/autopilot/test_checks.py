@@ -1,4 +1,4 @@
-"""What `upload` checks besides the items: PX4's verdict, the parameters, and the fence's size."""
+"""What `upload` checks besides the items: PX4's verdict, parameters, the way to the start, and the fence."""
 
 import cmath
 import math
@@ -82,6 +82,19 @@ def test_a_plan_for_the_other_autopilot_is_one_warning_even_on_a_lossy_link(stat
     station.connect(ArduPilot, drops=lambda message: "PARAM" in message.get_type() and loses(message))
     (warning,) = station.upload(stock_survey(Px4)).warnings
     assert "vehicle.autopilot" in warning and loses.tally["PARAM_VALUE"]
+
+
+@pytest.mark.parametrize("airborne", [False, True])
+def test_a_way_to_the_start_across_a_zone_is_refused(station, airborne):
+    vehicle = station.connect(Px4, armed=airborne, home=(51.997, 5.0005))
+    sortie = survey(fenced=True, airborne=airborne)
+    reply = station.upload(sortie, allow_armed=True, skip_fence=True)
+    assert_fails(reply, Reply.ERROR_OUTDATED, "cross a no-fly zone", "replan" if airborne else "carry it")
+    vehicle.position = (51.98, 4.995)
+    assert_fails(station.upload(sortie, allow_armed=True), Reply.ERROR_OUTDATED, "cross the geofence")
+    assert vehicle.count_heard("MISSION_COUNT") == 0
+    vehicle.position = (51.997, 4.999)
+    assert_holds(vehicle, sortie, station.upload(sortie, allow_armed=True))
 
 
 def circle(centre, radius_m, count):

@@ -9,7 +9,7 @@ from rcl_interfaces.srv import GetParameters
 
 from radios import LOOPBACK, Serial, Tcp, Udp, free_port
 from station import Reply, assert_fails, assert_holds, survey
-from vehicles import MISSION, ArduPilot, mav
+from vehicles import MISSION, ArduPilot, Px4, mav
 
 
 def test_each_kind_of_link_carries_an_upload_and_comes_back_after_a_break(station, tmp_path):
@@ -50,6 +50,17 @@ def test_fleet_state_follows_position_battery_and_heartbeat(station):
     station.state("uav7", lambda state: math.isnan(state.latitude))
     vehicle.status = mav.MAV_STATE_CRITICAL
     station.state("uav7", lambda state: not state.available)
+
+
+@pytest.mark.parametrize("firmware", [ArduPilot, Px4])
+def test_a_return_or_a_landing_is_unavailable_and_any_other_mode_a_pause(station, firmware):
+    vehicle = station.connect(firmware, armed=True)
+    modes = {"mission": (True, False), "return": (False, False), "hold": (True, True)}
+    for mode, flags in (modes | {"land": (False, False), "pilot": (True, True)}).items():
+        vehicle.mode = mode
+        station.state(is_wanted=lambda state, flags=flags: (state.available, state.paused) == flags)
+    vehicle.mode, vehicle.armed = "land", False
+    station.state(is_wanted=lambda state: state.available and not state.paused)
 
 
 def test_telemetry_that_does_not_come_by_itself_is_asked_for(station):

@@ -70,7 +70,8 @@ def test_a_fleet_on_one_link_that_loses_a_fifth_of_its_packets(station):
     station.start_bridge({"timeout_s": 0.4})
     firmwares = {1: ArduPilot, 2: ArduPilot, 3: ArduPilot, 4: Px4}
     vehicles = [
-        station.add(firmwares[system], system=system, drops=lossy(0.2, system)) for system in firmwares
+        station.add(firmwares[system], system=system, home=(50.0 + system, 5.0), drops=lossy(0.2, system))
+        for system in firmwares
     ]
     sorties = [survey(lanes=3, lat=50.0 + system, fenced=True) for system in firmwares]
     uploads = [station.begin_upload(sortie, f"uav{system}") for system, sortie in enumerate(sorties, 1)]

@@ -3,56 +3,14 @@
 import json
 
 import shapely
-from field_coverage.msg import Field, LatLon, Plot, Ring, Sortie, Status
+from field_coverage.msg import Field, Sortie, Status
 from field_coverage.srv import Replan, Upload
-from rosgraph_msgs.msg import Clock
 
 import farm
-from flying import Flight, Ground, polygon
-from ros_client import VOLATILE
+from day import CAMERA, GROUND, Day, farm_message, share_photographed
+from flying import Flight, polygon
 from station import assert_holds
 from vehicles import ArduPilot, Px4
-
-GROUND = Ground(52.0, 5.0)
-STEP_S = 1.0
-# 90° from 40 m sees 80 m, of which these overlaps leave 24 m by 16 m to each photo.
-CAMERA = {
-    "altitude_m": 40,
-    "camera.hfov_deg": 90,
-    "camera.vfov_deg": 90,
-    "overlap.side": 0.7,
-    "overlap.front": 0.8,
-}
-CELL_M = (24.0, 16.0)
-# Mission items hold positions to about a centimetre.
-ROUNDING_M = 0.05
-
-
-def ring(points):
-    return Ring(points=[LatLon(latitude=lat, longitude=lon) for lat, lon in map(GROUND.degrees, points)])
-
-
-class Day:
-    """Simulated time, which moves on only when the bridge has reported the last step."""
-
-    def __init__(self, station):
-        self.station, self.time_s = station, 1000.0
-        self.clock = station.ros.publisher("clock", Clock, VOLATILE)
-
-    def step(self, flights):
-        self.time_s += STEP_S
-        assert self.time_s < 3000, "the flights do not end"
-        clock = Clock()
-        clock.clock.sec = int(self.time_s)
-        self.clock.publish(clock)
-        for uav, flight in flights.items():
-            self.station.fleet_states.clear()
-            flight.advance(STEP_S)
-            self.station.ros.until(lambda uav=uav, flight=flight: self.is_reported(uav, flight))
-
-    def is_reported(self, uav, flight):
-        states = [state for fleet in self.station.fleet_states for state in fleet.uavs if state.id == uav]
-        return states and abs(GROUND.metres(states[-1].latitude, states[-1].longitude) - flight.at) < 0.05
 
 
 def test_the_photos_cover_the_field_although_one_vehicle_stops(ros, station):
@@ -71,9 +29,7 @@ def test_the_photos_cover_the_field_although_one_vehicle_stops(ros, station):
     day.step(flights)
     ros.latest(statuses, lambda status: len(status.uavs) == 2)
 
-    plot = Plot(boundary=ring(farm.BOUNDARY), holes=[ring(farm.POND)])
-    field = Field(plots=[plot], no_fly=[ring(farm.NO_FLY)], geofence=ring(farm.GEOFENCE))
-    ros.publisher("field", Field).publish(field)
+    ros.publisher("field", Field).publish(farm_message())
     for uav, vehicle in vehicles.items():
         sortie = ros.latest(sorties[uav], lambda sortie: sortie.waypoints)
         assert_holds(vehicle, sortie, ros.call("upload", Upload, uav_id=uav))
@@ -111,8 +67,3 @@ def test_the_photos_cover_the_field_although_one_vehicle_stops(ros, station):
     ros.until(
         lambda: {path.name for path in ros.folder.glob("out/uav*")} == {"uav1-1.plan", "uav1-1.waypoints"}
     )
-
-
-def share_photographed(flights):
-    cells = shapely.union_all([flight.photographed(*CELL_M) for flight in flights.values()])
-    return farm.TO_SURVEY.intersection(cells.buffer(ROUNDING_M)).area / farm.TO_SURVEY.area

@@ -50,6 +50,7 @@ class Vehicle:
         self.drops = lambda message: False
         self.tamper = lambda item: None
         self.knows_set_current_command = True
+        self.mode, self.refused_modes, self.velocity_mps = "mission", set(), 0j
         self.parameters = dict(self.PARAMETERS)
         self.heard = []
         assert attributes.keys() <= vars(self).keys()
@@ -93,16 +94,18 @@ class Vehicle:
         self.send(mav.MAVLink_mission_ack_message(*partner, result, kind))
 
     def send_telemetry(self):
-        mode = mav.MAV_MODE_FLAG_SAFETY_ARMED * self.armed
-        self.send(
-            mav.MAVLink_heartbeat_message(mav.MAV_TYPE_QUADROTOR, self.FIRMWARE, mode, 0, self.status, 3)
-        )
+        flags = mav.MAV_MODE_FLAG_SAFETY_ARMED * self.armed | mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
+        kind, mode = mav.MAV_TYPE_QUADROTOR, self.MODES[self.mode]
+        self.send(mav.MAVLink_heartbeat_message(kind, self.FIRMWARE, flags, mode, self.status, 3))
+        velocity = round(self.velocity_mps.imag * 100), round(self.velocity_mps.real * 100), 0
         lat, lon = (round(degrees * 1e7) for degrees in self.position)
         height_mm = round(self.altitude_m * 1000)
         for message in (
             mav.MAVLink_gps_raw_int_message(0, self.fix, lat, lon, 0, 0, 0, 0, 0, 12),
             mav.MAVLink_sys_status_message(0, 0, 0, 0, 0, 0, self.battery, 0, 0, 0, 0, 0, 0),
-            mav.MAVLink_global_position_int_message(0, lat, lon, 123_000 + height_mm, height_mm, 0, 0, 0, 0),
+            mav.MAVLink_global_position_int_message(
+                0, lat, lon, 123_000 + height_mm, height_mm, *velocity, 0
+            ),
         ):
             if message.get_msgId() in self.streams:
                 self.send(message)
@@ -187,9 +190,19 @@ class Vehicle:
             self.streams.add(int(message.param1))
         elif message.command == mav.MAV_CMD_DO_SET_MISSION_CURRENT and self.knows_set_current_command:
             self.current = int(message.param1)
+        elif message.command == mav.MAV_CMD_DO_SET_MODE:
+            mode = next(name for name, number in self.MODES.items() if number == self.asked_mode(message))
+            if mode in self.refused_modes:
+                result = mav.MAV_RESULT_FAILED
+            else:
+                self.mode = mode
         else:
             result = mav.MAV_RESULT_UNSUPPORTED
         self.send(mav.MAVLink_command_ack_message(message.command, result))
+
+    def commands(self, command):
+        with self.lock:
+            return [it for it in self.heard if it.get_type() == "COMMAND_LONG" and it.command == command]
 
     def count_heard(self, name):
         with self.lock:
@@ -208,7 +221,12 @@ class ArduPilot(Vehicle):
         "CAM1_TYPE": 1, "CAM_AUTO_ONLY": 0,
         "FENCE_ENABLE": 1, "FENCE_TYPE": 4, "FENCE_RADIUS": 300.0, "FENCE_ALT_MAX": 100.0,
     })  # fmt: skip
+    MODES = MappingProxyType({"mission": 3, "hold": 17, "pilot": 5, "return": 6, "land": 9})
+    SHOOTS_OUTSIDE_MISSION = True
     as_float = float
+
+    def asked_mode(self, command):
+        return command.param2
 
     def on_unwanted_item(self, item, transfer):
         result = mav.MAV_MISSION_INVALID_SEQUENCE if transfer else mav.MAV_MISSION_ERROR
@@ -248,8 +266,21 @@ class Px4(Vehicle):
         "MPC_Z_V_AUTO_UP": 3.0, "MPC_Z_V_AUTO_DN": 1.5, "MPC_Z_VEL_MAX_DN": 1.5, "MPC_LAND_SPEED": 0.7,
         "MPC_LAND_ALT1": 10.0, "TRIG_MODE": 4, "GF_ACTION": 2, "GF_MAX_HOR_DIST": 0.0, "GF_MAX_VER_DIST": 0.0,
     })  # fmt: skip
+    MODES = MappingProxyType(
+        {
+            "mission": 0x04040000,
+            "hold": 0x03040000,
+            "pilot": 0x030000,
+            "return": 0x05040000,
+            "land": 0x06040000,
+        }
+    )
+    SHOOTS_OUTSIDE_MISSION = False
     CHECKING_S = 0.2
     stored_at, was_feasible = -math.inf, False
+
+    def asked_mode(self, command):
+        return int(command.param2) << 16 | int(command.param3) << 24
 
     def as_float(self, value):
         return struct.unpack("f", struct.pack("i", value))[0] if isinstance(value, int) else value

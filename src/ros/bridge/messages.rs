@@ -5,7 +5,7 @@ use std::time::Duration;
 use r2r::field_coverage::srv::Upload;
 
 use crate::autopilot::fence::fence_polygons;
-use crate::mavlink::{Cause, Failure, Receipt, Report, UploadJob};
+use crate::mavlink::{Activity, Cause, Failure, Receipt, Report, UploadJob};
 use crate::ros::{convert, msg};
 use crate::{Autopilot, Field, UavPlan};
 
@@ -17,6 +17,7 @@ pub fn uav_state(id: String, report: Report) -> msg::UavState {
         altitude_m: report.altitude_m.unwrap_or(f64::NAN),
         battery: report.battery.unwrap_or(f32::NAN),
         available: report.available,
+        paused: report.paused,
         ..Default::default()
     }
 }
@@ -50,11 +51,8 @@ pub fn upload_job(sortie: &msg::Sortie, wish: &Upload::Request) -> Result<Upload
         },
         photo_spacing_m: sortie.photo_spacing_m,
         tuning: convert::tuning(&sortie.tuning),
-        fence: if wish.skip_fence {
-            Vec::new()
-        } else {
-            fence_polygons(&zones)
-        },
+        zones: fence_polygons(&zones),
+        skip_fence: wish.skip_fence,
         allow_armed: wish.allow_armed,
     })
 }
@@ -70,8 +68,7 @@ pub fn success(
         fence_items,
         warnings,
     } = receipt;
-    let age = now.saturating_sub(convert::duration(&sortie.header.stamp));
-    let takeoff_delay_s = (sortie.takeoff_delay_s - age.as_secs_f64()).max(0.0);
+    let takeoff_delay_s = takeoff_delay_s(now, sortie);
     let clauses = [
         Some(format!(
             "{id} holds {} in {mission_items} items",
@@ -100,6 +97,25 @@ pub fn success(
         warnings: warnings.iter().map(convert::text).collect(),
         ..Default::default()
     }
+}
+
+pub fn takeoff_delay_s(now: Duration, sortie: &msg::Sortie) -> f64 {
+    let age = now.saturating_sub(convert::duration(&sortie.header.stamp));
+    (sortie.takeoff_delay_s - age.as_secs_f64()).max(0.0)
+}
+
+/// Its constant in `UavMission`, and the same for a sentence. None is a silent vehicle.
+pub fn activity_names(activity: Option<Activity>) -> (&'static str, &'static str) {
+    use msg::UavMission as Names;
+    let (name, words): (&[u8], _) = match activity {
+        Some(Activity::OnGround) => (Names::ACTIVITY_ON_GROUND, "is on the ground"),
+        Some(Activity::Flying) => (Names::ACTIVITY_FLYING, "is flying its mission"),
+        Some(Activity::Holding) => (Names::ACTIVITY_HOLDING, "is holding"),
+        Some(Activity::Returning) => (Names::ACTIVITY_RETURNING, "is returning or landing"),
+        Some(Activity::Piloted) => (Names::ACTIVITY_PILOTED, "is in its pilot's hands"),
+        None => (Names::ACTIVITY_SILENT, "is silent"),
+    };
+    (convert::constant(name), words)
 }
 
 pub fn name_of(sortie: &msg::Sortie) -> String {

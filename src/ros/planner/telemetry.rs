@@ -125,6 +125,7 @@ fn of_state(state: &msg::UavState) -> Observation {
         altitude_m: Some(state.altitude_m),
         battery: Some(state.battery.into()),
         available: Some(state.available),
+        is_paused: state.paused,
     }
 }
 

@@ -177,6 +177,7 @@ impl Rig {
             altitude_m: Some(*alt_m),
             battery: Some(*battery),
             available,
+            ..Observation::default()
         };
         self.mission.observe(self.now_s, id, observation).unwrap();
     }

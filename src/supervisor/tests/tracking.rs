@@ -137,6 +137,7 @@ fn sorties_move_on_for_a_uav_that_reports_no_height() {
                     altitude_m: Some(f64::NAN),
                     battery: Some(f64::NAN),
                     available: None,
+                    is_paused: false,
                 },
             )
             .unwrap();
@@ -199,5 +200,30 @@ fn the_way_to_a_stop_does_not_count_as_photographed() {
             (held_m - 40.0..=held_m).contains(&explored_m),
             "{explored_m} of {held_m}"
         );
+    }
+}
+
+#[test]
+fn a_pilots_flight_along_the_lane_marks_nothing_but_a_hold_loses_nothing() {
+    for (paused_m, is_gap_left) in [(25.0, false), (150.0, true)] {
+        let (mut rig, leg) = silent_rig();
+        for point in along(leg, 5.0) {
+            let observation = Observation {
+                position: Some(frame().to_wgs84(point)),
+                is_paused: (200.0..200.0 + paused_m).contains(&leg.nearest_m(point)),
+                ..Observation::default()
+            };
+            rig.now_s += 0.5;
+            rig.mission.observe(rig.now_s, "uav1", observation).unwrap();
+        }
+        assert!(furthest_explored_m(&rig, leg) > 500.0);
+        let shows = |along_m: f64| {
+            rig.mission.explored().iter().any(|strip| {
+                let [from_m, to_m] =
+                    [strip.from, strip.to].map(|at| leg.nearest_m(frame().to_local(at)));
+                (from_m..=to_m).contains(&along_m)
+            })
+        };
+        assert_eq!([210.0, 270.0, 340.0].map(shows), [!is_gap_left; 3]);
     }
 }

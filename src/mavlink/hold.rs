@@ -1,0 +1,86 @@
+//! The only mode changes that the bridge makes: from the mission to a hold, and back.
+
+use std::time::Instant;
+
+use super::dialect::{MavCmd, MavMessage, MavResult};
+use super::mode::{Mode, is_armed};
+use super::session::Session;
+use super::{Cause, Failure, command};
+
+const SET_MODE: MavCmd = MavCmd::MAV_CMD_DO_SET_MODE;
+/// A hover in wind is slower than this.
+const STILL_CMPS: f64 = 70.0;
+/// ArduCopter brakes hard and swings back, and is slow for a moment in between.
+const STILL_POSITIONS: u32 = 4;
+const PATIENCES_TO_STOP: u32 = 3;
+
+/// Ok once the vehicle stands still in the air.
+pub fn hold(mut session: Session) -> Result<(), Failure> {
+    let mode = switch(&mut session, Mode::mission, Mode::hold)?;
+    let mut still_positions = 0;
+    let time = session.patience() * PATIENCES_TO_STOP;
+    let stopped = session.wait_for(time, |message| match message {
+        MavMessage::HEARTBEAT(heartbeat) if Mode::of(&heartbeat) != Some(mode) => {
+            Some(Err(overruled()))
+        }
+        MavMessage::GLOBAL_POSITION_INT(at) => {
+            let [north, east, down] = [at.vx, at.vy, at.vz].map(f64::from);
+            let is_still = north.hypot(east).hypot(down) < STILL_CMPS;
+            still_positions = if is_still { still_positions + 1 } else { 0 };
+            (still_positions >= STILL_POSITIONS).then_some(Ok(()))
+        }
+        _ => None,
+    });
+    stopped.unwrap_or_else(|| Err(Cause::Link.because("it was not seen to stop")))
+}
+
+pub fn resume(mut session: Session) -> Result<(), Failure> {
+    switch(&mut session, Mode::hold, Mode::mission).map(drop)
+}
+
+/// The command goes out only straight after a heartbeat in the mode `from`, so that a repeat of it
+/// does not undo what a pilot has done meanwhile.
+fn switch(
+    session: &mut Session,
+    from: fn(Mode) -> Mode,
+    to: fn(Mode) -> Mode,
+) -> Result<Mode, Failure> {
+    let mut heartbeat = session.fresh_heartbeat()?;
+    let unknown = || Cause::Refused.because("its flight modes are not PX4's or ArduCopter's");
+    let mode = Mode::of(&heartbeat).ok_or_else(unknown)?;
+    let (from, to) = (from(mode), to(mode));
+    let (deadline, mut sent_at) = (Instant::now() + session.patience(), None::<Instant>);
+    loop {
+        session.check_id_is_its_own()?;
+        match Mode::of(&heartbeat).filter(|_| is_armed(&heartbeat)) {
+            Some(mode) if mode == to && sent_at.is_some() => return Ok(to),
+            Some(mode) if mode == from => {}
+            _ => return Err(overruled()),
+        }
+        if sent_at.is_none_or(|at| at.elapsed() > session.timeout) {
+            if Instant::now() > deadline {
+                return Err(Cause::Link.because("its mode does not change"));
+            }
+            session.send(&command(session.system, SET_MODE, &to.params()));
+            sent_at = Some(Instant::now());
+        }
+        let answer = session.wait_for(session.heartbeat_patience(), |message| match message {
+            MavMessage::HEARTBEAT(heartbeat) => Some(Ok(heartbeat)),
+            MavMessage::COMMAND_ACK(ack) if ack.command == SET_MODE && is_refusal(ack.result) => {
+                let text = format!("the autopilot refused the mode ({:?})", ack.result);
+                Some(Err(Cause::Refused.because(text)))
+            }
+            _ => None,
+        });
+        heartbeat = answer.unwrap_or_else(|| Err(Cause::Link.because("it has gone silent")))?;
+    }
+}
+
+fn is_refusal(result: MavResult) -> bool {
+    use MavResult::*;
+    !matches!(result, MAV_RESULT_ACCEPTED | MAV_RESULT_IN_PROGRESS)
+}
+
+fn overruled() -> Failure {
+    Cause::Refused.because("its pilot or a failsafe has changed its mode")
+}
