@@ -1,0 +1,159 @@
+"""A small field, its simulated vehicles on one clock, and `mavlink.launch.py`."""
+
+import cmath
+import contextlib
+import itertools
+import json
+import math
+import threading
+import time
+
+import numpy as np
+import shapely
+from builtin_interfaces.msg import Time
+from field_coverage.msg import Status
+from pyproj import Proj
+from rosgraph_msgs.msg import Clock
+
+from launching import launched
+from ros_client import VOLATILE
+
+PLANE = Proj(proj="aeqd", lat_0=48.2, lon_0=11.6, ellps="WGS84")
+BOUNDARY = [(0, 40), (230, 30), (240, 180), (110, 200), (-10, 170)]
+# More points than a fence holds.
+NO_FLY = [(170 + at.real, 150 + at.imag) for at in (cmath.rect(15, math.tau * n / 120) for n in range(120))]
+HOMES = [(60, 0), (110, 0), (160, 0)]
+# 90° from 40 m sees 80 m, of which these overlaps leave 20 m by 20 m to each photo.
+CAMERA = {
+    "altitude_m": 40.0,
+    "camera": {"hfov_deg": 90.0, "vfov_deg": 90.0},
+    "overlap": {"side": 0.75, "front": 0.75},
+}
+CELL_M, PHOTO_M = 20, 80
+# A simulator that is this far ahead of the slowest waits for it.
+LEAD_S = 0.6
+LONGEST_FLIGHT_S, LONGEST_STEP_S = 900, 300
+
+
+class Survey(contextlib.ExitStack):
+    def __init__(self, ros, autopilot, start_simulator, uavs=1, parameters=None):
+        super().__init__()
+        self.ros, self.autopilot, self.statuses = ros, autopilot, ros.watch("status", Status)
+        self.vehicles = {
+            f"uav{system}": start_simulator(system, PLANE(*home, inverse=True)[::-1], parameters or {})
+            for system, home in enumerate(HOMES[:uavs], 1)
+        }
+        self.until(lambda: all(vehicle.is_ready for vehicle in self.vehicles.values()), "the simulators")
+        self.epochs_s = {vehicle: vehicle.time_s - 1 for vehicle in self.vehicles.values()}
+
+    def __enter__(self):
+        with contextlib.ExitStack() as undo:
+            undo.push(self)
+            stopping, clock = threading.Event(), self.ros.node.create_publisher(Clock, "/clock", VOLATILE)
+            conductor = threading.Thread(target=self.keep_time, args=(clock, stopping))
+            conductor.start()
+            self.callback(conductor.join)
+            self.callback(stopping.set)
+            self.enter_context(launched(self.ros, "mavlink.launch.py", **self.write_files()))
+            self.until(self.is_planned, "a plan for all")
+            undo.pop_all()
+        return self
+
+    def write_files(self):
+        def feature(ring, **properties):
+            geometry = {
+                "type": "Polygon",
+                "coordinates": [[PLANE(*at, inverse=True) for at in [*ring, ring[0]]]],
+            }
+            return {"type": "Feature", "properties": properties, "geometry": geometry}
+
+        planner = {"vehicle": {"autopilot": self.autopilot}, "mission": {"auto_replan": False}, **CAMERA}
+        nodes = {"planner": planner, "mavlink_bridge": {"allow_mode_changes": len(self.vehicles) > 1}}
+        namespace = self.ros.namespace
+        contents = {
+            "field_file": {
+                "type": "FeatureCollection",
+                "features": [feature(BOUNDARY), feature(NO_FLY, role="no_fly")],
+            },
+            "params_file": {
+                f"{namespace}/{node}": {"ros__parameters": own | {"use_sim_time": True}}
+                for node, own in nodes.items()
+            },
+        }
+        for name, content in contents.items():
+            (self.ros.folder / f"{name}.json").write_text(json.dumps(content))
+        return {name: self.ros.folder / f"{name}.json" for name in contents}
+
+    @property
+    def time_s(self):
+        return min(vehicle.time_s - epoch_s for vehicle, epoch_s in self.epochs_s.items())
+
+    def keep_time(self, clock, stopping):
+        while not stopping.wait(0.02):
+            time_s = self.time_s
+            clock.publish(Clock(clock=Time(sec=int(time_s), nanosec=int(time_s % 1 * 1e9))))
+            for vehicle, epoch_s in self.epochs_s.items():
+                vehicle.freeze(vehicle.time_s - epoch_s > time_s + LEAD_S)
+
+    def is_planned(self):
+        uavs = self.statuses[-1].uavs if self.statuses else []
+        return [uav.state for uav in uavs] == ["ready"] * len(self.vehicles)
+
+    def until(self, find, what, timeout_s=LONGEST_STEP_S):
+        def find_while_running():
+            assert all(it.process.poll() is None for it in self.vehicles.values()), "a simulator has ended"
+            return find()
+
+        return self.ros.until(find_while_running, what, timeout_s)
+
+    def insist(self, ask, what):
+        """As a pilot would: again and again, until it works."""
+        self.until(lambda: ask() or time.sleep(0.2), what)
+
+    def wait_for_mid_lane(self, uav):
+        """At full speed, just before a photo: what it brakes over would have had that photo."""
+        vehicle = self.vehicles[uav]
+
+        def is_there():
+            if len(vehicle.photos) < 6 or vehicle.speed_mps < 9:
+                return False
+            *_, before, last = (complex(*metres(*photo)) for photo in vehicle.photos)
+            since_m = abs(complex(*metres(*vehicle.track[-1][1:3])) - last)
+            return abs(abs(last - before) - CELL_M) < 3 and 8 < since_m < 15
+
+        self.until(is_there, f"{uav} in mid-lane")
+
+    def finish(self):
+        self.until(
+            lambda: not any(it.is_armed for it in self.vehicles.values()), "the landings", LONGEST_FLIGHT_S
+        )
+        status = self.ros.latest(self.statuses, lambda status: status.phase == Status.PHASE_COMPLETE)
+        assert status.explored > 1 - 1e-4
+        ground = shapely.Polygon(BOUNDARY).difference(shapely.Polygon(NO_FLY))
+        photos = shapely.MultiPoint([metres(*photo) for it in self.vehicles.values() for photo in it.photos])
+        # Photos fall up to 3 m from their places. Where one is missing, ground is a whole cell from any.
+        unseen_m2 = ground.difference(photos.buffer(CELL_M / math.sqrt(2) + 3)).area
+        shown = ground.intersection(photos.buffer(PHOTO_M / 2)).area / ground.area
+        tracks = (shapely.LineString(self.track(it)[:, 1:3]) for it in self.vehicles.values())
+        clearance_m = min(track.distance(shapely.Polygon(NO_FLY)) for track in tracks)
+        print(f"measured: {len(photos.geoms)} photos show {shown:.2%}, and {unseen_m2:.0f} m² lack one")
+        print(f"measured: {clearance_m:.1f} m from the no-fly zone")
+        assert (unseen_m2, shown > 0.999, clearance_m > 1) == (0, True, True)
+
+    def track(self, vehicle):
+        """Rows of time, east, north and height."""
+        epoch_s = self.epochs_s[vehicle]
+        return np.array([(time_s - epoch_s, *metres(lat, lon), up) for time_s, lat, lon, up in vehicle.track])
+
+    def closest_approach_m(self, within_height_m):
+        closest_m = math.inf
+        for own, other in itertools.combinations(map(self.track, self.vehicles.values()), 2):
+            beside = [np.interp(own[:, 0], other[:, 0], other[:, axis]) for axis in (1, 2, 3)]
+            east, north, up = own[:, 1:].T - beside
+            is_level = (abs(up) < within_height_m) & (own[:, 3] > 1) & (beside[2] > 1)
+            closest_m = np.hypot(east, north)[is_level].min(initial=closest_m)
+        return closest_m
+
+
+def metres(lat, lon):
+    return PLANE(lon, lat)
