@@ -151,6 +151,7 @@ impl Mission {
         if uav.is_standing() && uav.rehome(AT_HOME_M) {
             self.triggers.failure = None;
         }
+        self.doubt_height(id, &observation, clock_s);
         Ok(())
     }
 

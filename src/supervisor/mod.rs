@@ -5,6 +5,7 @@
 
 mod clock;
 mod flown;
+mod heights;
 mod job;
 mod live;
 mod offline;

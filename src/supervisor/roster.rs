@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::heights::HeightDoubt;
 use crate::geometry::{Frame, LatLon};
 
 /// A UAV that reports less height than this stands on the ground.
@@ -39,6 +40,8 @@ pub struct Uav {
     pub unavailable_s: Option<f64>,
     #[serde(skip)]
     pub is_silent: bool,
+    #[serde(skip)]
+    pub height_doubt: HeightDoubt,
     /// A fix too far from the last to believe, kept in case the next agrees with it.
     #[serde(skip)]
     doubted: Option<LatLon>,

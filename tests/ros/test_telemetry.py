@@ -8,6 +8,7 @@ from field_coverage.msg import Status, UavState, UavStatus
 from rcl_interfaces.msg import Log
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState, NavSatFix, NavSatStatus
+from std_msgs.msg import Header
 
 from ground_control import HOMES, GroundControl, homes, state, wgs84
 
@@ -65,6 +66,41 @@ def test_no_spelling_of_an_unknown_battery_is_taken_for_a_charge(ros):
         ground.repeat_until(lambda status: status.uavs[0].battery == 0.75, charged)
         unknown = partial(batteries.publish, BatteryState(present=present, percentage=percentage))
         ground.repeat_until(lambda status: math.isnan(status.uavs[0].battery), unknown)
+
+
+@pytest.mark.parametrize(
+    "label", [lambda n: {"location": f"id{n}"}, lambda n: {"header": Header(frame_id=str(n))}]
+)
+def test_a_second_battery_on_the_topic_is_not_the_flight_battery(ros, label):
+    ground = GroundControl(ros, {**BRIDGE, **homes(1)})
+    batteries = ros.publisher(BRIDGE["uavs.uav1.battery_topic"], BatteryState, qos_profile_sensor_data)
+
+    def send(charges):
+        for number, percentage in charges.items():
+            batteries.publish(BatteryState(present=True, percentage=percentage, **label(number)))
+
+    ground.repeat_until(lambda status: status.uavs[0].battery == 0.5, partial(send, {1: 0.5}))
+    ground.repeat_until(lambda status: status.uavs[0].battery == 0.75, partial(send, {0: 0.75, 1: 0.25}))
+    send({1: 0.25})
+    assert ground.fresh_status().uavs[0].battery == 0.75
+
+
+def test_a_fix_whose_status_was_never_set_is_refused_in_words(ros):
+    ground = GroundControl(ros, {**BRIDGE, **homes(1)})
+    fixes = ros.publisher(BRIDGE["uavs.uav1.fix_topic"], NavSatFix, qos_profile_sensor_data)
+    send = partial(fixes.publish, NavSatFix(latitude=52.0, longitude=5.0))
+    ground.repeat_until(lambda status: "status.status is left at -2" in status.message, send)
+    assert math.isnan(ros.latest(ros.watch("origin", NavSatFix)).altitude)
+
+
+@pytest.mark.parametrize("report", [lambda _: 0.0, lambda height_m: height_m + GROUND_HEIGHT_M])
+def test_a_height_left_at_zero_or_above_the_sea_is_told(ros, report):
+    ground = GroundControl(ros, homes(1), simulated=True).planned()
+    for _ in range(70):
+        ground.tick()
+        x, y, height_m = ground.place("uav1")
+        ground.report(state("uav1", x, y, report(height_m)))
+    assert ground.told("report its height above home").explored == 0
 
 
 def test_a_bad_id_is_told_once_and_the_others_are_heard(ros):

@@ -103,7 +103,7 @@ impl Planner {
     }
 
     fn take_messages(&mut self, node: &mut Node) {
-        for (id, observation) in self.telemetry.take(node) {
+        for (id, observation) in self.telemetry.take(node, &mut self.report) {
             match self.mission.observe(node.now_s(), &id, observation) {
                 Ok(()) => self.output_dir.track(&self.mission, id, observation.fix()),
                 Err(error) => self.report.refuse_stream(&error),

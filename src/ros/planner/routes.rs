@@ -105,6 +105,7 @@ fn origin_message(header: &Header, origin: LatLon) -> NavSatFix {
         },
         latitude: origin.lat,
         longitude: origin.lon,
+        altitude: f64::NAN,
         ..Default::default()
     }
 }

@@ -1,13 +1,21 @@
 //! What the UAVs report, on `fleet_state` and on their own topics, as observations.
 
+use std::collections::BTreeMap;
+
 use r2r::WrappedTypesupport;
 use r2r::sensor_msgs::msg::{BatteryState, NavSatFix};
 
+use super::report::Report;
 use crate::config::UavSettings;
 use crate::ros::node::{Inbox, Node};
 use crate::ros::{convert, msg, qos};
 use crate::supervisor::Observation;
-use crate::{LatLon, Result, Settings};
+use crate::{ErrorKind, LatLon, Result, Settings};
+
+/// What a `NavSatFix` of Jazzy has unless its publisher sets it.
+const STATUS_UNKNOWN: i8 = -2;
+/// A battery that is not number 0 counts once it has been heard this often, and no lower one has.
+const ROUNDS_TO_TRUST: u32 = 3;
 
 pub struct Telemetry {
     fleet: Inbox<msg::FleetState>,
@@ -18,6 +26,14 @@ pub struct Telemetry {
 pub struct OwnTopics {
     fixes: Vec<Source<NavSatFix>>,
     batteries: Vec<Source<BatteryState>>,
+    flight_batteries: BTreeMap<String, FlightBattery>,
+}
+
+/// MAVROS and ArduPilot put every battery on one topic. The lowest-numbered is the one that flies.
+#[derive(Default)]
+struct FlightBattery {
+    number: Option<u32>,
+    rounds: u32,
 }
 
 struct Source<T> {
@@ -35,21 +51,29 @@ impl Telemetry {
     }
 
     /// What has arrived, and from which UAV.
-    pub fn take(&mut self, node: &mut Node) -> Vec<(String, Observation)> {
+    pub fn take(&mut self, node: &mut Node, report: &mut Report) -> Vec<(String, Observation)> {
         let mut observed = Vec::new();
         if let Some(fleet) = self.fleet.take() {
             node.work_at(convert::duration(&fleet.header.stamp));
             observed.extend(fleet.uavs.iter().map(|uav| (uav.id.clone(), of_state(uav))));
         }
-        for Source { id, inbox, .. } in &mut self.own.fixes {
-            observed.extend(inbox.take().map(|fix| (id.clone(), of_fix(&fix))));
+        for Source { id, topic, inbox } in &mut self.own.fixes {
+            let Some(fix) = inbox.take() else { continue };
+            if fix.status.status == STATUS_UNKNOWN {
+                report.refuse_stream(&ErrorKind::Fleet.because(format!(
+                    "the positions of {id} on {topic} are not used: their status.status is left at -2, unknown; set it to 0 for a fix"
+                )));
+            }
+            observed.push((id.clone(), of_fix(&fix)));
         }
         for Source { id, inbox, .. } in &mut self.own.batteries {
-            observed.extend(
-                inbox
-                    .take()
-                    .map(|battery| (id.clone(), of_battery(&battery))),
-            );
+            let Some(battery) = inbox.take() else {
+                continue;
+            };
+            let flight_battery = self.own.flight_batteries.entry(id.clone()).or_default();
+            if flight_battery.has_sent(&battery) {
+                observed.push((id.clone(), of_battery(&battery)));
+            }
         }
         observed
     }
@@ -81,7 +105,25 @@ impl OwnTopics {
         Ok(Self {
             fixes: subscribe(node, topics(settings, |uav| &uav.fix_topic))?,
             batteries: subscribe(node, topics(settings, |uav| &uav.battery_topic))?,
+            flight_batteries: BTreeMap::new(),
         })
+    }
+}
+
+impl FlightBattery {
+    fn has_sent(&mut self, battery: &BatteryState) -> bool {
+        // MAVROS numbers them in `location`, ArduPilot in `frame_id`.
+        let label = battery
+            .location
+            .strip_prefix("id")
+            .unwrap_or(&battery.header.frame_id);
+        let number = label.parse().unwrap_or(0);
+        if self.number.is_none_or(|lowest| number < lowest) {
+            (self.number, self.rounds) = (Some(number), 0);
+        }
+        let is_lowest = self.number == Some(number);
+        self.rounds = self.rounds.saturating_add(is_lowest.into());
+        is_lowest && (number == 0 || self.rounds >= ROUNDS_TO_TRUST)
     }
 }
 
