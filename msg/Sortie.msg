@@ -16,3 +16,4 @@ Waypoint[] waypoints  # from home, or from where the UAV is if it is airborne; e
 Ring[] no_fly
 Ring geofence  # empty for none
 Tuning tuning
+bool awaits_first_takeoff  # no UAV has flown yet, so takeoff_delay_s counts from the fleet's first take-off

@@ -10,6 +10,6 @@ string id
 string activity
 uint32 revision  # of the sortie that it is known to hold; this and the number are 0 if none is known
 uint32 number
-float64 takeoff_delay_s  # as in Upload
+float64 takeoff_delay_s  # from now, or from the fleet's first take-off if none has flown yet
 uint8 error_code  # of its upload, as in Upload
 string message

@@ -14,3 +14,5 @@ float64 altitude_m  # above home
 float32 battery  # 0 to 1
 float64 progress  # 0 to 1, of its part of this revision
 float64 time_left_s
+float64 takeoff_in_s  # of a UAV that is ready: from now, or from the first take-off if none has flown yet
+float64 late_s  # how far it is behind its planned time; negative if ahead

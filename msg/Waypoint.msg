@@ -2,7 +2,7 @@
 float64 latitude
 float64 longitude
 float64 altitude_m  # above home
-float64 arrive_s  # on the mission clock, which is 0 at the first plan
+float64 arrive_s  # on the mission clock, which is 0 at the first take-off
 float64 depart_s  # having turned and waited
 float64 wait_s  # the part of the stay that is a wait for another UAV
 bool survey  # the camera runs on the leg that starts here, with a photo at each end

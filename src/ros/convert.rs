@@ -114,7 +114,7 @@ pub fn sortie_message(
             .collect(),
         geofence: ring_message(&plan.field.geofence),
         tuning: tuning_message(plan.settings.vehicle_of(&uav.id).as_flown().tuning()),
-        ..Default::default()
+        awaits_first_takeoff: false,
     }
 }
 

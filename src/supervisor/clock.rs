@@ -1,4 +1,4 @@
-//! The mission clock, which starts with the first plan and never runs back far.
+//! The clock behind the mission's. It runs from the first plan on, and never back far unless it is set.
 
 use serde::{Deserialize, Serialize};
 

@@ -167,13 +167,7 @@ impl Mission {
             return Ok(Arc::clone(current));
         }
         if self.plan.is_none() {
-            self.clock.restart_at(ticket.clock_s);
-            for uav in self.uavs.values_mut() {
-                [&mut uav.heard_s, &mut uav.unavailable_s]
-                    .into_iter()
-                    .flatten()
-                    .for_each(|time_s| *time_s -= ticket.clock_s);
-            }
+            self.set_clock_back(ticket.clock_s);
         }
         for (ids, is_lost) in [
             (&ticket.request.lost, true),
@@ -201,6 +195,9 @@ impl Mission {
             .iter()
             .map(|uav| UavTracker::new(uav, &plan))
             .collect();
+        self.is_grounded = !self.is_anyone_flying();
+        self.late_s = 0.0;
+        self.meetings.clear();
         self.plan = Some(Arc::clone(&plan));
         Ok(plan)
     }

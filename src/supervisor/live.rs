@@ -25,6 +25,12 @@ pub struct Mission {
     pub(super) field: Option<Field>,
     pub(super) origin: Option<LatLon>,
     pub(super) clock: Clock,
+    /// No UAV has taken off under the plan in force.
+    pub(super) is_grounded: bool,
+    /// How far the fleet was behind that plan when any of it last flew.
+    pub(super) late_s: f64,
+    /// Warnings of UAVs that may meet, and until when they stand.
+    pub(super) meetings: BTreeMap<String, f64>,
     pub(super) uavs: BTreeMap<String, Uav>,
     pub(super) plan: Option<Arc<Plan>>,
     /// One for each of the plan's UAVs.
@@ -152,6 +158,7 @@ impl Mission {
             self.triggers.failure = None;
         }
         self.doubt_height(id, &observation, clock_s);
+        self.start_clock(id, clock_s);
         Ok(())
     }
 
@@ -197,14 +204,6 @@ impl Mission {
             .or_else(home)
             .or(self.origin)
             .map(Frame::new)
-    }
-
-    pub fn clock_s(&self, now_s: f64) -> f64 {
-        if self.plan.is_some() {
-            self.clock.read_s(now_s)
-        } else {
-            0.0
-        }
     }
 
     /// The sortie that a UAV is to fly now, and its number from 1.

@@ -51,7 +51,7 @@ impl Mission {
             start_s: self
                 .plan
                 .as_ref()
-                .map_or(0.0, |plan| clock_s.max(plan.start_s)),
+                .map_or(0.0, |plan| self.waited_s(clock_s).max(plan.start_s)),
             fleet,
             explored,
             left: resumed.map(|plan| self.legs_left(plan, request)),

@@ -18,6 +18,10 @@ use crate::{Result, Settings};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Snapshot {
     clock: Clock,
+    #[serde(default)]
+    is_grounded: bool,
+    #[serde(default)]
+    late_s: f64,
     origin: Option<LatLon>,
     /// The latest field, if the plan is not of it.
     pending_field: Option<Field>,
@@ -44,6 +48,8 @@ impl Mission {
         };
         Snapshot {
             clock,
+            is_grounded: self.is_grounded,
+            late_s: self.late_s,
             origin: self.origin,
             pending_field: self
                 .field
@@ -60,6 +66,8 @@ impl Mission {
     pub fn restore(settings: Settings, snapshot: Snapshot, now_s: f64) -> Result<Self> {
         let Snapshot {
             mut clock,
+            is_grounded,
+            late_s,
             origin,
             pending_field,
             mut uavs,
@@ -76,6 +84,8 @@ impl Mission {
             settings,
             origin,
             clock,
+            is_grounded,
+            late_s,
             uavs,
             ..Self::default()
         };

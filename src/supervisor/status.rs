@@ -13,6 +13,8 @@ pub struct Status {
     pub time_left_s: f64,
     /// The latest field or settings were refused, and are still wanted.
     pub is_outdated: bool,
+    /// Warnings of UAVs that may soon come too close.
+    pub meetings: Vec<String>,
     pub uavs: Vec<UavStatus>,
 }
 
@@ -35,6 +37,9 @@ pub struct UavStatus {
     /// The share of its part of this revision.
     pub progress: f64,
     pub time_left_s: f64,
+    pub takeoff_in_s: f64,
+    /// Behind its plan; negative if ahead.
+    pub late_s: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +58,7 @@ impl Mission {
         let uavs = self
             .ids()
             .into_iter()
-            .map(|id| self.status_of(id, clock_s))
+            .map(|id| self.status_of(id, now_s))
             .collect();
         let Some(plan) = &self.plan else {
             let phase = if self.field.is_some() {
@@ -67,6 +72,7 @@ impl Mission {
                 explored: 0.0,
                 time_left_s: 0.0,
                 is_outdated: false,
+                meetings: Vec::new(),
                 uavs,
             };
         };
@@ -89,6 +95,7 @@ impl Mission {
             explored: plan.coverage - (plan.coverage - plan.explored_share) * (1.0 - share),
             time_left_s: self.time_left_s(clock_s),
             is_outdated: self.triggers.failure.is_some() && self.has_unplanned_input(),
+            meetings: self.meetings.keys().cloned().collect(),
             uavs,
         }
     }
@@ -99,7 +106,8 @@ impl Mission {
             .fold(0.0, f64::max)
     }
 
-    fn status_of(&self, id: &str, clock_s: f64) -> UavStatus {
+    fn status_of(&self, id: &str, now_s: f64) -> UavStatus {
+        let clock_s = self.clock_s(now_s);
         let seen = self.uavs.get(id).cloned().unwrap_or_default();
         let tracker = self.tracker_of(id);
         let state = match tracker.filter(|(uav, tracker)| tracker.stage.sortie < uav.sorties.len())
@@ -122,6 +130,9 @@ impl Mission {
             battery: seen.battery,
             progress: lanes_m.map_or(0.0, share_of),
             time_left_s: tracker.map_or(0.0, |(uav, tracker)| tracker.time_left_s(uav, clock_s)),
+            takeoff_in_s: self.takeoff_of(id, now_s).unwrap_or_default().delay_s,
+            late_s: (tracker.and_then(|(uav, tracker)| self.late_of_s(uav, tracker, clock_s)))
+                .unwrap_or(0.0),
         }
     }
 }

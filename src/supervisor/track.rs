@@ -184,6 +184,12 @@ impl Track {
         self.on_trial.clear();
     }
 
+    pub fn set_clock_back(&mut self, by_s: f64) {
+        let runs = self.proven.iter_mut().chain(&mut self.on_trial);
+        runs.for_each(|run| run.matched_s -= by_s);
+        self.last.iter_mut().for_each(|last| last.time_s -= by_s);
+    }
+
     /// How far the UAV can have flown since the last fix.
     fn stride_m(&mut self, fix: Fix) -> f64 {
         let last = self.last.replace(fix).unwrap_or(fix);

@@ -150,6 +150,13 @@ impl UavTracker {
         self.track.iter_mut().for_each(Track::interrupt);
     }
 
+    pub fn set_clock_back(&mut self, by_s: f64) {
+        self.home_since_s = self.home_since_s.map(|since_s| since_s - by_s);
+        self.track
+            .iter_mut()
+            .for_each(|track| track.set_clock_back(by_s));
+    }
+
     fn end_sortie(&mut self, clock_s: f64, uav: &UavPlan, plan: &Plan) {
         if let Some(run_m) = self.track.as_ref().and_then(Track::flown_to_the_end) {
             self.credit(run_m);
@@ -232,6 +239,29 @@ impl UavTracker {
         } else {
             None
         }
+    }
+
+    /// From lift-off on, which is sooner than `has_taken_off`.
+    pub fn is_airborne(&self, uav: &UavPlan) -> bool {
+        self.stage.has_taken_off || self.planned_by_height_s(uav).is_some()
+    }
+
+    /// [`Self::planned_s`], with the height counted. During a planned wait it is the time nearest to `expected_s`.
+    pub fn flown_to_s(&self, uav: &UavPlan, expected_s: f64) -> f64 {
+        let waiting_s = || {
+            let waypoints = &uav.sorties.get(self.stage.sortie)?.waypoints;
+            let near = (self.track.as_ref()?.segments.iter())
+                .filter(|segment| (segment.from_m - self.stage.along_m).abs() < NOISE_M);
+            let mut stays = near.flat_map(|segment| {
+                let start = waypoints[segment.waypoint].position();
+                // A change of layer is two waypoints, one above the other.
+                let before = waypoints[..=segment.waypoint].iter().rev();
+                before.take_while(move |at| at.position() == start)
+            });
+            let wait = stays.find(|at| at.wait_s > 0.0 && at.alt_m > 0.0)?;
+            Some(expected_s.max(wait.arrive_s).min(wait.depart_s))
+        };
+        (self.planned_by_height_s(uav).or_else(waiting_s)).unwrap_or_else(|| self.planned_s(uav))
     }
 
     /// Until its last landing, if all goes as planned from here.

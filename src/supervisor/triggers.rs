@@ -77,6 +77,8 @@ impl Mission {
     pub fn due_job(&mut self, now_s: f64) -> Option<Job> {
         let clock_s = self.clock.tick_s(now_s);
         self.notice_silence(clock_s);
+        self.follow_lateness(clock_s);
+        self.foresee_meetings(clock_s);
         let fit_uavs = self.fit_uavs();
         self.triggers
             .failure
@@ -217,7 +219,7 @@ impl Mission {
         fit.map(str::to_owned).collect()
     }
 
-    fn is_anyone_flying(&self) -> bool {
+    pub(super) fn is_anyone_flying(&self) -> bool {
         self.trackers
             .iter()
             .any(|tracker| tracker.stage.has_taken_off)

@@ -182,6 +182,10 @@ def test_the_reply_says_how_long_to_wait_before_take_off(station):
     sortie = survey(takeoff_delay_s=600.0)
     sortie.header.stamp.sec = station.ros.node.get_clock().now().to_msg().sec - 200
     assert 300 < station.upload(sortie).takeoff_delay_s <= 400
+    sortie.revision, sortie.awaits_first_takeoff = 2, True
+    reply = station.upload(sortie)
+    assert (reply.takeoff_delay_s, reply.awaits_first_takeoff) == (600, True)
+    assert "take off 600 s after the first UAV" in reply.message
 
 
 def test_the_pilot_is_told_of_a_start_elsewhere_and_of_a_mission_gone_out_of_date(station):

@@ -5,12 +5,13 @@ from functools import partial
 
 import pytest
 from field_coverage.msg import Status, UavState, UavStatus
+from nav_msgs.msg import Path
 from rcl_interfaces.msg import Log
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState, NavSatFix, NavSatStatus
 from std_msgs.msg import Header
 
-from ground_control import HOMES, GroundControl, homes, state, wgs84
+from ground_control import HOMES, GroundControl, homes, planned_place, state, wgs84
 
 BRIDGE = {"uavs.uav1.fix_topic": "mavros/global_position/global", "uavs.uav1.battery_topic": "mavros/battery"}
 # MAVROS gives heights above the ellipsoid.
@@ -41,6 +42,20 @@ def test_status_follows_a_uav_to_the_end(ros):
     assert (status.time_left_s, uav.time_left_s) == pytest.approx((makespan_s / 2,) * 2, abs=5)
     assert ground.fly_to_the_end(["uav1"]).explored == pytest.approx(1, abs=1e-4)
     assert not ros.latest(ground.sorties["uav1"], lambda sortie: sortie.number == 0).waypoints
+
+
+def test_the_clock_and_the_paths_stamps_start_at_the_first_take_off(ros):
+    ground, paths = GroundControl(ros, homes(1), simulated=True).planned(), ros.watch("uav1/path", Path)
+    sortie, makespan_s = ground.sortie("uav1", 1), ground.statuses[-1].makespan_s
+    for time_s in range(-200, 60):
+        ground.tick()
+        ground.report(state("uav1", *planned_place(sortie, time_s)))
+    status = ground.fresh_status()
+    assert (status.revision, status.time_left_s) == (1, pytest.approx(makespan_s - 60, abs=5))
+    assert status.uavs[0].late_s == pytest.approx(0, abs=5) and len(ground.sorties["uav1"]) == 1
+    assert [path.poses[0].header.stamp.sec - ground.START_S for path in paths] == pytest.approx(
+        [0, 200], abs=5
+    )
 
 
 def test_fixes_alone_take_a_mission_to_its_end(ros):

@@ -78,7 +78,10 @@ pub fn success(
             0 => "its fence is as it was".into(),
             _ => format!("its fence has {fence_items} points"),
         }),
-        (takeoff_delay_s > 0.0).then(|| format!("take off in {takeoff_delay_s:.0} s")),
+        (takeoff_delay_s > 0.0).then(|| match sortie.awaits_first_takeoff {
+            true => format!("take off {takeoff_delay_s:.0} s after the first UAV"),
+            false => format!("take off in {takeoff_delay_s:.0} s"),
+        }),
     ];
     let clauses: Vec<_> = clauses
         .into_iter()
@@ -95,11 +98,14 @@ pub fn success(
         fence_items,
         takeoff_delay_s,
         warnings: warnings.iter().map(convert::text).collect(),
-        ..Default::default()
+        awaits_first_takeoff: sortie.awaits_first_takeoff,
     }
 }
 
 pub fn takeoff_delay_s(now: Duration, sortie: &msg::Sortie) -> f64 {
+    if sortie.awaits_first_takeoff {
+        return sortie.takeoff_delay_s;
+    }
     let age = now.saturating_sub(convert::duration(&sortie.header.stamp));
     (sortie.takeoff_delay_s - age.as_secs_f64()).max(0.0)
 }

@@ -33,6 +33,7 @@ pub struct Report {
 /// What the node itself may have a lasting warning about.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Concern {
+    Separation,
     Damage,
     StateFile,
     OutputDir,
@@ -113,6 +114,7 @@ impl Report {
             Concern::Outdated,
             status.is_outdated.then(|| outdated.into()),
         );
+        self.worry(Concern::Separation, status.meetings.clone());
         let plan = mission.plan();
         let of_plan = plan.iter().flat_map(|plan| &plan.warnings);
         let warnings = self.warnings.values().flatten().chain(of_plan);
@@ -210,6 +212,7 @@ fn uav_message(uav: &UavStatus) -> msg::UavStatus {
         battery: uav.battery.unwrap_or(f64::NAN) as f32,
         progress: uav.progress,
         time_left_s: uav.time_left_s,
-        ..Default::default()
+        takeoff_in_s: uav.takeoff_in_s,
+        late_s: uav.late_s,
     }
 }

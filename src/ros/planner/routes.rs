@@ -13,11 +13,13 @@ use r2r::{Clock, Publisher};
 use crate::geometry::{Frame, Point, distance_m, heading_rad};
 use crate::ros::node::Node;
 use crate::ros::{convert, msg, qos};
-use crate::supervisor::Mission;
+use crate::supervisor::{Mission, Takeoff};
 use crate::{LatLon, Result};
 
 /// A shorter step is a climb or a descent, which has no heading of its own.
 const SHORTEST_STEP_M: f64 = 0.01;
+/// Times that have moved by more than this are published again.
+const MOVED_S: f64 = 10.0;
 
 pub struct Routes {
     origin: Publisher<NavSatFix>,
@@ -30,6 +32,10 @@ struct Route {
     sortie: Publisher<msg::Sortie>,
     /// The revision, and the number of the sortie if there is one.
     published: Option<(u32, Option<usize>)>,
+    /// The node's time at 0 on the mission clock, by the path's stamps.
+    epoch_s: f64,
+    /// By the node's time; None while it counts from the first take-off.
+    takeoff_s: Option<f64>,
 }
 
 impl Routes {
@@ -58,11 +64,19 @@ impl Routes {
                 }
             }
         }
-        let clock_s = mission.clock_s(node.now_s());
+        let now_s = node.now_s();
+        let clock_s = mission.clock_s(now_s);
+        let epoch_s = now_s - clock_s;
         for (id, route) in &mut self.uavs {
             let number = mission.current_sortie(id).map(|(number, _)| number);
             let current = Some((plan.revision, number));
-            if route.published == current {
+            let takeoff = mission.takeoff_of(id, now_s).unwrap_or_default();
+            let is_new = route.published != current;
+            // A UAV in the air is not given its sortie again, since ground control might upload it.
+            let is_sortie_due = is_new || route.has_takeoff_moved(takeoff, now_s);
+            let is_path_due =
+                is_new || !mission.awaits_takeoff() && (epoch_s - route.epoch_s).abs() > MOVED_S;
+            if !is_sortie_due && !is_path_due {
                 continue;
             }
             let mut sortie = match plan.uavs.iter().find(|uav| uav.id == *id) {
@@ -74,23 +88,37 @@ impl Routes {
                 },
             };
             sortie.header = header.clone();
-            let start_s = node.now_s() - clock_s;
-            node.publish(
-                &route.path,
-                &path_message(&sortie, Frame::new(plan.origin), start_s),
-            );
-            node.publish(&route.sortie, &sortie);
+            (sortie.takeoff_delay_s, sortie.awaits_first_takeoff) =
+                (takeoff.delay_s, takeoff.awaits_first);
+            if is_path_due {
+                node.publish(
+                    &route.path,
+                    &path_message(&sortie, Frame::new(plan.origin), epoch_s),
+                );
+                route.epoch_s = epoch_s;
+            }
+            if is_sortie_due {
+                node.publish(&route.sortie, &sortie);
+                route.takeoff_s = (!takeoff.awaits_first).then_some(now_s + takeoff.delay_s);
+            }
             route.published = current;
         }
     }
 }
 
 impl Route {
+    fn has_takeoff_moved(&self, takeoff: Takeoff, now_s: f64) -> bool {
+        let is_off = |told_s: f64| ((told_s - now_s).max(0.0) - takeoff.delay_s).abs() > MOVED_S;
+        !takeoff.awaits_first && self.takeoff_s.map_or(takeoff.delay_s > 0.0, is_off)
+    }
+
     fn new(node: &mut Node, id: &str) -> Result<Self> {
         Ok(Self {
             path: node.advertise(&format!("{id}/path"), qos::latched())?,
             sortie: node.advertise(&format!("{id}/sortie"), qos::latched())?,
             published: None,
+            epoch_s: 0.0,
+            takeoff_s: None,
         })
     }
 }
