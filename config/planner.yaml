@@ -53,6 +53,7 @@
       auto_replan: true
       silence_s: 10.0  # a UAV that is not heard for this long raises a warning
       replan_on_silence: false  # a silent UAV may still be flying
+      photo_feedback: false  # true counts ground as explored only where photos are reported
 
     # Without `uavs`, the fleet is whoever reports on fleet_state, at home where first seen.
     # uavs:

@@ -6,4 +6,4 @@ float64 altitude_m  # above home; NaN: unknown. Left at 0, it is on the ground a
 float32 battery -1.0  # 0 to 1; NaN or negative: unknown
 bool available true  # false takes it out of the mission
 bool paused  # it is airborne but not flying its mission, as in a hold, so its camera has stopped
-Photo[] photos  # those that its autopilot has reported since the last state
+Photo[] photos  # the latest that its autopilot has reported since the last state, in order

@@ -35,7 +35,7 @@ fn rule_of(key: &str) -> Rule {
         "holes" => Rule::Choice(&["avoid", "overfly"]),
         "autopilot" => Rule::Choice(&["px4", "ardupilot"]),
         "motion" => Rule::Choice(&["autopilot", "stop", "paper"]),
-        "auto_replan" | "replan_on_silence" | "use_sim_time" => Rule::Flag,
+        "auto_replan" | "replan_on_silence" | "photo_feedback" | "use_sim_time" => Rule::Flag,
         "effort" => Rule::Number(0.1, 100.0),
         "sweep_angle_deg" => Rule::Number(-360.0, 360.0),
         "altitude_m" | "ceiling_m" => Rule::Number(1.0, 10_000.0),

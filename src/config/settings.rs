@@ -85,6 +85,7 @@ pub struct MissionRules {
     pub auto_replan: bool,
     pub silence_s: f64,
     pub replan_on_silence: bool,
+    pub photo_feedback: bool,
 }
 
 /// A position whose halves may be set one at a time, as `ros2 param set` does.
@@ -162,6 +163,7 @@ impl Default for MissionRules {
             auto_replan: true,
             silence_s: 10.0,
             replan_on_silence: false,
+            photo_feedback: false,
         }
     }
 }

@@ -14,6 +14,7 @@ use mavlink::{MAVLinkV2MessageRaw, MavHeader, MavlinkReader, Message};
 
 use super::address::Address;
 use super::dialect::{HEARTBEAT_DATA, MavAutopilot, MavMessage, MavModeFlag, MavState, MavType};
+use super::feedback::WithFeedback;
 use super::port::{Peer, Port};
 use super::{AUTOPILOT_COMPONENT, OWN_COMPONENT};
 
@@ -152,7 +153,7 @@ impl Link {
                 (readers.entry(peer)).or_insert_with(|| MavlinkReader::new(VecDeque::new()));
             reader.get_mut().extend(&buffer[..count]);
             loop {
-                match reader.read_any_message() {
+                match reader.read_any_message_with_dialect(&WithFeedback) {
                     Ok((header, message)) => self.deliver(header, message, peer, events),
                     Err(MessageReadError::Parse(_)) => {}
                     Err(_) => break,

@@ -9,6 +9,7 @@ mod bridge;
 mod checklist;
 mod failure;
 mod feasibility;
+mod feedback;
 mod hold;
 mod link;
 mod mode;

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use mavlink::MessageData;
 
 use super::dialect::{
-    GLOBAL_POSITION_INT_DATA, GPS_RAW_INT_DATA, GpsFixType, HEARTBEAT_DATA, MavMessage, MavState,
-    SYS_STATUS_DATA,
+    GLOBAL_POSITION_INT_DATA, GPS_RAW_INT_DATA, GpsFixType, HEARTBEAT_DATA, MavBool, MavMessage,
+    MavState, SYS_STATUS_DATA,
 };
 use super::mode::{Activity, activity, is_armed};
 use crate::LatLon;
@@ -29,6 +29,8 @@ pub struct Report {
     pub available: bool,
     /// Armed, but out of its mission.
     pub paused: bool,
+    /// Its number from 1, and where it was taken.
+    pub photo: Option<(u32, LatLon)>,
 }
 
 /// What a vehicle is doing now.
@@ -45,6 +47,11 @@ pub struct Telemetry {
     heartbeat: Latest<HEARTBEAT_DATA>,
     mode_changes: u32,
     height_mm: Latest<i32>,
+    last_position: Option<LatLon>,
+    /// Once it has told of a captured image, a mere trigger counts for nothing.
+    tells_of_captures: bool,
+    /// The latest, until it has been reported. Its number stands for any that it replaced.
+    photo: Option<(u32, LatLon)>,
     battery_percent: Latest<i8>,
     has_fix: Latest<bool>,
     streams_requested: Latest<()>,
@@ -83,9 +90,22 @@ impl Telemetry {
             }
             MavMessage::GLOBAL_POSITION_INT(position) => {
                 self.height_mm.set(now, position.relative_alt);
+                self.last_position = position_of(position);
                 // Without a fix ArduPilot goes on sending its dead reckoning.
                 let is_fixed = self.has_fix.within(STALE_AFTER, now) != Some(&false);
                 return self.report(now, is_fixed.then_some(position));
+            }
+            MavMessage::CAMERA_IMAGE_CAPTURED(image) => {
+                self.tells_of_captures = true;
+                let at = LatLon::new(f64::from(image.lat) / 1e7, f64::from(image.lon) / 1e7);
+                if let (MavBool::MAV_BOOL_TRUE, Ok(index)) =
+                    (image.capture_result, u32::try_from(image.image_index))
+                {
+                    self.photo = Some((index + 1, at));
+                }
+            }
+            MavMessage::CAMERA_TRIGGER(trigger) if !self.tells_of_captures => {
+                self.photo = (self.last_position).map(|at| (trigger.seq.saturating_add(1), at));
             }
             MavMessage::SYS_STATUS(status) => {
                 self.battery_percent.set(now, status.battery_remaining)
@@ -146,7 +166,11 @@ impl Telemetry {
         missing.map(|(_, id, period)| (id, period)).collect()
     }
 
-    fn report(&self, now: Instant, position: Option<&GLOBAL_POSITION_INT_DATA>) -> Option<Report> {
+    fn report(
+        &mut self,
+        now: Instant,
+        position: Option<&GLOBAL_POSITION_INT_DATA>,
+    ) -> Option<Report> {
         let heartbeat = self.heartbeat.within(STALE_AFTER, now)?;
         let percent = self.battery_percent.within(STALE_AFTER, now);
         // A barometer drifts by metres, which would make a parked vehicle look airborne.
@@ -163,6 +187,7 @@ impl Telemetry {
             battery: percent
                 .filter(|percent| (0..=100).contains(*percent))
                 .map(|&percent| f32::from(percent) / 100.0),
+            photo: self.photo.take(),
             paused: matches!(activity(heartbeat), Activity::Holding | Activity::Piloted),
             available: activity(heartbeat) != Activity::Returning
                 && !matches!(

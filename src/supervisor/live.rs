@@ -112,6 +112,7 @@ impl Mission {
                 text,
             });
         }
+        let photo = (observation.photo).map(|(number, at)| (uav.count_photos(number), at));
         if std::mem::take(&mut uav.is_silent) {
             self.notices.push(Notice {
                 is_warning: false,
@@ -132,6 +133,10 @@ impl Mission {
         let fix = observation
             .fix()
             .filter(|&fix| frame.check_reaches(fix, id).is_ok());
+        tracker.needs_photos = self.settings.mission.photo_feedback;
+        if let Some((photos, at)) = photo.filter(|&(_, at)| frame.check_reaches(at, id).is_ok()) {
+            tracker.see_photo(photos, frame.to_local(at));
+        }
         if uav.unavailable || uav.lost {
             tracker.interrupt();
         } else if let Some(fix) = fix
@@ -151,6 +156,11 @@ impl Mission {
                 text: format!("{id} has landed from sortie {number} of {count}"),
             });
         }
+        self.notices
+            .extend(tracker.doubts.drain(..).map(|doubt| Notice {
+                is_warning: true,
+                text: doubt.about(id),
+            }));
         uav.has_flown |= tracker.stage.has_taken_off;
         let is_back = uav.is_standing() && uav.is_within(AT_HOME_M, plan.uavs[index].home);
         uav.is_out = tracker.stage.has_taken_off || uav.is_out && !is_back;

@@ -11,6 +11,7 @@ mod live;
 mod meetings;
 mod offline;
 mod order;
+mod photo_log;
 mod punctuality;
 mod roster;
 mod silence;

@@ -18,6 +18,8 @@ pub struct Observation {
     pub available: Option<bool>,
     /// It is out of its mission, as in a hold.
     pub is_paused: bool,
+    /// A photo's number, from 1, and where it was taken.
+    pub photo: Option<(u32, LatLon)>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -33,6 +35,8 @@ pub struct Uav {
     /// By ground control's word.
     pub lost: bool,
     pub has_flown: bool,
+    /// Of the last photo that it reported.
+    pub photo_number: u32,
     /// It has taken off and not come home, so where it comes down is no home.
     pub is_out: bool,
     /// These two are on the mission clock.
@@ -88,6 +92,12 @@ impl Uav {
         if self.unavailable {
             self.unavailable_s = Some(clock_s);
         }
+    }
+
+    /// How many photos it has taken up to this one. The numbers start again when its autopilot does.
+    pub fn count_photos(&mut self, number: u32) -> u32 {
+        let last = std::mem::replace(&mut self.photo_number, number);
+        number.checked_sub(last).unwrap_or(number)
     }
 
     pub fn is_standing(&self) -> bool {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::flown::{SurveyLeg, survey_legs};
+use super::photo_log::{Doubt, PhotoLog};
 use super::roster::Observation;
 use super::track::{Fix, NOISE_M, Track};
 use crate::geometry::{Frame, Point, distance_m};
@@ -19,6 +20,11 @@ pub struct UavTracker {
     pub legs: Vec<SurveyLeg>,
     pub stage: Stage,
     pub model: FlightModel,
+    /// Whether only reported photos count.
+    pub needs_photos: bool,
+    /// What they give cause for, until it is told.
+    pub doubts: Vec<Doubt>,
+    photos: PhotoLog,
     /// The last that it reported in this sortie.
     height_m: Option<f64>,
     /// Where it left its mission, if it is out of it.
@@ -71,7 +77,12 @@ impl UavTracker {
                 stage.along_m < NOISE_M,
             )
         });
+        let photos = (track.as_ref().zip(uav.sorties.get(stage.sortie)))
+            .map(|(track, sortie)| PhotoLog::new(&track.segments, sortie, plan.photo_spacing_m));
         Self {
+            needs_photos: false,
+            doubts: Vec::new(),
+            photos: photos.unwrap_or_default(),
             legs: survey_legs(uav, frame),
             stage,
             model,
@@ -146,6 +157,12 @@ impl UavTracker {
         has_landed
     }
 
+    /// Takes in the report of a photo that comes `photos` after the one before.
+    pub fn see_photo(&mut self, photos: u32, at: Point) {
+        let doubt = self.photos.hear(photos, at, self.stage.along_m);
+        self.doubts.extend(doubt.filter(|_| self.needs_photos));
+    }
+
     pub fn interrupt(&mut self) {
         self.track.iter_mut().for_each(Track::interrupt);
     }
@@ -168,12 +185,26 @@ impl UavTracker {
         };
         *self = Self {
             legs: std::mem::take(&mut self.legs),
+            doubts: std::mem::take(&mut self.doubts),
             ..Self::at(stage, uav, plan)
         };
     }
 
+    /// Takes in a stretch of the present sortie that was surely flown.
+    fn credit(&mut self, flown_m: (f64, f64)) {
+        if self.needs_photos {
+            self.doubts.extend(self.photos.follow(flown_m.1));
+            self.photos
+                .within(flown_m)
+                .into_iter()
+                .for_each(|part| self.mark(part));
+        } else {
+            self.mark(flown_m);
+        }
+    }
+
     /// Marks the survey legs within a stretch of the present sortie.
-    fn credit(&mut self, (from_m, to_m): (f64, f64)) {
+    fn mark(&mut self, (from_m, to_m): (f64, f64)) {
         let segments = self.track.as_ref().map_or(&[][..], |track| &track.segments);
         let reached = &segments[..segments.partition_point(|segment| segment.from_m < to_m)];
         for segment in reached

@@ -37,6 +37,7 @@ class Flight:
         self.speed_mps = 2.0
         self.spacing_m = self.since_photo_m = self.held_s = 0.0
         self.is_photo_due = False
+        self.does_camera_work = lambda: True
 
     def advance(self, time_s):
         vehicle = self.vehicle
@@ -64,7 +65,7 @@ class Flight:
         elif item.command == TRIGGER:
             # One photo at a corner serves the legs on both sides, so it is noted for each.
             if item.param3 and self.spacing_m:
-                self.photos.append((self.at, self.heading))
+                self.shoot(self.at)
             elif self.spacing_m and self.vehicle.current > self.vehicle.FIRST:
                 self.left_out.append((self.at, self.heading))
             self.spacing_m, self.since_photo_m = item.param1, 0.0
@@ -97,15 +98,21 @@ class Flight:
         self.track.append(self.at)
         return max(0.0, time_s - needed_s)
 
+    def shoot(self, at):
+        if self.does_camera_work():
+            if not self.photos or self.photos[-1][0] != at:
+                self.vehicle.report_photo(self.ground.degrees(at))
+            self.photos.append((at, self.heading))
+
     def shoot_along(self, length_m):
         if self.is_photo_due:
-            self.photos.append((self.at, self.heading))
+            self.shoot(self.at)
             self.is_photo_due = False
         if self.spacing_m:
             count, left_m = divmod(self.since_photo_m + length_m, self.spacing_m)
             for number in range(1, math.floor(count) + 1):
                 ahead_m = number * self.spacing_m - self.since_photo_m
-                self.photos.append((self.at + self.heading * ahead_m, self.heading))
+                self.shoot(self.at + self.heading * ahead_m)
             self.since_photo_m = left_m
 
     def photographed(self, width_m, length_m):

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 
 import shapely
+from pymavlink.dialects.v20 import ardupilotmega
 from pymavlink.dialects.v20 import common as mav
 
 MISSION, FENCE = mav.MAV_MISSION_TYPE_MISSION, mav.MAV_MISSION_TYPE_FENCE
@@ -51,6 +52,7 @@ class Vehicle:
         self.tamper = lambda item: None
         self.knows_set_current_command = True
         self.mode, self.refused_modes, self.velocity_mps = "mission", set(), 0j
+        self.photo_count = 0
         self.parameters = dict(self.PARAMETERS)
         self.heard = []
         assert attributes.keys() <= vars(self).keys()
@@ -89,6 +91,10 @@ class Vehicle:
 
     def say(self, text):
         self.send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_WARNING, text.encode()))
+
+    def report_photo(self, position):
+        self.photo_count += 1
+        self.send(self.photo_message(*(round(degrees * 1e7) for degrees in position)))
 
     def ack(self, partner, result, kind):
         self.send(mav.MAVLink_mission_ack_message(*partner, result, kind))
@@ -225,6 +231,9 @@ class ArduPilot(Vehicle):
     SHOOTS_OUTSIDE_MISSION = True
     as_float = float
 
+    def photo_message(self, lat, lon):
+        return ardupilotmega.MAVLink_camera_feedback_message(0, 0, 0, self.photo_count, lat, lon, *[0] * 7)
+
     def asked_mode(self, command):
         return command.param2
 
@@ -278,6 +287,10 @@ class Px4(Vehicle):
     SHOOTS_OUTSIDE_MISSION = False
     CHECKING_S = 0.2
     stored_at, was_feasible = -math.inf, False
+
+    def photo_message(self, lat, lon):
+        attitude, index = [1, 0, 0, 0], self.photo_count - 1
+        return mav.MAVLink_camera_image_captured_message(0, 0, 1, lat, lon, 0, 0, attitude, index, 1, b"")
 
     def asked_mode(self, command):
         return int(command.param2) << 16 | int(command.param3) << 24

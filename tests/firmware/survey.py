@@ -67,7 +67,11 @@ class Survey(contextlib.ExitStack):
             }
             return {"type": "Feature", "properties": properties, "geometry": geometry}
 
-        planner = {"vehicle": {"autopilot": self.autopilot}, "mission": {"auto_replan": False}, **CAMERA}
+        planner = {
+            "vehicle": {"autopilot": self.autopilot},
+            "mission": {"auto_replan": False, "photo_feedback": True},
+            **CAMERA,
+        }
         nodes = {"planner": planner, "mavlink_bridge": {"allow_mode_changes": len(self.vehicles) > 1}}
         namespace = self.ros.namespace
         contents = {

@@ -18,7 +18,11 @@ pub fn uav_state(id: String, report: Report) -> msg::UavState {
         battery: report.battery.unwrap_or(f32::NAN),
         available: report.available,
         paused: report.paused,
-        ..Default::default()
+        photos: Vec::from_iter(report.photo.map(|(number, at)| msg::Photo {
+            number,
+            latitude: at.lat,
+            longitude: at.lon,
+        })),
     }
 }
 

@@ -55,7 +55,10 @@ impl Telemetry {
         let mut observed = Vec::new();
         if let Some(fleet) = self.fleet.take() {
             node.work_at(convert::duration(&fleet.header.stamp));
-            observed.extend(fleet.uavs.iter().map(|uav| (uav.id.clone(), of_state(uav))));
+            for uav in &fleet.uavs {
+                let all = uav.photos.iter().map(of_photo).chain([of_state(uav)]);
+                observed.extend(all.map(|observation| (uav.id.clone(), observation)));
+            }
         }
         for Source { id, topic, inbox } in &mut self.own.fixes {
             let Some(fix) = inbox.take() else { continue };
@@ -168,6 +171,14 @@ fn of_state(state: &msg::UavState) -> Observation {
         battery: Some(state.battery.into()),
         available: Some(state.available),
         is_paused: state.paused,
+        photo: None,
+    }
+}
+
+fn of_photo(photo: &msg::Photo) -> Observation {
+    Observation {
+        photo: Some((photo.number, LatLon::new(photo.latitude, photo.longitude))),
+        ..Observation::default()
     }
 }
 

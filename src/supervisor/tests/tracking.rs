@@ -137,7 +137,7 @@ fn sorties_move_on_for_a_uav_that_reports_no_height() {
                     altitude_m: Some(f64::NAN),
                     battery: Some(f64::NAN),
                     available: None,
-                    is_paused: false,
+                    ..Observation::default()
                 },
             )
             .unwrap();
