@@ -13,10 +13,13 @@ find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES std_msgs)
 
-# scripts/setup installs NumPy inside this folder, from where CMake refuses to export headers.
+# The wheels' Python generator, unlike Jazzy's own, exports NumPy's headers. scripts/setup installs
+# NumPy inside this folder, from where CMake refuses to export them.
 get_target_property(headers ${PROJECT_NAME}__rosidl_generator_py INTERFACE_INCLUDE_DIRECTORIES)
-set_target_properties(${PROJECT_NAME}__rosidl_generator_py PROPERTIES
-  INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${headers}>")
+if(headers)
+  set_target_properties(${PROJECT_NAME}__rosidl_generator_py PROPERTIES
+    INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${headers}>")
+endif()
 
 # r2r binds only installed interfaces, so ours are staged as a prefix. It caches its bindings by
 # the prefixes' paths: naming this one after the interfaces' fields makes it notice an edit.
