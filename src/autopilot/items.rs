@@ -108,7 +108,7 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
 }
 
 /// Degrees clockwise from north, in whole ones as ArduPilot stores them.
-fn bearing_deg(from: &Waypoint, to: &Waypoint) -> f32 {
+pub(super) fn bearing_deg(from: &Waypoint, to: &Waypoint) -> f32 {
     let step = Frame::new(from.position()).to_local(to.position());
     step.x
         .atan2(step.y)
@@ -147,7 +147,7 @@ impl Item {
         };
         let params = match uav.autopilot {
             // A yaw of 0 would mean "face north".
-            Autopilot::Px4 => [hold_s, radius_m, 0.0, yaw_deg.unwrap_or(f32::NAN)],
+            Autopilot::Px4 | Autopilot::Dji => [hold_s, radius_m, 0.0, yaw_deg.unwrap_or(f32::NAN)],
             // It stores whole seconds, no radius and no yaw, and Mission Planner reads no null from a `.plan`.
             Autopilot::Ardupilot => [hold_s.round(), 0.0, 0.0, 0.0],
         };

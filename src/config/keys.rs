@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Settings, UavSettings, check_uav_id};
 use crate::error::refuse;
-
+use crate::model::DjiModel;
 use crate::{ErrorKind, Result};
 
 /// What a key accepts.
@@ -33,7 +33,8 @@ fn rule_of(key: &str) -> Rule {
     match key.rsplit('.').next().unwrap_or(key) {
         "planner" => Rule::Choice(&["min_time", "trapezoid", "wavefront"]),
         "holes" => Rule::Choice(&["avoid", "overfly"]),
-        "autopilot" => Rule::Choice(&["px4", "ardupilot"]),
+        "autopilot" => Rule::Choice(&["px4", "ardupilot", "dji"]),
+        "dji_model" => Rule::Choice(&DjiModel::NAMES),
         "motion" => Rule::Choice(&["autopilot", "stop", "paper"]),
         "auto_replan" | "replan_on_silence" | "photo_feedback" | "use_sim_time" => Rule::Flag,
         "effort" => Rule::Number(0.1, 100.0),
@@ -141,6 +142,15 @@ impl Settings {
                 set(&mut tree, &motion, &"paper".into())?;
             }
         }
+        for section in given
+            .iter()
+            .filter_map(|key| key.strip_suffix(".dji_model"))
+        {
+            let autopilot = format!("{section}.autopilot");
+            if !given.contains(&autopilot) {
+                set(&mut tree, &autopilot, &"dji".into())?;
+            }
+        }
         let mut settings: Self = serde_json::from_value(tree)
             .map_err(|error| ErrorKind::Settings.because(error.to_string()))?;
         // What `pairs` listed for an unset climb rate leaves it unset, and so free to follow each autopilot.
@@ -198,9 +208,7 @@ fn set(tree: &mut Value, key: &str, value: &Value) -> Result<()> {
     *slot = match rule.admit(value) {
         Some(admitted) => admitted,
         None if value.is_null() && !slot.is_string() && !has_default() => Value::Null,
-        None if value.is_null() && key.starts_with("uavs.") && matches!(rule, Rule::Choice(_)) => {
-            Value::Null
-        }
+        None if value.is_null() && !has_default() && matches!(rule, Rule::Choice(_)) => Value::Null,
         None => refuse!(Settings, "{key} is {value}; it must be {}", rule.wording()),
     };
     Ok(())

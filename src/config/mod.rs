@@ -1,5 +1,6 @@
 //! Keys, defaults and ranges, and the models that they make for a job.
 
+mod fleet_camera;
 mod keys;
 mod settings;
 mod uav_id;

@@ -10,7 +10,8 @@ use crate::error::refuse;
 use crate::geometry::LatLon;
 use crate::limits::MAX_UAVS;
 use crate::model::{
-    Autopilot, Camera, FlightModel, Imaging, MotionKind, Overlap, Payload, TuningKeys, Vehicle,
+    Autopilot, Camera, DjiModel, FlightModel, Imaging, MotionKind, Overlap, Payload, TuningKeys,
+    Vehicle,
 };
 
 const DEFAULT_ALTITUDE_M: f64 = 60.0;
@@ -113,6 +114,7 @@ pub struct UavSettings {
     pub swap_s: Option<f64>,
     pub max_mission_items: Option<u32>,
     pub autopilot: Option<Autopilot>,
+    pub dji_model: Option<DjiModel>,
 }
 
 impl Default for Settings {
@@ -198,10 +200,13 @@ impl Settings {
         let uavs = ids
             .map(|id| (id.clone(), self.uavs.get(&id).cloned().unwrap_or_default()))
             .collect();
-        Ok(Self {
+        let settings = Self {
             uavs,
             ..self.clone()
-        })
+        };
+        // The fleet decides the camera, and that the height.
+        settings.check_together()?;
+        Ok(settings)
     }
 
     /// The configured UAVs, with `uav2` before `uav10`.
@@ -212,12 +217,13 @@ impl Settings {
     }
 
     pub(crate) fn imaging(&self) -> Imaging {
-        let for_resolution_m = self.gsd_cm.map(|gsd_cm| self.camera.altitude_for_m(gsd_cm));
+        let camera = self.fleet_camera();
+        let for_resolution_m = self.gsd_cm.map(|gsd_cm| camera.altitude_for_m(gsd_cm));
         let altitude_m = self
             .altitude_m
             .or(for_resolution_m)
             .unwrap_or(DEFAULT_ALTITUDE_M);
-        self.camera.imaging(altitude_m, self.overlap)
+        camera.imaging(altitude_m, self.overlap)
     }
 
     pub(crate) fn payload(&self) -> Payload {
@@ -226,7 +232,7 @@ impl Settings {
 
     /// How this UAV flies a survey: no faster than the camera allows.
     pub(crate) fn model_of(&self, id: &str) -> FlightModel {
-        FlightModel::new(self.vehicle_of(id), self.payload().max_speed_mps)
+        FlightModel::carrying(self.vehicle_of(id), &self.payload())
     }
 
     /// The vehicle as configured for this UAV, before the camera limits its speed.
@@ -245,6 +251,7 @@ impl Settings {
             swap_s: own.swap_s.unwrap_or(common.swap_s),
             max_mission_items: own.max_mission_items.unwrap_or(common.max_mission_items),
             autopilot: own.autopilot.unwrap_or(common.autopilot),
+            dji_model: own.dji_model.or(common.dji_model),
         }
     }
 
@@ -307,6 +314,15 @@ impl Settings {
 
     /// Checks what no single key can: that the values make sense together.
     pub(super) fn check_together(&self) -> Result<()> {
+        let own = self.uavs.keys().map(|id| self.vehicle_of(id));
+        let mut vehicles = own.chain(self.uavs.is_empty().then_some(self.vehicle));
+        if vehicles.any(|vehicle| vehicle.autopilot == Autopilot::Dji && vehicle.dji().is_none()) {
+            refuse!(
+                Settings,
+                "the autopilot dji needs vehicle.dji_model, or each UAV's own: one of {}",
+                DjiModel::NAMES.join(", ")
+            );
+        }
         let camera = &self.camera;
         if camera.focal_length_mm.is_some() != camera.sensor_width_mm.is_some() {
             refuse!(

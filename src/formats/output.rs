@@ -17,7 +17,8 @@ const PLAN_FILE: &str = "plan.json";
 
 impl Plan {
     /// Writes `plan.json`, `map.svg`, `plan.geojson`, `plan.kml` and, for each sortie,
-    /// `<uav>-<n>.plan` and `<uav>-<n>.waypoints`. The folder is made if need be.
+    /// `<uav>-<n>.plan` and `<uav>-<n>.waypoints`, or for DJI `<uav>-<n>.kmz`.
+    /// The folder is made if need be.
     ///
     /// The missions of an earlier plan in the folder are removed; other files are left alone.
     /// Nothing is replaced until all is written, so a full disk leaves the earlier plan whole.
@@ -40,9 +41,11 @@ impl Plan {
             (PLAN_FILE.to_owned(), plan_json::write(self)?),
             ("map.svg".to_owned(), self.to_svg().into_bytes()),
         ];
-        let exported = export::files(self).into_iter();
-        files.extend(exported.map(|(name, text)| (name, text.into_bytes())));
-        replace_files(folder, &files, self).map_err(|error| {
+        let written = export::files(self).and_then(|exported| {
+            files.extend(exported);
+            replace_files(folder, &files, self)
+        });
+        written.map_err(|error| {
             let folder = folder.display();
             ErrorKind::File.because(format!("{folder}: the plan cannot be written: {error}"))
         })
@@ -101,7 +104,8 @@ fn earlier_missions(folder: &Path, plan: &Plan) -> io::Result<Vec<String>> {
 fn uav_of_mission(file_name: &str) -> Option<&str> {
     let (stem, extension) = file_name.rsplit_once('.')?;
     let (id, number) = stem.rsplit_once('-')?;
-    (matches!(extension, "plan" | "waypoints") && number.parse::<u32>().is_ok()).then_some(id)
+    (matches!(extension, "plan" | "waypoints" | "kmz") && number.parse::<u32>().is_ok())
+        .then_some(id)
 }
 
 fn fleet_of_plan_in(folder: &Path) -> Option<Vec<String>> {
@@ -121,6 +125,7 @@ fn fleet_of_plan_in(folder: &Path) -> Option<Vec<String>> {
 /// Finds our missions where their `plan.json` is gone.
 fn bears_our_name(path: &Path) -> bool {
     let bytes = read_file(path, MAX_PLAN_BYTES).unwrap_or_default();
-    serde_json::from_slice::<serde_json::Value>(&bytes)
-        .is_ok_and(|mission| mission["groundStation"] == env!("CARGO_PKG_NAME"))
+    export::dji::is_ours(&bytes)
+        || serde_json::from_slice::<serde_json::Value>(&bytes)
+            .is_ok_and(|mission| mission["groundStation"] == env!("CARGO_PKG_NAME"))
 }

@@ -67,6 +67,7 @@ fn lists(autopilot: Autopilot) -> (&'static [Tuned], &'static [&'static str]) {
     match autopilot {
         Autopilot::Px4 => (&PX4_TUNED, &PX4_NEEDED),
         Autopilot::Ardupilot => (&ARDUPILOT_TUNED, &ARDUPILOT_NEEDED),
+        Autopilot::Dji => (&[], &[]),
     }
 }
 
@@ -75,6 +76,7 @@ pub fn warnings(job: &UploadJob, autopilot: Autopilot, values: &Values) -> Vec<S
     let mut warnings = match autopilot {
         Autopilot::Px4 => check.px4(),
         Autopilot::Ardupilot => check.ardupilot(),
+        Autopilot::Dji => Vec::new(),
     };
     warnings.extend(lists(autopilot).0.iter().map(|&tuned| check.tuned(tuned)));
     let mut unread = names(autopilot);

@@ -37,6 +37,7 @@ impl Mode {
             Autopilot::Ardupilot => {
                 is_copter(heartbeat).then_some(Self::Copter(heartbeat.custom_mode))
             }
+            Autopilot::Dji => None,
         }
     }
 

@@ -41,6 +41,11 @@ pub struct Receipt {
 impl UploadJob {
     /// Anyone may publish a sortie, and a NaN would reach the autopilot as latitude 0.
     pub(super) fn check(&self) -> Result<(), Failure> {
+        if self.uav.autopilot == Autopilot::Dji {
+            return Err(Cause::NoSortie.because(
+                "its sortie is for a DJI aircraft, which takes no MAVLink mission: load its .kmz from the planner's output_dir",
+            ));
+        }
         let waypoints = &self.sortie.waypoints;
         let radius_m = self.uav.acceptance_radius_m;
         let is_position = |at: LatLon| at.lat.abs() <= 90.0 && at.lon.abs() <= 180.0;

@@ -70,10 +70,7 @@ impl Camera {
 
     pub fn imaging(&self, altitude_m: f64, overlap: Overlap) -> Imaging {
         let width_m = altitude_m * self.width_per_height();
-        let length_m = match self.vfov_deg {
-            Some(angle_deg) => altitude_m * span_per_height(angle_deg),
-            None => width_m * f64::from(self.image_height_px) / f64::from(self.image_width_px),
-        };
+        let length_m = self.length_m(altitude_m);
         let pixel_m = width_m / f64::from(self.image_width_px);
         let cell = Cell {
             width_m: width_m * (1.0 - overlap.side),
@@ -90,6 +87,35 @@ impl Camera {
                 min_interval_s: self.min_interval_s,
                 works_in_corners: cell.width_m.hypot(cell.length_m) <= width_m.min(length_m),
             },
+        }
+    }
+
+    /// A camera that sees no more, no finer and no more often than either, so that its plan suits both.
+    pub fn least_of(self, other: Self) -> Self {
+        if self == other {
+            return self;
+        }
+        let pixel = |camera: &Self| camera.width_per_height() / f64::from(camera.image_width_px);
+        let width = self.width_per_height().min(other.width_per_height());
+        let length = self.length_m(1.0).min(other.length_m(1.0));
+        let angle_deg = |span: f64| Some(2.0 * (span / 2.0).atan().to_degrees());
+        Self {
+            hfov_deg: angle_deg(width),
+            vfov_deg: angle_deg(length),
+            focal_length_mm: None,
+            sensor_width_mm: None,
+            image_width_px: (width / pixel(&self).max(pixel(&other))).round() as u32,
+            min_interval_s: self.min_interval_s.max(other.min_interval_s),
+            ..self
+        }
+    }
+
+    /// The footprint along the lane.
+    fn length_m(&self, altitude_m: f64) -> f64 {
+        let width_m = altitude_m * self.width_per_height();
+        match self.vfov_deg {
+            Some(angle_deg) => altitude_m * span_per_height(angle_deg),
+            None => width_m * f64::from(self.image_height_px) / f64::from(self.image_width_px),
         }
     }
 

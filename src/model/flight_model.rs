@@ -5,13 +5,18 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use super::motion::{self, Motion};
-use super::{Corner, MotionKind, Segment, Tuning, Vehicle};
+use super::{Autopilot, Corner, DjiApp, MotionKind, Payload, PhotoStops, Segment, Tuning, Vehicle};
 
 #[derive(Clone, Debug)]
 pub struct FlightModel {
     /// With the speed that it cruises at.
     pub vehicle: Vehicle,
     pub tuning: Tuning,
+    /// None for a UAV that shoots as it flies.
+    pub photo_stops: Option<PhotoStops>,
+    /// What a metre of work adds to its time at cruise speed, and to its mission's items.
+    pub work_s_per_m: f64,
+    pub work_items_per_m: f64,
     motion: Arc<dyn Motion>,
 }
 
@@ -28,6 +33,43 @@ impl FlightModel {
             motion: motion::of(&vehicle, tuning),
             vehicle,
             tuning,
+            photo_stops: None,
+            work_s_per_m: 0.0,
+            work_items_per_m: 0.0,
+        }
+    }
+
+    /// The vehicle at work with this payload.
+    pub fn carrying(vehicle: Vehicle, payload: &Payload) -> Self {
+        let has_no_trigger = vehicle
+            .dji()
+            .is_some_and(|aircraft| aircraft.app == DjiApp::Fly);
+        Self::new(vehicle, payload.max_speed_mps)
+            .stopping(has_no_trigger.then(|| PhotoStops::of(payload)))
+    }
+
+    fn stopping(mut self, photo_stops: Option<PhotoStops>) -> Self {
+        self.photo_stops = photo_stops;
+        self.work_items_per_m = photo_stops.map_or(0.0, |stops| 1.0 / stops.spacing_m);
+        self.work_s_per_m = self
+            .timed_stops()
+            .map_or(0.0, |stops| stops.added_s_per_m(&self));
+        self
+    }
+
+    /// The paper's motion never stops.
+    fn timed_stops(&self) -> Option<PhotoStops> {
+        self.photo_stops
+            .filter(|_| self.vehicle.motion != MotionKind::Paper)
+    }
+
+    /// A waypoint, and on MAVLink a camera command.
+    #[inline]
+    pub fn items_per_leg_end(&self) -> f64 {
+        if self.vehicle.autopilot == Autopilot::Dji {
+            1.0
+        } else {
+            2.0
         }
     }
 
@@ -36,7 +78,7 @@ impl FlightModel {
         if self.is_as_flown() {
             self.clone()
         } else {
-            Self::new(self.vehicle.as_flown(), f64::INFINITY)
+            Self::new(self.vehicle.as_flown(), f64::INFINITY).stopping(self.photo_stops)
         }
     }
 
@@ -44,7 +86,7 @@ impl FlightModel {
         self.vehicle.motion == MotionKind::Autopilot
     }
 
-    /// Whether the two lose the same time in any corner, so that a search can share their prices.
+    /// Whether the two spend the same time and items on any corner, so that a search can share their prices.
     pub fn corners_like(&self, other: &Self) -> bool {
         let cornering = |Self {
                              vehicle, tuning, ..
@@ -56,13 +98,19 @@ impl FlightModel {
                 Some((vehicle.autopilot, *tuning)),
             ),
         };
-        cornering(self) == cornering(other)
+        cornering(self) == cornering(other) && self.items_per_leg_end() == other.items_per_leg_end()
     }
 
     pub fn time_s(&self, segment: Segment) -> f64 {
         match segment {
             Segment::Takeoff { height_m } => self.motion.takeoff_s(height_m, &self.tuning),
-            Segment::Transit { length_m } | Segment::Work { length_m } => self.cruise_s(length_m),
+            Segment::Transit { length_m } => self.cruise_s(length_m),
+            Segment::Work { length_m } => {
+                let stops_s = self
+                    .timed_stops()
+                    .map(|stops| stops.added_s(length_m, self));
+                self.cruise_s(length_m) + stops_s.unwrap_or(0.0)
+            }
             Segment::Climb { rise_m } => self.climb_s(rise_m),
             Segment::Turn(corner) => self.turn_s(corner),
             Segment::Halt(corner) => self.motion.halt_s(corner),

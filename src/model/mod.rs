@@ -1,16 +1,20 @@
 //! What a flight costs: the vehicle's motion and energy, and its payload.
 
 mod camera;
+mod dji;
 mod flight_model;
 mod motion;
 mod payload;
+mod photo_stops;
 mod segment;
 mod tuning;
 mod vehicle;
 
 pub use camera::{Camera, Imaging, Overlap};
+pub use dji::{DjiAircraft, DjiApp, DjiModel};
 pub use flight_model::FlightModel;
 pub use payload::{Cell, Payload};
+pub use photo_stops::PhotoStops;
 pub use segment::{Corner, LONG_LEG_M, Segment};
 pub use tuning::{Tuning, TuningKeys};
 pub use vehicle::{Autopilot, MotionKind, Vehicle};

@@ -37,7 +37,7 @@ pub struct TuningKeys {
 }
 
 impl Tuning {
-    /// The defaults of PX4 1.17 and ArduCopter 4.6.
+    /// The defaults of PX4 1.17 and ArduCopter 4.6, and what is assumed of DJI's aircraft.
     pub fn stock(autopilot: Autopilot) -> Self {
         let px4 = Self {
             accel_mps2: 3.0,
@@ -59,6 +59,15 @@ impl Tuning {
                 max_speed_mps: f64::INFINITY,
                 climb_rate_mps: 2.5,
                 land_rate_mps: 0.5,
+                ..px4
+            },
+            Autopilot::Dji => Self {
+                // What DJI Pilot 2's own estimate of a route's time implies.
+                accel_mps2: 2.5,
+                // It stops on each waypoint, so this is only for the error of its position.
+                acceptance_radius_m: 1.0,
+                max_speed_mps: 15.0,
+                descent_rate_mps: 3.0,
                 ..px4
             },
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Tuning, TuningKeys};
+use super::{DjiAircraft, DjiModel, Tuning, TuningKeys};
 
 /// The climb rate of the motions that follow no autopilot.
 const PLAIN_CLIMB_RATE_MPS: f64 = 3.0;
@@ -17,6 +17,8 @@ pub enum Autopilot {
     Px4,
     /// ArduPilot, whose missions start with a home item.
     Ardupilot,
+    /// A DJI aircraft, which takes its route from a `.kmz` and speaks no MAVLink.
+    Dji,
 }
 
 /// How the vehicle is taken to move.
@@ -48,13 +50,15 @@ pub struct Vehicle {
     /// 0 for no limit.
     pub max_mission_items: u32,
     pub autopilot: Autopilot,
+    /// It counts only with DJI's autopilot.
+    pub dji_model: Option<DjiModel>,
 }
 
 impl Autopilot {
     /// How often it checks whether a photo is due.
     pub(crate) fn trigger_rate_hz(self) -> f64 {
         match self {
-            Self::Px4 => 20.0,
+            Self::Px4 | Self::Dji => 20.0,
             Self::Ardupilot => 50.0,
         }
     }
@@ -78,6 +82,7 @@ impl Default for Vehicle {
             swap_s: 120.0,
             max_mission_items: 500,
             autopilot: Autopilot::Px4,
+            dji_model: None,
         }
     }
 }
@@ -85,7 +90,10 @@ impl Default for Vehicle {
 impl Vehicle {
     /// The values that its motion goes by.
     pub fn tuning(&self) -> Tuning {
-        let stock = Tuning::stock(self.autopilot);
+        let mut stock = Tuning::stock(self.autopilot);
+        if let Some(aircraft) = self.dji() {
+            stock.max_speed_mps = aircraft.max_speed_mps;
+        }
         if self.motion == MotionKind::Autopilot {
             return self.tuning.over(stock);
         }
@@ -108,11 +116,20 @@ impl Vehicle {
         }
     }
 
+    pub fn dji(&self) -> Option<&'static DjiAircraft> {
+        let model = self.dji_model.filter(|_| self.autopilot == Autopilot::Dji);
+        model.map(DjiModel::aircraft)
+    }
+
+    /// A DJI route's items are its waypoints.
     pub fn item_limit(&self) -> usize {
+        let most = self
+            .dji()
+            .map_or(usize::MAX, |aircraft| aircraft.app.most_waypoints());
         if self.max_mission_items == 0 {
-            usize::MAX
+            most
         } else {
-            self.max_mission_items as usize
+            most.min(self.max_mission_items as usize)
         }
     }
 }

@@ -120,7 +120,7 @@ impl<'a> PlacedUav<'a> {
                 };
                 Allowance {
                     flight_s: model.usable_s(charge) - fixed_s - spare_s - slack_s - held_back_s,
-                    items: if vehicle.max_mission_items == 0 {
+                    items: if vehicle.item_limit() == usize::MAX {
                         f64::INFINITY
                     } else {
                         (items - spare_items) as f64

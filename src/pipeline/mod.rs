@@ -17,6 +17,7 @@ use self::candidates::Candidates;
 use self::fleet::PlacedUav;
 use self::homes::homes;
 use self::measure::{unexplored, unplanned};
+use crate::autopilot::dji::dji_route;
 use crate::autopilot::items::mission_items;
 use crate::deconflict::closest_approach_m;
 use crate::error::refuse;
@@ -134,9 +135,10 @@ fn uav_plan(
     settings: &Settings,
     frame: Frame,
 ) -> Result<UavPlan> {
+    let model = settings.model_of(&uav.id);
     let FlightModel {
         vehicle, tuning, ..
-    } = settings.model_of(&uav.id);
+    } = model;
     let sortie = |timeline: &Vec<TimedPoint>| Sortie {
         waypoints: timeline
             .iter()
@@ -156,9 +158,11 @@ fn uav_plan(
     };
     for mut sortie in sorties.iter().map(sortie) {
         let excess = |sortie: &Sortie| {
-            mission_items(sortie, &plan, 0.0)
-                .len()
-                .saturating_sub(vehicle.item_limit())
+            let count = match vehicle.dji() {
+                Some(_) => dji_route(sortie, &model, 0.0).len(),
+                None => mission_items(sortie, &plan, 0.0).len(),
+            };
+            count.saturating_sub(vehicle.item_limit())
         };
         // Turning to a lane can take an item, which the planners do not count.
         while let dropped @ 1.. = excess(&sortie) {
@@ -175,7 +179,7 @@ fn uav_plan(
                     "{} needs {} mission items to get home; max_mission_items is {}",
                     uav.id,
                     vehicle.item_limit() + dropped,
-                    vehicle.max_mission_items
+                    vehicle.item_limit()
                 );
             }
             facing

@@ -3,6 +3,7 @@
 use super::fleet::PlacedUav;
 use crate::autopilot::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
 use crate::geometry::Frame;
+use crate::model::Autopilot;
 use crate::plan::{Plan, Sortie, UavPlan, Warning};
 use crate::trajectory::{PathPoint, SortiePath, airborne_s};
 
@@ -60,7 +61,8 @@ fn speed_limits(plan: &Plan, fleet: &[PlacedUav]) -> impl Iterator<Item = Warnin
 
 fn fence(plan: &Plan) -> Option<Warning> {
     let (points, most) = (point_count(&plan_fence(plan)), MOST_FENCE_POINTS);
-    let is_flown = plan.uavs.iter().any(|uav| !uav.sorties.is_empty());
+    let is_flown =
+        (plan.uavs.iter()).any(|uav| !uav.sorties.is_empty() && uav.autopilot != Autopilot::Dji);
     (is_flown && points > most).then_some(Warning::FenceTooLarge { points, most })
 }
 
@@ -117,6 +119,7 @@ fn flown_path(sortie: &Sortie, placed: &PlacedUav, plan: &Plan) -> SortiePath {
         .map(|waypoint| PathPoint {
             raised_m: (waypoint.alt_m - plan.altitude_m).max(0.0),
             wait_s: waypoint.wait_s + waypoint.hold_s,
+            survey: waypoint.survey,
             ..PathPoint::new(frame.to_local(waypoint.position()))
         })
         .collect();
@@ -124,6 +127,7 @@ fn flown_path(sortie: &Sortie, placed: &PlacedUav, plan: &Plan) -> SortiePath {
         let is_above = next.at == point.at;
         if is_above {
             (point.raised_m, point.wait_s) = (next.raised_m, point.wait_s + next.wait_s);
+            point.survey = next.survey;
         }
         is_above
     });

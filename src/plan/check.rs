@@ -6,6 +6,7 @@ use crate::config::check_uav_id;
 use crate::error::refuse;
 use crate::geometry::Frame;
 use crate::limits::MAX_UAVS;
+use crate::model::Autopilot;
 
 /// Far beyond any mission, and far below where sums of times lose their milliseconds.
 const LATEST_S: f64 = 1e10;
@@ -51,6 +52,12 @@ impl Plan {
             check_uav_id(id)?;
             if self.uavs[..index].iter().any(|other| other.id == *id) {
                 refuse!(File, "the plan has two UAVs named {id}");
+            }
+            if (uav.autopilot == Autopilot::Dji) != self.settings.vehicle_of(id).dji().is_some() {
+                refuse!(
+                    File,
+                    "the autopilot of {id} is not the one in the plan's settings"
+                );
             }
             if !(0.0..=1.0).contains(&uav.battery)
                 || !is_time(uav.ready_s)

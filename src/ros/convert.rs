@@ -102,6 +102,7 @@ pub fn sortie_message(
         autopilot: match uav.autopilot {
             Autopilot::Px4 => "px4".into(),
             Autopilot::Ardupilot => "ardupilot".into(),
+            Autopilot::Dji => "dji".into(),
         },
         photo_spacing_m: plan.photo_spacing_m,
         takeoff_delay_s: from_ground.map_or(0.0, |sortie| (sortie.start_s() - clock_s).max(0.0)),

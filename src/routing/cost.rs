@@ -13,8 +13,6 @@ use crate::model::{Cell, Corner};
 pub const TOUCHING_M: f64 = 0.045;
 /// Ten times the error of `heading_rad`.
 const STRAIGHT_ON_RAD: f64 = 2e-5;
-/// A waypoint and a camera command.
-pub const ITEMS_PER_LEG_END: f64 = 2.0;
 /// Looking at this many corners takes a few times as long as one of the router's moves.
 const WORK_PER_MOVE: usize = 60;
 
@@ -22,6 +20,8 @@ const WORK_PER_MOVE: usize = 60;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
     pub length_m: f64,
+    /// The part of that length with the payload running.
+    pub work_m: f64,
     /// What its corners add to the time at cruise speed.
     pub corners_s: f64,
     pub items: f64,
@@ -48,8 +48,14 @@ pub struct Ways<'a> {
 
 impl Cost {
     pub fn along(leg: &Leg) -> Self {
+        Self::of_work(leg.length_m())
+    }
+
+    #[inline]
+    pub fn of_work(length_m: f64) -> Self {
         Self {
-            length_m: leg.length_m(),
+            length_m,
+            work_m: length_m,
             ..Self::default()
         }
     }
@@ -61,6 +67,7 @@ impl Add for Cost {
     fn add(self, other: Self) -> Self {
         Self {
             length_m: self.length_m + other.length_m,
+            work_m: self.work_m + other.work_m,
             corners_s: self.corners_s + other.corners_s,
             items: self.items + other.items,
         }
@@ -73,6 +80,7 @@ impl Sub for Cost {
     fn sub(self, other: Self) -> Self {
         Self {
             length_m: self.length_m - other.length_m,
+            work_m: self.work_m - other.work_m,
             corners_s: self.corners_s - other.corners_s,
             items: self.items - other.items,
         }
@@ -115,11 +123,11 @@ impl Pose {
     }
 
     #[inline]
-    fn items(self) -> f64 {
+    fn items(self, uav: &RoutedUav) -> f64 {
         if self.leg_m == 0.0 {
             0.0
         } else {
-            ITEMS_PER_LEG_END
+            uav.model.items_per_leg_end()
         }
     }
 }
@@ -153,20 +161,18 @@ impl<'a> Ways<'a> {
             };
             (from.corner(link), Some(link.corner(to)))
         };
-        let items = from.items() + to.items();
+        let items = from.items(uav) + to.items(uav);
         // Two parts of one lane become one leg again.
         let is_seamless = first.turn_rad + second.map_or(0.0, |corner| corner.turn_rad)
             < STRAIGHT_ON_RAD
             && length_m < self.cell.length_m + TOUCHING_M
-            && items > ITEMS_PER_LEG_END;
+            && items > uav.model.items_per_leg_end();
         if is_seamless {
-            return Cost {
-                length_m,
-                ..Cost::default()
-            };
+            return Cost::of_work(length_m);
         }
         Cost {
             length_m,
+            work_m: 0.0,
             corners_s: uav.model.turn_s(first)
                 + second.map_or(0.0, |corner| uav.model.turn_s(corner)),
             items,
@@ -182,9 +188,10 @@ impl<'a> Ways<'a> {
         detour.inner
             + Cost {
                 length_m: 0.0,
+                work_m: 0.0,
                 corners_s: uav.model.turn_s(from.corner(detour.first))
                     + uav.model.turn_s(detour.last.corner(to)),
-                items: from.items() + to.items(),
+                items: from.items(uav) + to.items(uav),
             }
     }
 

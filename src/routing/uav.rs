@@ -1,6 +1,6 @@
 //! A UAV as the planners see it, and the time that a route takes it.
 
-use super::cost::{Cost, ITEMS_PER_LEG_END};
+use super::cost::Cost;
 use super::{Pose, Route, Ways};
 use crate::geometry::{Leg, Point};
 use crate::model::FlightModel;
@@ -56,7 +56,7 @@ impl RoutedUav {
     }
 
     pub fn flight_s(&self, cost: Cost) -> f64 {
-        self.model.cruise_s(cost.length_m) + cost.corners_s
+        self.model.cruise_s(cost.length_m) + cost.corners_s + self.model.work_s_per_m * cost.work_m
     }
 
     /// What a sortie with legs adds to the route's time.
@@ -70,17 +70,26 @@ impl RoutedUav {
 
     /// The flying time that is left on the battery; negative if the sortie does not fit.
     pub fn spare_s(&self, sortie: usize, cost: Cost) -> f64 {
-        let allowance = self.allowance(sortie);
-        if cost.items > allowance.items {
+        let spare_s = self.allowance(sortie).flight_s - self.flight_s(cost);
+        let (spare_items, items_per_m) =
+            (self.spare_items(sortie, cost), self.model.work_items_per_m);
+        if items_per_m > 0.0 {
+            // As a time too, so that a lane can be cut where the items run out.
+            spare_s.min(self.flight_s(Cost::of_work(spare_items / items_per_m)))
+        } else if spare_items < 0.0 {
             f64::NEG_INFINITY
         } else {
-            allowance.flight_s - self.flight_s(cost)
+            spare_s
         }
+    }
+
+    fn spare_items(&self, sortie: usize, cost: Cost) -> f64 {
+        self.allowance(sortie).items - cost.items - self.model.work_items_per_m * cost.work_m
     }
 
     /// How many more legs the sortie's mission has items for.
     pub fn spare_legs(&self, sortie: usize, cost: Cost) -> f64 {
-        (self.allowance(sortie).items - cost.items) / (2.0 * ITEMS_PER_LEG_END)
+        self.spare_items(sortie, cost) / (2.0 * self.model.items_per_leg_end())
     }
 
     pub fn cost_of(&self, sortie: usize, legs: &[Leg], ways: &mut Ways) -> Cost {

@@ -2,12 +2,13 @@
 
 use super::flown::survey_legs;
 use super::timeline::state_at;
+use crate::autopilot::dji::dji_route;
 use crate::autopilot::items::flown_items;
 use crate::error::refuse;
 use crate::geometry::{Field, Frame};
 use crate::model::Corner;
 use crate::pipeline::{Order, UavStart, make_plan};
-use crate::plan::Plan;
+use crate::plan::{Plan, Sortie, UavPlan};
 use crate::{Result, Settings};
 
 /// Plans a survey of the field.
@@ -162,6 +163,19 @@ fn find(plan: &Plan, id: &str) -> Result<usize> {
     Ok(index)
 }
 
+/// When each of a mission's items is reached. Those of a DJI route are its waypoints.
+fn item_times_s(sortie: &Sortie, uav: &UavPlan, plan: &Plan) -> Vec<f64> {
+    let model = plan.settings.model_of(&uav.id);
+    if model.vehicle.dji().is_some() {
+        let route = dji_route(sortie, &model, plan.photo_spacing_m);
+        return route.iter().map(|waypoint| waypoint.arrive_s).collect();
+    }
+    let items = flown_items(sortie, uav, plan.photo_spacing_m).into_iter();
+    items
+        .map(|item| sortie.waypoints[item.waypoint].arrive_s)
+        .collect()
+}
+
 /// For each UAV, the moment of its own timeline that it has got to.
 fn times_s(plan: &Plan, progress: &Progress) -> Result<Vec<f64>> {
     match progress {
@@ -190,17 +204,17 @@ fn times_s(plan: &Plan, progress: &Progress) -> Result<Vec<f64>> {
                         uav.sorties.len()
                     );
                 };
-                let items = flown_items(sortie, uav, plan.photo_spacing_m);
-                let waypoint = match item.checked_sub(1).map(|index| items.get(index)) {
-                    None => 0,
-                    Some(Some(item)) => item.waypoint,
+                let items = item_times_s(sortie, uav, plan);
+                let reached_s = match item.checked_sub(1).map(|index| items.get(index)) {
+                    None => sortie.start_s(),
+                    Some(Some(&reached_s)) => reached_s,
                     Some(None) => refuse!(
                         Fleet,
                         "sortie {number} of {id} has no item {item}: it has {}",
                         items.len()
                     ),
                 };
-                times_s[index] = times_s[index].max(sortie.waypoints[waypoint].arrive_s);
+                times_s[index] = times_s[index].max(reached_s);
             }
             Ok(times_s)
         }

@@ -81,6 +81,14 @@ impl SortiePath {
     /// mission cannot do without.
     pub fn fits_items(&self, timeline: &[TimedPoint]) -> bool {
         let vehicle = &self.model.vehicle;
+        if let Some(stops) = self.model.photo_stops {
+            let legs = (0..self.points.len()).filter(|&index| self.points[index].survey);
+            let inner = legs.map(|index| stops.hops(self.leg(index).length_m()) as usize - 1);
+            let in_the_air = timeline.iter().filter(|timed| timed.alt_m > 0.0);
+            return in_the_air.count() + inner.sum::<usize>() <= vehicle.item_limit();
+        } else if vehicle.autopilot == Autopilot::Dji {
+            return timeline.len() <= vehicle.item_limit();
+        }
         let legs = self.points.iter().filter(|point| point.survey).count();
         let extras = usize::from(self.starts_airborne())
             + usize::from(vehicle.autopilot == Autopilot::Ardupilot);

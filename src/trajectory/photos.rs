@@ -61,7 +61,12 @@ impl SortiePath {
             if index > 0 {
                 let corner = self.corner(index);
                 since_s += photographer.model.least_leg_s(corner.before_m);
-                if ends_work {
+                if let Some(stops) = photographer.model.photo_stops.filter(|_| ends_work) {
+                    let hops = stops.hops(corner.before_m);
+                    let hop_m = corner.before_m / hops;
+                    self.points[index - 1].shutter.trigger_m = if hops > 1.0 { hop_m } else { 0.0 };
+                    since_s = photographer.model.least_leg_s(hop_m);
+                } else if ends_work {
                     let shares_photo = index > 1 && self.points[index - 2].survey;
                     let trigger =
                         photographer.trigger(self.corner(index - 1), corner, shares_photo);
@@ -75,8 +80,10 @@ impl SortiePath {
                 continue;
             }
             let early_s = payload.min_interval_s - since_s;
-            let is_same_place = distance_m(self.points[last].at, self.points[index].at)
-                <= SAME_PLACE_CELLS * payload.cell.length_m;
+            // A DJI aircraft stops here in any case, so a hold costs it little.
+            let is_same_place = self.model.vehicle.autopilot != Autopilot::Dji
+                && distance_m(self.points[last].at, self.points[index].at)
+                    <= SAME_PLACE_CELLS * payload.cell.length_m;
             if early_s > 0.0 && is_same_place && !starts_work {
                 self.points[index].shutter.skips_photo = true;
                 continue;
@@ -159,6 +166,10 @@ impl Photographer<'_> {
 
     /// Whether facing along the leg from this point, on the way to it, costs no time.
     fn has_time_to_turn(&self, path: &SortiePath, index: usize) -> bool {
+        if self.model.vehicle.autopilot == Autopilot::Dji {
+            // It turns at the waypoint, and does so before the photo only where that matters.
+            return !self.payload.works_in_corners;
+        }
         let (entry, exit) = (path.corner(index - 1), path.corner(index));
         // An approach that photographs keeps its own heading, unless it is a mere link to a lane.
         let longest_m = match path.points[index - 1].survey {

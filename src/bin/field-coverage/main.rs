@@ -119,6 +119,7 @@ fn check_not_overwritten(input: &Path, folder: &Path) -> Result<(), Refusal> {
     let name = input.file_name().unwrap_or_default().to_string_lossy();
     let is_mission = (name
         .strip_suffix(".plan")
+        .or(name.strip_suffix(".kmz"))
         .and_then(|stem| stem.rsplit_once('-')))
     .is_some_and(|(_, number)| number.parse::<u32>().is_ok());
     let is_output = is_mission || ["plan.json", "plan.geojson", "plan.kml"].contains(&&*name);

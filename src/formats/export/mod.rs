@@ -1,5 +1,6 @@
 //! A plan for other programs: missions for ground stations, and the whole plan for GIS.
 
+pub(super) mod dji;
 mod geojson;
 mod kml;
 mod qgc_plan;
@@ -11,26 +12,37 @@ use crate::autopilot::items::flown_items;
 use crate::{Autopilot, Plan};
 
 /// Every exported file, as name and content.
-pub(crate) fn files(plan: &Plan) -> Vec<(String, String)> {
+pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
     let fence = plan_fence(plan);
     let mut files = Vec::new();
     for uav in &plan.uavs {
+        let model = plan.settings.model_of(&uav.id);
         for (sortie, number) in uav.sorties.iter().zip(1..) {
-            let items = flown_items(sortie, uav, plan.photo_spacing_m);
             let name = |extension| format!("{}-{number}.{extension}", uav.id);
-            files.push((name("plan"), qgc_plan::write(uav, &items, &fence)));
-            files.push((name("waypoints"), waypoints::write(uav.home, &items)));
+            if let Some(aircraft) = model.vehicle.dji() {
+                files.push((name("kmz"), dji::write(sortie, aircraft, &model, plan)?));
+                continue;
+            }
+            let items = flown_items(sortie, uav, plan.photo_spacing_m);
+            files.push((name("plan"), qgc_plan::write(uav, &items, &fence).into()));
+            files.push((name("waypoints"), waypoints::write(uav.home, &items).into()));
         }
     }
     let shapes = shapes::of(plan);
-    files.push(("plan.geojson".into(), geojson::write(&shapes)));
-    files.push(("plan.kml".into(), kml::write(&plan.field.name, &shapes)));
-    files
+    files.push(("plan.geojson".into(), geojson::write(&shapes).into()));
+    files.push((
+        "plan.kml".into(),
+        kml::write(&plan.field.name, &shapes).into(),
+    ));
+    Ok(files)
 }
 
 /// QGroundControl uploads all three lists of a `.plan`, and the format allows none to be left out.
 pub(crate) fn notes(plan: &Plan) -> Vec<String> {
-    let mut flying = (plan.uavs.iter().filter(|uav| !uav.sorties.is_empty())).peekable();
+    let flying = plan.uavs.iter().filter(|uav| !uav.sorties.is_empty());
+    let mut flying = flying
+        .filter(|uav| uav.autopilot != Autopilot::Dji)
+        .peekable();
     let has_fence = !(plan.field.no_fly.is_empty() && plan.field.geofence.is_empty());
     let fence = if has_fence {
         "replaces its fence"
@@ -41,7 +53,11 @@ pub(crate) fn notes(plan: &Plan) -> Vec<String> {
         .map(|_| format!("uploading a .plan erases the vehicle's rally points and {fence}"));
     let home_row = (flying.any(|uav| uav.autopilot == Autopilot::Px4))
         .then(|| "PX4 needs the .plan, or a .waypoints file sent without its first row".into());
-    lists.into_iter().chain(home_row).collect()
+    lists
+        .into_iter()
+        .chain(home_row)
+        .chain(dji::notes(plan))
+        .collect()
 }
 
 /// The elements with a separator between them, written straight to the formatter.

@@ -14,6 +14,7 @@ pub fn write(uav: &UavPlan, items: &[Item], fence: &[FencePolygon]) -> String {
     let firmware = match uav.autopilot {
         Autopilot::Px4 => 12,
         Autopilot::Ardupilot => 3,
+        Autopilot::Dji => 0,
     };
     let (LatLon { lat, lon }, speed_mps) = (uav.home, uav.speed_mps);
     let items = joined(items.iter().zip(1..).map(simple_item), ",");

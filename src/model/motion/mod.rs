@@ -6,6 +6,7 @@
 
 mod ardupilot;
 mod curve;
+mod dji;
 mod paper;
 mod px4;
 mod stop;
@@ -65,6 +66,7 @@ pub fn of(vehicle: &Vehicle, tuning: Tuning) -> Arc<dyn Motion> {
         (MotionKind::Paper, _) => Arc::new(paper::Paper::new(speed_mps, vehicle.turn_rate_dps)),
         (MotionKind::Stop, _) => Arc::new(stop::Stop::new(speed_mps, tuning.accel_mps2)),
         (MotionKind::Autopilot, Autopilot::Px4) => Arc::new(px4::Px4::new(speed_mps, tuning)),
+        (MotionKind::Autopilot, Autopilot::Dji) => Arc::new(dji::Dji::new(speed_mps, tuning)),
         (MotionKind::Autopilot, Autopilot::Ardupilot) => {
             Arc::new(ardupilot::Ardupilot::new(speed_mps, tuning))
         }

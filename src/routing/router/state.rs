@@ -151,9 +151,8 @@ impl<'a> State<'a> {
     /// The cost up to the far end of the piece at this position.
     #[inline]
     fn passed(&self, sortie: &RoutedSortie, position: usize, class: usize) -> Cost {
-        let mut cost = sortie.reached[class][position];
-        cost.length_m += self.entering[sortie.entries[position] as usize].leg_m;
-        cost
+        let leg_m = self.entering[sortie.entries[position] as usize].leg_m;
+        sortie.reached[class][position] + Cost::of_work(leg_m)
     }
 
     /// The length of the link that leads to this position.

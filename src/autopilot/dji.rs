@@ -1,0 +1,137 @@
+//! The one translation from a sortie to a DJI route. The aircraft stops at each of its waypoints.
+
+use super::items::bearing_deg;
+use crate::geometry::{Frame, LatLon};
+use crate::model::FlightModel;
+use crate::plan::{Sortie, Waypoint};
+
+/// DJI's SDKs refuse waypoints that are nearer together.
+const CLOSEST_M: f64 = 0.5;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DjiWaypoint {
+    pub position: LatLon,
+    pub alt_m: f64,
+    /// On the leg that starts here.
+    pub speed_mps: f64,
+    /// On arrival, in order.
+    pub actions: Vec<DjiAction>,
+    /// The distance between photos on the leg that starts here, if it needs any between its ends.
+    pub trigger_m: Option<f64>,
+    /// On the mission clock.
+    pub arrive_s: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum DjiAction {
+    Hover {
+        time_s: f64,
+    },
+    /// Clockwise from north, from -180 to 180.
+    Face {
+        heading_deg: f64,
+    },
+    Photo,
+}
+
+/// The route in the air, which ends above home. The take-off and the landing are no waypoints.
+pub fn dji_route(sortie: &Sortie, model: &FlightModel, photo_spacing_m: f64) -> Vec<DjiWaypoint> {
+    let (waypoints, model) = (&sortie.waypoints, &model.as_flown());
+    let mut route: Vec<DjiWaypoint> = Vec::new();
+    for (index, [at, next]) in waypoints.array_windows().enumerate() {
+        if at.alt_m == 0.0 {
+            continue;
+        }
+        let ends_work = index > 0 && waypoints[index - 1].survey;
+        let length_m = Frame::new(at.position()).distance_m(next.position());
+        let spacing_m = at.trigger_distance_m(photo_spacing_m);
+        let has_trigger = at.survey && model.photo_stops.is_none() && length_m > spacing_m;
+        let own = DjiWaypoint {
+            position: at.position(),
+            alt_m: at.alt_m,
+            speed_mps: speed_mps(at, next, model),
+            actions: actions(at, next, ends_work),
+            trigger_m: has_trigger.then_some(spacing_m),
+            arrive_s: at.arrive_s,
+        };
+        match route.last_mut() {
+            Some(last) if last.distance_m(&own) < CLOSEST_M => last.absorb(own),
+            _ => route.push(own),
+        }
+        if at.survey {
+            route.extend(photo_stops(at, next, model));
+        }
+    }
+    // A route needs two waypoints, even if it only lands.
+    if let [only] = route.as_slice() {
+        let step_m = if only.alt_m > 2.0 { -1.0 } else { 1.0 };
+        route.push(DjiWaypoint {
+            alt_m: only.alt_m + step_m,
+            actions: Vec::new(),
+            ..*only
+        });
+    }
+    route
+}
+
+/// A climb between layers keeps to the rate that it was timed with.
+fn speed_mps(at: &Waypoint, next: &Waypoint, model: &FlightModel) -> f64 {
+    let rise_m = next.alt_m - at.alt_m;
+    if at.position() == next.position() && rise_m != 0.0 && next.alt_m > 0.0 {
+        rise_m.abs() / model.climb_s(rise_m)
+    } else {
+        model.vehicle.speed_mps
+    }
+}
+
+fn actions(at: &Waypoint, next: &Waypoint, ends_work: bool) -> Vec<DjiAction> {
+    let time_s = at.wait_s + at.hold_s;
+    let hover = (time_s > 0.0).then_some(DjiAction::Hover { time_s });
+    let face = (at.faces_leg && !ends_work).then(|| DjiAction::Face {
+        heading_deg: (f64::from(bearing_deg(at, next)) + 180.0) % 360.0 - 180.0,
+    });
+    let photo = (at.survey || ends_work).then_some(DjiAction::Photo);
+    [hover, face, photo].into_iter().flatten().collect()
+}
+
+/// The waypoints between a survey leg's ends, for an aircraft that needs one for every photo.
+fn photo_stops(from: &Waypoint, to: &Waypoint, model: &FlightModel) -> Vec<DjiWaypoint> {
+    let Some(stops) = model.photo_stops.filter(|_| from.trigger_m > 0.0) else {
+        return Vec::new();
+    };
+    let frame = Frame::new(from.position());
+    let hops = (frame.distance_m(to.position()) / from.trigger_m).round();
+    let time_s = stops.wait_s(from.trigger_m, model);
+    let hover = (time_s > 0.0).then_some(DjiAction::Hover { time_s });
+    let step = frame.to_local(to.position());
+    let stop = |hop: u32| {
+        let share = f64::from(hop) / hops;
+        DjiWaypoint {
+            position: frame.to_wgs84(step * share),
+            alt_m: from.alt_m + (to.alt_m - from.alt_m) * share,
+            speed_mps: model.vehicle.speed_mps,
+            actions: hover.into_iter().chain([DjiAction::Photo]).collect(),
+            trigger_m: None,
+            arrive_s: from.depart_s + (to.arrive_s - from.depart_s) * share,
+        }
+    };
+    (1..hops as u32).map(stop).collect()
+}
+
+impl DjiWaypoint {
+    pub fn distance_m(&self, other: &Self) -> f64 {
+        let level_m = Frame::new(self.position).distance_m(other.position);
+        level_m.hypot(other.alt_m - self.alt_m)
+    }
+
+    /// Makes one waypoint of this and the next, with one photo at most, in the place of that photo.
+    fn absorb(&mut self, mut next: Self) {
+        if self.actions.contains(&DjiAction::Photo) {
+            next.actions.retain(|action| *action != DjiAction::Photo);
+        } else if next.actions.contains(&DjiAction::Photo) {
+            (self.position, self.alt_m) = (next.position, next.alt_m);
+        }
+        self.actions.append(&mut next.actions);
+        (self.speed_mps, self.trigger_m) = (next.speed_mps, next.trigger_m);
+    }
+}
