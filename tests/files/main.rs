@@ -5,6 +5,7 @@ mod archives;
 mod as_saved;
 mod command_line;
 mod damage;
+mod dji;
 mod formats;
 mod geopackage;
 mod geozones;
