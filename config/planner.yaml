@@ -40,7 +40,8 @@
       reserve: 0.2  # the charge to land with
       swap_s: 120.0  # on the ground between two sorties
       max_mission_items: 500  # 0 for no limit
-      autopilot: px4  # or ardupilot
+      autopilot: px4  # or ardupilot, dji
+      # dji_model: mavic-3m  # dji needs one; docs/dji.md lists them
 
     airspace:
       holes: avoid  # or overfly; holes are never surveyed

@@ -1,6 +1,7 @@
 # The flight that one UAV is to fly now, with all that a mission upload needs.
 string AUTOPILOT_PX4=px4
 string AUTOPILOT_ARDUPILOT=ardupilot
+string AUTOPILOT_DJI=dji
 
 std_msgs/Header header
 string uav_id

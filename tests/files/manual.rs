@@ -81,6 +81,7 @@ fn the_pages_commands_run() {
     let pages = [
         "command-line.md",
         "configuration.md",
+        "dji.md",
         "planners.md",
         "../README.md",
     ];
