@@ -6,4 +6,4 @@ mod settings;
 mod uav_id;
 
 pub use settings::{Holes, PlannerKind, Settings, UavSettings};
-pub use uav_id::{check_uav_id, natural_order};
+pub use uav_id::{check_not_twin, check_uav_id, natural_order};

@@ -22,6 +22,17 @@ pub fn check_uav_id(id: &str) -> Result<()> {
     Ok(())
 }
 
+/// Windows, macOS and memory cards take file names that differ only in case for the same.
+pub fn check_not_twin<'a>(id: &str, mut others: impl Iterator<Item = &'a String>) -> Result<()> {
+    if let Some(twin) = others.find(|other| *other != id && other.eq_ignore_ascii_case(id)) {
+        refuse!(
+            Fleet,
+            "the UAV ids {twin} and {id} differ only in letter case, so their missions would share files: rename one"
+        );
+    }
+    Ok(())
+}
+
 /// Sorts ids by their stem, and then by the number that ends them.
 pub fn natural_order(id: &str) -> (&str, usize, &str) {
     (

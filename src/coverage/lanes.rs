@@ -123,6 +123,15 @@ impl Sweep {
             .map(|stretch| (stretch.strip, (stretch.from_m, stretch.to_m)))
     }
 
+    /// The middle of each stretch, from one edge of the ground to the other, whatever is in the way.
+    pub fn centre_lines(&self) -> impl Iterator<Item = Leg> + '_ {
+        self.stretches.iter().map(|stretch| {
+            let y_m = self.first_edge_m + (stretch.strip as f64 + 0.5) * self.pitch_m;
+            let [from, to] = [stretch.from_m, stretch.to_m].map(|x_m| self.axes.to_frame(x_m, y_m));
+            Leg::new(from, to)
+        })
+    }
+
     /// About how long flying it back and forth takes, with no obstacle and no way out or home.
     pub fn estimate_s(&self, task: &Task) -> f64 {
         let Cell { width_m, length_m } = task.cell;

@@ -7,12 +7,14 @@ mod min_time;
 mod patch;
 mod reshape;
 mod resume;
+mod size;
 mod tidy;
 mod trapezoid;
 mod trim;
 mod wavefront;
 
 pub use resume::resume;
+pub use size::check_sorties;
 
 use self::tidy::tidy;
 use crate::Result;

@@ -24,10 +24,13 @@ pub struct Field {
 }
 
 /// One piece of ground.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Plot {
+    /// In a job of several fields, what warnings call this one's. Equal plots may differ in it.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: String,
     /// The outer ring.
     pub boundary: Vec<LatLon>,
     /// Ponds, yards and woods: never surveyed, and by default not overflown.
@@ -120,10 +123,21 @@ impl Field {
     }
 }
 
+/// A plan stays in force for the same ground under another name.
+impl PartialEq for Plot {
+    fn eq(&self, other: &Self) -> bool {
+        self.boundary == other.boundary && self.holes == other.holes
+    }
+}
+
 impl Plot {
     /// A plot with this outer ring and these holes.
     pub fn new(boundary: Vec<LatLon>, holes: Vec<Vec<LatLon>>) -> Self {
-        Self { boundary, holes }
+        Self {
+            name: String::new(),
+            boundary,
+            holes,
+        }
     }
 
     /// The area inside the boundary, less that of the holes.

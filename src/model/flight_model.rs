@@ -175,6 +175,13 @@ impl FlightModel {
         (self.above_reserve_s(charge) - doubt.fixed_s) / (1.0 + doubt.share)
     }
 
+    /// How far from home a full battery takes it at this height, and back.
+    pub fn reach_m(&self, height_m: f64) -> f64 {
+        let vertical = [Segment::Takeoff { height_m }, Segment::Landing { height_m }];
+        let vertical_s: f64 = vertical.map(|segment| self.time_s(segment)).iter().sum();
+        (self.usable_s(1.0) - vertical_s) * self.vehicle.speed_mps / 2.0
+    }
+
     /// How long this charge lasts until only the reserve is left.
     pub fn above_reserve_s(&self, charge: f64) -> f64 {
         if self.vehicle.endurance_s == 0.0 {

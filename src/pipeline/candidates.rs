@@ -142,7 +142,7 @@ impl Candidates<'_> {
             works_in_corners: settings.payload().works_in_corners,
             ..Task::new(ground, airspace, cell, fleet)
         };
-        task.check_sorties()?;
+        coverage::check_sorties(&task)?;
         let Some(left) = &self.order.left else {
             return coverage::candidates(settings.planner, &task);
         };

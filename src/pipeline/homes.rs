@@ -1,23 +1,27 @@
 //! Checks the homes that were given, and finds the others: beside the first, or at the field's edge.
 
-use geo::{Area, BoundingRect, Buffer, LinesIter, Polygon, Rect};
+use geo::{Buffer, LinesIter, Polygon};
 
 use super::UavStart;
 use super::airspaces::Airspaces;
-use crate::Result;
+use super::home_plot::HomeChoice;
 use crate::error::refuse;
 use crate::geometry::{LatLon, Leg, Point, distance_m};
+use crate::{Result, Settings};
 
 const CLOSEST_PADS_M: f64 = 5.0;
 /// How many rings of pads are tried round a field too small for all.
 const MOST_RINGS: u32 = 16;
 /// In pads, to each side of a given home.
 const GRID_REACH: i32 = 10;
-const LARGE_FARM_M: f64 = 2500.0;
 
 /// Every UAV's home, in the fleet's order.
-pub fn homes(fleet: &[UavStart], airspaces: &Airspaces, separation_m: f64) -> Result<Vec<LatLon>> {
-    let frame = airspaces.site.frame;
+pub fn homes(
+    fleet: &[UavStart],
+    airspaces: &Airspaces,
+    settings: &Settings,
+) -> Result<Vec<LatLon>> {
+    let (frame, separation_m) = (airspaces.site.frame, settings.airspace.separation_m);
     let mut taken: Vec<(&str, Point)> = Vec::new();
     for (id, home) in fleet
         .iter()
@@ -46,10 +50,17 @@ pub fn homes(fleet: &[UavStart], airspaces: &Airspaces, separation_m: f64) -> Re
     let beside = taken
         .first()
         .map(|&(_, first)| points_beside(first, airspaces, spacing_m));
+    let reaches_m = fleet.iter().map(|uav| {
+        settings
+            .model_of(&uav.id)
+            .reach_m(settings.imaging().altitude_m)
+    });
+    let is_needed = fleet.iter().any(|uav| uav.home.is_none());
+    let choice = HomeChoice::new(airspaces, reaches_m.fold(0.0, f64::max)).filter(|_| is_needed);
     let mut pads = beside
         .into_iter()
         .flatten()
-        .chain(edge_points(airspaces, spacing_m));
+        .chain(edge_points(airspaces, choice, spacing_m));
     let homes = fleet.iter().map(|uav| {
         if let Some(home) = uav.home {
             return Ok(home);
@@ -90,29 +101,14 @@ fn points_beside(home: Point, airspaces: &Airspaces, spacing_m: f64) -> Vec<Poin
     points.filter(|&point| airspace.contains(point)).collect()
 }
 
-/// A field's southernmost corner, or on a large farm the corner nearest to its middle, which keeps more in range.
-fn rank_of_corner(corner: Point, bounds: Rect) -> [i64; 2] {
-    let is_large = bounds.width().hypot(bounds.height()) > LARGE_FARM_M;
-    let first_m = if is_large {
-        distance_m(corner, bounds.center())
-    } else {
-        corner.y
-    };
-    // Rounded, so that the west end of a level edge wins whatever the last digits say.
-    [first_m, corner.x].map(|rank_m| (rank_m / 0.5).round() as i64)
-}
-
 /// Points of open sky round a plot from the best corner of all, and then further out.
-fn edge_points(airspaces: &Airspaces, spacing_m: f64) -> impl Iterator<Item = Point> {
-    let ground = &airspaces.site.ground;
-    let bounds = ground.bounding_rect();
-    let rank = move |corner: Point| bounds.map(|bounds| rank_of_corner(corner, bounds));
-    // A small plot may be cut off from the others' airspace, so only large ones count.
-    let largest_m2 = ground.iter().map(Area::unsigned_area).fold(0.0, f64::max);
-    let large = ground
-        .iter()
-        .filter(|plot| plot.unsigned_area() >= largest_m2 / 2.0);
-    let best = large.min_by_key(|plot| plot.exterior().coords().map(|&corner| rank(corner)).min());
+fn edge_points(
+    airspaces: &Airspaces,
+    choice: Option<HomeChoice>,
+    spacing_m: f64,
+) -> impl Iterator<Item = Point> {
+    let rank = move |corner: Point| choice.map(|choice| choice.rank(corner));
+    let best = choice.and_then(|choice| choice.plot(airspaces));
     let outlines = best.into_iter().flat_map(move |plot| {
         let plot = Polygon::new(plot.exterior().clone(), Vec::new());
         let wider = (1..MOST_RINGS).map({

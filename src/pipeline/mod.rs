@@ -3,6 +3,7 @@
 mod airspaces;
 mod candidates;
 mod fleet;
+mod home_plot;
 mod homes;
 mod measure;
 mod order;
@@ -19,6 +20,7 @@ use self::homes::homes;
 use self::measure::{unexplored, unplanned};
 use crate::autopilot::dji::dji_route;
 use crate::autopilot::items::mission_items;
+use crate::config::check_not_twin;
 use crate::deconflict::closest_approach_m;
 use crate::error::refuse;
 use crate::geometry::{Frame, LatLon, Leg, Plot, Site};
@@ -39,7 +41,7 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         .map(|uav| settings.model_of(&uav.id).corner_cut_m())
         .fold(0.0, f64::max);
     let airspaces = Airspaces::over(&site, settings, corner_cut_m)?;
-    let homes = homes(&order.fleet, &airspaces, settings.airspace.separation_m)?;
+    let homes = homes(&order.fleet, &airspaces, settings)?;
     let mut warnings = Vec::new();
     let flying = order.fleet.iter().zip(&homes).filter(|(uav, _)| !uav.lost);
     let fleet = flying
@@ -121,6 +123,9 @@ fn check(order: &Order) -> Result<()> {
             "the fleet has {} UAVs; the limit is {MAX_UAVS}",
             order.fleet.len()
         );
+    }
+    for (index, uav) in order.fleet.iter().enumerate() {
+        check_not_twin(&uav.id, order.fleet[..index].iter().map(|other| &other.id))?;
     }
     if order.fleet.iter().all(|uav| uav.lost) {
         refuse!(Fleet, "no UAV is left to fly");

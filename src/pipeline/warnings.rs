@@ -1,5 +1,9 @@
 //! Finds what the pilot should know about a plan before take-off.
 
+use std::collections::BTreeMap;
+
+use geo::{Area, BooleanOps, BoundingRect, Intersects, Polygon};
+
 use super::fleet::PlacedUav;
 use crate::autopilot::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
 use crate::geometry::Frame;
@@ -9,6 +13,8 @@ use crate::trajectory::{PathPoint, SortiePath, airborne_s};
 
 /// A flight that takes this share longer than planned is within any model's error.
 const NOTABLY_LONGER: f64 = 0.03;
+/// Less of a field than this is a sliver of its neighbour's.
+const NOTABLE_M2: f64 = 1.0;
 
 /// `fleet` is the plan's UAVs that are not lost, in order.
 pub fn about(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
@@ -26,12 +32,42 @@ pub fn about(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
     let batteries = flying
         .iter()
         .filter_map(|(placed, uav)| battery(placed, uav));
-    (unreachable.into_iter().chain(close))
-        .chain(speed_limits(plan, fleet))
-        .chain(batteries)
-        .chain(fence(plan))
-        .chain(as_flown(plan, &flying))
-        .collect()
+    (unreachable
+        .into_iter()
+        .chain(fields_left_out(plan))
+        .chain(close))
+    .chain(speed_limits(plan, fleet))
+    .chain(batteries)
+    .chain(fence(plan))
+    .chain(as_flown(plan, &flying))
+    .collect()
+}
+
+/// The worst first.
+fn fields_left_out(plan: &Plan) -> Option<Warning> {
+    let frame = Frame::new(plan.origin);
+    let missed = plan.unreachable.iter().map(|part| part.to_local(frame));
+    let missed: Vec<_> = missed
+        .filter_map(|part| Some((part.bounding_rect()?, part)))
+        .collect();
+    let mut areas_m2 = BTreeMap::<&str, (f64, f64)>::new();
+    let named = plan.field.plots.iter().filter(|plot| !plot.name.is_empty());
+    for plot in named.filter(|_| !missed.is_empty()) {
+        let own: Polygon = plot.to_local(frame);
+        let bounds = own.bounding_rect()?;
+        let near = missed.iter().filter(|part| part.0.intersects(&bounds));
+        let (missed_m2, whole_m2) = areas_m2.entry(&plot.name).or_default();
+        *missed_m2 += near
+            .map(|part| part.1.intersection(&own).unsigned_area())
+            .sum::<f64>();
+        *whole_m2 += own.unsigned_area();
+    }
+    let mut fields: Vec<_> = (areas_m2.into_iter())
+        .filter(|(_, (missed_m2, _))| *missed_m2 >= NOTABLE_M2)
+        .map(|(name, (missed_m2, whole_m2))| (name.to_owned(), missed_m2 / whole_m2))
+        .collect();
+    fields.sort_by_key(|(_, share)| -(share * 100.0).round() as i64);
+    (!fields.is_empty()).then_some(Warning::FieldsLeftOut(fields))
 }
 
 fn speed_limits(plan: &Plan, fleet: &[PlacedUav]) -> impl Iterator<Item = Warning> {

@@ -2,12 +2,16 @@
 
 use std::fmt;
 
+const MOST_NAMED: usize = 20;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Warning {
     Unreachable {
         area_m2: f64,
         has_geofence: bool,
     },
+    /// Each field's name, and the share of it that is unreachable.
+    FieldsLeftOut(Vec<(String, f64)>),
     /// `place` says what is wrong with where it is.
     OutOfAirspace {
         id: String,
@@ -68,6 +72,29 @@ impl fmt::Display for Warning {
                     out,
                     "{area} cannot be surveyed: it is {geofence}cut off by what UAVs must avoid, or beyond the range of their batteries or mission items"
                 )
+            }
+            Self::FieldsLeftOut(fields) => {
+                let named =
+                    fields
+                        .iter()
+                        .take(MOST_NAMED)
+                        .map(|(name, share)| match share * 100.0 {
+                            ..1.0 => format!("under 1 % of {name:?}"),
+                            percent @ ..99.5 => format!("{percent:.0} % of {name:?}"),
+                            _ => format!("all of {name:?}"),
+                        });
+                write!(
+                    out,
+                    "not surveyed: {}",
+                    named.collect::<Vec<_>>().join(", ")
+                )?;
+                match fields.len().saturating_sub(MOST_NAMED) {
+                    0 => Ok(()),
+                    more => write!(
+                        out,
+                        ", and ground in {more} more fields, which the map shows"
+                    ),
+                }
             }
             Self::OutOfAirspace { id, place } => {
                 write!(out, "{id} is {place}; it leaves by the shortest way")

@@ -6,7 +6,7 @@ use super::{RoutedUav, Ways};
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
-use crate::limits::{MAX_LANE_KM, MAX_LANES, MAX_SORTIES};
+use crate::limits::{MAX_LANE_KM, MAX_LANES};
 use crate::model::{Cell, Corner, LONG_LEG_M};
 
 /// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
@@ -105,26 +105,6 @@ impl<'a> Task<'a> {
             unflown_m: 0.0,
             score_s,
         }
-    }
-
-    /// Refuses ground that takes too many sorties even if the UAVs spend none of them in transit.
-    pub fn check_sorties(&self) -> Result<()> {
-        let range_m = self
-            .fleet
-            .iter()
-            .map(RoutedUav::range_m)
-            .fold(0.0, f64::max);
-        let reached_m2 = self
-            .ground
-            .unsigned_area()
-            .min(std::f64::consts::PI * (range_m / 2.0).powi(2));
-        if reached_m2 / self.cell.width_m > range_m * MAX_SORTIES as f64 {
-            refuse!(
-                TooLarge,
-                "the job takes more than {MAX_SORTIES} sorties: check vehicle.endurance_s and the overlap"
-            );
-        }
-        Ok(())
     }
 
     /// Whether a corner costs time even if it hardly turns, as it does any real vehicle.

@@ -8,7 +8,7 @@ use super::roster::{Observation, Uav};
 use super::track::NOISE_M;
 use super::tracker::{AT_HOME_M, UavTracker, landed_below_m};
 use super::triggers::Triggers;
-use crate::config::{check_uav_id, natural_order};
+use crate::config::{check_not_twin, check_uav_id, natural_order};
 use crate::error::refuse;
 use crate::geometry::{Field, Frame, LatLon, Site};
 use crate::limits::MAX_UAVS;
@@ -181,6 +181,7 @@ impl Mission {
                 self.settings.uav_ids().join(", ")
             );
         }
+        check_not_twin(id, self.uavs.keys())?;
         if self.uavs.len() >= MAX_UAVS {
             refuse!(
                 TooLarge,

@@ -244,3 +244,20 @@ fn a_refusal_names_its_cause_and_writes_nothing() {
     let error: Value = serde_json::from_str(&shell.run("plan bow.wkt --json").stdout).unwrap();
     assert_eq!(error["error"]["code"], 1);
 }
+
+#[test]
+fn fields_out_of_range_are_named_as_the_file_has_them() {
+    let shell = Shell::new();
+    let row = |(name, lon): (&str, f64)| {
+        let east = lon + 0.001;
+        format!("{name},\"POLYGON(({lon} 52,{east} 52,{east} 52.001,{lon} 52.001,{lon} 52))\"\n")
+    };
+    let rows = [("Oats", 5.0), ("Oats", 5.3), ("Mill", 5.31), ("", 5.32)].map(row);
+    shell
+        .0
+        .write("holding.csv", format!("name,WKT\n{}", rows.concat()));
+    assert_says(
+        shell.run("plan holding.csv --home 52,5").stderr,
+        &[r#"not surveyed: all of "Mill", all of "Oats, field 1", all of "field 3""#],
+    );
+}

@@ -6,6 +6,7 @@
 mod audit;
 mod fields;
 mod fleets;
+mod holdings;
 mod properties;
 mod replans;
 mod shapes;

@@ -171,8 +171,11 @@ fn read_fields(path: &Path, settings: &Settings) -> Result<(Vec<Feature>, Conten
 }
 
 fn read_job(path: &Path, settings: &Settings) -> Result<(Field, Vec<String>)> {
-    let (fields, mut rest) = read_fields(path, settings)?;
+    let (mut fields, mut rest) = read_fields(path, settings)?;
     let chosen = select::chosen(&fields, &settings.field_feature)?;
+    if chosen.len() > 1 {
+        select::name_plots(&mut fields);
+    }
     let numbered = fields.into_iter().enumerate();
     let mut fields: Vec<_> = numbered
         .filter_map(|(index, own)| chosen.contains(&index).then_some(own))

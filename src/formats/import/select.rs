@@ -1,11 +1,11 @@
 //! Which of a file's fields are the job: `--feature`, or `field_feature`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::feature::Feature;
 use crate::Result;
 use crate::error::refuse;
-use crate::formats::text::quoted;
+use crate::formats::text::{one_line, quoted};
 
 /// The indexes of the chosen fields. Choices are parted by lines, or by commas outside a name.
 pub fn chosen(fields: &[Feature], choices: &str) -> Result<BTreeSet<usize>> {
@@ -28,6 +28,22 @@ pub fn chosen(fields: &[Feature], choices: &str) -> Result<BTreeSet<usize>> {
         indexes.extend(0..fields.len());
     }
     Ok(indexes)
+}
+
+/// Gives each plot its field's name, and the index too where that name does not tell it apart.
+pub fn name_plots(fields: &mut [Feature]) {
+    let mut counts = BTreeMap::<String, usize>::new();
+    for field in fields.iter() {
+        *counts.entry(field.name.clone()).or_default() += 1;
+    }
+    for (index, field) in fields.iter_mut().enumerate() {
+        let name = match one_line(&field.name, 40) {
+            name if name.is_empty() => format!("field {index}"),
+            name if counts[&field.name] > 1 => format!("{name}, field {index}"),
+            name => name,
+        };
+        (field.plots.iter_mut()).for_each(|plot| plot.name.clone_from(&name));
+    }
 }
 
 /// An index goes before a name that is a number, and a name's own letter case before any other.

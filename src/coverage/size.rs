@@ -1,0 +1,51 @@
+//! Refuses a job that takes too many sorties, before any search is spent on it.
+
+use geo::Area;
+
+use super::directions::quickest_sweep;
+use crate::Result;
+use crate::error::refuse;
+use crate::geometry::{Leg, distance_m};
+use crate::limits::MAX_SORTIES;
+use crate::routing::{Cost, RoutedUav, Task};
+
+/// A lane is priced in this many parts, since they lie at different distances from home.
+const PARTS: u32 = 16;
+
+/// The estimate is from below: plain lanes, no obstacle, and no time lost in turns.
+pub fn check_sorties(task: &Task) -> Result<()> {
+    let cell = task.cell;
+    if task.ground.unsigned_area() < MAX_SORTIES as f64 * cell.width_m * cell.length_m {
+        return Ok(());
+    }
+    let mut sorties = 0.0;
+    for sweep in (task.plots.iter()).filter_map(|plot| quickest_sweep(plot, task)) {
+        for lane in sweep.centre_lines() {
+            let part_m = lane.length_m() / f64::from(PARTS);
+            for start_m in (0..PARTS).map(|part| f64::from(part) * part_m) {
+                let part = Leg::new(lane.at(start_m), lane.at(start_m + part_m));
+                let shares = (task.fleet.iter()).filter_map(|uav| share_of_sortie(&part, uav));
+                // Even at the end of its range, a sortie takes a photo.
+                sorties +=
+                    (shares.reduce(f64::min)).map_or(0.0, |own| own.min(part_m / cell.length_m));
+            }
+        }
+    }
+    if sorties > MAX_SORTIES as f64 {
+        refuse!(
+            TooLarge,
+            "the job takes {sorties:.0} sorties or more; the limit is {MAX_SORTIES}. Check vehicle.endurance_s, vehicle.max_mission_items, the altitude and the overlap"
+        );
+    }
+    Ok(())
+}
+
+/// How much of a battery, or of a mission's items, a part of a lane takes. None if it is out of range.
+fn share_of_sortie(part: &Leg, uav: &RoutedUav) -> Option<f64> {
+    let away_m = distance_m(uav.home, part.at(part.nearest_m(uav.home)));
+    let working_s = uav.later.flight_s - uav.model.cruise_s(2.0 * away_m);
+    let ends = 2.0 * uav.model.items_per_leg_end() / f64::from(PARTS);
+    let items = ends + uav.model.work_items_per_m * part.length_m();
+    (working_s > 0.0)
+        .then(|| (uav.flight_s(Cost::along(part)) / working_s).max(items / uav.later.items))
+}
