@@ -154,6 +154,17 @@ impl FlightModel {
             + self.motion.shortening_m(entry, exit)
     }
 
+    /// The speed that it does not exceed on the leg between two corners.
+    pub fn peak_mps(&self, entry: Corner, exit: Corner) -> f64 {
+        let ends_mps = self
+            .motion
+            .corner_mps(entry)
+            .max(self.motion.corner_mps(exit));
+        (ends_mps.powi(2) + self.tuning.accel_mps2 * exit.before_m)
+            .sqrt()
+            .min(self.vehicle.speed_mps)
+    }
+
     /// How far it goes on from its cruise speed after a hold, with a second for the braking to build up.
     pub fn braking_m(&self) -> f64 {
         let speed_mps = self.vehicle.speed_mps;
@@ -163,7 +174,7 @@ impl FlightModel {
     /// How far inside a corner, or beside a leg, the real track may run.
     pub fn corner_cut_m(&self) -> f64 {
         if self.is_as_flown() {
-            self.tuning.acceptance_radius_m
+            self.motion.corner_cut_m(&self.tuning)
         } else {
             0.0
         }

@@ -42,7 +42,8 @@ impl Tuning {
         let px4 = Self {
             accel_mps2: 3.0,
             jerk_mps3: 4.0,
-            acceptance_radius_m: 2.0,
+            // Ours, since it is written into each waypoint. PX4 strays no further than with its own 2 m.
+            acceptance_radius_m: 2.5,
             corner_gain: 0.5,
             max_speed_mps: 12.0,
             climb_rate_mps: 3.0,
@@ -55,6 +56,7 @@ impl Tuning {
             Autopilot::Ardupilot => Self {
                 accel_mps2: 2.5,
                 jerk_mps3: 1.0,
+                acceptance_radius_m: 2.0,
                 // A mission's speed command replaces its own limit.
                 max_speed_mps: f64::INFINITY,
                 climb_rate_mps: 2.5,

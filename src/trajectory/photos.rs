@@ -5,10 +5,10 @@
 //! last of those away from the end; of two photos in one place, the one that ends a leg is left
 //! out; and where neither helps, the UAV holds before it shoots.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::SortiePath;
-use crate::geometry::{distance_m, turn_rad};
+use crate::geometry::{Point, distance_m, turn_rad};
 use crate::model::{Autopilot, Corner, FlightModel, Payload};
 use crate::routing::Pose;
 
@@ -21,6 +21,10 @@ const COMMAND_LAG_S: f64 = 0.08;
 const EXTRA_PHOTOS: f64 = 0.1;
 /// Two photos stand for each other if they are this share of a cell apart, or less.
 const SAME_PLACE_CELLS: f64 = 0.25;
+/// Photos that are left out are this far apart, so that no ground loses many of its views.
+const SKIPS_APART_CELLS: f64 = 4.0;
+/// A hold begins within the acceptance radius. For this long the UAV creeps on, and may trigger.
+const SETTLING_S: f64 = 2.0;
 /// A longer approach is flown nose first.
 const LONGEST_SIDEWAYS_M: f64 = 100.0;
 const LONGEST_LINK_CELLS: f64 = 2.0;
@@ -53,8 +57,12 @@ impl SortiePath {
             payload,
             model: self.model.as_flown(),
         };
+        self.points
+            .iter_mut()
+            .for_each(|point| point.shutter = Shutter::default());
         // The last photo's point, and the least time since.
         let (mut last, mut since_s) = (0, f64::INFINITY);
+        let mut skipped: Vec<Point> = Vec::new();
         for index in 0..self.points.len() {
             let starts_work = self.points[index].survey;
             let ends_work = index > 0 && self.points[index - 1].survey;
@@ -67,11 +75,17 @@ impl SortiePath {
                     self.points[index - 1].shutter.trigger_m = if hops > 1.0 { hop_m } else { 0.0 };
                     since_s = photographer.model.least_leg_s(hop_m);
                 } else if ends_work {
-                    let shares_photo = index > 1 && self.points[index - 2].survey;
-                    let trigger =
-                        photographer.trigger(self.corner(index - 1), corner, shares_photo);
+                    let (entry, exit) = (self.entry(index - 1), self.exit(index));
+                    let flown_through =
+                        photographer.trigger(entry, exit, self.shared_ends(index - 1, payload));
+                    let held = || photographer.trigger(entry, Corner::at_rest(exit.before_m), 0);
+                    let trigger = flown_through.or_else(held);
                     self.points[index - 1].shutter.trigger_m = trigger.unwrap_or(0.0);
-                    since_s = if trigger.is_some() { since_s } else { 0.0 };
+                    since_s = match (flown_through, trigger) {
+                        (Some(_), _) => since_s,
+                        (None, Some(_)) => 0.0,
+                        (None, None) => -SETTLING_S,
+                    };
                 }
                 self.points[index].shutter.faces_leg =
                     starts_work && photographer.has_time_to_turn(self, index);
@@ -80,20 +94,66 @@ impl SortiePath {
                 continue;
             }
             let early_s = payload.min_interval_s - since_s;
+            let at = self.points[index].at;
+            let cells_to = |other: Point| distance_m(other, at) / payload.cell.length_m;
             // A DJI aircraft stops here in any case, so a hold costs it little.
-            let is_same_place = self.model.vehicle.autopilot != Autopilot::Dji
-                && distance_m(self.points[last].at, self.points[index].at)
-                    <= SAME_PLACE_CELLS * payload.cell.length_m;
-            if early_s > 0.0 && is_same_place && !starts_work {
+            let may_skip = early_s > 0.0
+                && self.model.vehicle.autopilot != Autopilot::Dji
+                && cells_to(self.points[last].at) <= SAME_PLACE_CELLS
+                && skipped
+                    .iter()
+                    .all(|&other| cells_to(other) >= SKIPS_APART_CELLS);
+            if may_skip && !starts_work {
                 self.points[index].shutter.skips_photo = true;
+                skipped.push(at);
                 continue;
-            } else if early_s > 0.0 && is_same_place && !self.points[last].survey {
+            } else if may_skip && !self.points[last].survey {
                 self.points[last].shutter.skips_photo = true;
+                skipped.push(at);
             } else if early_s > 0.0 {
                 // ArduPilot holds for whole seconds.
                 self.points[index].shutter.hold_s = early_s.ceil();
             }
             (last, since_s) = (index, 0.0);
+        }
+    }
+
+    /// How many of the two ends of a leg of work have one photo for it and the next leg.
+    fn shared_ends(&self, index: usize, payload: &Payload) -> u32 {
+        let near_m = SAME_PLACE_CELLS * payload.cell.length_m;
+        let is_work = |leg: Option<usize>| {
+            leg.and_then(|it| self.points.get(it))
+                .is_some_and(|it| it.survey)
+        };
+        let joins = |side: isize| {
+            let [next, beyond] = [side, 2 * side].map(|step| index.checked_add_signed(step));
+            is_work(next)
+                || is_work(beyond) && next.is_some_and(|link| self.leg(link).length_m() <= near_m)
+        };
+        u32::from(joins(-1)) + u32::from(joins(1))
+    }
+
+    /// The corner into a leg of work. A change of layer is a leg at right angles to it.
+    fn entry(&self, index: usize) -> Corner {
+        let (corner, point) = (self.corner(index), &self.points[index]);
+        let before_m = index
+            .checked_sub(1)
+            .map_or(0.0, |it| self.points[it].raised_m);
+        match before_m.max(point.wait_raised_m) {
+            0.0 if point.wait_s + point.shutter.hold_s > 0.0 => {
+                Corner::new(0.0, 0.0, corner.after_m)
+            }
+            0.0 => corner,
+            fall_m => Corner::new(fall_m, FRAC_PI_2, corner.after_m),
+        }
+    }
+
+    /// The corner out of one.
+    fn exit(&self, index: usize) -> Corner {
+        let (corner, point) = (self.corner(index), &self.points[index]);
+        match point.raised_m + point.wait_raised_m {
+            0.0 => corner,
+            rise_m => Corner::new(corner.before_m, FRAC_PI_2, rise_m),
         }
     }
 
@@ -111,7 +171,7 @@ impl SortiePath {
 impl Photographer<'_> {
     /// The trigger distance for the leg between two corners: 0 if the cell's length serves, and None
     /// if with any the last triggered photo may come too near to the end.
-    fn trigger(&self, entry: Corner, exit: Corner, shares_photo: bool) -> Option<f64> {
+    fn trigger(&self, entry: Corner, exit: Corner, shared_ends: u32) -> Option<f64> {
         let (length_m, cell_m) = (exit.before_m, self.payload.cell.length_m);
         let (interval_s, vehicle) = (self.payload.min_interval_s, &self.model.vehicle);
         let needed_m = self
@@ -129,7 +189,8 @@ impl Photographer<'_> {
         // Half a step short of a whole number of them, the spacing does not hang on rounding.
         let best_up_to = |longest_m: f64| {
             let thrifty_m = length_m / ((1.0 + EXTRA_PHOTOS) * length_m / longest_m + 1.0);
-            let least_m = (vehicle.speed_mps * interval_s + step_m).max(cell_m / 2.0);
+            let least_m =
+                (self.model.peak_mps(entry, exit) * interval_s + step_m).max(cell_m / 3.0);
             let steps = (least_m / step_m).ceil() as u32..=(longest_m / step_m + 1e-6) as u32;
             let (mut best_m, mut trigger_m) = (0.0, None);
             for spacing_m in steps.rev().map(|steps| f64::from(steps) * step_m) {
@@ -148,9 +209,10 @@ impl Photographer<'_> {
             }
             trigger_m
         };
-        // A leg that has no first photo of its own gets one more along its length.
-        let denser = shares_photo.then(|| best_up_to(length_m / (length_m / cell_m).ceil()));
-        denser.flatten().or_else(|| {
+        // A leg gets one more photo along its length for each end that it shares.
+        let denser =
+            |more: u32| best_up_to(length_m / ((length_m / cell_m).floor() + f64::from(more)));
+        (1..=shared_ends).rev().find_map(denser).or_else(|| {
             if interval_s == 0.0
                 || length_m < cell_m - PLACE_ERROR_M
                 || margin_m(cell_m, step_m) >= wanted_m

@@ -80,7 +80,7 @@ def sorties_of(out):
                 waypoints=waypoints,
                 speed_mps=uav["speed_mps"],
                 photo_spacing_m=plan["photo_spacing_m"],
-                tuning=SimpleNamespace(acceptance_radius_m=2.0),
+                tuning=SimpleNamespace(acceptance_radius_m=uav["acceptance_radius_m"]),
             )
             found.append((f"{uav['id']}-{number}", uav, sortie))
     assert {stem for stem, _, _ in found} >= {"uav1-1", "uav2-1", "uav1-2"}

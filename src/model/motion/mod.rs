@@ -31,6 +31,11 @@ pub trait Motion: Debug + Send + Sync {
         0.0
     }
 
+    /// How far beside its path the real track may run.
+    fn corner_cut_m(&self, tuning: &Tuning) -> f64 {
+        tuning.acceptance_radius_m
+    }
+
     fn halt_s(&self, corner: Corner) -> f64 {
         self.turn_s(Corner::at_rest(corner.before_m)) + self.turn_s(Corner::at_rest(corner.after_m))
     }

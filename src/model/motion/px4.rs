@@ -16,6 +16,13 @@ const SPEED_UP_SHARE: f64 = 0.77;
 const REVERSAL_S: f64 = 0.5;
 const CORNER_SAG_MPS: f64 = 0.8;
 const SHORTEST_LEG_RADII: f64 = 1.5;
+const WAYPOINT_LAG_S: f64 = 0.3;
+/// What a full reversal saves by turning back a radius early.
+const SHORTCUT_S: f64 = 0.9;
+/// It comes to rest before a leg that is shorter than this many radii.
+const NO_LEG_RADII: f64 = 0.5;
+const CUT_RADII: f64 = 0.8;
+const LEAST_CUT_M: f64 = 2.0;
 const TAKEOFF_LAG_S: f64 = 4.1;
 const LANDING_LAG_S: f64 = 4.0;
 const DOUBT: Doubt = Doubt {
@@ -62,15 +69,19 @@ impl Px4 {
 impl Motion for Px4 {
     fn turn_s(&self, corner: Corner) -> f64 {
         let shorter_m = corner.before_m.min(corner.after_m);
-        let speed_mps = if shorter_m == 0.0 {
-            0.0
-        } else {
-            let room_m = shorter_m.max(SHORTEST_LEG_RADII * self.tuning.acceptance_radius_m);
-            self.corner_mps
-                .at(corner.turn_rad)
-                .min(stoppable_mps(room_m, &self.tuning))
-        };
-        self.half_loss_s(corner.before_m, speed_mps) + self.half_loss_s(corner.after_m, speed_mps)
+        let radius_m = self.tuning.acceptance_radius_m;
+        if shorter_m < NO_LEG_RADII * radius_m {
+            let longer_m = corner.before_m.max(corner.after_m);
+            return self.half_loss_s(longer_m, 0.0) + shorter_m / radius_m;
+        }
+        let room_m = shorter_m.max(SHORTEST_LEG_RADII * radius_m);
+        let speed_mps =
+            (self.corner_mps.at(corner.turn_rad)).min(stoppable_mps(room_m, &self.tuning));
+        let lag_s = WAYPOINT_LAG_S - SHORTCUT_S * (corner.turn_rad / PI).powi(3);
+        (self.half_loss_s(corner.before_m, speed_mps)
+            + self.half_loss_s(corner.after_m, speed_mps)
+            + lag_s)
+            .max(0.0)
     }
 
     fn corner_mps(&self, corner: Corner) -> f64 {
@@ -100,6 +111,11 @@ impl Motion for Px4 {
             0.0
         };
         radius_m * (1.0 - entry.turn_rad.cos()) + late_m
+    }
+
+    /// It turns at the radius, but swings wide of the chord.
+    fn corner_cut_m(&self, tuning: &Tuning) -> f64 {
+        (CUT_RADII * tuning.acceptance_radius_m).max(LEAST_CUT_M)
     }
 
     fn takeoff_s(&self, height_m: f64, tuning: &Tuning) -> f64 {
