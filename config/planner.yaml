@@ -28,7 +28,7 @@
       # Set these where you have tuned the autopilot. The values shown are PX4's stock ones.
       # accel_mps2: 3.0
       # jerk_mps3: 4.0
-      # acceptance_radius_m: 2.0
+      # acceptance_radius_m: 2.5
       # corner_gain: 0.5
       # max_speed_mps: 12.0
       # climb_rate_mps: 3.0
@@ -48,6 +48,7 @@
       clearance_m: 2.0  # from holes and no-fly zones
       separation_m: 10.0  # planned, not collision avoidance; 0 for none
       vertical_separation_m: 5.0
+      timing_margin_s: 60.0  # they keep apart with any UAV this far off its time
       ceiling_m: 120.0
 
     mission:

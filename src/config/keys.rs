@@ -59,6 +59,7 @@ fn rule_of(key: &str) -> Rule {
         "max_mission_items" => Rule::Limit(12),
         "clearance_m" | "separation_m" => Rule::Number(0.0, 1000.0),
         "vertical_separation_m" => Rule::Number(0.5, 1000.0),
+        "timing_margin_s" => Rule::Number(0.0, 3600.0),
         "silence_s" => Rule::Number(1.0, 3600.0),
         "lat" => Rule::Number(-90.0, 90.0),
         "lon" => Rule::Number(-180.0, 180.0),

@@ -77,6 +77,7 @@ pub struct AirspaceRules {
     /// 0 switches separation off.
     pub separation_m: f64,
     pub vertical_separation_m: f64,
+    pub timing_margin_s: f64,
     pub ceiling_m: f64,
 }
 
@@ -154,6 +155,7 @@ impl Default for AirspaceRules {
             clearance_m: 2.0,
             separation_m: 10.0,
             vertical_separation_m: 5.0,
+            timing_margin_s: 60.0,
             ceiling_m: 120.0,
         }
     }

@@ -1,5 +1,6 @@
 //! Ground to legs of work: a file or folder per planner. A planner judges its legs by routing them.
 
+mod apart;
 mod cover;
 mod directions;
 mod lanes;

@@ -7,7 +7,7 @@
 use super::cover::Cover;
 use crate::geometry::{Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, cross, distance_m, dot};
 use crate::model::Corner;
-use crate::routing::{Pose, Route, RoutedUav, Routes, Task, Ways, quickest_way};
+use crate::routing::{Pose, Route, RoutedUav, Routes, SharedAir, Task, Ways, quickest_way};
 
 const MOST_PASSES: usize = 6;
 const WORTH_A_CHANGE_S: f64 = 0.05;
@@ -39,10 +39,21 @@ struct Polyline<'a, 'b> {
     cover: &'b mut Cover<'a>,
     /// How many more legs its mission has items for.
     spare_legs: f64,
+    /// The other UAVs' work and homes, each with the distance to keep from it.
+    foreign: &'b [(Leg, f64)],
 }
 
 /// Routes over the same ground that are no worse.
 pub fn reshape(routes: Routes, task: &Task, ways: &mut Ways) -> Routes {
+    reshape_with(routes, None, task, ways)
+}
+
+/// The same, with no work moved next to another UAV's work or home.
+pub fn reshape_apart(routes: Routes, air: &SharedAir, task: &Task, ways: &mut Ways) -> Routes {
+    reshape_with(routes, Some(air), task, ways)
+}
+
+fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut Ways) -> Routes {
     if !task.may_bend() {
         return routes;
     }
@@ -51,11 +62,14 @@ pub fn reshape(routes: Routes, task: &Task, ways: &mut Ways) -> Routes {
     let (mut by_uav, mut first_leg) = (Vec::new(), 0);
     for (uav, route) in task.fleet.iter().zip(&routes.by_uav) {
         let mut reshaped = Route::new();
+        let now = by_uav.iter().chain(&routes.by_uav[by_uav.len()..]);
+        let foreign = air.map_or(Vec::new(), |air| foreign(by_uav.len(), now, air, task));
         for (sortie, legs) in route.iter().enumerate() {
             let mut polyline = Polyline {
                 vertices: vertices(legs, first_leg, sortie, uav, task),
                 spare_legs: uav.spare_legs(sortie, uav.cost_of(sortie, legs, ways)),
                 cover: &mut cover,
+                foreign: &foreign,
                 uav,
                 task,
             };
@@ -71,6 +85,34 @@ pub fn reshape(routes: Routes, task: &Task, ways: &mut Ways) -> Routes {
     }
     let reshaped = task.timed(by_uav, ways).leaving(routes.unflown_m);
     routes.or_better(reshaped)
+}
+
+fn foreign<'a>(
+    own: usize,
+    routes: impl Iterator<Item = &'a Route>,
+    air: &SharedAir,
+    task: &Task,
+) -> Vec<(Leg, f64)> {
+    let reach_m = air.spacing.apart.radius_m + task.fleet[own].model.corner_cut_m();
+    let others = task
+        .fleet
+        .iter()
+        .zip(routes)
+        .enumerate()
+        .filter(|(uav, _)| *uav != own);
+    let mut foreign = Vec::new();
+    for (_, (uav, route)) in
+        others.filter(|(_, (_, route))| route.iter().any(|legs| !legs.is_empty()))
+    {
+        foreign.push((Leg::new(uav.home, uav.home), reach_m));
+        foreign.extend(
+            route
+                .iter()
+                .flatten()
+                .map(|&leg| (leg, reach_m + uav.model.corner_cut_m())),
+        );
+    }
+    foreign
 }
 
 /// A sortie from its start to home. Its legs are in the cover from `first_leg` on.
@@ -221,7 +263,8 @@ impl Polyline<'_, '_> {
             let is_clear = |edge: Leg| self.task.airspace.is_clear(edge.from, edge.to);
             (saved_s > self.task.fragment_s() * more_legs
                 && more_legs <= self.spare_legs
-                && [first, second].into_iter().flatten().all(is_clear))
+                && [first, second].into_iter().flatten().all(is_clear)
+                && !self.intrudes(&legs, &own))
             .then_some((place, legs, more_legs))
         });
         let Some((place, legs, more_legs)) = chosen else {
@@ -241,6 +284,18 @@ impl Polyline<'_, '_> {
             self.pin(near);
         }
         true
+    }
+
+    /// Whether the new legs come near anything foreign that the old ones kept from.
+    fn intrudes(&self, new: &[Option<Leg>; 2], old: &[usize]) -> bool {
+        self.foreign.iter().any(|(foreign, reach_m)| {
+            let is_near = |leg: Leg| leg.comes_within(foreign, *reach_m);
+            new.iter().flatten().copied().any(is_near)
+                && !old
+                    .iter()
+                    .filter_map(|&leg| self.cover.legs[leg])
+                    .any(is_near)
+        })
     }
 
     /// The time of the stretch that changes when `count` corners from `index` on become these.

@@ -3,6 +3,7 @@
 use geo::{BooleanOps, Polygon, unary_union};
 use rayon::prelude::*;
 
+use super::apart::apart;
 use super::directions::quickest_sweep;
 use super::reshape::reshape;
 use super::trim::trim_legs;
@@ -47,11 +48,11 @@ pub fn resume(left: &[(Option<usize>, Leg)], task: &Task) -> Routes {
                 let all = own.iter().flatten().chain(&loose).copied().collect();
                 routes = routes.or_better(share(tour([&all], &task.fleet[0], ways), task, ways));
             }
-            reshape(
-                improve(routes, search, attempt as u64, task, ways),
-                task,
-                ways,
-            )
+            let routes = improve(routes, search, attempt as u64, task, ways);
+            match task.air {
+                Some(air) => apart(routes, air, attempt as u64, task),
+                None => reshape(routes, task, ways),
+            }
         });
     let attempts: Vec<Routes> = attempts.collect();
     let is_worth_it =

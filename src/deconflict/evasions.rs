@@ -1,93 +1,116 @@
-//! The changes to a path that may avoid an encounter: layers first, and waits last.
+//! The changes to a path that may avoid an encounter: a layer, a detour round a climb, or a wait.
 
 use std::iter;
 use std::ops::Range;
 
+use super::bookings::Encounter;
+use crate::geometry::{Airspace, Leg, Point, cross, distance_m};
+use crate::routing::Spacing;
 use crate::trajectory::{PathPoint, SortiePath};
 
-const SHORTEST_WAIT_S: f64 = 2.0;
-const WAIT_GROWTH: f64 = 1.4;
 /// A wait is tried at the stop before the encounter, and at this many before that.
 const STOPS_BACK: usize = 2;
+/// A detour passes a climb this much further off than it must.
+const DETOUR_ROOM_M: f64 = 0.2;
+/// Its corner is at most this many separations from the climb.
+const WIDEST_DETOUR: f64 = 4.0;
 
 /// A changed path, and the first stop that the change affects.
-type Evasion = (SortiePath, usize);
+pub type Evasion = (SortiePath, usize);
 
 #[derive(Clone, Copy)]
 pub struct Evasions<'a> {
     pub path: &'a SortiePath,
-    /// The encounter is at this stop, or on the leg from it.
-    pub stop: usize,
-    /// The layers' heights above the survey, evenly spaced from the lowest.
-    pub layers_m: &'a [f64],
-    /// After this long the sky is empty.
-    pub longest_wait_s: f64,
+    pub encounter: Encounter,
+    pub spacing: Spacing,
+    pub airspace: &'a Airspace,
 }
 
 impl<'a> Evasions<'a> {
-    pub fn in_order(self) -> impl Iterator<Item = Evasion> + 'a {
-        let lengths_s = iter::successors(Some(SHORTEST_WAIT_S), move |&wait_s| {
-            (wait_s < self.longest_wait_s + 1.0).then_some((wait_s * WAIT_GROWTH).ceil())
-        });
-        let layers = self
-            .transit()
-            .into_iter()
-            .flat_map(move |transit| self.layers(transit));
-        layers.chain(lengths_s.flat_map(move |wait_s| self.waits(wait_s)))
+    /// The transit in each layer, as it is and round either side of the other UAV's climb.
+    pub fn in_space(self) -> Vec<Evasion> {
+        let Some(transit) = self.transit() else {
+            return Vec::new();
+        };
+        let (stop, mut evasions) = (self.legs().1, Vec::new());
+        for corner in iter::once(None).chain(self.detours().map(Some)) {
+            for raised_m in self.layers_m() {
+                let mut path = self.path.clone();
+                let added = corner.map(PathPoint::new);
+                path.points.splice(stop + 1..stop + 1, added);
+                path.raise(
+                    transit.start..transit.end + usize::from(corner.is_some()),
+                    raised_m,
+                );
+                evasions.push((path, transit.start));
+            }
+        }
+        evasions
     }
 
-    fn layers(self, transit: Range<usize>) -> impl Iterator<Item = Evasion> + 'a {
-        self.layers_m.iter().map(move |&raised_m| {
-            self.changed(transit.start, |path| {
-                for stop in &mut path.points[transit.clone()] {
-                    stop.raised_m = raised_m;
-                }
-            })
-        })
-    }
-
-    fn waits(self, wait_s: f64) -> impl Iterator<Item = Evasion> + 'a {
+    /// Waits before the start and at the last few stops. `wait_s` says how long from a stop on.
+    pub fn in_time(self, wait_s: impl Fn(usize) -> Option<f64>) -> Vec<Evasion> {
         let (legs, leg) = self.legs();
-        let places = (leg.saturating_sub(STOPS_BACK)..legs.len().min(leg + 1)).rev();
-        let in_the_air = places.flat_map(move |at| {
-            let taken = self
-                .layers_m
-                .partition_point(|&layer_m| layer_m <= legs[at].raised_m);
-            let free_m = &self.layers_m[..self.layers_m.len() - taken];
-            iter::once(&0.0).chain(free_m).map(move |&raised_m| {
-                self.changed(at, |path| {
-                    path.points[at].wait_s += wait_s;
-                    path.points[at].wait_raised_m = raised_m;
-                })
-            })
-        });
-        // Waiting at the start costs no battery, but may cause encounters all the way here.
-        let is_early = self.stop <= STOPS_BACK;
-        let delayed = move || self.changed(0, |path| path.delay_s += wait_s);
-        let at_start = move |is_turn: bool| iter::once_with(delayed).take(usize::from(is_turn));
-        at_start(is_early)
-            .chain(in_the_air)
-            .chain(at_start(!is_early))
+        let mut evasions = Vec::from_iter(wait_s(0).map(|wait_s| {
+            let delay_s = self.path.delay_s + wait_s;
+            (
+                SortiePath {
+                    delay_s,
+                    ..self.path.clone()
+                },
+                0,
+            )
+        }));
+        for stop in (leg.saturating_sub(STOPS_BACK)..legs.len().min(leg + 1)).rev() {
+            let Some(wait_s) = wait_s(stop) else { continue };
+            let above_m = self.layers_m().map(|layer_m| layer_m - legs[stop].raised_m);
+            for raised_m in above_m.filter(|&raised_m| raised_m >= 0.0) {
+                let mut path = self.path.clone();
+                path.points[stop].wait_s += wait_s;
+                path.points[stop].wait_raised_m = raised_m;
+                evasions.push((path, stop));
+            }
+        }
+        evasions
+    }
+
+    /// Heights above the survey, its own included.
+    fn layers_m(self) -> impl Iterator<Item = f64> + use<> {
+        let spacing = self.spacing;
+        (0..=spacing.layer_count).map(move |layer| layer as f64 * spacing.apart.height_m)
+    }
+
+    /// On either side: the corner at which the tangents from the leg's ends to the climb meet.
+    fn detours(self) -> impl Iterator<Item = Point> + 'a {
+        let leg = self.path.leg(self.legs().1);
+        let corner = move |side: f64| {
+            let (centre, radius_m) = self.encounter.column?;
+            let tangent = |from: Point, side: f64| {
+                let sine = (radius_m + DETOUR_ROOM_M) / distance_m(from, centre);
+                let axes = Leg::new(from, centre).axes();
+                (sine < 1.0).then(|| axes.to_frame((1.0 - sine * sine).sqrt(), side * sine))
+            };
+            let (out, back) = (tangent(leg.from, side)?, tangent(leg.to, -side)?);
+            let ahead_m = cross(leg.to - leg.from, back) / cross(out, back);
+            let corner = leg.from + out * ahead_m;
+            let is_near = ahead_m > 0.0 && distance_m(corner, centre) < WIDEST_DETOUR * radius_m;
+            (is_near
+                && self.airspace.is_clear(leg.from, corner)
+                && self.airspace.is_clear(corner, leg.to))
+            .then_some(corner)
+        };
+        [1.0, -1.0].into_iter().filter_map(corner)
     }
 
     /// The stops at which legs start, and the leg of the encounter.
     fn legs(self) -> (&'a [PathPoint], usize) {
         let legs = &self.path.points[..self.path.points.len() - 1];
-        (legs, self.stop.min(legs.len().saturating_sub(1)))
+        (legs, self.encounter.stop.min(legs.len().saturating_sub(1)))
     }
 
-    /// The legs from one survey leg to the next, if the encounter is on one of them.
+    /// The transit that the encounter is on, if it is on one.
     fn transit(self) -> Option<Range<usize>> {
-        let (legs, leg) = self.legs();
-        legs.get(leg).filter(|leg| !leg.survey)?;
-        let before = legs[..leg].iter().rposition(|leg| leg.survey);
-        let after = legs[leg..].iter().position(|leg| leg.survey);
-        Some(before.map_or(0, |survey| survey + 1)..after.map_or(legs.len(), |survey| leg + survey))
-    }
-
-    fn changed(self, from: usize, change: impl FnOnce(&mut SortiePath)) -> Evasion {
-        let mut path = self.path.clone();
-        change(&mut path);
-        (path, from)
+        let leg = self.legs().1;
+        self.path.transits().find(|transit| transit.contains(&leg))
     }
 }

@@ -2,7 +2,7 @@
 
 use geo::{LineString, Polygon};
 
-use super::{Axes, Point, distance_m, dot, heading_rad};
+use super::{Axes, Point, cross, distance_m, dot, heading_rad};
 
 /// A survey leg needs 1 m to have a heading. The rest is for the rounding of positions.
 pub const SHORTEST_LEG_M: f64 = 1.02;
@@ -53,6 +53,37 @@ impl Leg {
     /// How far from the start the leg passes nearest to a point.
     pub fn nearest_m(&self, point: Point) -> f64 {
         dot(self.axes().along, point - self.from).clamp(0.0, self.length_m())
+    }
+
+    pub fn distance_m(&self, point: Point) -> f64 {
+        let (step, away) = (self.to - self.from, point - self.from);
+        let share = (dot(step, away) / dot(step, step).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        distance_m(step * share, away)
+    }
+
+    /// Whether the boxes round the two legs are less than this far apart.
+    #[inline]
+    pub fn may_come_within(&self, other: &Self, reach_m: f64) -> bool {
+        let is_near = |of: fn(Point) -> f64| {
+            let ([a, b], [c, d]) = ([self.from, self.to].map(of), [other.from, other.to].map(of));
+            a.min(b) - c.max(d) < reach_m && c.min(d) - a.max(b) < reach_m
+        };
+        is_near(|point| point.x) && is_near(|point| point.y)
+    }
+
+    #[inline]
+    pub fn comes_within(&self, other: &Self, reach_m: f64) -> bool {
+        let straddles = |own: &Self, line: &Self| {
+            let side = |end: Point| cross(line.to - line.from, end - line.from);
+            side(own.from) * side(own.to) < 0.0
+        };
+        let has_end_near = |own: &Self, other: &Self| {
+            other.distance_m(own.from) < reach_m || other.distance_m(own.to) < reach_m
+        };
+        self.may_come_within(other, reach_m)
+            && (straddles(self, other) && straddles(other, self)
+                || has_end_near(self, other)
+                || has_end_near(other, self))
     }
 
     /// The stretch between two distances from the start, lengthened within the leg if it is too short to fly.

@@ -8,6 +8,7 @@ mod plane;
 mod region;
 mod ring;
 mod site;
+mod stretch;
 mod tiles;
 mod way;
 
@@ -19,4 +20,5 @@ pub use plane::{Axes, Point, cross, distance_m, dot, heading_rad, turn_rad};
 pub use region::{HalfPlane, Region};
 pub use ring::{crosses_itself, is_scribble};
 pub use site::Site;
+pub use stretch::{Cylinder, Stretch};
 pub use tiles::{Tiles, envelope};

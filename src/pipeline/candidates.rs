@@ -6,9 +6,10 @@ use super::Order;
 use super::airspaces::Airspaces;
 use super::fleet::PlacedUav;
 use super::measure::unplanned;
+use super::separation::Separation;
 use crate::Result;
 use crate::coverage::{self};
-use crate::deconflict::{UavSorties, schedule};
+use crate::deconflict::{Schedule, UavSorties};
 use crate::error::refuse;
 use crate::geometry::{Airspace, Axes, Leg};
 use crate::limits::MAX_SORTIES;
@@ -16,7 +17,7 @@ use crate::routing::{Route, Routes, Task};
 use crate::trajectory::{Timelines, airborne_s, makespan_s};
 
 /// A leg along an obstacle's edge covers half a lane width past it. This share of a lane leaves room for bends.
-const REACH: f64 = 0.45;
+const REACH: f64 = 0.48;
 /// A planner's time can be this much too long: it assumes the sharpest turns at a home in the margin.
 const ESTIMATE_SLACK_S: f64 = 10.0;
 /// Routes that turn out too long for a battery are planned again with less of it, this often.
@@ -25,6 +26,7 @@ const SAME_AREA_M2: f64 = 1.0;
 
 pub struct Candidates<'a> {
     pub order: &'a Order,
+    pub separation: &'a Separation<'a>,
     pub airspaces: &'a Airspaces<'a>,
     pub fleet: &'a [PlacedUav<'a>],
 }
@@ -60,19 +62,26 @@ impl Candidates<'_> {
 
     /// Each candidate comes with its time if nobody gave way.
     fn first_to_land(&self, candidates: &[(f64, Vec<UavSorties>)]) -> Result<Timelines> {
-        let mut best: Option<Timelines> = None;
+        let rank = |it: &Schedule| (it.concessions, makespan_s(&it.timelines).to_bits());
+        let (mut best, mut refusal) = (None::<Schedule>, None);
         for (unhindered_s, fleet) in candidates {
             // Giving way only adds time, so most candidates lose without a timeline.
-            let best_s = best.as_ref().map_or(f64::INFINITY, makespan_s);
-            if self.order.start_s + unhindered_s <= best_s + ESTIMATE_SLACK_S
-                && overrun_s(fleet) <= 0.0
-            {
-                best = Some(schedule(fleet, &self.order.settings)?)
-                    .filter(|timelines| makespan_s(timelines) < best_s)
-                    .or(best);
+            let is_beaten = best.as_ref().is_some_and(|best| {
+                best.concessions == 0
+                    && self.order.start_s + unhindered_s
+                        > makespan_s(&best.timelines) + ESTIMATE_SLACK_S
+            });
+            if !is_beaten && overrun_s(fleet) <= 0.0 {
+                match self.separation.scheduler().schedule(fleet) {
+                    Ok(schedule) => best = best.into_iter().chain([schedule]).min_by_key(rank),
+                    Err(error) => refusal = refusal.or(Some(error)),
+                }
             }
         }
-        Ok(best.unwrap_or_default())
+        match (best, refusal) {
+            (None, Some(error)) => Err(error),
+            (best, _) => Ok(best.map_or(Vec::new(), |best| best.timelines)),
+        }
     }
 
     /// Each piece of airspace is a task of its own, for the UAVs whose homes are in it.
@@ -125,12 +134,17 @@ impl Candidates<'_> {
         held_back_s: f64,
     ) -> Result<Vec<Routes>> {
         let (settings, cell) = (&self.order.settings, self.order.settings.payload().cell);
-        let gives_way = self.fleet.len() > 1 && settings.airspace.separation_m > 0.0;
+        let air = self.separation.air.as_ref();
 
         let fleet = uavs
             .iter()
             .map(|&uav| {
-                self.fleet[uav].for_routing(self.order.start_s, gives_way, held_back_s, airspace)
+                self.fleet[uav].for_routing(
+                    self.order.start_s,
+                    air.map(|air| air.spacing),
+                    held_back_s,
+                    airspace,
+                )
             })
             .collect();
         let sweep = settings
@@ -139,6 +153,7 @@ impl Candidates<'_> {
         let task = Task {
             sweep,
             effort: settings.effort,
+            air: air.filter(|air| air.spacing.margin_s > 0.0),
             works_in_corners: settings.payload().works_in_corners,
             ..Task::new(ground, airspace, cell, fleet)
         };
@@ -183,11 +198,13 @@ impl Candidates<'_> {
             );
         }
         let fleet = self.fleet.iter().zip(routes).map(|(uav, route)| {
-            let paths = uav.paths(route, &self.airspaces.pieces[uav.home_entry.piece])?;
+            let airspace = &self.airspaces.pieces[uav.home_entry.piece];
+            let paths = uav.paths(route, airspace)?;
             Ok(UavSorties {
                 id: &uav.start.id,
                 free_s: uav.ready_s(self.order.start_s),
                 paths,
+                airspace,
             })
         });
         fleet.collect()

@@ -10,14 +10,13 @@ use crate::error::refuse;
 use crate::geometry::{Airspace, LatLon, Leg, Point, distance_m};
 use crate::model::{Autopilot, Corner, FlightModel, MotionKind, Payload, Segment};
 use crate::plan::Warning;
-use crate::routing::{Allowance, Route, RoutedUav, Ways, quickest_way};
+use crate::routing::{Allowance, Route, RoutedUav, Spacing, Ways, quickest_way};
 use crate::trajectory::SortiePath;
 
 /// An airborne UAV this near to its home, with nothing to do, lands at once.
 const OVER_HOME_M: f64 = 3.0;
-/// Kept free in each sortie of a fleet, for layers and waits.
-const GIVE_WAY_S: f64 = 10.0;
-const GIVE_WAY_ITEMS: usize = 4;
+/// Kept free in each sortie of a fleet, for changes of layer and detours.
+const GIVE_WAY_ITEMS: usize = 8;
 /// Take-off, speed, a wait, the waypoint above home, and landing.
 const FIXED_ITEMS: usize = 5;
 const ROUNDING_S: f64 = 0.05;
@@ -82,7 +81,7 @@ impl<'a> PlacedUav<'a> {
     pub fn for_routing(
         &self,
         now_s: f64,
-        gives_way: bool,
+        spacing: Option<Spacing>,
         held_back_s: f64,
         airspace: &Airspace,
     ) -> RoutedUav {
@@ -113,11 +112,9 @@ impl<'a> PlacedUav<'a> {
                     + usize::from(height_m > 0.0)
                     + usize::from(vehicle.autopilot == Autopilot::Ardupilot);
                 let items = vehicle.item_limit().saturating_sub(fixed_items);
-                let (spare_s, spare_items) = if gives_way {
-                    (GIVE_WAY_S, GIVE_WAY_ITEMS.min(items / 8))
-                } else {
-                    (0.0, 0)
-                };
+                let (spare_s, spare_items) = spacing.map_or((0.0, 0), |spacing| {
+                    (spacing.allowance_s(model), GIVE_WAY_ITEMS.min(items / 8))
+                });
                 Allowance {
                     flight_s: model.usable_s(charge) - fixed_s - spare_s - slack_s - held_back_s,
                     items: if vehicle.item_limit() == usize::MAX {

@@ -7,6 +7,7 @@ mod home_plot;
 mod homes;
 mod measure;
 mod order;
+mod separation;
 mod warnings;
 
 use geo::Area;
@@ -18,6 +19,7 @@ use self::candidates::Candidates;
 use self::fleet::PlacedUav;
 use self::homes::homes;
 use self::measure::{unexplored, unplanned};
+use self::separation::Separation;
 use crate::autopilot::dji::dji_route;
 use crate::autopilot::items::mission_items;
 use crate::config::check_not_twin;
@@ -49,8 +51,10 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         .collect::<Result<Vec<_>>>()?;
 
     let open = unexplored(&site.ground, &order.explored, frame);
+    let separation = Separation::of(order, frame);
     let timelines = Candidates {
         order,
+        separation: &separation,
         airspaces: &airspaces,
         fleet: &fleet,
     }
@@ -99,6 +103,7 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         lane_spacing_m: imaging.payload.cell.width_m,
         photo_spacing_m: imaging.payload.cell.length_m,
         closest_approach_m: closest_approach_m(&timelines, settings.airspace.vertical_separation_m),
+        timing_margin_s: separation.timing_margin_s(&timelines),
         warnings: site.warnings.clone(),
         origin: order.origin,
         uavs: uavs.collect::<Result<_>>()?,
@@ -111,6 +116,7 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         settings: settings.clone(),
     };
     warnings.extend(warnings::about(&plan, &fleet));
+    warnings.extend(separation.warnings(&timelines, plan.timing_margin_s));
     plan.warnings
         .extend(warnings.iter().map(ToString::to_string));
     Ok(plan)

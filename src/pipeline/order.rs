@@ -30,6 +30,8 @@ pub struct UavStart {
     /// The earliest that it can take off, on the mission clock.
     pub ready_s: f64,
     pub lost: bool,
+    /// It is planned for, but may be flying home instead.
+    pub is_silent: bool,
 }
 
 impl UavStart {
@@ -42,6 +44,7 @@ impl UavStart {
             battery: 1.0,
             ready_s: 0.0,
             lost: false,
+            is_silent: false,
         }
     }
 }

@@ -45,6 +45,9 @@ pub struct Plan {
     pub photo_spacing_m: f64,
     /// The least horizontal distance between two airborne UAVs that are not vertically separated.
     pub closest_approach_m: Option<f64>,
+    /// How far off its time any UAV may be against another and keep the separation; at most an hour.
+    #[serde(default)]
+    pub timing_margin_s: f64,
     /// What the pilot should know before take-off.
     pub warnings: Vec<String>,
     /// Where the local frame is.
@@ -143,6 +146,26 @@ pub struct Strip {
 }
 
 impl Plan {
+    /// A line for each take-off that must wait for other UAVs. No mission item holds a UAV on the
+    /// ground, so its pilot keeps these.
+    pub fn takeoff_delays(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for uav in &self.uavs {
+            let mut ready_s = uav.ready_s.max(self.start_s);
+            for (sortie, number) in uav.sorties.iter().zip(1..) {
+                let (id, start_s) = (&uav.id, sortie.start_s());
+                let delay_s = start_s - ready_s;
+                if delay_s > 0.5 && !sortie.starts_airborne() {
+                    lines.push(format!(
+                        "{id} waits {delay_s:.0} s, and starts sortie {number} at {start_s:.0} s"
+                    ));
+                }
+                ready_s = sortie.end_s() + self.settings.vehicle_of(id).swap_s;
+            }
+        }
+        lines
+    }
+
     /// Whether other settings would call for the same plan. A plan of format 1 is not redone only
     /// because the default motion has changed since.
     pub(crate) fn suits(&self, settings: &Settings) -> bool {

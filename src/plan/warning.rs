@@ -20,6 +20,13 @@ pub enum Warning {
     AlreadyClose {
         apart_m: f64,
     },
+    ThinMargin {
+        margin_s: f64,
+    },
+    NearLostUav {
+        id: String,
+        margin_s: f64,
+    },
     CameraLimitsSpeed {
         speed_mps: f64,
     },
@@ -102,6 +109,14 @@ impl fmt::Display for Warning {
             Self::AlreadyClose { apart_m } => write!(
                 out,
                 "two UAVs are already only {apart_m:.1} m apart; the plan parts them"
+            ),
+            Self::ThinMargin { margin_s } => write!(
+                out,
+                "from where the UAVs are, they keep apart only while none is more than {margin_s:.0} s off its time"
+            ),
+            Self::NearLostUav { id, margin_s } => write!(
+                out,
+                "a UAV is on the way home of {id}, and comes too close if that is {margin_s:.0} s off its time: keep {id} in sight"
             ),
             Self::CameraLimitsSpeed { speed_mps } => write!(
                 out,

@@ -2,7 +2,7 @@
 
 use geo::{Area, MultiPolygon};
 
-use super::{RoutedUav, Ways};
+use super::{RoutedUav, SharedAir, Ways};
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
@@ -35,6 +35,8 @@ pub struct Task<'a> {
     pub effort: f64,
     /// Whether one photo can end a leg and start the next, whatever the angle between them.
     pub works_in_corners: bool,
+    /// None if giving way costs too little to plan for.
+    pub air: Option<&'a SharedAir>,
 }
 
 /// One UAV's sorties, each its survey legs in order. Only the first is flown on the present
@@ -77,6 +79,7 @@ impl<'a> Task<'a> {
             sweep: None,
             effort: 1.0,
             works_in_corners: false,
+            air: None,
         }
     }
 

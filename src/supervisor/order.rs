@@ -123,6 +123,7 @@ impl Mission {
             || !is_named(&request.returned) && (self.is_lost(id) || !self.is_fit(id));
         let mut start = UavStart {
             lost,
+            is_silent: self.is_silent(id),
             ..UavStart::parked(id, Some(home))
         };
         let (mut is_flying, mut is_swapping) = (false, false);

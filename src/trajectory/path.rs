@@ -1,5 +1,7 @@
 //! One sortie's way over the ground, with its layers and waits.
 
+use std::ops::Range;
+
 use super::{Shutter, TimedPoint};
 use crate::geometry::{Leg, Point, distance_m};
 use crate::model::{Autopilot, FlightModel};
@@ -69,6 +71,28 @@ impl SortiePath {
 
     pub fn has_work(&self) -> bool {
         self.points.iter().any(|point| point.survey)
+    }
+
+    /// The runs of legs between the start, the work and the home, as the points at which they start.
+    pub fn transits(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let runs = self.points[..self.points.len() - 1].chunk_by(|a, b| a.survey == b.survey);
+        let runs = runs.scan(0, |end, run| {
+            *end += run.len();
+            Some((!run[0].survey).then(|| *end - run.len()..*end))
+        });
+        runs.flatten()
+    }
+
+    pub fn raise(&mut self, transit: Range<usize>, raised_m: f64) {
+        for point in &mut self.points[transit] {
+            // A wait that was above the leg stays at its height.
+            point.wait_raised_m = if point.wait_s > 0.0 {
+                (point.raised_m + point.wait_raised_m - raised_m).max(0.0)
+            } else {
+                0.0
+            };
+            point.raised_m = raised_m;
+        }
     }
 
     /// The leg that starts at this point; one of no length at the last.

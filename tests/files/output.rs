@@ -33,8 +33,8 @@ fn a_newer_or_damaged_plan_is_refused() {
     let text = sample_text("plan-format-1.json");
     let refusal = |text: &str| Plan::read(Scratch::new().write("plan.json", text)).unwrap_err();
     assert_says(
-        refusal(r#"{"format": 2, "uavs": "anything"}"#),
-        &["format 2", "update"],
+        refusal(r#"{"format": 3, "uavs": "anything"}"#),
+        &["format 3", "update"],
     );
     assert_says(refusal(&text[..2000]), &["plan.json: line", "damaged"]);
     assert_says(refusal(&sample_text("farm.geojson")), &["no plan.json"]);

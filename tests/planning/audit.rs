@@ -1,5 +1,7 @@
 //! Checks every promise of a plan, in a projection and by methods of its own.
 
+use std::collections::HashMap;
+
 use field_coverage::{LatLon, Plan, Sortie, UavPlan};
 use geo::{
     Area, Bearing, BooleanOps, Buffer, Contains, Coord, Distance, Euclidean, Geodesic, Line,
@@ -177,10 +179,9 @@ fn audit_timeline(plan: &Plan, uav: &UavPlan) {
             } else {
                 1.0
             } - vehicle("reserve"));
-        let is_warned = plan
-            .warnings
-            .iter()
-            .any(|warning| warning.contains("reserve"));
+        let is_warned = plan.warnings.iter().any(|warning| {
+            warning.starts_with(&format!("{} uses", uav.id)) && sortie.starts_airborne()
+        });
         assert!(
             vehicle("endurance_s") == 0.0
                 || is_warned
@@ -214,46 +215,68 @@ fn audit_timeline(plan: &Plan, uav: &UavPlan) {
     }
 }
 
+/// Samples the tracks, and finds the least time between two UAVs being at places that are too close.
 fn audit_separation(plan: &Plan) {
-    let [horizontal_m, vertical_m] = ["separation_m", "vertical_separation_m"]
-        .map(|key| setting(plan, &format!("airspace.{key}")).as_f64().unwrap());
-    let tracks: Vec<Vec<(f64, Coord, f64)>> = plan
-        .uavs
-        .iter()
-        .flat_map(|uav| &uav.sorties)
-        .map(|sortie| {
-            let knots = sortie.waypoints.iter().flat_map(|to| {
-                [to.arrive_s, to.depart_s]
-                    .map(|time_s| (time_s, project(plan, to.position()), to.alt_m))
-            });
-            knots.collect()
-        })
-        .collect();
-    let at = |track: &[(f64, Coord, f64)], time_s: f64| {
-        let next = track.partition_point(|knot| knot.0 <= time_s);
-        let (from, to) = (track.get(next.checked_sub(1)?)?, track.get(next)?);
-        let share = (time_s - from.0) / (to.0 - from.0);
-        Some((
-            from.1 + (to.1 - from.1) * share,
-            from.2 + (to.2 - from.2) * share,
-        ))
-    };
-    for time_s in (0..)
-        .map(|step| plan.start_s + f64::from(step) * 0.2)
-        .take_while(|&time_s| time_s < plan.makespan_s)
-    {
-        let aloft: Vec<(Coord, f64)> = tracks
-            .iter()
-            .filter_map(|track| at(track, time_s))
-            .collect();
-        for (one, other) in aloft
-            .iter()
-            .enumerate()
-            .flat_map(|(index, one)| aloft[..index].iter().map(move |other| (one, other)))
-        {
-            let is_apart = Euclidean.distance(one.0, other.0) >= horizontal_m - SLACK_M
-                || (one.1 - other.1).abs() >= vertical_m - SLACK_M;
-            assert!(is_apart, "two UAVs meet at {time_s} s");
-        }
+    let [horizontal_m, vertical_m, margin_s] =
+        ["separation_m", "vertical_separation_m", "timing_margin_s"]
+            .map(|key| setting(plan, &format!("airspace.{key}")).as_f64().unwrap());
+    if horizontal_m == 0.0 {
+        return;
     }
+    let is_warned = plan.warnings.iter().any(|it| it.contains("off its time"));
+    assert!(
+        plan.timing_margin_s >= margin_s || is_warned && plan.revision > 1,
+        "the margin is {} s",
+        plan.timing_margin_s
+    );
+    let mut squares: HashMap<[i64; 2], Vec<Sample>> = HashMap::new();
+    for uav in &plan.uavs {
+        let own: Vec<Sample> = uav
+            .sorties
+            .iter()
+            .flat_map(|it| samples(plan, it))
+            .collect();
+        let square = |at: Coord| [at.x, at.y].map(|it| (it / horizontal_m).floor() as i64);
+        for &(time_s, at, alt_m) in &own {
+            let [column, row] = square(at);
+            let around =
+                (0..9).filter_map(|it| squares.get(&[column + it / 3 - 1, row + it % 3 - 1]));
+            for other in around.flatten() {
+                let is_apart = (other.0 - time_s).abs() > (plan.timing_margin_s - 0.01).max(0.0)
+                    || (other.2 - alt_m).abs() >= vertical_m - SLACK_M
+                    || Euclidean.distance(other.1, at) >= horizontal_m - SLACK_M;
+                assert!(
+                    is_apart,
+                    "{} at {time_s} s meets another at {} s",
+                    uav.id, other.0
+                );
+            }
+        }
+        own.into_iter()
+            .for_each(|it| squares.entry(square(it.1)).or_default().push(it));
+    }
+}
+
+/// A time, a place and a height.
+type Sample = (f64, Coord, f64);
+
+/// Four a second, at the same times for every sortie.
+fn samples(plan: &Plan, sortie: &Sortie) -> Vec<Sample> {
+    let knots = sortie.waypoints.iter().flat_map(|to| {
+        [to.arrive_s, to.depart_s].map(|time_s| (time_s, project(plan, to.position()), to.alt_m))
+    });
+    let knots: Vec<Sample> = knots.collect();
+    let between = |pair: &[Sample]| {
+        let (from, to) = (pair[0], pair[1]);
+        ((from.0 * 4.0).ceil() as u64..(to.0 * 4.0).ceil() as u64).map(move |tick| {
+            let time_s = tick as f64 / 4.0;
+            let share = (time_s - from.0) / (to.0 - from.0);
+            (
+                time_s,
+                from.1 + (to.1 - from.1) * share,
+                from.2 + (to.2 - from.2) * share,
+            )
+        })
+    };
+    knots.windows(2).flat_map(between).collect()
 }

@@ -84,7 +84,7 @@ fn ground_beyond_every_range_is_reported_and_the_rest_is_flown() {
     for plan in by_all(
         &rectangle(2000.0, 60.0),
         1,
-        &(home("a", (0.0, 0.0)) + "vehicle.endurance_s=300"),
+        &(home("a", (0.0, 0.0)) + "vehicle.endurance_s=300 vehicle.motion=paper"),
     ) {
         assert!(
             (0.48..0.54).contains(&plan.coverage) && plan.warnings[0].contains("range"),
@@ -105,7 +105,7 @@ fn ground_that_only_some_uavs_reach_does_not_upset_the_division() {
             .zip(places_m)
             .map(|(id, x_m)| home(id, (x_m, -10.0)));
         format!(
-            "{} vehicle.endurance_s={endurance_s}",
+            "{} vehicle.endurance_s={endurance_s} vehicle.motion=paper airspace.timing_margin_s=0",
             homes.collect::<String>()
         )
     };
@@ -135,7 +135,7 @@ fn a_large_obstacle_does_not_upset_the_division() {
         block((0.0, 0.0), (700.0, 700.0)),
         vec![block((100.0, 100.0), (600.0, 600.0))],
     );
-    assert!(balance(&covered_by_all(&field, 4, "")[0]) > 0.9);
+    assert!(balance(&covered_by_all(&field, 4, "airspace.timing_margin_s=0")[0]) > 0.9);
 }
 
 #[test]

@@ -9,4 +9,5 @@ mod fleets;
 mod holdings;
 mod properties;
 mod replans;
+mod separation;
 mod shapes;

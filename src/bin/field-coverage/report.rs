@@ -120,7 +120,8 @@ pub fn of_plan(plan: &Plan, folder: &Path) -> Report {
         "unreachable_area_m2": plan.unreachable_area_m2, "coverage": plan.coverage,
         "explored_share": plan.explored_share, "start_s": plan.start_s, "makespan_s": plan.makespan_s,
         "altitude_m": plan.altitude_m, "gsd_cm": plan.gsd_cm,
-        "closest_approach_m": plan.closest_approach_m,
+        "closest_approach_m": plan.closest_approach_m, "timing_margin_s": plan.timing_margin_s,
+        "takeoff_delays": plan.takeoff_delays(),
         "uavs": Value::from_iter(fleet.iter().map(Totals::json)),
     });
     let warnings = plan.warnings.clone();
@@ -173,6 +174,21 @@ fn figures(plan: &Plan, folder: &Path) -> Vec<(&'static str, String)> {
     }
     figures.extend(
         (plan.closest_approach_m).map(|gap_m| ("Closest", format!("{gap_m:.1} m between UAVs"))),
+    );
+    if plan
+        .uavs
+        .iter()
+        .filter(|uav| !uav.sorties.is_empty())
+        .count()
+        > 1
+    {
+        let margin = format!("any UAV may be {:.0} s off its time", plan.timing_margin_s);
+        figures.push(("Margin", margin));
+    }
+    figures.extend(
+        plan.takeoff_delays()
+            .into_iter()
+            .map(|line| ("Delay", line)),
     );
     figures.push((
         "Written to",

@@ -20,12 +20,13 @@ use rustc_hash::FxHashSet;
 use self::budget::Budget;
 use self::layout::{Laid, Layout};
 use self::vary::Designer;
+use super::apart::apart;
 use super::reshape::reshape;
 use super::trim::trim_routes;
 use crate::geometry::{Leg, Region, distance_m};
 use crate::routing::share;
 use crate::routing::tour;
-use crate::routing::{Routes, Task, Ways};
+use crate::routing::{Routes, SharedAir, Task, Ways};
 use crate::routing::{Search, improve};
 
 const PARENTS: usize = 3;
@@ -34,6 +35,8 @@ const LINES: usize = 2;
 const GENERATIONS_APART: usize = 5;
 /// The candidates of each thorough round, and its length.
 const FINALS: [(usize, f64); 2] = [(4, 1.0), (2, 2.0)];
+/// How many finalists are parted, besides the quickest routes.
+const OTHER_STARTS: usize = 3;
 /// The estimate knows no home, so a layout that looks worse by these U-turns and this share may be better.
 const DOUBT_TURNS: f64 = 3.0;
 const DOUBT_SHARE: f64 = 0.005;
@@ -79,6 +82,8 @@ pub fn routes(task: &Task) -> Routes {
         let known: Tried = tried.iter().flatten().copied().collect();
         tried.fill(known);
     }
+    keep_best(&mut pool, FINALS[0].0);
+    let finalists = pool.clone();
     for (count, length) in FINALS {
         keep_best(&mut pool, count);
         pool.par_iter_mut()
@@ -88,9 +93,12 @@ pub fn routes(task: &Task) -> Routes {
                     evolution.polished(&candidate.routes, length, (100 * count + rank) as u64);
             });
     }
-    pool.into_iter()
-        .map(|candidate| candidate.routes)
-        .fold(fallback, Routes::or_better)
+    let routes = pool.into_iter().map(|candidate| candidate.routes);
+    let quickest = routes.fold(fallback, Routes::or_better);
+    match task.air {
+        Some(air) => evolution.parted(quickest, finalists, air),
+        None => quickest,
+    }
 }
 
 fn keep_best(pool: &mut Vec<Candidate>, count: usize) {
@@ -233,6 +241,32 @@ impl<'a> Evolution<'a> {
             Candidate { routes, choices }
         };
         sketches.into_par_iter().map(search).collect()
+    }
+
+    /// The routes that land first once the UAVs give way. On a small field that costs more than the
+    /// layouts differ by, so each finalist is tried, with its lanes straight again.
+    fn parted(&self, quickest: Routes, mut finalists: Vec<Candidate>, air: &SharedAir) -> Routes {
+        let task = self.task;
+        finalists.truncate(if self.budget.reshapes_sketches() {
+            OTHER_STARTS
+        } else {
+            0
+        });
+        let starts = finalists.into_par_iter().map(|finalist| {
+            let ways = &mut task.ways();
+            let routes = self.sketch(finalist.choices, ways).routes;
+            let search = Search::gentle(self.budget.quick_moves(&routes));
+            trim_routes(&improve(routes, search, 0, task, ways), task, ways)
+        });
+        let parted = starts
+            .chain([quickest.clone()])
+            .enumerate()
+            .map(|(seed, routes)| apart(routes, air, seed as u64, task));
+        let parted: Vec<Routes> = parted.collect();
+        parted
+            .into_iter()
+            .reduce(Routes::or_better)
+            .unwrap_or(quickest)
     }
 
     /// Trimming shortens some routes more than others, so a gentle search balances them again.

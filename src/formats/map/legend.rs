@@ -11,6 +11,7 @@ const ROW_HEIGHT: f64 = 19.0;
 const LETTERS_PER_ROW: usize = 46;
 
 const MOST_WARNINGS: usize = 6;
+const MOST_DELAYS: usize = 8;
 
 /// Rows of SVG, each drawn around its own baseline.
 #[derive(Default)]
@@ -29,6 +30,7 @@ impl Legend {
         let mut legend = Self::default();
         legend.add_figures(plan, shows_routes);
         legend.add_fleet(plan);
+        legend.add_delays(plan);
         legend.add_key(plan, explored, shows_routes);
         legend.add_warnings(&plan.warnings);
         legend
@@ -89,6 +91,18 @@ impl Legend {
         let (count, end) = (sorties().count(), clock(plan.makespan_s));
         let plural = if count == 1 { "" } else { "s" };
         self.add_text("", &format!("{count} sortie{plural}, {verb} at {end}"));
+        if plan
+            .uavs
+            .iter()
+            .filter(|uav| !uav.sorties.is_empty())
+            .count()
+            > 1
+        {
+            self.add_text(
+                "",
+                &format!("Any UAV may be {:.0} s off its time", plan.timing_margin_s),
+            );
+        }
         self.rows.push(String::new());
     }
 
@@ -107,6 +121,20 @@ impl Legend {
             }
         }
         self.rows.push(String::new());
+    }
+
+    fn add_delays(&mut self, plan: &Plan) {
+        let delays = plan.takeoff_delays();
+        for row in delays.iter().take(MOST_DELAYS).flat_map(|it| wrapped(it)) {
+            self.add_text(r#"font-weight="bold""#, &row);
+        }
+        if let more @ 1.. = delays.len().saturating_sub(MOST_DELAYS) {
+            self.add_text(
+                "",
+                &format!("{more} more take-offs wait: keep the times above"),
+            );
+        }
+        self.rows.extend((!delays.is_empty()).then(String::new));
     }
 
     fn add_key(&mut self, plan: &Plan, explored: &[Strip], shows_routes: bool) {

@@ -7,10 +7,12 @@ mod moves;
 mod neighbours;
 mod objective;
 mod pieces;
+mod spread;
 mod state;
 
 use fastrand::Rng;
 
+pub use self::spread::spread;
 use self::state::State;
 use super::{Routes, Task, Ways};
 
@@ -65,7 +67,7 @@ pub fn improve(routes: Routes, search: Search, seed: u64, task: &Task, ways: &mu
             break;
         }
         let cut = if is_divided {
-            pieces::cut(&current, task.cell, &mut random)
+            pieces::cut(&current.by_uav, &[], task.cell, &mut random)
         } else {
             current.by_uav
         };
@@ -84,7 +86,7 @@ pub fn improve(routes: Routes, search: Search, seed: u64, task: &Task, ways: &mu
                 ways,
             );
         }
-        let by_uav = state.routes(ways);
+        let by_uav = state.routes_after(None, ways);
         current = task.timed(by_uav, ways).leaving(best.unflown_m);
         if current.score_s < best.score_s {
             best = current.clone();

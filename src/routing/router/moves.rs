@@ -41,6 +41,12 @@ struct Joint {
 /// Many small random choices from one draw.
 struct Dice(u64);
 
+impl Move {
+    pub fn splices(&self) -> impl Iterator<Item = &Splice> {
+        std::iter::once(&self.0).chain(&self.1)
+    }
+}
+
 impl Dice {
     fn below(&mut self, count: usize) -> usize {
         let product = u128::from(self.0) * count as u128;

@@ -2,17 +2,19 @@
 
 use fastrand::Rng;
 
-use crate::geometry::{Leg, SHORTEST_LEG_M, dot};
+use crate::geometry::{Leg, Point, SEAM_M, SHORTEST_LEG_M, dot};
 use crate::model::Cell;
-use crate::routing::{Route, Routes};
+use crate::routing::Route;
 
 /// The mean distance between cuts, in mean legs. More pieces only slow the search down.
 const PITCH_LEGS: f64 = 1.3;
 const END_CUT_CHANCE: f64 = 0.1;
+const NEAR_HOME_CELLS: f64 = 0.75;
 
 /// The same routes in pieces. Cuts line up across parallel lanes, so that a UAV can turn back at them.
-pub fn cut(routes: &Routes, cell: Cell, random: &mut Rng) -> Vec<Route> {
-    let legs = || routes.by_uav.iter().flatten().flatten();
+/// What passes one of the `homes` can become a piece of its own.
+pub fn cut(routes: &[Route], homes: &[Point], cell: Cell, random: &mut Rng) -> Vec<Route> {
+    let legs = || routes.iter().flatten().flatten();
     let mean_m = legs().map(Leg::length_m).sum::<f64>() / legs().count() as f64;
     let pitch_m = (mean_m * PITCH_LEGS * (0.5 + random.f64())).max(2.0 * cell.length_m);
     let phase_m = pitch_m * random.f64();
@@ -40,13 +42,20 @@ pub fn cut(routes: &Routes, cell: Cell, random: &mut Rng) -> Vec<Route> {
                     });
                 }
             }
+            for &home in homes
+                .iter()
+                .filter(|&&it| leg.distance_m(it) < NEAR_HOME_CELLS * cell.width_m)
+            {
+                let half_m = (cell.length_m + SHORTEST_LEG_M) / 2.0 + SEAM_M;
+                let ends_m = [-half_m, half_m].map(|aside_m| leg.nearest_m(home) + aside_m);
+                marks_m.extend(ends_m.into_iter().filter(|_| random.bool()));
+            }
             marks_m.sort_by(f64::total_cmp);
             cut_leg(leg, &marks_m, cell, &mut pieces);
         }
         pieces
     };
     routes
-        .by_uav
         .iter()
         .map(|route| route.iter().map(&mut cut_sortie).collect())
         .collect()

@@ -1,5 +1,7 @@
 //! The routes under search, held so that a move is priced in constant time.
 
+use std::borrow::Cow;
+
 use fastrand::Rng;
 
 use super::moves::{Move, Splice};
@@ -124,10 +126,21 @@ impl<'a> State<'a> {
         }
     }
 
-    pub fn routes(&self, ways: &mut Ways) -> Vec<Route> {
+    /// The routes as they are, or as a move would leave them.
+    pub fn routes_after(&self, proposal: Option<&Move>, ways: &mut Ways) -> Vec<Route> {
         let mut by_uav = vec![Route::new(); self.fleet.len()];
-        for sortie in &self.sorties {
-            let entries = &sortie.entries[1..sortie.entries.len() - 1];
+        for (index, sortie) in self.sorties.iter().enumerate() {
+            let mut entries = Cow::from(&sortie.entries);
+            if let Some(splice) = proposal
+                .into_iter()
+                .flat_map(Move::splices)
+                .find(|it| it.sortie == index)
+            {
+                entries
+                    .to_mut()
+                    .splice(splice.from..splice.to, self.gathered(splice));
+            }
+            let entries = &entries[1..entries.len() - 1];
             let leg =
                 |&entry: &End| Leg::new(self.entering[entry as usize].at, self.leaving(entry).at);
             if sortie.number == 0 || !entries.is_empty() {
@@ -228,19 +241,39 @@ impl<'a> State<'a> {
         }
     }
 
-    fn apply(&mut self, proposal: &Move, ways: &mut Ways) {
-        let gather = |splice: &Splice| {
-            let mut entries = Vec::new();
-            for slice in &splice.with {
-                let source = self.sorties[slice.sortie].entries[slice.from..slice.to].iter();
-                if slice.is_reversed {
-                    entries.extend(source.rev().map(|entry| entry ^ 1))
+    /// Whether the sorties still fit after the move, and take less than this much longer together.
+    pub(super) fn adds_less_than(&self, most_s: f64, proposal: &Move, ways: &mut Ways) -> bool {
+        [false, true].into_iter().all(|is_exact| {
+            let mut link = |from, to, uav: &RoutedUav| {
+                if is_exact {
+                    ways.link(from, to, uav)
                 } else {
-                    entries.extend(source)
+                    ways.straight(from, to, uav)
                 }
+            };
+            let added_s = |splice: &Splice| {
+                self.spliced_s(splice, &mut link) - self.sorties[splice.sortie].time_s
+            };
+            proposal.splices().map(added_s).sum::<f64>() < most_s
+        })
+    }
+
+    /// The entries that a splice puts in.
+    fn gathered(&self, splice: &Splice) -> Vec<End> {
+        let mut entries = Vec::new();
+        for slice in &splice.with {
+            let source = self.sorties[slice.sortie].entries[slice.from..slice.to].iter();
+            if slice.is_reversed {
+                entries.extend(source.rev().map(|entry| entry ^ 1))
+            } else {
+                entries.extend(source)
             }
-            (*splice, entries)
-        };
+        }
+        entries
+    }
+
+    pub(super) fn apply(&mut self, proposal: &Move, ways: &mut Ways) {
+        let gather = |splice: &Splice| (*splice, self.gathered(splice));
         for (splice, entries) in [Some(gather(&proposal.0)), proposal.1.as_ref().map(gather)]
             .into_iter()
             .flatten()

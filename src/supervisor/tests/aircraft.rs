@@ -5,13 +5,19 @@ use crate::plan::Sortie;
 
 /// It cuts each corner from this far before it.
 const CORNER_M: f64 = 5.0;
+const SPACING_M: f64 = 20.0;
+/// Where the plan has no climb to go by.
+const CLIMB_MPS: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 struct Mark {
     at: Point,
     alt_m: f64,
     stay_s: f64,
-    survey: bool,
+    /// The trigger distance, if the camera runs from here.
+    trigger_m: Option<f64>,
+    /// On the way here.
+    climb_mps: f64,
 }
 
 /// From one photo to the last on the same leg.
@@ -58,13 +64,23 @@ impl Aircraft {
             at: self.at,
             alt_m: self.alt_m,
             stay_s: 0.0,
-            survey: false,
+            trigger_m: None,
+            climb_mps: CLIMB_MPS,
         };
-        let marks = sortie.waypoints.iter().map(|to| Mark {
+        let befores = sortie
+            .waypoints
+            .first()
+            .into_iter()
+            .chain(&sortie.waypoints);
+        let marks = befores.zip(&sortie.waypoints).map(|(from, to)| Mark {
             at: frame.to_local(to.position()),
             alt_m: to.alt_m,
             stay_s: to.depart_s - to.arrive_s,
-            survey: to.survey,
+            trigger_m: to.survey.then(|| to.trigger_distance_m(SPACING_M)),
+            climb_mps: match (to.alt_m - from.alt_m).abs() {
+                0.0 => CLIMB_MPS,
+                rise_m => rise_m / (to.arrive_s - from.depart_s),
+            },
         });
         (self.marks, self.next, self.loaded) =
             (std::iter::once(here).chain(marks).collect(), 1, name);
@@ -74,15 +90,28 @@ impl Aircraft {
         self.marks.clear();
     }
 
+    /// Straight there at its present height, and down.
+    pub fn return_to(&mut self, home: Point) {
+        let mark = |(at, alt_m)| Mark {
+            at,
+            alt_m,
+            stay_s: 0.0,
+            trigger_m: None,
+            climb_mps: 1.3,
+        };
+        let places = [(self.at, self.alt_m), (home, self.alt_m), (home, 0.0)];
+        (self.marks, self.next) = (places.map(mark).into(), 1);
+    }
+
     pub fn is_flying(&self) -> bool {
         self.next < self.marks.len()
     }
 
-    pub fn fly(&mut self, mut left_s: f64, spacing_m: f64) {
+    pub fn fly(&mut self, mut left_s: f64) {
         while left_s > 0.0 && self.is_flying() {
             let (from, to) = (self.marks[self.next - 1], self.marks[self.next]);
             let needed_s = (distance_m(self.at, to.at) / self.speed_mps)
-                .max((to.alt_m - self.alt_m).abs() / 3.0);
+                .max((to.alt_m - self.alt_m).abs() / to.climb_mps);
             let spent_s = left_s.min(if from.stay_s > 0.0 {
                 from.stay_s
             } else {
@@ -101,7 +130,7 @@ impl Aircraft {
             };
             self.at = self.at + (to.at - self.at) * share;
             self.alt_m += (to.alt_m - self.alt_m) * share;
-            if from.survey {
+            if let Some(spacing_m) = from.trigger_m {
                 let (leg, flown_m) = (Leg::new(from.at, to.at), distance_m(from.at, self.at));
                 self.shoot(
                     leg,

@@ -52,7 +52,7 @@ fn crossing() -> Rig {
 fn wait(rig: &mut Rig, seconds: usize, flying: &[usize]) {
     for _ in 0..seconds {
         rig.now_s += 1.0;
-        flying.iter().for_each(|&uav| rig.fleet[uav].fly(1.0, 20.0));
+        flying.iter().for_each(|&uav| rig.fleet[uav].fly(1.0));
         (0..rig.fleet.len()).for_each(|uav| rig.report(uav, frame().to_wgs84(rig.fleet[uav].at)));
         assert!(rig.mission.due_job(rig.now_s).is_none());
     }

@@ -1,4 +1,4 @@
-//! Seeded missions with losses, joins, weak batteries, noise, wild fixes and drop-outs.
+//! Seeded missions with losses, joins, late crews, weak batteries, noise, wild fixes and drop-outs.
 //!
 //! `MISSIONS=1000 cargo test --release random_days -- --nocapture` flies the full set.
 
@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::rig::{Rig, frame, ring};
+use super::rig::{Rig, frame, pad, ring};
 use crate::geometry::Point;
 use crate::supervisor::{Request, UavState};
 use crate::{Field, LatLon, Plot};
@@ -18,6 +18,8 @@ const DROP_OUT: f64 = 1.0 / 1500.0;
 const WILD_FIX: f64 = 1.0 / 100.0;
 const LOSS: f64 = 1.0 / 2500.0;
 const JOIN: f64 = 1.0 / 4000.0;
+/// A take-off, after a swap too, is up to this late.
+const SLOWNESS_S: f64 = 30.0;
 
 struct Day {
     seed: u64,
@@ -25,6 +27,7 @@ struct Day {
     flown_twice: f64,
     replans: u32,
     lowest_battery: f64,
+    closest_m: f64,
 }
 
 /// A concave field of about 40 to 90 ha north of the pads, half the time with a pond.
@@ -54,6 +57,7 @@ fn fly(seed: u64) -> Day {
         &[("planner", planner), ("vehicle.endurance_s", "1500")],
     );
     (rig.noise_m, rig.random) = (3.0, random.fork());
+    (rig.slowness_s, rig.heeds_warnings) = (SLOWNESS_S, true);
     for aircraft in &mut rig.fleet {
         aircraft.speed_mps *= 0.9 + 0.2 * random.f64();
         aircraft.drain_per_s *= 1.0 + 0.25 * random.f64().powi(3);
@@ -75,6 +79,7 @@ fn fly(seed: u64) -> Day {
         flown_twice: rig.flown_twice(),
         replans: rig.status().revision - 1,
         lowest_battery,
+        closest_m: rig.closest_m,
     }
 }
 
@@ -108,7 +113,13 @@ fn befall(rig: &mut Rig, uav: usize, heard_again_s: &mut f64, random: &mut Rng) 
     {
         rig.fail(uav);
         rig.silent.remove(&uav);
-        rig.silent.extend(random.bool().then_some(uav));
+        // It crashes in silence, or its pilot brings it home.
+        if random.bool() {
+            rig.silent.insert(uav);
+            rig.fleet[uav].alt_m = 0.0;
+        } else {
+            rig.fleet[uav].return_to(pad(uav));
+        }
     } else if rig.fleet[uav].is_flying() && random.f64() < DROP_OUT {
         *heard_again_s = rig.now_s + 2.0 + 13.0 * random.f64();
         rig.silent.insert(uav);
@@ -131,7 +142,7 @@ fn befall(rig: &mut Rig, uav: usize, heard_again_s: &mut f64, random: &mut Rng) 
 }
 
 #[test]
-fn no_ground_is_missed_and_little_is_flown_twice() {
+fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
     let count = std::env::var("MISSIONS").map_or(QUICK_MISSIONS, |count| count.parse().unwrap());
     let days: Vec<Day> = (0..count).into_par_iter().map(fly).collect();
     let mean = |of: fn(&Day) -> f64| days.iter().map(of).sum::<f64>() / count as f64;
@@ -159,7 +170,18 @@ fn no_ground_is_missed_and_little_is_flown_twice() {
         mean(|day| day.replans.into())
     );
     println!("battery used: worst {drained:.3?}");
-    assert_eq!(missed.0, 0.0);
-    assert!(mean(|day| day.flown_twice) <= 0.03);
+    let (closest_m, seed) = worst(|day| -day.closest_m);
+    let close: Vec<_> = days
+        .iter()
+        .filter(|day| day.closest_m < 10.0)
+        .map(|day| day.seed)
+        .collect();
+    println!(
+        "closest m: {:.1} in {seed}; under 10 m in {close:?}",
+        -closest_m
+    );
+    assert_eq!((missed.0, close.len()), (0.0, 0));
+    // Each replan takes every UAV back by its braking distance.
+    assert!(mean(|day| day.flown_twice) <= 0.06);
     assert!(mean(|day| day.replans.into()) > 1.0 && drained.0 < 1.0);
 }

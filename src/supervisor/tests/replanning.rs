@@ -215,6 +215,7 @@ fn a_zone_that_is_refused_for_another_cause_is_planned_once_that_is_gone() {
 fn a_uav_that_is_carried_to_another_farm_is_at_home_there() {
     let mut rig = under_way(1, &[]);
     rig.complete();
+    rig.run_for(3);
     rig.fleet[0].at.x += 3000.0;
     rig.run_for(3);
     assert_eq!(

@@ -1,12 +1,12 @@
 //! A mission, its simulated fleet and a crew that loads each sortie, stepped a second at a time.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use geo::{Area, BooleanOps, MultiPolygon, Polygon, unary_union};
 
 use super::aircraft::Aircraft;
-use crate::geometry::{Frame, Point, Site};
+use crate::geometry::{Frame, Point, Site, distance_m};
 use crate::supervisor::{Mission, Notice, Observation, Phase, Request, Status};
 use crate::{Field, LatLon, Plan, Plot, Result, Settings};
 
@@ -35,6 +35,13 @@ pub fn rectangle(width_m: f64, height_m: f64) -> Field {
     )])
 }
 
+pub fn pad(uav: usize) -> Point {
+    Point {
+        x: 30.0 * uav as f64,
+        y: -20.0,
+    }
+}
+
 pub struct Rig {
     pub mission: Mission,
     pub fleet: Vec<Aircraft>,
@@ -45,6 +52,14 @@ pub struct Rig {
     pub silent: BTreeSet<usize>,
     pub failed: BTreeSet<usize>,
     pub random: Rng,
+    /// Each take-off is up to this much later than the mission asks.
+    pub slowness_s: f64,
+    /// Whether the crew holds a UAV when the mission says so.
+    pub heeds_warnings: bool,
+    /// The least distance so far between two UAVs that were within the vertical separation.
+    pub closest_m: f64,
+    /// When each UAV that is due will really take off.
+    takeoffs_s: BTreeMap<usize, f64>,
     /// When the plan in force reaches the UAVs.
     uploaded_s: f64,
 }
@@ -78,6 +93,10 @@ impl Rig {
             silent,
             failed,
             random,
+            slowness_s: 0.0,
+            heeds_warnings: false,
+            closest_m: f64::INFINITY,
+            takeoffs_s: BTreeMap::new(),
             uploaded_s: 0.0,
         };
         (0..uavs).for_each(|_| rig.join());
@@ -87,13 +106,7 @@ impl Rig {
 
     pub fn join(&mut self) {
         let count = self.fleet.len();
-        let mut aircraft = Aircraft::new(
-            &format!("uav{}", count + 1),
-            Point {
-                x: 30.0 * count as f64,
-                y: -20.0,
-            },
-        );
+        let mut aircraft = Aircraft::new(&format!("uav{}", count + 1), pad(count));
         let endurance_s = self.mission.settings().vehicle.endurance_s;
         aircraft.drain_per_s = if endurance_s > 0.0 {
             1.0 / endurance_s
@@ -114,7 +127,11 @@ impl Rig {
             if !self.failed.contains(&uav) && self.now_s >= self.uploaded_s {
                 self.tend(uav);
             }
-            self.fleet[uav].fly(1.0, 20.0);
+            if self.is_held(uav) {
+                self.fleet[uav].battery -= self.fleet[uav].drain_per_s;
+            } else {
+                self.fleet[uav].fly(1.0);
+            }
             if !self.silent.contains(&uav) {
                 let at = self.fleet[uav].cutting_corners()
                     + Point {
@@ -124,6 +141,7 @@ impl Rig {
                 self.report(uav, frame().to_wgs84(at));
             }
         }
+        self.measure_distances();
         if let Some(job) = self.mission.due_job(self.now_s) {
             let (revision, outcome) = (self.status().revision, job.run());
             match self.mission.finish(self.now_s, outcome) {
@@ -140,6 +158,26 @@ impl Rig {
         self.notices.extend(self.mission.take_notices());
     }
 
+    fn is_held(&self, uav: usize) -> bool {
+        let advice = format!("hold {} ", self.fleet[uav].id);
+        self.heeds_warnings
+            && !self.failed.contains(&uav)
+            && self.mission.meetings.keys().any(|it| it.contains(&advice))
+    }
+
+    fn measure_distances(&mut self) {
+        let aloft: Vec<_> = self.fleet.iter().filter(|it| it.alt_m > 0.0).collect();
+        for (index, one) in aloft.iter().enumerate() {
+            for other in aloft[..index]
+                .iter()
+                .filter(|it| (it.alt_m - one.alt_m).abs() < 5.0)
+            {
+                let apart_m = distance_m(one.cutting_corners(), other.cutting_corners());
+                self.closest_m = self.closest_m.min(apart_m);
+            }
+        }
+    }
+
     /// Loads the UAV's sortie when it is due, with a fresh battery if it is on the ground and needs one.
     fn tend(&mut self, uav: usize) {
         let aircraft = &mut self.fleet[uav];
@@ -150,8 +188,18 @@ impl Rig {
         else {
             return;
         };
+        let takeoff = self.mission.takeoff_of(&aircraft.id, self.now_s);
+        if aircraft.is_flying() || takeoff.is_none_or(|it| it.delay_s > 0.0 || it.awaits_first) {
+            self.takeoffs_s.remove(&uav);
+        } else {
+            let late_s = self.slowness_s * self.random.f64();
+            self.takeoffs_s.entry(uav).or_insert(self.now_s + late_s);
+        }
         let is_due = sortie.starts_airborne()
-            || !aircraft.is_flying() && self.mission.clock_s(self.now_s) >= sortie.start_s();
+            || self
+                .takeoffs_s
+                .get(&uav)
+                .is_some_and(|&at_s| self.now_s >= at_s);
         // A sortie from the ground replaces one that has only just begun.
         let is_stale = aircraft.is_flying() && aircraft.loaded.0 != plan.revision;
         if aircraft.loaded != (plan.revision, number) && (is_due || is_stale) {

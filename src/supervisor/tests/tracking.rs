@@ -143,7 +143,8 @@ fn sorties_move_on_for_a_uav_that_reports_no_height() {
             .unwrap();
     }
     rig.step();
-    assert!(rig.has_said("sortie 2 of 2"));
+    let count = rig.mission.plan().unwrap().uavs[0].sorties.len();
+    assert!(count > 1 && rig.has_said(&format!("sortie {count} of {count}")));
     assert_eq!((rig.status().revision, rig.missed_m2()), (1, 0.0));
 }
 

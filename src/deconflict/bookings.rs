@@ -1,0 +1,213 @@
+//! The flights that are settled, and whether another keeps clear of them.
+
+use super::encounter::{Motion, Nearby, motions};
+use crate::geometry::{Cylinder, Point, Stretch, distance_m};
+use crate::routing::{Spacing, first_free_s};
+use crate::trajectory::TimedPoint;
+
+/// These cover the rounding of positions and times in the plan.
+const ROUNDING_M: f64 = 0.02;
+const ROUNDING_S: f64 = 0.02;
+/// UAVs that start too close have this long to part.
+const PARTING_S: f64 = 20.0;
+
+pub struct Bookings {
+    pub spacing: Spacing,
+    /// The separation as it is configured, with nothing allowed for.
+    least: Cylinder,
+    booked: Nearby<Booked>,
+    widest_stray_m: f64,
+    /// Per UAV: whether it has a sortie booked, which replaces its hold.
+    is_settled: Vec<bool>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Owner {
+    Uav(usize),
+    /// An airborne UAV keeps its place until its turn comes.
+    Holding(usize),
+    /// The way home of a lost UAV, or of this silent one.
+    Stray(Option<usize>),
+}
+
+/// A timeline that is to be booked, or checked.
+#[derive(Clone, Copy)]
+pub struct Flight<'a> {
+    pub owner: Owner,
+    pub timeline: &'a [TimedPoint],
+    /// How far the real track may run beside it.
+    pub stray_m: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Encounter {
+    /// It is at this point of the path, or on the leg from it.
+    pub stop: usize,
+    /// If the other UAV climbs or hovers: where, and how far to keep from there.
+    pub column: Option<(Point, f64)>,
+}
+
+#[derive(Clone, Copy)]
+struct Booked {
+    owner: Owner,
+    motion: Motion,
+    stray_m: f64,
+    /// Where it was in the air when the plan took over, while it has yet to get away from there.
+    leaving: Option<TimedPoint>,
+}
+
+impl Bookings {
+    pub fn new(spacing: Spacing, least: Cylinder, uavs: usize) -> Self {
+        Self {
+            spacing,
+            least,
+            booked: Nearby::new(),
+            widest_stray_m: 0.0,
+            is_settled: vec![false; uavs],
+        }
+    }
+
+    pub fn book(&mut self, flight: Flight) {
+        if let Owner::Uav(uav) = flight.owner {
+            self.is_settled[uav] = true;
+        }
+        self.widest_stray_m = self.widest_stray_m.max(flight.stray_m);
+        for part in parts(flight, self.spacing.apart.radius_m) {
+            self.booked.insert(&part.motion.stretch, part);
+        }
+    }
+
+    /// The first from this stop on.
+    pub fn first_encounter(&self, flight: Flight, from: usize) -> Option<Encounter> {
+        let parts = parts(flight, self.spacing.apart.radius_m);
+        parts.filter(|own| own.motion.stop >= from).find_map(|own| {
+            let mut barred = self.barred_delays_s(own, 0.0);
+            let (_, other) = barred.find(|([from_s, to_s], _)| *from_s < 0.0 && 0.0 < *to_s)?;
+            let leg = other.motion.stretch.leg;
+            let radius_m = self.spacing.apart.radius_m + own.stray_m + self.widest_stray_m;
+            Some(Encounter {
+                stop: own.motion.stop,
+                column: (leg.from == leg.to).then_some((leg.from, radius_m)),
+            })
+        })
+    }
+
+    /// The least delay that clears the flight at these stops, if it is at most `longest_s`.
+    pub fn least_delay_s(
+        &self,
+        flight: Flight,
+        stops: std::ops::RangeInclusive<usize>,
+        longest_s: f64,
+    ) -> Option<f64> {
+        let parts = parts(flight, self.spacing.apart.radius_m)
+            .filter(|own| stops.contains(&own.motion.stop));
+        let barred_s = parts.flat_map(|own| {
+            self.barred_delays_s(own, longest_s)
+                .map(|(span_s, _)| span_s)
+        });
+        Some(first_free_s(0.0, barred_s.collect())).filter(|&delay_s| delay_s <= longest_s)
+    }
+
+    /// The delays of up to `longest_s` with which a motion would come too close to a booked one.
+    fn barred_delays_s(
+        &self,
+        own: Booked,
+        longest_s: f64,
+    ) -> impl Iterator<Item = ([f64; 2], &Booked)> {
+        let window_s = self.spacing.margin_s + ROUNDING_S;
+        let reach_m = self.spacing.apart.radius_m + own.stray_m + self.widest_stray_m + ROUNDING_M;
+        let near = (self.booked).near(
+            &own.motion.stretch,
+            reach_m,
+            [-window_s, window_s + longest_s],
+        );
+        let others = near.filter(move |other| match other.owner {
+            Owner::Holding(uav) => !self.is_settled[uav] && own.owner != Owner::Uav(uav),
+            Owner::Stray(Some(uav)) | Owner::Uav(uav) => own.owner != Owner::Uav(uav),
+            Owner::Stray(None) => true,
+        });
+        others.flat_map(move |other| {
+            self.rules(&own, other)
+                .into_iter()
+                .flatten()
+                .filter_map(move |(apart, margin_s)| {
+                    let [least_s, most_s] =
+                        own.motion.stretch.lags_s(&other.motion.stretch, apart)?;
+                    Some((
+                        [
+                            least_s - margin_s - ROUNDING_S,
+                            most_s + margin_s + ROUNDING_S,
+                        ],
+                        other,
+                    ))
+                })
+        })
+    }
+
+    /// How far apart two motions must be, and with what margin. A UAV that was too close to the other
+    /// when the plan took over comes no closer as it leaves, and on time has the least separation soon.
+    fn rules(&self, own: &Booked, other: &Booked) -> [Option<(Cylinder, f64)>; 2] {
+        let Spacing {
+            apart, margin_s, ..
+        } = self.spacing;
+        let with = |radius_m: f64, apart: Cylinder| Cylinder {
+            radius_m: radius_m.max(0.0),
+            ..apart
+        };
+        let radius_m = apart.radius_m + own.stray_m + other.stray_m + ROUNDING_M;
+        let Some((start, other_start)) = own.leaving.zip(other.leaving) else {
+            return [Some((with(radius_m, apart), margin_s)), None];
+        };
+        let (above_m, aside_m) = (
+            (start.alt_m - other_start.alt_m).abs(),
+            distance_m(start.at, other_start.at),
+        );
+        let room_m = match other.owner {
+            Owner::Stray(_) => other.motion.stretch.leg.distance_m(start.at),
+            _ if above_m < apart.height_m => aside_m,
+            _ => f64::INFINITY,
+        };
+        let begins_s = own.motion.stretch.times_s[0].max(other.motion.stretch.times_s[0]);
+        let is_parting = above_m < self.least.height_m && begins_s < start.arrive_s + PARTING_S;
+        let least_m = (self.least.radius_m + ROUNDING_M).min(if is_parting {
+            aside_m - ROUNDING_M
+        } else {
+            f64::INFINITY
+        });
+        [
+            Some((with(radius_m.min(room_m - ROUNDING_M), apart), margin_s)),
+            Some((with(least_m, self.least), 0.0)),
+        ]
+    }
+}
+
+fn parts(flight: Flight, radius_m: f64) -> impl Iterator<Item = Booked> {
+    let aloft = flight
+        .timeline
+        .first()
+        .copied()
+        .filter(|start| start.alt_m > 0.0);
+    motions(flight.timeline).scan(aloft, move |leaving, motion| {
+        let Stretch { leg, heights_m, .. } = motion.stretch;
+        let near_m = radius_m + 2.0 * flight.stray_m;
+        leaving.take_if(|start| {
+            !matches!(flight.owner, Owner::Stray(_)) && distance_m(start.at, leg.from) > near_m
+        });
+        // A take-off or a landing cuts no corner, and nor does the stay at its top.
+        let at_home = flight
+            .timeline
+            .last()
+            .is_some_and(|last| last.at == leg.from && last.at == leg.to);
+        let stray_m = if at_home || heights_m.contains(&0.0) {
+            0.0
+        } else {
+            flight.stray_m
+        };
+        Some(Booked {
+            owner: flight.owner,
+            motion,
+            stray_m,
+            leaving: *leaving,
+        })
+    })
+}

@@ -1,0 +1,67 @@
+//! The same moves as the plain search, priced with what the UAVs cost each other.
+//!
+//! That price cannot be updated a link at a time, so each move is dear and there are few. They are
+//! enough to leave the work near a home to its UAV, and to untangle the shares.
+
+use fastrand::Rng;
+
+use super::pieces;
+use super::state::State;
+use crate::routing::{Routes, SharedAir, Task, Ways};
+
+const PRICES_PER_ROUND: usize = 150;
+/// The first and the last temperature, in turns from lane to lane.
+const HEATS: [f64; 2] = [0.6, 0.05];
+/// A move that adds more flight than this many such turns seldom pays for itself.
+const LONGEST_DETOUR_TURNS: f64 = 2.5;
+/// At most this many moves are drawn for each that is priced.
+const DRAWS_PER_PRICE: usize = 12;
+/// A large job gets fewer prices, so that it compares no more pairs of legs than this for each.
+const USUAL_WORK: usize = 3000;
+
+/// Routes over the same ground that are no worse once the UAVs give way, and scored with that.
+pub fn spread(
+    routes: Routes,
+    air: &SharedAir,
+    prices: f64,
+    seed: u64,
+    task: &Task,
+    ways: &mut Ways,
+) -> Routes {
+    let random = &mut Rng::with_seed(seed);
+    let mut price = air.price(&routes.by_uav, task, ways);
+    let rounds = prices as usize * USUAL_WORK / price.work.max(USUAL_WORK) / PRICES_PER_ROUND;
+    let (mut best_s, mut best, mut current) = (price.price_s, routes.by_uav.clone(), routes.by_uav);
+    let homes: Vec<_> = task.fleet.iter().map(|uav| uav.home).collect();
+    let (turn_s, uavs) = (task.u_turn_s(), task.fleet.len() as f64);
+    for round in (0..rounds).take_while(|_| routes.makespan_s > 0.0) {
+        let temperature_s =
+            turn_s * HEATS[0] * (HEATS[1] / HEATS[0]).powf(round as f64 / rounds as f64);
+        let cut = pieces::cut(&current, &homes, task.cell, random);
+        if cut.iter().flatten().all(Vec::is_empty) {
+            break;
+        }
+        let (mut state, mut left) = (State::new(&cut, task, ways), PRICES_PER_ROUND);
+        for _ in 0..left * DRAWS_PER_PRICE {
+            let Some(proposal) = state.propose(random).filter(|_| left > 0) else {
+                continue;
+            };
+            let tolerated_s = -temperature_s * random.f64().ln();
+            let longest_s = tolerated_s + price.hindrance_s.min(LONGEST_DETOUR_TURNS * turn_s);
+            if !state.adds_less_than(longest_s, &proposal, ways) {
+                continue;
+            }
+            left -= 1;
+            let changed = state.routes_after(Some(&proposal), ways);
+            let new = air.price(&changed, task, ways);
+            if (new.price_s - price.price_s) * uavs < tolerated_s {
+                state.apply(&proposal, ways);
+                (price, current) = (new, changed);
+                if price.price_s < best_s {
+                    (best_s, best) = (price.price_s, current.clone());
+                }
+            }
+        }
+    }
+    air.scored(task.timed(best, ways).leaving(routes.unflown_m), task, ways)
+}
