@@ -21,6 +21,15 @@ pub enum Autopilot {
     Dji,
 }
 
+/// How an autopilot checks whether a photo is due.
+pub(crate) struct TriggerChecks {
+    pub rate_hz: f64,
+    /// How far past the trigger distance it shoots, as a share of the way from one check to the next.
+    pub mean_overshoot: f64,
+    /// How far from its predicted place that can put a leg's last photo.
+    pub drift_m_per_m: f64,
+}
+
 /// How the vehicle is taken to move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -55,11 +64,15 @@ pub struct Vehicle {
 }
 
 impl Autopilot {
-    /// How often it checks whether a photo is due.
-    pub(crate) fn trigger_rate_hz(self) -> f64 {
-        match self {
-            Self::Px4 | Self::Dji => 20.0,
-            Self::Ardupilot => 50.0,
+    pub(crate) fn trigger_checks(self) -> TriggerChecks {
+        let (rate_hz, mean_overshoot, drift_m_per_m) = match self {
+            Self::Px4 => (20.0, 0.66, 0.006),
+            Self::Ardupilot | Self::Dji => (50.0, 0.5, 0.004),
+        };
+        TriggerChecks {
+            rate_hz,
+            mean_overshoot,
+            drift_m_per_m,
         }
     }
 }

@@ -12,9 +12,8 @@ use crate::geometry::{Point, distance_m, turn_rad};
 use crate::model::{Autopilot, Corner, FlightModel, Payload};
 use crate::routing::Pose;
 
-/// How far from its predicted place a photo may fall: on any leg, and per metre of it.
+/// How far from its predicted place a photo may fall on any leg.
 const PLACE_ERROR_M: f64 = 0.5;
-const DRIFT_M_PER_M: f64 = 0.004;
 /// By how much the time from a waypoint to its photo varies.
 const COMMAND_LAG_S: f64 = 0.08;
 /// For a wider margin, a shorter trigger distance may add this share of photos to a leg, and one more.
@@ -178,15 +177,16 @@ impl Photographer<'_> {
             .model
             .last_stretch_m(entry, exit, interval_s + COMMAND_LAG_S);
         // The autopilot shoots at its first check past the distance, and measures on from there.
-        let step_m = vehicle.speed_mps / vehicle.autopilot.trigger_rate_hz();
+        let checks = vehicle.autopilot.trigger_checks();
+        let step_m = vehicle.speed_mps / checks.rate_hz;
         let margin_m = |spacing_m: f64, doubt_m: f64| {
             let (count, rest_m) = ((length_m / spacing_m).floor(), length_m % spacing_m);
             (rest_m - count * doubt_m - needed_m).min(spacing_m - rest_m)
         };
-        let wanted_m = (PLACE_ERROR_M + DRIFT_M_PER_M * length_m)
+        let wanted_m = (PLACE_ERROR_M + checks.drift_m_per_m * length_m)
             .min((cell_m - needed_m) / 3.0)
             .max(PLACE_ERROR_M);
-        // Half a step short of a whole number of them, the spacing does not hang on rounding.
+
         let best_up_to = |longest_m: f64| {
             let thrifty_m = length_m / ((1.0 + EXTRA_PHOTOS) * length_m / longest_m + 1.0);
             let least_m =
@@ -203,8 +203,10 @@ impl Photographer<'_> {
                 {
                     break;
                 } else if margin_m(spacing_m, 0.0) > best_m {
-                    (best_m, trigger_m) =
-                        (margin_m(spacing_m, 0.0), Some(spacing_m - step_m / 2.0));
+                    (best_m, trigger_m) = (
+                        margin_m(spacing_m, 0.0),
+                        Some(spacing_m - step_m * checks.mean_overshoot),
+                    );
                 }
             }
             trigger_m

@@ -3,6 +3,7 @@
 mod aircraft;
 mod punctuality;
 mod random_days;
+mod recorded;
 mod replanning;
 mod rig;
 mod tracking;
