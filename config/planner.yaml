@@ -5,6 +5,8 @@
     planner: min_time  # or trapezoid, wavefront
     effort: 1.0  # more searches longer for a quicker plan
     # sweep_angle_deg: 90.0  # fixes the lanes' direction
+    cross_hatch: false  # true adds a second pass at right angles
+    margin_m: 0.0  # surveys this far past the boundary
 
     # altitude_m: 60.0  # above home; 60 unless this or gsd_cm is set
     # gsd_cm: 2.0  # the ground that one pixel shows
@@ -17,6 +19,7 @@
       min_interval_s: 1.0  # this and the blur limit the speed
       exposure_s: 0.001
       max_blur_px: 1.0
+      # gimbal_pitch_deg: -65.0  # -90 is straight down
 
     overlap:
       side: 0.7

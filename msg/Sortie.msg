@@ -18,3 +18,4 @@ Ring[] no_fly
 Ring geofence  # empty for none
 Tuning tuning
 bool awaits_first_takeoff  # no UAV has flown yet, so takeoff_delay_s counts from the fleet's first take-off
+float64 gimbal_pitch_deg  # set as the sortie starts; -90 is straight down, and 0 leaves the gimbal alone

@@ -45,5 +45,5 @@ pub use config::Settings;
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Field, LatLon, Plot};
 pub use model::Autopilot;
-pub use plan::{Plan, Sortie, Strip, UavPlan, Waypoint};
+pub use plan::{Pass, Plan, Sortie, Strip, UavPlan, Waypoint};
 pub use supervisor::{Progress, Reached, plan, replan};

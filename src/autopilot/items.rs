@@ -7,6 +7,7 @@ use crate::plan::{Sortie, UavPlan, Waypoint};
 const GROUND_SPEED: f32 = 1.0;
 const THROTTLE_UNCHANGED: f32 = -1.0;
 const SHOOT_NOW: f32 = 1.0;
+const MOUNT_MODE_MAVLINK_TARGETING: f64 = 2.0;
 
 /// What an item does. The numbers are MAVLink's `MAV_CMD`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,7 @@ pub enum Command {
     Takeoff = 22,
     ConditionYaw = 115,
     ChangeSpeed = 178,
+    MountControl = 205,
     TriggerDistance = 206,
 }
 
@@ -55,6 +57,8 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
     let waypoints = &sortie.waypoints;
     let is_airborne = sortie.starts_airborne();
     let mut items: Vec<Item> = Vec::with_capacity(2 * waypoints.len() + 2);
+    // First, since on ArduPilot it fixes the heading until the next leg starts.
+    items.extend(uav.gimbal_pitch_deg.map(Item::gimbal));
     if is_airborne {
         // The mission that this one replaces may have left the camera running.
         items.push(Item::action(Command::TriggerDistance, [0.0; 4], 0));
@@ -161,6 +165,14 @@ impl Item {
         }
     }
 
+    fn gimbal(pitch_deg: f64) -> Self {
+        Self {
+            // The seventh parameter.
+            alt_m: MOUNT_MODE_MAVLINK_TARGETING,
+            ..Self::action(Command::MountControl, [pitch_deg as f32, 0.0, 0.0, 0.0], 0)
+        }
+    }
+
     fn speed(speed_mps: f64, waypoint: usize) -> Self {
         let params = [GROUND_SPEED, speed_mps as f32, THROTTLE_UNCHANGED, 0.0];
         Self::action(Command::ChangeSpeed, params, waypoint)
@@ -204,6 +216,7 @@ mod tests {
             speed_mps: 8.0,
             autopilot,
             acceptance_radius_m: 2.0,
+            gimbal_pitch_deg: None,
             battery: 1.0,
             ready_s: 0.0,
             lost: false,

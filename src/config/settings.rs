@@ -32,6 +32,8 @@ pub struct Settings {
     pub(crate) planner: PlannerKind,
     pub(crate) effort: f64,
     pub(crate) sweep_angle_deg: Option<f64>,
+    pub(crate) cross_hatch: bool,
+    pub(crate) margin_m: f64,
     pub(crate) altitude_m: Option<f64>,
     pub(crate) gsd_cm: Option<f64>,
     pub(crate) camera: Camera,
@@ -124,6 +126,8 @@ impl Default for Settings {
             planner: PlannerKind::MinTime,
             effort: 1.0,
             sweep_angle_deg: None,
+            cross_hatch: false,
+            margin_m: 0.0,
             altitude_m: None,
             gsd_cm: None,
             camera: Camera::default(),
@@ -263,6 +267,8 @@ impl Settings {
             (
                 settings.planner,
                 settings.sweep_angle_deg,
+                settings.cross_hatch,
+                settings.margin_m,
                 settings.imaging(),
             )
         };

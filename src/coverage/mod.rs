@@ -14,7 +14,7 @@ mod trapezoid;
 mod trim;
 mod wavefront;
 
-pub use resume::resume;
+pub use resume::{Left, resume};
 pub use size::check_sorties;
 
 use self::tidy::tidy;

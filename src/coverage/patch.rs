@@ -1,7 +1,7 @@
 //! Legs for scraps of ground that an obstacle hides from their lane.
 
 use super::lanes::lane;
-use crate::geometry::{Axes, Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, dot};
+use crate::geometry::{Axes, Leg, PARALLEL_SINE, Point, Region, SEAM_M, SHORTEST_LEG_M, dot};
 use crate::routing::Task;
 
 const MOST_LEGS: usize = 200;
@@ -61,6 +61,9 @@ fn lines_by(
     let by_wall = task
         .airspace
         .nearest_wall(corner)
+        .filter(|wall| {
+            !task.is_crossed || dot(wall.axes().along, lanes.along).abs() > 2.0 * PARALLEL_SINE
+        })
         .into_iter()
         .flat_map(move |wall| {
             let wall_m = dot(wall.axes().across(), wall.from);

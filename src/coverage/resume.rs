@@ -18,10 +18,32 @@ const WORTH_A_CHANGE: f64 = 0.02;
 const MOVES_PER_LEG: f64 = 1500.0;
 const MOST_MOVES: f64 = 300_000.0;
 
-/// Routes over the `left` legs, each with the UAV that was to fly it if that one still can.
-///
-/// The legs are fitted to the task's ground and airspace, which may have changed since they were laid.
-pub fn resume(left: &[(Option<usize>, Leg)], task: &Task) -> Routes {
+/// Legs, each with the UAV that was to fly it if that one still can.
+pub type Left = Vec<(Option<usize>, Leg)>;
+
+/// Routes over the legs that are left of each pass, and new lanes wherever those do not suffice.
+/// The passes' tasks differ only in their ground and direction.
+pub fn resume(passes: &[(Left, Task)]) -> Routes {
+    let task = &passes[0].1;
+    let (mut own, mut loose) = (vec![Vec::new(); task.fleet.len()], Vec::new());
+    for (left, task) in passes {
+        let mut group = Vec::new();
+        for (owner, leg) in fitted(left, task) {
+            owner.map_or(&mut group, |uav| &mut own[uav]).extend(leg);
+        }
+        loose.push(group);
+    }
+    let count = own.iter().chain(&loose).map(Vec::len).sum::<usize>();
+    routed(
+        &own,
+        &loose,
+        (MOVES_PER_LEG * count as f64).min(MOST_MOVES) * task.effort,
+        task,
+    )
+}
+
+/// The ground and the airspace may have changed since the legs were laid. None is a leg that is not needed.
+fn fitted(left: &Left, task: &Task) -> impl Iterator<Item = (Option<usize>, Option<Leg>)> {
     let (mut owners, mut legs): (Vec<_>, Vec<_>) = left
         .iter()
         .flat_map(|&(owner, leg)| {
@@ -32,20 +54,18 @@ pub fn resume(left: &[(Option<usize>, Leg)], task: &Task) -> Routes {
         .unzip();
     legs.extend(lanes_for_the_rest(&legs, task));
     owners.resize(legs.len(), None);
+    owners.into_iter().zip(trim_legs(&legs, task))
+}
 
-    let (mut own, mut loose) = (vec![Vec::new(); task.fleet.len()], Vec::new());
-    for (owner, leg) in owners.into_iter().zip(trim_legs(&legs, task)) {
-        owner.map_or(&mut loose, |uav| &mut own[uav]).extend(leg);
-    }
-    let moves = (MOVES_PER_LEG * legs.len() as f64).min(MOST_MOVES) * task.effort;
+fn routed(own: &[Vec<Leg>], loose: &[Vec<Leg>], moves: f64, task: &Task) -> Routes {
     let attempts = [Search::gentle(moves), Search::thorough(moves)]
         .into_par_iter()
         .enumerate()
         .map(|(attempt, search)| {
             let ways = &mut task.ways();
-            let mut routes = share_after(&own, tour([&loose], &task.fleet[0], ways), task, ways);
+            let mut routes = share_after(own, tour(loose, &task.fleet[0], ways), task, ways);
             if attempt > 0 {
-                let all = own.iter().flatten().chain(&loose).copied().collect();
+                let all = own.iter().chain(loose).flatten().copied().collect();
                 routes = routes.or_better(share(tour([&all], &task.fleet[0], ways), task, ways));
             }
             let routes = improve(routes, search, attempt as u64, task, ways);

@@ -12,11 +12,23 @@ use crate::routing::{Cost, RoutedUav, Task};
 /// A lane is priced in this many parts, since they lie at different distances from home.
 const PARTS: u32 = 16;
 
-/// The estimate is from below: plain lanes, no obstacle, and no time lost in turns.
-pub fn check_sorties(task: &Task) -> Result<()> {
+/// For all of a job's passes together.
+pub fn check_sorties<'a>(passes: impl Iterator<Item = &'a Task<'a>>) -> Result<()> {
+    let sorties: f64 = passes.map(least_sorties).sum();
+    if sorties > MAX_SORTIES as f64 {
+        refuse!(
+            TooLarge,
+            "the job takes {sorties:.0} sorties or more; the limit is {MAX_SORTIES}. Check vehicle.endurance_s, vehicle.max_mission_items, the altitude and the overlap"
+        );
+    }
+    Ok(())
+}
+
+/// An estimate from below: plain lanes, no obstacle, and no time lost in turns. 0 for a small job.
+fn least_sorties(task: &Task) -> f64 {
     let cell = task.cell;
     if task.ground.unsigned_area() < MAX_SORTIES as f64 * cell.width_m * cell.length_m {
-        return Ok(());
+        return 0.0;
     }
     let mut sorties = 0.0;
     for sweep in (task.plots.iter()).filter_map(|plot| quickest_sweep(plot, task)) {
@@ -31,13 +43,7 @@ pub fn check_sorties(task: &Task) -> Result<()> {
             }
         }
     }
-    if sorties > MAX_SORTIES as f64 {
-        refuse!(
-            TooLarge,
-            "the job takes {sorties:.0} sorties or more; the limit is {MAX_SORTIES}. Check vehicle.endurance_s, vehicle.max_mission_items, the altitude and the overlap"
-        );
-    }
-    Ok(())
+    sorties
 }
 
 /// How much of a battery, or of a mission's items, a part of a lane takes. None if it is out of range.

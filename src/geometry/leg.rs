@@ -10,6 +10,9 @@ pub const SHORTEST_LEG_M: f64 = 1.02;
 /// Strips are widened by this much when they are taken from the ground, so that rounding leaves no slivers.
 pub const SEAM_M: f64 = 0.004;
 
+/// Legs at an angle with a smaller sine are parallel. Rounding turns the shortest by a tenth of this.
+pub const PARALLEL_SINE: f64 = 2e-3;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Leg {
     pub from: Point,

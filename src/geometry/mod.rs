@@ -15,7 +15,7 @@ mod way;
 pub use airspace::Airspace;
 pub use field::{Field, Plot};
 pub use frame::{Frame, LatLon};
-pub use leg::{Leg, SEAM_M, SHORTEST_LEG_M};
+pub use leg::{Leg, PARALLEL_SINE, SEAM_M, SHORTEST_LEG_M};
 pub use plane::{Axes, Point, cross, distance_m, dot, heading_rad, turn_rad};
 pub use region::{HalfPlane, Region};
 pub use ring::{crosses_itself, is_scribble};

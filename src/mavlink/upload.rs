@@ -69,6 +69,10 @@ impl UploadJob {
             "a height, a wait or a trigger distance that is negative or not a number"
         } else if !is_amount(radius_m) || radius_m > 0.0 && radius_m < SMALLEST_RADIUS_M {
             "an acceptance radius under 1 m, at which PX4 may miss a waypoint and fly on"
+        } else if (self.uav.gimbal_pitch_deg)
+            .is_some_and(|pitch_deg| !(-90.0..0.0).contains(&pitch_deg))
+        {
+            "a gimbal pitch that is not from -90 to 0"
         } else if waypoints
             .last()
             .is_some_and(|last| last.alt_m > 0.0 || last.survey)

@@ -24,6 +24,11 @@ pub fn mission(items: &[Item], first: usize) -> Vec<WireItem> {
                 Command::Takeoff => MavCmd::MAV_CMD_NAV_TAKEOFF,
                 Command::ConditionYaw => MavCmd::MAV_CMD_CONDITION_YAW,
                 Command::ChangeSpeed => MavCmd::MAV_CMD_DO_CHANGE_SPEED,
+                #[expect(
+                    deprecated,
+                    reason = "both firmwares fly it, with either gimbal protocol"
+                )]
+                Command::MountControl => MavCmd::MAV_CMD_DO_MOUNT_CONTROL,
                 Command::TriggerDistance => MavCmd::MAV_CMD_DO_SET_CAM_TRIGG_DIST,
             },
             frame: match item.frame {

@@ -1,8 +1,8 @@
-//! What a nadir camera sees from a height, and how fast it may be flown.
+//! What a camera sees from a height, and how fast it may be flown.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Payload};
+use super::{Cell, Footprint, Payload};
 
 /// 84° on the diagonal of a 4:3 image: the 24 mm equivalent lens of most mapping drones.
 const DEFAULT_HFOV_DEG: f64 = 71.5;
@@ -19,6 +19,8 @@ pub struct Camera {
     pub min_interval_s: f64,
     pub exposure_s: f64,
     pub max_blur_px: f64,
+    /// -90 is straight down. None leaves a MAVLink gimbal alone, and takes it to look down.
+    pub gimbal_pitch_deg: Option<f64>,
 }
 
 impl Default for Camera {
@@ -33,6 +35,7 @@ impl Default for Camera {
             min_interval_s: 1.0,
             exposure_s: 0.001,
             max_blur_px: 1.0,
+            gimbal_pitch_deg: None,
         }
     }
 }
@@ -59,6 +62,7 @@ impl Default for Overlap {
 pub struct Imaging {
     pub altitude_m: f64,
     pub gsd_cm: f64,
+    pub footprint: Footprint,
     pub payload: Payload,
 }
 
@@ -78,14 +82,20 @@ impl Camera {
         };
         let sharp_mps = self.max_blur_px * pixel_m / self.exposure_s;
         let max_speed_mps = sharp_mps.min(cell.length_m / self.min_interval_s);
+        let tilt_deg = self
+            .gimbal_pitch_deg
+            .map_or(0.0, |pitch_deg| pitch_deg + 90.0);
         Imaging {
             altitude_m,
+            footprint: Footprint::new(width_m, length_m, altitude_m, tilt_deg),
             gsd_cm: pixel_m * 100.0,
             payload: Payload {
                 cell,
                 max_speed_mps,
                 min_interval_s: self.min_interval_s,
-                works_in_corners: cell.width_m.hypot(cell.length_m) <= width_m.min(length_m),
+                gimbal_pitch_deg: self.gimbal_pitch_deg,
+                works_in_corners: tilt_deg == 0.0
+                    && cell.width_m.hypot(cell.length_m) <= width_m.min(length_m),
             },
         }
     }

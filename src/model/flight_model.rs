@@ -17,6 +17,8 @@ pub struct FlightModel {
     /// What a metre of work adds to its time at cruise speed, and to its mission's items.
     pub work_s_per_m: f64,
     pub work_items_per_m: f64,
+    /// The MAVLink items that set the payload up as a sortie starts.
+    pub setup_items: usize,
     motion: Arc<dyn Motion>,
 }
 
@@ -36,6 +38,7 @@ impl FlightModel {
             photo_stops: None,
             work_s_per_m: 0.0,
             work_items_per_m: 0.0,
+            setup_items: 0,
         }
     }
 
@@ -44,8 +47,11 @@ impl FlightModel {
         let has_no_trigger = vehicle
             .dji()
             .is_some_and(|aircraft| aircraft.app == DjiApp::Fly);
-        Self::new(vehicle, payload.max_speed_mps)
-            .stopping(has_no_trigger.then(|| PhotoStops::of(payload)))
+        let model = Self {
+            setup_items: usize::from(payload.gimbal_pitch_deg.is_some()),
+            ..Self::new(vehicle, payload.max_speed_mps)
+        };
+        model.stopping(has_no_trigger.then(|| PhotoStops::of(payload)))
     }
 
     fn stopping(mut self, photo_stops: Option<PhotoStops>) -> Self {

@@ -3,6 +3,7 @@
 mod camera;
 mod dji;
 mod flight_model;
+mod footprint;
 mod motion;
 mod payload;
 mod photo_stops;
@@ -13,6 +14,7 @@ mod vehicle;
 pub use camera::{Camera, Imaging, Overlap};
 pub use dji::{DjiAircraft, DjiApp, DjiModel};
 pub use flight_model::FlightModel;
+pub use footprint::Footprint;
 pub use payload::{Cell, Payload};
 pub use photo_stops::PhotoStops;
 pub use segment::{Corner, LONG_LEG_M, Segment};

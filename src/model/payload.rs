@@ -9,6 +9,8 @@ pub struct Payload {
     pub max_speed_mps: f64,
     /// The least time from one trigger to the next.
     pub min_interval_s: f64,
+    /// What the gimbal is set to as a sortie starts, if anything.
+    pub gimbal_pitch_deg: Option<f64>,
     /// Whether a photo holds its cell at any heading, so that one can serve both legs of a corner.
     pub works_in_corners: bool,
 }

@@ -1,17 +1,17 @@
 //! Asks the planners for routes, and keeps those that show the most ground and land first.
 
-use geo::{Area, BooleanOps, MultiPolygon};
+use geo::{Area, BooleanOps};
 
 use super::Order;
 use super::airspaces::Airspaces;
 use super::fleet::PlacedUav;
-use super::measure::unplanned;
+use super::pattern::{OpenPass, Pattern};
 use super::separation::Separation;
 use crate::Result;
-use crate::coverage::{self};
+use crate::coverage::{self, Left};
 use crate::deconflict::{Schedule, UavSorties};
 use crate::error::refuse;
-use crate::geometry::{Airspace, Axes, Leg};
+use crate::geometry::{Airspace, Leg};
 use crate::limits::MAX_SORTIES;
 use crate::routing::{Route, Routes, Task};
 use crate::trajectory::{Timelines, airborne_s, makespan_s};
@@ -29,6 +29,7 @@ pub struct Candidates<'a> {
     pub separation: &'a Separation<'a>,
     pub airspaces: &'a Airspaces<'a>,
     pub fleet: &'a [PlacedUav<'a>],
+    pub pattern: &'a Pattern,
 }
 
 /// A route for each UAV of the fleet.
@@ -40,10 +41,10 @@ struct Candidate {
 }
 
 impl Candidates<'_> {
-    pub fn best(&self, ground: &MultiPolygon) -> Result<Timelines> {
+    pub fn best(&self, open: &[OpenPass]) -> Result<Timelines> {
         let mut held_back_s = 0.0;
         for _ in 0..=MOST_REPLANS {
-            let candidates = self.most_complete(self.candidates(ground, held_back_s)?, ground);
+            let candidates = self.most_complete(self.candidates(open, held_back_s)?, open);
             let mut sorties = Vec::new();
             for candidate in &candidates {
                 sorties.push((candidate.makespan_s, self.sorties(&candidate.routes)?));
@@ -85,19 +86,23 @@ impl Candidates<'_> {
     }
 
     /// Each piece of airspace is a task of its own, for the UAVs whose homes are in it.
-    fn candidates(&self, ground: &MultiPolygon, held_back_s: f64) -> Result<Vec<Candidate>> {
+    fn candidates(&self, open: &[OpenPass], held_back_s: f64) -> Result<Vec<Candidate>> {
         let cell = self.order.settings.payload().cell;
-        let (mut unassigned, mut pieces) = (ground.clone(), Vec::new());
+        let (mut unassigned, mut pieces) = (open.to_vec(), Vec::new());
         for (piece, airspace) in self.airspaces.pieces.iter().enumerate() {
             let uavs: Vec<usize> = (0..self.fleet.len())
                 .filter(|&uav| self.fleet[uav].home_entry.piece == piece)
                 .collect();
             if !uavs.is_empty() {
-                let ground = airspace.within_reach(&unassigned, REACH * cell.width_m);
-                if uavs.len() < self.fleet.len() {
-                    unassigned = unassigned.difference(&ground);
-                }
-                pieces.push((self.options(ground, airspace, &uavs, held_back_s)?, uavs));
+                let take = |rest: &mut OpenPass| {
+                    let ground = airspace.within_reach(&rest.ground, REACH * cell.width_m);
+                    if uavs.len() < self.fleet.len() {
+                        rest.ground = rest.ground.difference(&ground);
+                    }
+                    OpenPass { ground, ..*rest }
+                };
+                let own = unassigned.iter_mut().map(take).collect();
+                pieces.push((self.options(own, airspace, &uavs, held_back_s)?, uavs));
             }
         }
         // The nth candidate takes each piece's nth option, or its last.
@@ -128,7 +133,7 @@ impl Candidates<'_> {
 
     fn options(
         &self,
-        ground: MultiPolygon,
+        open: Vec<OpenPass>,
         airspace: &Airspace,
         uavs: &[usize],
         held_back_s: f64,
@@ -136,7 +141,7 @@ impl Candidates<'_> {
         let (settings, cell) = (&self.order.settings, self.order.settings.payload().cell);
         let air = self.separation.air.as_ref();
 
-        let fleet = uavs
+        let fleet: Vec<_> = uavs
             .iter()
             .map(|&uav| {
                 self.fleet[uav].for_routing(
@@ -147,39 +152,39 @@ impl Candidates<'_> {
                 )
             })
             .collect();
-        let sweep = settings
-            .sweep_angle_deg
-            .map(|bearing_deg| Axes::new((90.0 - bearing_deg).to_radians()));
-        let task = Task {
-            sweep,
-            effort: settings.effort,
-            air: air.filter(|air| air.spacing.margin_s > 0.0),
-            works_in_corners: settings.payload().works_in_corners,
-            ..Task::new(ground, airspace, cell, fleet)
-        };
-        coverage::check_sorties(&task)?;
-        let Some(left) = &self.order.left else {
-            return coverage::candidates(settings.planner, &task);
-        };
         let owner = |id: &String| uavs.iter().position(|&uav| self.fleet[uav].start.id == *id);
-        let left: Vec<(Option<usize>, Leg)> =
-            left.iter().map(|(id, leg)| (owner(id), *leg)).collect();
-        Ok(vec![coverage::resume(&left, &task)])
+        let pass = |open: OpenPass| -> (Left, Task) {
+            let left = (self.order.left.iter().flatten())
+                .filter(|(_, leg)| self.pattern.pass_of(leg).serves(open.pass));
+            let task = Task {
+                sweep: open.sweep,
+                is_crossed: settings.cross_hatch,
+                effort: settings.effort,
+                air: air.filter(|air| air.spacing.margin_s > 0.0),
+                works_in_corners: settings.payload().works_in_corners,
+                ..Task::new(open.ground, airspace, cell, fleet.clone())
+            };
+            (left.map(|(id, leg)| (owner(id), *leg)).collect(), task)
+        };
+        let passes: Vec<_> = open.into_iter().map(pass).collect();
+        coverage::check_sorties(passes.iter().map(|(_, task)| task))?;
+        match passes.as_slice() {
+            [(_, task)] if self.order.left.is_none() => {
+                coverage::candidates(settings.planner, task)
+            }
+            passes => Ok(vec![coverage::resume(passes)]),
+        }
     }
 
     /// Routes that leave legs out must not win by being short.
-    fn most_complete(&self, candidates: Vec<Candidate>, ground: &MultiPolygon) -> Vec<Candidate> {
+    fn most_complete(&self, candidates: Vec<Candidate>, open: &[OpenPass]) -> Vec<Candidate> {
         if candidates.len() == 1 || candidates.iter().all(|candidate| !candidate.is_incomplete) {
             return candidates;
         }
         let cell = self.order.settings.payload().cell;
         let missed_m2 = |candidate: &Candidate| {
-            unplanned(
-                ground,
-                candidate.routes.iter().flatten().flatten().copied(),
-                cell,
-            )
-            .unsigned_area()
+            let legs: Vec<Leg> = candidate.routes.concat().concat();
+            self.pattern.missed(open, &legs, cell).unsigned_area()
         };
         let missed_m2: Vec<f64> = candidates.iter().map(missed_m2).collect();
         let least_m2 = missed_m2.iter().copied().fold(f64::INFINITY, f64::min);

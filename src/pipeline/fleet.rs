@@ -108,6 +108,7 @@ impl<'a> PlacedUav<'a> {
                     + landing_s(self.altitude_m)
                     + escapes().map(escape_s).sum::<f64>();
                 let fixed_items = FIXED_ITEMS
+                    + model.setup_items
                     + escapes().count()
                     + usize::from(height_m > 0.0)
                     + usize::from(vehicle.autopilot == Autopilot::Ardupilot);

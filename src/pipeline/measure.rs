@@ -10,8 +10,12 @@ use crate::plan::Strip;
 const SPECK_M2: f64 = 0.05;
 
 /// The ground that the explored strips do not show.
-pub fn unexplored(ground: &MultiPolygon, explored: &[Strip], frame: Frame) -> MultiPolygon {
-    let strips = explored.iter().map(|strip| {
+pub fn unexplored<'a>(
+    ground: &MultiPolygon,
+    explored: impl Iterator<Item = &'a Strip>,
+    frame: Frame,
+) -> MultiPolygon {
+    let strips = explored.map(|strip| {
         let leg = frame.leg(strip.from, strip.to);
         Cell {
             width_m: strip.width_m,

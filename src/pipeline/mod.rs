@@ -7,6 +7,7 @@ mod home_plot;
 mod homes;
 mod measure;
 mod order;
+mod pattern;
 mod separation;
 mod warnings;
 
@@ -18,7 +19,7 @@ use self::airspaces::Airspaces;
 use self::candidates::Candidates;
 use self::fleet::PlacedUav;
 use self::homes::homes;
-use self::measure::{unexplored, unplanned};
+use self::pattern::{Pattern, open_m2, with_margin};
 use self::separation::Separation;
 use crate::autopilot::dji::dji_route;
 use crate::autopilot::items::mission_items;
@@ -28,7 +29,7 @@ use crate::error::refuse;
 use crate::geometry::{Frame, LatLon, Leg, Plot, Site};
 use crate::limits::MAX_UAVS;
 use crate::model::FlightModel;
-use crate::plan::{PLAN_FORMAT, Plan, Sortie, UavPlan, Waypoint};
+use crate::plan::{PLAN_FORMAT, Pass, Plan, Sortie, UavPlan, Views, Waypoint};
 use crate::trajectory::{TimedPoint, makespan_s};
 use crate::{Result, Settings, routing};
 
@@ -50,15 +51,21 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         .map(|(uav, &home)| PlacedUav::new(uav, home, &airspaces, settings, &mut warnings))
         .collect::<Result<Vec<_>>>()?;
 
-    let open = unexplored(&site.ground, &order.explored, frame);
+    let pattern = Pattern::new(settings, &site.ground, frame);
+    let open = pattern.open(&site.ground, &order.explored);
+    // The margin is flown, but the plan's figures are of the field alone.
+    let grown = (settings.margin_m > 0.0).then(|| with_margin(&airspaces, settings.margin_m));
+    (grown.iter()).try_for_each(|ground| routing::check_size(ground, imaging.payload.cell))?;
+    let grown = grown.map(|ground| pattern.open(&ground, &order.explored));
     let separation = Separation::of(order, frame);
     let timelines = Candidates {
         order,
         separation: &separation,
         airspaces: &airspaces,
         fleet: &fleet,
+        pattern: &pattern,
     }
-    .best(&open)?;
+    .best(grown.as_ref().unwrap_or(&open))?;
     if timelines.iter().all(Vec::is_empty) && order.explored.is_empty() {
         refuse!(
             Infeasible,
@@ -71,11 +78,8 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         .flatten()
         .flat_map(|timeline| timeline.windows(2))
         .filter(|pair| pair[0].survey);
-    let missed = unplanned(
-        &open,
-        legs.map(|pair| Leg::new(pair[0].at, pair[1].at)),
-        imaging.payload.cell,
-    );
+    let legs: Vec<Leg> = legs.map(|pair| Leg::new(pair[0].at, pair[1].at)).collect();
+    let missed = pattern.missed(&open, &legs, imaging.payload.cell);
     let (ground_m2, missed_m2) = (site.ground.unsigned_area(), missed.unsigned_area());
     let mut flown = timelines.iter();
     let uavs = order.fleet.iter().zip(homes).map(|(uav, home)| {
@@ -85,6 +89,7 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
             home,
             sorties.map_or(&[], Vec::as_slice),
             settings,
+            &pattern,
             frame,
         )
     });
@@ -95,7 +100,8 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         no_fly_area_m2: (site.field_area_m2 - ground_m2).max(0.0),
         unreachable_area_m2: missed_m2,
         coverage: 1.0 - missed_m2 / ground_m2,
-        explored_share: (1.0 - open.unsigned_area() / ground_m2).max(0.0),
+        nine_view_share: None,
+        explored_share: (1.0 - open_m2(&open) / ground_m2).max(0.0),
         start_s: to_the_millisecond(order.start_s),
         makespan_s: to_the_millisecond(makespan_s(&timelines).max(order.start_s)),
         altitude_m: imaging.altitude_m,
@@ -115,8 +121,11 @@ pub fn make_plan(order: &Order) -> Result<Plan> {
         field: order.field.clone(),
         settings: settings.clone(),
     };
+    let views = Views::of(&plan, &site.ground);
+    plan.nine_view_share = Some(views.well_seen_share);
     warnings.extend(warnings::about(&plan, &fleet));
     warnings.extend(separation.warnings(&timelines, plan.timing_margin_s));
+    warnings.extend(warnings::tilt(&plan, &views));
     plan.warnings
         .extend(warnings.iter().map(ToString::to_string));
     Ok(plan)
@@ -144,6 +153,7 @@ fn uav_plan(
     home: LatLon,
     sorties: &[Vec<TimedPoint>],
     settings: &Settings,
+    pattern: &Pattern,
     frame: Frame,
 ) -> Result<UavPlan> {
     let model = settings.model_of(&uav.id);
@@ -151,9 +161,12 @@ fn uav_plan(
         vehicle, tuning, ..
     } = model;
     let sortie = |timeline: &Vec<TimedPoint>| Sortie {
-        waypoints: timeline
-            .iter()
-            .map(|timed| waypoint(timed, frame))
+        waypoints: (timeline.iter().enumerate())
+            .map(|(index, timed)| {
+                let next = timeline.get(index + 1).filter(|_| timed.survey);
+                let pass = next.map(|next| pattern.pass_of(&Leg::new(timed.at, next.at)));
+                waypoint(timed, pass.unwrap_or_default(), frame)
+            })
             .collect(),
     };
     let mut plan = UavPlan {
@@ -162,6 +175,7 @@ fn uav_plan(
         speed_mps: vehicle.speed_mps,
         autopilot: vehicle.autopilot,
         acceptance_radius_m: tuning.acceptance_radius_m,
+        gimbal_pitch_deg: settings.camera.gimbal_pitch_deg,
         battery: uav.battery,
         ready_s: uav.ready_s,
         lost: uav.lost,
@@ -202,7 +216,7 @@ fn uav_plan(
     Ok(plan)
 }
 
-fn waypoint(timed: &TimedPoint, frame: Frame) -> Waypoint {
+fn waypoint(timed: &TimedPoint, pass: Pass, frame: Frame) -> Waypoint {
     let position = frame.to_wgs84(timed.at);
     let [arrive_s, depart_s, wait_s] =
         [timed.arrive_s, timed.depart_s, timed.wait_s].map(to_the_millisecond);
@@ -218,6 +232,7 @@ fn waypoint(timed: &TimedPoint, frame: Frame) -> Waypoint {
         hold_s: timed.shutter.hold_s,
         skips_photo: timed.shutter.skips_photo,
         faces_leg: timed.shutter.faces_leg,
+        pass,
     }
 }
 

@@ -8,7 +8,7 @@ use super::fleet::PlacedUav;
 use crate::autopilot::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
 use crate::geometry::Frame;
 use crate::model::Autopilot;
-use crate::plan::{Plan, Sortie, UavPlan, Warning};
+use crate::plan::{Plan, Sortie, UavPlan, Views, Warning};
 use crate::trajectory::{PathPoint, SortiePath, airborne_s};
 
 /// A flight that takes this share longer than planned is within any model's error.
@@ -68,6 +68,19 @@ fn fields_left_out(plan: &Plan) -> Option<Warning> {
         .collect();
     fields.sort_by_key(|(_, share)| -(share * 100.0).round() as i64);
     (!fields.is_empty()).then_some(Warning::FieldsLeftOut(fields))
+}
+
+/// The cells lie under the UAV, which a camera that is tilted far enough does not see.
+pub fn tilt(plan: &Plan, views: &Views) -> Option<Warning> {
+    let near_m = plan.settings.imaging().footprint.near_m();
+    let ground_m2 = plan.field_area_m2 - plan.no_fly_area_m2;
+    let area_m2 = views.unseen_share * ground_m2 - plan.unreachable_area_m2;
+    let is_tilted =
+        (plan.settings.camera.gimbal_pitch_deg).is_some_and(|pitch_deg| pitch_deg > -90.0);
+    (is_tilted && area_m2 >= NOTABLE_M2).then(|| Warning::TiltMissesGround {
+        area_m2,
+        margin_m: (near_m + plan.photo_spacing_m / 2.0).ceil().max(1.0),
+    })
 }
 
 fn speed_limits(plan: &Plan, fleet: &[PlacedUav]) -> impl Iterator<Item = Warning> {

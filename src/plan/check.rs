@@ -63,10 +63,11 @@ impl Plan {
                 || !is_time(uav.ready_s)
                 || !(1e-6..=1e3).contains(&uav.speed_mps)
                 || !uav.home.is_on_earth()
+                || uav.gimbal_pitch_deg != self.settings.camera.gimbal_pitch_deg
             {
                 refuse!(
                     File,
-                    "the battery, ready_s, speed or home of {id} is out of range"
+                    "the battery, ready_s, speed, gimbal or home of {id} is out of range"
                 );
             }
             let waypoints = || uav.sorties.iter().flat_map(|sortie| &sortie.waypoints);

@@ -1,10 +1,12 @@
 //! The plan, exactly as `plan.json` stores it.
 
 mod check;
+mod views;
 mod warning;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::views::{ENOUGH_VIEWS, Views};
 pub(crate) use self::warning::Warning;
 use crate::config::Settings;
 use crate::geometry::{Field, Frame, LatLon, Plot};
@@ -29,7 +31,10 @@ pub struct Plan {
     pub unreachable_area_m2: f64,
     /// The share of the field outside no-fly zones that the sampling cells cover, explored ones included.
     pub coverage: f64,
-    /// The share of the same ground that was explored before this plan.
+    /// The share of the same ground that is in nine photos or more. Plans of format 1 have none.
+    #[serde(default)]
+    pub nine_view_share: Option<f64>,
+    /// The share of the same ground that was explored before this plan. A pass of a cross-hatch counts half.
     pub explored_share: f64,
     /// When this plan takes over, on the mission clock.
     pub start_s: f64,
@@ -79,6 +84,9 @@ pub struct UavPlan {
     /// How near to a waypoint counts as there. 0 leaves that to the autopilot.
     #[serde(default)]
     pub acceptance_radius_m: f64,
+    /// What its missions set the gimbal to, if the settings say. -90 is straight down.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub gimbal_pitch_deg: Option<f64>,
     /// Its charge, from 0 to 1, when the plan takes over.
     pub battery: f64,
     /// The earliest that it can take off, on the mission clock.
@@ -127,6 +135,29 @@ pub struct Waypoint {
     /// Whether the UAV turns along the leg that starts here while it approaches.
     #[serde(default, skip_serializing_if = "is_default")]
     pub faces_leg: bool,
+    /// The pass that the survey leg which starts here belongs to.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pass: Pass,
+}
+
+/// One of the two passes of a cross-hatch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Pass {
+    /// Also the only pass of any other plan.
+    #[default]
+    First,
+    /// At right angles to the first.
+    Second,
+    /// A leg that runs along an obstacle, in neither direction, counts for both.
+    Both,
+}
+
+impl Pass {
+    pub(crate) fn serves(self, other: Self) -> bool {
+        self == other || self == Self::Both || other == Self::Both
+    }
 }
 
 /// A photographed stretch of a survey leg, from one photo to another.
@@ -143,6 +174,9 @@ pub struct Strip {
     pub width_m: f64,
     /// The strip reaches half of this past both ends.
     pub photo_spacing_m: f64,
+    /// The pass that it counts for.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pass: Pass,
 }
 
 impl Plan {

@@ -12,6 +12,10 @@ pub enum Warning {
     },
     /// Each field's name, and the share of it that is unreachable.
     FieldsLeftOut(Vec<(String, f64)>),
+    TiltMissesGround {
+        area_m2: f64,
+        margin_m: f64,
+    },
     /// `place` says what is wrong with where it is.
     OutOfAirspace {
         id: String,
@@ -103,6 +107,10 @@ impl fmt::Display for Warning {
                     ),
                 }
             }
+            Self::TiltMissesGround { area_m2, margin_m } => write!(
+                out,
+                "the tilted camera looks past about {area_m2:.0} m², which is in no photo: set margin_m to {margin_m:.0} or more where the airspace allows, or tilt it less"
+            ),
             Self::OutOfAirspace { id, place } => {
                 write!(out, "{id} is {place}; it leaves by the shortest way")
             }

@@ -60,6 +60,7 @@ pub fn sortie(message: &msg::Sortie) -> Sortie {
         hold_s: waypoint.hold_s,
         skips_photo: waypoint.skips_photo,
         faces_leg: waypoint.faces_leg,
+        ..Waypoint::default()
     };
     Sortie {
         waypoints: message.waypoints.iter().map(waypoint).collect(),
@@ -105,6 +106,7 @@ pub fn sortie_message(
             Autopilot::Dji => "dji".into(),
         },
         photo_spacing_m: plan.photo_spacing_m,
+        gimbal_pitch_deg: uav.gimbal_pitch_deg.unwrap_or(0.0),
         takeoff_delay_s: from_ground.map_or(0.0, |sortie| (sortie.start_s() - clock_s).max(0.0)),
         waypoints: waypoints.map(waypoint_message).collect(),
         no_fly: plan

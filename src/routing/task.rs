@@ -32,6 +32,8 @@ pub struct Task<'a> {
     pub fleet: Vec<RoutedUav>,
     /// The lanes' direction, if the user has fixed it.
     pub sweep: Option<Axes>,
+    /// Whether it is one pass of a cross-hatch, so that no leg may run along the other's lanes.
+    pub is_crossed: bool,
     pub effort: f64,
     /// Whether one photo can end a leg and start the next, whatever the angle between them.
     pub works_in_corners: bool,
@@ -77,6 +79,7 @@ impl<'a> Task<'a> {
             cell,
             fleet,
             sweep: None,
+            is_crossed: false,
             effort: 1.0,
             works_in_corners: false,
             air: None,

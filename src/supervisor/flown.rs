@@ -1,7 +1,7 @@
 //! What has been flown of each survey leg of one plan, down to the photo.
 
 use crate::geometry::{Frame, Leg, SHORTEST_LEG_M};
-use crate::plan::{Plan, Strip, UavPlan};
+use crate::plan::{Pass, Plan, Strip, UavPlan};
 
 /// Less than this between two flown stretches, or at a leg's end, is no gap.
 const NO_GAP_M: f64 = 1e-3;
@@ -11,6 +11,7 @@ pub struct SurveyLeg {
     pub leg: Leg,
     /// Its own trigger distance; 0 for the plan's.
     trigger_m: f64,
+    pass: Pass,
     /// The sortie that it is in, from 0, and the waypoint at which it starts.
     pub sortie: usize,
     pub waypoint: usize,
@@ -32,6 +33,7 @@ pub fn survey_legs(uav: &UavPlan, frame: Frame) -> Vec<SurveyLeg> {
             legs.push(SurveyLeg {
                 leg,
                 trigger_m: pair[0].trigger_m,
+                pass: pair[0].pass,
                 sortie,
                 waypoint,
                 flown_m: Vec::new(),
@@ -109,6 +111,7 @@ impl SurveyLeg {
                 to: frame.to_wgs84(self.leg.at(last_m)),
                 width_m: plan.lane_spacing_m,
                 photo_spacing_m: plan.photo_spacing_m,
+                pass: self.pass,
             })
     }
 

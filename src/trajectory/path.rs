@@ -115,6 +115,7 @@ impl SortiePath {
         }
         let legs = self.points.iter().filter(|point| point.survey).count();
         let extras = usize::from(self.starts_airborne())
+            + self.model.setup_items
             + usize::from(vehicle.autopilot == Autopilot::Ardupilot);
         timeline.len() + 2 * legs + 1 + extras <= vehicle.item_limit()
     }

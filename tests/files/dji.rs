@@ -274,6 +274,34 @@ fn a_replan_starts_at_the_waypoint_that_the_app_shows() {
 }
 
 #[test]
+fn every_autopilot_tilts_the_gimbal_before_the_first_photo() {
+    let keys = [
+        ("camera.gimbal_pitch_deg", "-65"),
+        ("uavs.a.dji_model", "mavic-3e"),
+        ("uavs.b.dji_model", "mini-4-pro"),
+        ("uavs.c.autopilot", "px4"),
+        ("uavs.d.autopilot", "ardupilot"),
+    ];
+    let (plan, scratch) = (plan_with(&keys, 4), Scratch::new());
+    for (_, kmz) in routes(&plan) {
+        assert_eq!(
+            marks(&kmz.waylines)[0].actions[0],
+            ("gimbalRotate".into(), -65.0)
+        );
+        assert!(!(kmz.template + &kmz.waylines).contains("Angle>-90<"));
+    }
+    plan.write_to(scratch.path("")).unwrap();
+    for id in ["c", "d"] {
+        let rows = fs::read_to_string(scratch.path(&format!("{id}-1.waypoints"))).unwrap();
+        // DO_MOUNT_CONTROL in MAV_MOUNT_MODE_MAVLINK_TARGETING, and then the take-off.
+        assert_says(
+            rows,
+            &["\n1\t0\t2\t205\t-65\t0\t0\t0\t0.000000000\t0.000000000\t2\t1\n2\t0\t3\t22\t"],
+        );
+    }
+}
+
+#[test]
 fn a_model_must_be_named_and_known() {
     let refusal = |keys: Keys| Settings::default().with(keys.iter().copied()).unwrap_err();
     for keys in [("vehicle.autopilot", "dji"), ("uavs.a.dji_model", "mini-3")] {

@@ -82,6 +82,7 @@ fn the_pages_commands_run() {
         "command-line.md",
         "configuration.md",
         "dji.md",
+        "patterns.md",
         "planners.md",
         "../README.md",
     ];

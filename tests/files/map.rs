@@ -79,6 +79,17 @@ fn survey_legs_are_drawn_to_the_scale_bar_with_north_up() {
 }
 
 #[test]
+fn thin_ground_is_drawn_until_a_margin_leaves_none() {
+    let shows_thin = |margin_m: &str| {
+        let keys = [("margin_m", margin_m), ("effort", "0.1")];
+        let plan = field_coverage::plan(&read_sample("south.poly"), &settings(&keys)).unwrap();
+        let svg = plan.to_svg();
+        [r#"id="thin""#, "In fewer than 9 photos"].map(|part| svg.contains(part))
+    };
+    assert_eq!([shows_thin("0"), shows_thin("50")], [[true; 2], [false; 2]]);
+}
+
+#[test]
 fn a_name_stays_text() {
     let mut field = farm();
     field.name = "</text>]]>&\"'\0\u{1b}\u{ffff}../x".into();

@@ -99,6 +99,25 @@ pub struct PlanArguments {
     /// One of `field-coverage cameras`
     #[arg(long, value_name = "NAME", value_parser = cameras::named, help_heading = "Survey")]
     pub camera: Option<&'static Preset>,
+    /// Survey this far past the boundary, for more views of the edge [default: 0]
+    #[arg(
+        long,
+        value_name = "METRES",
+        allow_negative_numbers = true,
+        help_heading = "Survey"
+    )]
+    pub margin: Option<f64>,
+    /// Fly a second pass at right angles to the first
+    #[arg(long, help_heading = "Survey")]
+    pub cross_hatch: bool,
+    /// The gimbal's pitch, from -90 (straight down) to -45
+    #[arg(
+        long,
+        value_name = "DEGREES",
+        allow_negative_numbers = true,
+        help_heading = "Survey"
+    )]
+    pub pitch: Option<f64>,
     /// The planner [default: min_time]
     #[arg(long, value_name = "NAME", value_parser = ["min_time", "trapezoid", "wavefront"], help_heading = "Survey")]
     pub planner: Option<String>,

@@ -118,6 +118,7 @@ pub fn of_plan(plan: &Plan, folder: &Path) -> Report {
         "out": folder.to_string_lossy(), "revision": plan.revision,
         "field_area_m2": plan.field_area_m2, "no_fly_area_m2": plan.no_fly_area_m2,
         "unreachable_area_m2": plan.unreachable_area_m2, "coverage": plan.coverage,
+        "nine_view_share": plan.nine_view_share,
         "explored_share": plan.explored_share, "start_s": plan.start_s, "makespan_s": plan.makespan_s,
         "altitude_m": plan.altitude_m, "gsd_cm": plan.gsd_cm,
         "closest_approach_m": plan.closest_approach_m, "timing_margin_s": plan.timing_margin_s,
@@ -165,6 +166,10 @@ fn figures(plan: &Plan, folder: &Path) -> Vec<(&'static str, String)> {
         ),
         ("Duration", format!("{minutes:.1} min")),
     ];
+    if let Some(share) = plan.nine_view_share {
+        let percent = (share * 100.0).floor();
+        figures.insert(2, ("Views", format!("{percent} % is in 9 photos or more")));
+    }
     if plan.revision > 1 {
         let percent = plan.explored_share * 100.0;
         figures.push((

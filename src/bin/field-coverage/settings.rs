@@ -31,6 +31,9 @@ pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
         ("geofence_file", arguments.geofence.clone().into()),
         ("planner", arguments.planner.clone().into()),
         ("altitude_m", number(arguments.altitude)),
+        ("margin_m", number(arguments.margin)),
+        ("cross_hatch", arguments.cross_hatch.then_some(true).into()),
+        ("camera.gimbal_pitch_deg", number(arguments.pitch)),
         ("gsd_cm", number(arguments.gsd)),
         (
             "overlap.side",

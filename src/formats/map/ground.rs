@@ -1,15 +1,20 @@
-//! The map's lower layers: plots, holes, zones, and what is explored or unreachable.
+//! The map's lower layers: plots, holes, zones, and what is explored, thinly seen or unreachable.
 
 use std::fmt::{self, Formatter};
 
+use geo::Rect;
+
 use super::view::{View, line_through};
 use crate::geometry::{Point, distance_m};
-use crate::{LatLon, Plan, Plot, Strip};
+use crate::{LatLon, Pass, Plan, Plot, Strip};
 
 // Each kind of ground differs in pattern or lightness too, so the map reads in grey.
 pub const FIELD: &str = r##"fill="#f4f1d9" stroke="#5c5a3a" stroke-width="1.2""##;
 const EDGE: &str = r##"fill="none" stroke="#5c5a3a" stroke-width="1.2""##;
 pub const EXPLORED: &str = r##"fill="#c3cdbb""##;
+pub const THIN: &str = r##"fill="#e9a23b" fill-opacity="0.45""##;
+pub const ONE_PASS: &str = r##"fill="#8fa383" fill-opacity="0.3""##;
+pub const TWO_PASSES: &str = r##"fill="#8fa383" fill-opacity="0.51""##;
 pub const HOLE: &str = r##"fill="url(#dots)" stroke="#46637a" stroke-width="1.2""##;
 pub const NO_FLY: &str = r##"fill="url(#stripes)" stroke="#b2182b" stroke-width="1.6""##;
 pub const UNREACHABLE: &str = r##"fill="url(#crosses)" stroke="#222" stroke-width="0.8""##;
@@ -23,12 +28,28 @@ pub const PATTERNS: &str = r##"<defs>
 </defs>
 "##;
 
-pub fn draw(out: &mut Formatter, view: &View, plan: &Plan, explored: &[Strip]) -> fmt::Result {
+pub fn draw(
+    out: &mut Formatter,
+    view: &View,
+    plan: &Plan,
+    explored: &[Strip],
+    thin: &[Rect],
+) -> fmt::Result {
     let field = &plan.field;
     let holes = field.plots.iter().flat_map(|plot| &plot.holes);
     draw_plots(out, view, "field", FIELD, &field.plots)?;
-    if !explored.is_empty() {
-        draw_strips(out, view, explored)?;
+    if plan.settings.cross_hatch {
+        for (id, pass) in [("explored", Pass::First), ("explored-across", Pass::Second)] {
+            let strips = explored.iter().filter(|strip| strip.pass.serves(pass));
+            draw_strips(out, view, id, ONE_PASS, strips)?;
+        }
+    } else if !explored.is_empty() {
+        draw_strips(out, view, "explored", EXPLORED, explored.iter())?;
+    }
+    if !thin.is_empty() {
+        draw_thin(out, view, thin)?;
+    }
+    if !explored.is_empty() || !thin.is_empty() {
         draw_plots(out, view, "edges", EDGE, &field.plots)?;
     }
     draw_plots(out, view, "unreachable", UNREACHABLE, &plan.unreachable)?;
@@ -77,9 +98,24 @@ fn write_ring(out: &mut Formatter, view: &View, ring: &[LatLon]) -> fmt::Result 
     write!(out, "{}{close}", line_through(corners))
 }
 
+fn draw_thin(out: &mut Formatter, view: &View, rows: &[Rect]) -> fmt::Result {
+    write!(out, r##"<path id="thin" {THIN} d=""##)?;
+    for row in rows {
+        let corners = row.to_lines().map(|side| view.place_local(side.start));
+        write!(out, "{}z", line_through(corners.into_iter()))?;
+    }
+    writeln!(out, r#""/>"#)
+}
+
 /// One path for all, so that no seam shows between neighbours.
-fn draw_strips(out: &mut Formatter, view: &View, strips: &[Strip]) -> fmt::Result {
-    write!(out, r##"<path id="explored" {EXPLORED} d=""##)?;
+fn draw_strips<'a>(
+    out: &mut Formatter,
+    view: &View,
+    id: &str,
+    style: &str,
+    strips: impl Iterator<Item = &'a Strip>,
+) -> fmt::Result {
+    write!(out, r##"<path id="{id}" {style} d=""##)?;
     for strip in strips {
         let (from, to) = (view.place(strip.from), view.place(strip.to));
         let per_m = (to - from) / distance_m(from, to).max(1e-9) * view.pixels_per_m;

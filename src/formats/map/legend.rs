@@ -4,6 +4,7 @@ use std::fmt::{self, Formatter};
 
 use super::{css_colour, escape_xml, ground, is_crowded, routes};
 use crate::formats::text::one_line;
+use crate::plan::ENOUGH_VIEWS;
 use crate::{Plan, Sortie, Strip, UavPlan};
 
 pub const WIDTH: f64 = 340.0;
@@ -26,12 +27,12 @@ pub fn title(plan: &Plan) -> String {
 }
 
 impl Legend {
-    pub fn of(plan: &Plan, explored: &[Strip], shows_routes: bool) -> Self {
+    pub fn of(plan: &Plan, explored: &[Strip], has_thin: bool, shows_routes: bool) -> Self {
         let mut legend = Self::default();
         legend.add_figures(plan, shows_routes);
         legend.add_fleet(plan);
         legend.add_delays(plan);
-        legend.add_key(plan, explored, shows_routes);
+        legend.add_key(plan, explored, has_thin, shows_routes);
         legend.add_warnings(&plan.warnings);
         legend
     }
@@ -58,6 +59,13 @@ impl Legend {
         // Rounded down: 100 % must mean all.
         let percent = (plan.coverage * 1000.0 + 1e-3).floor() / 10.0;
         self.add_text("", &format!("{hectares:.2} ha, {percent:.1} % covered"));
+        if let Some(share) = plan.nine_view_share {
+            let percent = (share * 100.0).floor();
+            self.add_text("", &format!("{percent} % in {ENOUGH_VIEWS} photos or more"));
+        }
+        if let Some(pitch_deg) = plan.settings.camera.gimbal_pitch_deg {
+            self.add_text("", &format!("Gimbal at {pitch_deg:.0}°"));
+        }
         let (altitude_m, gsd_cm) = (plan.altitude_m, plan.gsd_cm);
         self.add_text(
             "",
@@ -137,7 +145,7 @@ impl Legend {
         self.rows.extend((!delays.is_empty()).then(String::new));
     }
 
-    fn add_key(&mut self, plan: &Plan, explored: &[Strip], shows_routes: bool) {
+    fn add_key(&mut self, plan: &Plan, explored: &[Strip], has_thin: bool, shows_routes: bool) {
         let field = &plan.field;
         let line = |style: &str| format!(r##"<path d="M0 -4H24" stroke="#444" {style}/>"##);
         let area = |style: &str| format!(r#"<rect y="-11" width="24" height="13" {style}/>"#);
@@ -148,6 +156,9 @@ impl Legend {
         let has_airborne = shows_routes && sorties.any(Sortie::starts_airborne);
         let has_holes = field.plots.iter().any(|plot| !plot.holes.is_empty());
         let unreachable = format!("Not surveyed: {:.2} ha", plan.unreachable_area_m2 / 1e4);
+        let thin = format!("In fewer than {ENOUGH_VIEWS} photos");
+        let is_explored =
+            |is_crossed| !explored.is_empty() && plan.settings.cross_hatch == is_crossed;
         let entries = [
             (
                 shows_routes,
@@ -168,7 +179,18 @@ impl Legend {
                 "In the air at the replan",
             ),
             (true, area(ground::FIELD), "Field"),
-            (!explored.is_empty(), area(ground::EXPLORED), "Explored"),
+            (is_explored(false), area(ground::EXPLORED), "Explored"),
+            (
+                is_explored(true),
+                area(ground::ONE_PASS),
+                "Explored in one pass",
+            ),
+            (
+                is_explored(true),
+                area(ground::TWO_PASSES),
+                "Explored in both",
+            ),
+            (has_thin, area(ground::THIN), &thin),
             (has_holes, area(ground::HOLE), "Hole, not surveyed"),
             (
                 !field.no_fly.is_empty(),

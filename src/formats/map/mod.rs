@@ -9,6 +9,8 @@ mod view;
 use std::fmt::{self, Display};
 
 use super::escape_xml;
+use crate::geometry::{Frame, Site};
+use crate::plan::Views;
 use crate::{LatLon, Plan, Strip};
 use legend::Legend;
 use view::View;
@@ -39,7 +41,9 @@ impl Plan {
 pub fn draw_map(plan: &Plan, explored: &[Strip], tracks: &[Track]) -> String {
     let view = View::around(plan, tracks);
     let shows_routes = tracks.is_empty();
-    let legend = Legend::of(plan, explored, shows_routes);
+    let site = Site::new(&plan.field, Frame::new(plan.origin));
+    let thin = site.map_or(Vec::new(), |site| Views::of(plan, &site.ground).thin);
+    let legend = Legend::of(plan, explored, !thin.is_empty(), shows_routes);
     let width = view.width + legend::WIDTH;
     let height = view.height.max(legend.height());
     let title = escape_xml(&legend::title(plan));
@@ -51,7 +55,7 @@ pub fn draw_map(plan: &Plan, explored: &[Strip], tracks: &[Track]) -> String {
 {}<rect width="{width}" height="{height}" fill="#fff"/>"##,
             ground::PATTERNS
         )?;
-        ground::draw(out, &view, plan, explored)?;
+        ground::draw(out, &view, plan, explored, &thin)?;
         if shows_routes {
             routes::draw_planned(out, &view, plan)?;
         }

@@ -59,7 +59,12 @@ impl View {
     }
 
     pub fn place(&self, position: LatLon) -> Point {
-        let offset = (self.frame.to_local(position) - self.centre) * self.pixels_per_m;
+        self.place_local(self.frame.to_local(position))
+    }
+
+    /// For a point in the plan's frame.
+    pub fn place_local(&self, point: Point) -> Point {
+        let offset = (point - self.centre) * self.pixels_per_m;
         Point {
             x: self.width / 2.0 + offset.x,
             y: self.height / 2.0 - offset.y,

@@ -48,6 +48,7 @@ pub fn upload_job(sortie: &msg::Sortie, wish: &Upload::Request) -> Result<Upload
             speed_mps: sortie.speed_mps,
             autopilot,
             acceptance_radius_m: sortie.tuning.acceptance_radius_m,
+            gimbal_pitch_deg: Some(sortie.gimbal_pitch_deg).filter(|&pitch_deg| pitch_deg != 0.0),
             battery: 1.0,
             ready_s: 0.0,
             lost: false,

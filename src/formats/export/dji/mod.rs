@@ -44,7 +44,7 @@ pub fn write(
         waypoints,
         aircraft,
         speed_mps: model.as_flown().vehicle.speed_mps,
-        pitch_deg: STRAIGHT_DOWN_DEG,
+        pitch_deg: (plan.settings.camera.gimbal_pitch_deg).unwrap_or(STRAIGHT_DOWN_DEG),
     };
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, text) in [

@@ -1,0 +1,183 @@
+//! In how many photos each spot of ground is, counted on a grid over each plot.
+
+use geo::{Area, BoundingRect, Intersects, LineString, MultiPolygon, Polygon, Rect};
+
+use super::Plan;
+use crate::geometry::{Frame, Leg, Point};
+use crate::model::Footprint;
+
+/// With fewer, a mosaic or a 3-D model frays.
+pub const ENOUGH_VIEWS: i32 = 9;
+/// The grid has at least this many rows across a photo, and across a square of the ground's area.
+const ROWS_PER_PHOTO: f64 = 24.0;
+const ROWS_PER_FIELD: f64 = 150.0;
+/// On a large job it is coarser, to keep within this many points, and rows of all photos together.
+const MOST_POINTS: f64 = 4e6;
+const MOST_PHOTO_ROWS: f64 = 2e7;
+
+/// What the plan's photos and those before it show of some ground.
+pub struct Views {
+    /// The share that is in [`ENOUGH_VIEWS`] photos or more.
+    pub well_seen_share: f64,
+    pub unseen_share: f64,
+    /// The ground that is in fewer, row by row.
+    pub thin: Vec<Rect>,
+}
+
+/// Photos along a leg.
+struct Run {
+    leg: Leg,
+    spacing_m: f64,
+    has_last_photo: bool,
+}
+
+/// Counts the anticlockwise rings round each point. Each value is held as the change from the point before.
+struct Grid {
+    corner: Point,
+    step_m: f64,
+    columns: usize,
+    rows: usize,
+    changes: Vec<i32>,
+}
+
+impl Views {
+    pub fn of(plan: &Plan, ground: &MultiPolygon) -> Self {
+        let (runs, footprint) = (runs(plan), plan.settings.imaging().footprint);
+        let step_m = step_m(&runs, &footprint, ground);
+        let bounds: Vec<_> = runs.iter().map(|run| run.bounds(&footprint)).collect();
+        let (mut points, mut well_seen, mut unseen, mut thin) = (0_u32, 0_u32, 0_u32, Vec::new());
+        for (plot, own) in (ground.iter()).filter_map(|plot| Some((plot, plot.bounding_rect()?))) {
+            let (mut inside, mut views) = (Grid::over(own, step_m), Grid::over(own, step_m));
+            rings(plot).for_each(|ring| inside.add(&ring.0));
+            let near = runs
+                .iter()
+                .zip(&bounds)
+                .filter(|run| run.1.intersects(&own));
+            for corners in near.flat_map(|(run, _)| run.photos(&footprint)) {
+                views.add(&corners);
+            }
+            for row in 0..inside.rows {
+                let mut thin_from = None;
+                for (column, (winding, count)) in inside.row(row).zip(views.row(row)).enumerate() {
+                    let is_ground = winding != 0;
+                    points += u32::from(is_ground);
+                    well_seen += u32::from(is_ground && count >= ENOUGH_VIEWS);
+                    unseen += u32::from(is_ground && count == 0);
+                    if is_ground && count < ENOUGH_VIEWS {
+                        thin_from.get_or_insert(column);
+                    } else if let Some(from) = thin_from.take() {
+                        thin.push(Rect::new(inside.at(from, row), inside.at(column, row + 1)));
+                    }
+                }
+            }
+        }
+        let share = |count: u32| f64::from(count) / f64::from(points.max(1));
+        Self {
+            well_seen_share: share(well_seen),
+            unseen_share: share(unseen),
+            thin,
+        }
+    }
+}
+
+fn rings(plot: &Polygon) -> impl Iterator<Item = &LineString> {
+    std::iter::once(plot.exterior()).chain(plot.interiors())
+}
+
+fn runs(plan: &Plan) -> Vec<Run> {
+    let frame = Frame::new(plan.origin);
+    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
+    let pairs = sorties.flat_map(|sortie| sortie.waypoints.array_windows());
+    let planned = pairs.filter(|[from, _]| from.survey).map(|[from, to]| Run {
+        leg: frame.leg(from.position(), to.position()),
+        spacing_m: from.trigger_distance_m(plan.photo_spacing_m),
+        // Where two legs meet, the second's first photo serves both.
+        has_last_photo: !to.survey && !to.skips_photo,
+    });
+    let explored = plan.explored.iter().map(|strip| Run {
+        leg: frame.leg(strip.from, strip.to),
+        spacing_m: strip.photo_spacing_m,
+        has_last_photo: true,
+    });
+    planned.chain(explored).collect()
+}
+
+fn step_m(runs: &[Run], footprint: &Footprint, ground: &MultiPolygon) -> f64 {
+    let photos: f64 = runs
+        .iter()
+        .map(|run| run.leg.length_m() / run.spacing_m)
+        .sum();
+    let bounds = || ground.iter().filter_map(BoundingRect::bounding_rect);
+    let bounds_m2: f64 = bounds().map(|own| own.unsigned_area()).sum();
+    let sides_m: f64 = bounds().map(|own| own.width() + own.height()).sum();
+    let photo_m = 2.0 * footprint.reach_m();
+    (photo_m / ROWS_PER_PHOTO)
+        .min(ground.unsigned_area().sqrt() / ROWS_PER_FIELD)
+        .max((bounds_m2 / MOST_POINTS).sqrt().max(sides_m / MOST_POINTS))
+        .max(photos * photo_m / MOST_PHOTO_ROWS)
+}
+
+impl Run {
+    fn bounds(&self, footprint: &Footprint) -> Rect {
+        let ends = Rect::new(self.leg.from, self.leg.to);
+        let reach = Point::from((footprint.reach_m(), footprint.reach_m()));
+        Rect::new(ends.min() - reach, ends.max() + reach)
+    }
+
+    fn photos(&self, footprint: &Footprint) -> impl Iterator<Item = [Point; 4]> {
+        let (length_m, axes) = (self.leg.length_m(), self.leg.axes());
+        let corners = footprint
+            .corners
+            .map(|corner| axes.to_frame(corner.x, corner.y));
+        let count = (length_m / self.spacing_m - 1e-3).ceil() as u32;
+        (0..count + u32::from(self.has_last_photo)).map(move |photo| {
+            let along_m = (f64::from(photo) * self.spacing_m).min(length_m);
+            corners.map(|corner| self.leg.from + axes.along * along_m + corner)
+        })
+    }
+}
+
+impl Grid {
+    /// Its last column lies outside, so that every row ends off the ground.
+    fn over(bounds: Rect, step_m: f64) -> Self {
+        let columns = (bounds.width() / step_m).ceil() as usize + 1;
+        let rows = (bounds.height() / step_m).ceil() as usize;
+        Self {
+            corner: bounds.min(),
+            step_m,
+            columns,
+            rows,
+            changes: vec![0; columns * rows],
+        }
+    }
+
+    /// The lower left corner of the square round a point.
+    fn at(&self, column: usize, row: usize) -> Point {
+        self.corner + Point::from((column as f64, row as f64)) * self.step_m
+    }
+
+    fn add(&mut self, ring: &[Point]) {
+        let in_steps = |at: &Point| (*at - self.corner) / self.step_m - Point::from((0.5, 0.5));
+        let points = ring.iter().map(in_steps);
+        for (from, to) in points.clone().zip(points.cycle().skip(1)) {
+            // A row enters an anticlockwise ring through an edge that runs down.
+            let change = if to.y < from.y { 1 } else { -1 };
+            let [first, end] = [from.y.min(to.y), from.y.max(to.y)].map(|y| y.ceil() as usize);
+            let slope = (to.x - from.x) / (to.y - from.y);
+            for row in first..end.min(self.rows) {
+                let column = (from.x + slope * (row as f64 - from.y)).ceil() as usize;
+                if column < self.columns {
+                    self.changes[row * self.columns + column] += change;
+                }
+            }
+        }
+    }
+
+    fn row(&self, row: usize) -> impl Iterator<Item = i32> {
+        let changes = &self.changes[row * self.columns..][..self.columns];
+        changes.iter().scan(0, |count, change| {
+            *count += change;
+            Some(*count)
+        })
+    }
+}
