@@ -46,7 +46,7 @@ pub fn dji_route(sortie: &Sortie, model: &FlightModel, photo_spacing_m: f64) -> 
         let length_m = Frame::new(at.position()).distance_m(next.position());
         let spacing_m = at.trigger_distance_m(photo_spacing_m);
         let has_trigger = at.survey && model.photo_stops.is_none() && length_m > spacing_m;
-        let own = DjiWaypoint {
+        let mut own = DjiWaypoint {
             position: at.position(),
             alt_m: at.alt_m,
             speed_mps: speed_mps(at, next, model),
@@ -54,10 +54,10 @@ pub fn dji_route(sortie: &Sortie, model: &FlightModel, photo_spacing_m: f64) -> 
             trigger_m: has_trigger.then_some(spacing_m),
             arrive_s: at.arrive_s,
         };
-        match route.last_mut() {
-            Some(last) if last.distance_m(&own) < CLOSEST_M => last.absorb(own),
-            _ => route.push(own),
+        while let Some(last) = route.pop_if(|last| last.distance_m(&own) < CLOSEST_M) {
+            own = last.merged(own);
         }
+        route.push(own);
         if at.survey {
             route.extend(photo_stops(at, next, model));
         }
@@ -125,7 +125,7 @@ impl DjiWaypoint {
     }
 
     /// Makes one waypoint of this and the next, with one photo at most, in the place of that photo.
-    fn absorb(&mut self, mut next: Self) {
+    fn merged(mut self, mut next: Self) -> Self {
         if self.actions.contains(&DjiAction::Photo) {
             next.actions.retain(|action| *action != DjiAction::Photo);
         } else if next.actions.contains(&DjiAction::Photo) {
@@ -133,5 +133,52 @@ impl DjiWaypoint {
         }
         self.actions.append(&mut next.actions);
         (self.speed_mps, self.trigger_m) = (next.speed_mps, next.trigger_m);
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Settings;
+
+    #[test]
+    fn waypoints_too_close_for_dji_become_one_that_keeps_the_photo_and_the_waits() {
+        let frame = Frame::new(LatLon::new(52.0, 5.0));
+        let waypoint = |(east_m, alt_m, wait_s, survey): (f64, f64, f64, bool)| {
+            let LatLon { lat, lon } = frame.to_wgs84((east_m, 0.0).into());
+            Waypoint {
+                lat,
+                lon,
+                alt_m,
+                wait_s,
+                survey,
+                ..Waypoint::default()
+            }
+        };
+        let waypoints = [
+            (0.0, 0.0, 0.0, false),
+            (0.0, 40.0, 2.0, false),
+            (0.6, 40.0, 3.0, false),
+            (0.3, 40.0, 0.0, true),
+            (100.0, 40.0, 0.0, false),
+            (0.0, 40.0, 0.0, false),
+            (0.0, 0.0, 0.0, false),
+        ];
+        let sortie = Sortie {
+            waypoints: waypoints.map(waypoint).into(),
+        };
+        let settings = Settings::default().with([("vehicle.dji_model", "mavic-3e")]);
+        let route = dji_route(&sortie, &settings.unwrap().model_of("a"), 20.0);
+        let [first, end, home] = route.as_slice() else {
+            unreachable!("{route:?}");
+        };
+        let [two, three] = [2.0, 3.0].map(|time_s| DjiAction::Hover { time_s });
+        assert_eq!(first.actions, [two, three, DjiAction::Photo]);
+        assert_eq!(
+            (first.position, first.trigger_m),
+            (sortie.waypoints[3].position(), Some(20.0))
+        );
+        assert!(end.actions == [DjiAction::Photo] && home.actions.is_empty());
     }
 }

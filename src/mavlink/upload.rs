@@ -246,3 +246,44 @@ fn set_current(
     });
     confirmed.ok_or_else(unconfirmed)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Field, Plot, Settings};
+
+    fn refusal(key: &str, value: &str, change: fn(&mut UavPlan)) -> Option<String> {
+        let corners = [(52.0, 5.0), (52.0, 5.001), (52.001, 5.0)];
+        let plot = Plot::new(
+            corners.map(|(lat, lon)| LatLon::new(lat, lon)).into(),
+            Vec::new(),
+        );
+        let settings = Settings::default().with([(key, value)]).unwrap();
+        let mut plan = crate::plan(&Field::new(vec![plot]), &settings).unwrap();
+        let mut uav = plan.uavs.remove(0);
+        change(&mut uav);
+        let job = UploadJob {
+            sortie: uav.sorties.remove(0),
+            uav,
+            photo_spacing_m: plan.photo_spacing_m,
+            tuning: Tuning::default(),
+            zones: Vec::new(),
+            skip_fence: false,
+            allow_armed: false,
+        };
+        job.check().err().map(|failure| failure.message)
+    }
+
+    #[test]
+    fn a_dji_sortie_or_an_impossible_pitch_is_refused_before_anything_is_sent() {
+        assert!(
+            refusal("vehicle.dji_model", "mavic-3e", |_| ())
+                .unwrap()
+                .contains(".kmz")
+        );
+        let tilted = |change| refusal("camera.gimbal_pitch_deg", "-60", change);
+        assert_eq!(tilted(|_| ()), None);
+        let message = tilted(|uav| uav.gimbal_pitch_deg = Some(f64::NAN));
+        assert!(message.unwrap().contains("gimbal pitch"));
+    }
+}

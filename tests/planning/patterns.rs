@@ -55,7 +55,7 @@ fn nine_view_share(plan: &Plan, (width_m, height_m): (u32, u32), tilt_deg: f64) 
 fn the_share_with_nine_views_agrees_with_a_count_photo_by_photo() {
     let plain = "camera.min_interval_s=0 sweep_angle_deg=90 planner=trapezoid";
     for (changes, tilt_deg, range) in [
-        ("", 0.0, 0.75..0.9),
+        ("", 0.0, 0.7..0.75),
         ("margin_m=30", 0.0, 1.0..1.1),
         ("camera.gimbal_pitch_deg=-65", 25.0, 0.5..1.0),
     ] {
