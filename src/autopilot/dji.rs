@@ -101,6 +101,8 @@ fn photo_stops(from: &Waypoint, to: &Waypoint, model: &FlightModel) -> Vec<DjiWa
     };
     let frame = Frame::new(from.position());
     let hops = (frame.distance_m(to.position()) / from.trigger_m).round();
+    // A damaged plan may ask for any number. One past the limit is enough to have it refused.
+    let hops = hops.min(model.vehicle.item_limit() as f64 + 1.0);
     let time_s = stops.wait_s(from.trigger_m, model);
     let hover = (time_s > 0.0).then_some(DjiAction::Hover { time_s });
     let step = frame.to_local(to.position());
