@@ -26,18 +26,19 @@ pub type Left = Vec<(Option<usize>, Leg)>;
 pub fn resume(passes: &[(Left, Task)]) -> Routes {
     let task = &passes[0].1;
     let (mut own, mut loose) = (vec![Vec::new(); task.fleet.len()], Vec::new());
+    let mut count = 0;
     for (left, task) in passes {
         let mut group = Vec::new();
         for (owner, leg) in fitted(left, task) {
             owner.map_or(&mut group, |uav| &mut own[uav]).extend(leg);
+            count += 1;
         }
         loose.push(group);
     }
-    let count = own.iter().chain(&loose).map(Vec::len).sum::<usize>();
     routed(
         &own,
         &loose,
-        (MOVES_PER_LEG * count as f64).min(MOST_MOVES) * task.effort,
+        (MOVES_PER_LEG * f64::from(count)).min(MOST_MOVES) * task.effort,
         task,
     )
 }

@@ -149,8 +149,15 @@ fn pilot_2_gets_the_same_route_in_both_files_and_a_trigger_on_each_lane() {
         });
         let triggers_m: Vec<f64> = marks.iter().filter_map(|mark| mark.trigger_m).collect();
         assert!(triggers_m.len() >= lanes.count().max(1));
-        let allowed_m = 10.0..plan.photo_spacing_m + 0.001;
-        assert!(triggers_m.iter().all(|own_m| allowed_m.contains(own_m)));
+        for [from, to] in marks.array_windows() {
+            // No nearer than it flies in the camera's interval of 1 s.
+            let peak_mps = (2.5 * distance_m(from.at, to.at)).sqrt().min(10.0);
+            let allowed_m = peak_mps..plan.photo_spacing_m + 0.001;
+            assert!(
+                from.trigger_m
+                    .is_none_or(|own_m| allowed_m.contains(&own_m))
+            );
+        }
     }
 }
 
