@@ -7,7 +7,7 @@ from pyproj import Proj
 
 from vehicles import LAND, MISSION, SPEED, TAKEOFF, TRIGGER, YAW
 
-CLIMB_MPS = 3.0
+CLIMB_MPS, LANDING_MPS = 3.0, 1.5
 # PX4 takes some 25 m to stop from 10 m/s.
 BRAKING_MPS2 = 2.0
 
@@ -44,6 +44,9 @@ class Flight:
         with vehicle.lock:
             if vehicle.mode != "mission":
                 self.brake(time_s)
+            if vehicle.mode == "land":
+                vehicle.altitude_m = max(0.0, vehicle.altitude_m - LANDING_MPS * time_s)
+                vehicle.armed = vehicle.altitude_m > 0
             while time_s > 0 and vehicle.armed and vehicle.mode == "mission":
                 time_s = self.follow(vehicle.lists[MISSION][vehicle.current], time_s)
             vehicle.position = self.ground.degrees(self.at)

@@ -7,28 +7,32 @@ from field_coverage.srv import ReplanInFlight, Upload, UploadFleet
 import farm
 from day import CAMERA, GROUND, Day, farm_message, share_photographed
 from flying import Flight
+from separation import SEPARATION_M, closest_approach_m
 from station import Reply, assert_fails, survey
 from vehicles import MISSION, ArduPilot, Px4, dead_from, mav
 
 HOMES = farm.HOMES | {"uav3": 200 + 0j}
 FIRMWARES = {"uav1": Px4, "uav2": ArduPilot, "uav3": Px4}
+ON_TIME = dict.fromkeys(HOMES, 0)
 
 
 class Fleet:
     """Three vehicles, each in the middle of a lane."""
 
-    def __init__(self, station, auto_replan=False, allow_mode_changes=True):
+    def __init__(
+        self, station, auto_replan=False, allow_mode_changes=True, firmwares=FIRMWARES, late_s=ON_TIME
+    ):
         self.ros = ros = station.ros
         parameters = {"use_sim_time": True, "mission.auto_replan": auto_replan, "effort": 0.2, **CAMERA}
         self.planner = ros.start("planner_node", parameters)
         station.start_bridge({"use_sim_time": True, "allow_mode_changes": allow_mode_changes})
         self.statuses, self.day = ros.watch("status", Status), Day(station)
         self.vehicles = {
-            uav: station.add(FIRMWARES[uav], system=system, home=GROUND.degrees(home))
+            uav: station.add(firmwares[uav], system=system, home=GROUND.degrees(home))
             for system, (uav, home) in enumerate(HOMES.items(), 1)
         }
         self.flights = {uav: Flight(vehicle, GROUND) for uav, vehicle in self.vehicles.items()}
-        self.heard = dict(self.flights)
+        self.heard, self.tracks = dict(self.flights), {uav: [] for uav in HOMES}
         self.step()
         ros.latest(self.statuses, lambda status: len(status.uavs) == 3)
         ros.publisher("field", Field).publish(farm_message())
@@ -36,7 +40,7 @@ class Fleet:
         reply = ros.call("upload_fleet", UploadFleet, min_revision=1)
         assert reply.success, reply.message
         start_s = self.day.time_s
-        waiting = {uav.id: uav.takeoff_delay_s for uav in reply.uavs}
+        waiting = {uav.id: uav.takeoff_delay_s + late_s[uav.id] for uav in reply.uavs}
         while not all(len(flight.photos) > 5 and flight.spacing_m for flight in self.flights.values()):
             for uav in [uav for uav, delay_s in waiting.items() if self.day.time_s >= start_s + delay_s]:
                 self.vehicles[uav].armed = True
@@ -45,6 +49,10 @@ class Fleet:
 
     def step(self):
         self.day.step(self.heard)
+        for uav, flight in self.flights.items():
+            self.tracks[uav].append(
+                (self.day.time_s, flight.at.real, flight.at.imag, flight.vehicle.altitude_m)
+            )
 
     def until(self, find):
         """Only braking takes simulated time, so that a test decides where the fleet is."""
@@ -102,6 +110,17 @@ def test_one_call_takes_a_uav_out_and_no_photo_is_lost(station):
     for vehicle, commands in zip(fleet.vehicles.values(), fleet.mode_commands(), strict=True):
         assert {command.param1 for command in commands} == {mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED}
         assert not vehicle.commands(mav.MAV_CMD_COMPONENT_ARM_DISARM)
+
+
+@pytest.mark.parametrize("firmware", [ArduPilot, Px4])
+def test_three_take_off_late_one_lands_in_mid_lane_and_they_stay_apart(station, firmware):
+    fleet = Fleet(
+        station, firmwares=dict.fromkeys(HOMES, firmware), late_s={"uav1": 0, "uav2": 30, "uav3": 12}
+    )
+    fleet.vehicles["uav2"].mode = "land"
+    assert outline(fleet.replan(lost=["uav2"])) == [("flying", 2), ("returning", 1), ("flying", 2)]
+    fleet.finish(HOMES)
+    assert SEPARATION_M <= closest_approach_m(fleet.tracks.values()) < 1000
 
 
 def test_a_lost_uav_that_has_just_gone_silent_does_not_stop_the_others(station):

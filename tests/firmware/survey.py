@@ -2,7 +2,6 @@
 
 import cmath
 import contextlib
-import itertools
 import json
 import math
 import threading
@@ -148,15 +147,6 @@ class Survey(contextlib.ExitStack):
         """Rows of time, east, north and height."""
         epoch_s = self.epochs_s[vehicle]
         return np.array([(time_s - epoch_s, *metres(lat, lon), up) for time_s, lat, lon, up in vehicle.track])
-
-    def closest_approach_m(self, within_height_m):
-        closest_m = math.inf
-        for own, other in itertools.combinations(map(self.track, self.vehicles.values()), 2):
-            beside = [np.interp(own[:, 0], other[:, 0], other[:, axis]) for axis in (1, 2, 3)]
-            east, north, up = own[:, 1:].T - beside
-            is_level = (abs(up) < within_height_m) & (own[:, 3] > 1) & (beside[2] > 1)
-            closest_m = np.hypot(east, north)[is_level].min(initial=closest_m)
-        return closest_m
 
 
 def metres(lat, lon):

@@ -2,8 +2,9 @@
 
 from field_coverage.srv import Replan, ReplanInFlight, Upload, UploadFleet
 
+from separation import SEPARATION_M, closest_approach_m
+
 LATE_S = {"uav1": 0, "uav2": 30, "uav3": 12}
-SEPARATION_M, VERTICAL_SEPARATION_M = 10, 5
 # Parameters that spoil a survey, whether the vehicle would still fly it, and what `upload` must say.
 SPOILT = {
     "ardupilot": (
@@ -63,6 +64,6 @@ def test_three_take_off_late_one_lands_in_mid_lane_and_one_call_replans(ros, sta
     assert reply.success, reply.message
     print(f"measured: the call took {survey.time_s - start_s:.0f} simulated s: {reply.message}")
     survey.finish()
-    closest_m = survey.closest_approach_m(VERTICAL_SEPARATION_M)
+    closest_m = closest_approach_m(map(survey.track, survey.vehicles.values()))
     print(f"measured: the closest approach was {closest_m:.1f} m")
     assert closest_m >= SEPARATION_M
