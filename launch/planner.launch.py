@@ -2,8 +2,10 @@
 
 import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
+import yaml
 from ament_index_python.packages import get_package_share_path
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
@@ -53,8 +55,10 @@ def nodes(context: LaunchContext) -> list[Action]:
         ],
         output="screen",
     )
+    if given["rviz"] == "false":
+        return [planner]
     # If RViz is not installed, the launch must fail before there is a planner to leave behind.
-    return [*(viewer(namespace) if given["rviz"] == "true" else []), planner]
+    return [*viewer(namespace, planners_frame(params_file, namespace)), planner]
 
 
 def default_state_file(namespace: str, field_file: Path | None) -> Path:
@@ -64,15 +68,33 @@ def default_state_file(namespace: str, field_file: Path | None) -> Path:
     return ros_home / "field_coverage" / namespace.strip("/") / f"{name}.state.json"
 
 
-def viewer(namespace: str) -> list[Action]:
+def planners_frame(params_file: Path, namespace: str) -> str:
+    names = ("/**", "planner", f"/{namespace.strip('/')}/planner".replace("//", "/"))
+    frame_id = "map"
+    for name, parameters in sections(yaml.safe_load(params_file.read_text())):
+        if name in names or f"/{name}" in names:
+            frame_id = str(parameters.get("frame_id", frame_id))
+    return frame_id
+
+
+def sections(tree: object, name: str = "") -> Iterator[tuple[str, dict[str, object]]]:
+    """Each node's name and parameters. A namespace may be a key of its own."""
+    for key, branch in tree.items() if isinstance(tree, dict) else ():
+        if key != "ros__parameters":
+            yield from sections(branch, f"{name}/{key}" if name else str(key))
+        elif isinstance(branch, dict):
+            yield name, branch
+
+
+def viewer(namespace: str, frame_id: str) -> list[Action]:
     # RViz reports its fixed frame as missing until some transform names it.
-    transform = ["--frame-id", "map", "--child-frame-id", "field_coverage_origin"]
+    transform = ["--frame-id", frame_id, "--child-frame-id", f"{frame_id}_survey_origin"]
     return [
         Node(
             package="rviz2",
             executable="rviz2",
             namespace=namespace,
-            arguments=["-d", str(CONFIG / "field_coverage.rviz")],
+            arguments=["-d", str(CONFIG / "field_coverage.rviz"), "-f", frame_id],
         ),
         Node(
             package="tf2_ros",

@@ -3,6 +3,7 @@
 use std::iter;
 
 use r2r::geometry_msgs::msg::PolygonStamped;
+use r2r::std_msgs::msg::Header;
 use r2r::{QosProfile, WrappedTypesupport};
 use serde_json::Value;
 
@@ -66,8 +67,7 @@ impl FieldSource {
     /// Gives the mission what has arrived.
     pub fn take(&mut self, mission: &mut Mission, report: &mut Report) {
         if let Some(message) = self.fields.take() {
-            self.waiting = None;
-            self.offer_or_refuse(Ok(Some(convert::field(&message))), mission, report);
+            self.replace(convert::field(&message), mission, report);
         }
         if let Some(polygon) = self.polygons.take() {
             self.waiting = Some(polygon);
@@ -81,6 +81,11 @@ impl FieldSource {
             let field = place(&polygon, frame, &mission.settings().frame_id);
             self.offer_or_refuse(field.map(Some), mission, report);
         }
+    }
+
+    pub fn replace(&mut self, field: Field, mission: &mut Mission, report: &mut Report) {
+        self.waiting = None;
+        self.offer_or_refuse(Ok(Some(field)), mission, report);
     }
 
     /// Setting a file's parameter reads the file again, even if its name is the same.
@@ -187,23 +192,28 @@ fn read(topic_field: Option<Field>, settings: &Settings) -> Result<Option<Readin
 }
 
 fn place(polygon: &PolygonStamped, frame: Frame, frame_id: &str) -> Result<Field> {
-    let given = &polygon.header.frame_id;
-    if !given.is_empty() && given != frame_id {
-        refuse!(
-            Field,
-            "field_polygon is in the frame {given:?}; it must be in {frame_id:?}"
-        );
-    }
     let mut boundary = Vec::new();
     for corner in &polygon.polygon.points {
         let (x, y) = (f64::from(corner.x), f64::from(corner.y));
-        if !(0.0..=MAX_RADIUS_M).contains(&x.hypot(y)) {
-            refuse!(
-                Field,
-                "field_polygon has a corner at {x}, {y}; it must be within {MAX_RADIUS_M} m of the origin"
-            );
-        }
+        check_corner("field_polygon", &polygon.header, Point { x, y }, frame_id)?;
         boundary.push(frame.to_wgs84(Point { x, y }));
     }
     Ok(Field::new(vec![Plot::new(boundary, Vec::new())]))
+}
+
+pub fn check_corner(topic: &str, header: &Header, corner: Point, frame_id: &str) -> Result<()> {
+    let (given, Point { x, y }) = (&header.frame_id, corner);
+    if !given.is_empty() && given != frame_id {
+        refuse!(
+            Field,
+            "{topic} is in the frame {given:?}; it must be in {frame_id:?}"
+        );
+    }
+    if !(0.0..=MAX_RADIUS_M).contains(&x.hypot(y)) {
+        refuse!(
+            Field,
+            "{topic} has a corner at {x}, {y}; it must be within {MAX_RADIUS_M} m of the origin"
+        );
+    }
+    Ok(())
 }

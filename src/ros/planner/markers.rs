@@ -1,18 +1,17 @@
 //! The mission as RViz draws it.
 
 use r2r::Publisher;
-use r2r::geometry_msgs::msg::{Point as Vertex, Vector3};
-use r2r::std_msgs::msg::{ColorRGBA, Header};
-use r2r::visualization_msgs::msg::{Marker, MarkerArray};
+use r2r::geometry_msgs::msg::Point as Vertex;
+use r2r::visualization_msgs::msg::MarkerArray;
 
+use super::drawing::{Colour, Drawing};
+use super::sketch::Sketch;
 use crate::formats::uav_colour;
 use crate::geometry::{Frame, Point, distance_m};
 use crate::ros::node::Node;
 use crate::ros::{convert, qos};
 use crate::supervisor::{Mission, UavStatus};
-use crate::{LatLon, Plan, Result, Strip, UavPlan};
-
-type Colour = [u8; 3];
+use crate::{LatLon, Plan, Result, Sortie, Strip, UavPlan};
 
 const FIELD: Colour = [120, 200, 120];
 const HOLE: Colour = [130, 170, 220];
@@ -20,17 +19,22 @@ const NO_FLY: Colour = [230, 50, 50];
 const GEOFENCE: Colour = [250, 160, 40];
 const UNREACHABLE: Colour = [220, 60, 220];
 const UNPLANNED_UAV: Colour = [200, 200, 200];
+const SKETCH: Colour = [255, 255, 255];
 const EXPLORED_OPACITY: f32 = 0.35;
+const GROUND_OPACITY: f32 = 0.02;
+const GROUND_RADIUS_M: f64 = 10_000.0;
 /// A line's width is the field's size over this, so that it shows when the whole field does.
 const LINES_ACROSS_FIELD: f64 = 400.0;
+/// Before there is a field, lines suit the view as it opens.
+const OPENING_SIZE_M: f64 = 800.0;
+const LEAST_SIZE_M: f64 = 100.0;
 
 pub struct Markers(Publisher<MarkerArray>);
 
-struct Drawing {
-    header: Header,
+struct Scene {
+    drawing: Drawing,
     frame: Frame,
     line_m: f64,
-    markers: Vec<Marker>,
 }
 
 impl Markers {
@@ -38,59 +42,51 @@ impl Markers {
         node.advertise("markers", qos::latched()).map(Self)
     }
 
-    pub fn publish(&self, node: &Node, mission: &Mission) {
+    pub fn publish(&self, node: &Node, mission: &Mission, sketch: &Sketch) {
         let Some(frame) = mission.frame() else { return };
         let plan = mission.plan().map(AsRef::as_ref);
-        let mut drawing = Drawing::new(node.header(&mission.settings().frame_id), frame, plan);
+        let mut scene = Scene {
+            drawing: Drawing::new(node.header(&mission.settings().frame_id)),
+            frame,
+            line_m: plan.map_or(OPENING_SIZE_M, |plan| size_m(plan, frame)) / LINES_ACROSS_FIELD,
+        };
         let uavs = plan.map_or(&[][..], |plan| &plan.uavs);
         let colour_of = |id: &str| {
             uavs.iter()
                 .position(|uav| uav.id == id)
                 .map_or(UNPLANNED_UAV, uav_colour)
         };
+        scene.ground();
         if let Some(plan) = plan {
-            drawing.ground(plan);
+            scene.field(plan);
         }
         for strips in mission.explored().chunk_by(|a, b| a.uav == b.uav) {
-            drawing.explored(strips, colour_of(&strips[0].uav));
+            scene.explored(strips, colour_of(&strips[0].uav));
         }
         for uav in uavs {
-            drawing.route(uav, colour_of(&uav.id));
+            scene.route(uav, colour_of(&uav.id));
+            if let Some((_, sortie)) = mission.current_sortie(&uav.id) {
+                scene.arrows(&uav.id, sortie, colour_of(&uav.id));
+            }
         }
         for uav in &mission.status(node.now_s()).uavs {
-            drawing.uav(uav, colour_of(&uav.id));
+            scene.uav(uav, colour_of(&uav.id));
         }
-        let markers = drawing.markers;
-        node.publish(&self.0, &MarkerArray { markers });
+        scene.sketch(sketch);
+        node.publish(&self.0, &scene.drawing.into_message());
     }
 }
 
-impl Drawing {
-    /// It starts by erasing the one before.
-    fn new(header: Header, frame: Frame, plan: Option<&Plan>) -> Self {
-        let plots = plan.iter().flat_map(|plan| &plan.field.plots);
-        let corners: Vec<Point> = plots
-            .flat_map(|plot| &plot.boundary)
-            .map(|&at| frame.to_local(at))
-            .collect();
-        let size_m = corners
-            .iter()
-            .map(|&corner| distance_m(corners[0], corner))
-            .fold(100.0, f64::max);
-        let erase = Marker {
-            header: header.clone(),
-            action: Marker::DELETEALL as i32,
-            ..Default::default()
-        };
-        Self {
-            header,
-            frame,
-            line_m: size_m / LINES_ACROSS_FIELD,
-            markers: vec![erase],
-        }
+impl Scene {
+    /// All but invisible. RViz's Publish Point tool ignores a click that hits nothing.
+    fn ground(&mut self) {
+        let [a, b, c, d] = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
+            .map(|(x, y)| Point { x, y } * GROUND_RADIUS_M);
+        let corners = [a, b, c, a, c, d].map(|corner| convert::point_message(corner, 0.0));
+        (self.drawing).triangles("ground", FIELD, GROUND_OPACITY, corners.into());
     }
 
-    fn ground(&mut self, plan: &Plan) {
+    fn field(&mut self, plan: &Plan) {
         let field = &plan.field;
         self.outlines(
             "field",
@@ -124,7 +120,7 @@ impl Drawing {
             .flat_map(|(from, to)| [from, to])
             .map(|&at| self.vertex(at, 0.0))
             .collect();
-        self.lines(name, colour, 1.5, ends);
+        self.drawing.lines(name, colour, 1.5 * self.line_m, ends);
     }
 
     fn route(&mut self, uav: &UavPlan, colour: Colour) {
@@ -137,8 +133,27 @@ impl Drawing {
             let ends = ends
                 .map(|end| self.vertex(end.position(), end.alt_m))
                 .collect();
-            self.lines(&format!("{}/{name}", uav.id), colour, width, ends);
+            let name = format!("{}/{name}", uav.id);
+            self.drawing.lines(&name, colour, width * self.line_m, ends);
         }
+    }
+
+    /// One in the middle of each leg that has room for it.
+    fn arrows(&mut self, id: &str, sortie: &Sortie, colour: Colour) {
+        let length_m = 6.0 * self.line_m;
+        let mut ends = Vec::new();
+        for (from, to) in sortie.waypoints.iter().zip(sortie.waypoints.iter().skip(1)) {
+            let leg = self.frame.leg(from.position(), to.position());
+            let middle_m = leg.length_m() / 2.0;
+            if middle_m > 2.0 * length_m {
+                let (tip, back) = (leg.at(middle_m), leg.at(middle_m - length_m));
+                let aside = leg.axes().across() * (length_m / 2.0);
+                let height_m = from.alt_m.midpoint(to.alt_m);
+                let barbs = [back + aside, tip, back - aside, tip];
+                ends.extend(barbs.map(|end| convert::point_message(end, height_m)));
+            }
+        }
+        (self.drawing).lines(&format!("{id}/direction"), colour, self.line_m, ends);
     }
 
     fn explored(&mut self, strips: &[Strip], colour: Colour) {
@@ -147,60 +162,46 @@ impl Drawing {
             let [a, b, c, d] = leg.corners(strip.width_m / 2.0, strip.photo_spacing_m / 2.0);
             [a, b, c, a, c, d].map(|corner| convert::point_message(corner, 0.0))
         });
-        let points = corners.collect();
-        let marker = self.add("explored", Marker::TRIANGLE_LIST as i32, colour, 1.0);
-        (marker.points, marker.color.a) = (points, EXPLORED_OPACITY);
+        (self.drawing).triangles("explored", colour, EXPLORED_OPACITY, corners.collect());
     }
 
     fn uav(&mut self, uav: &UavStatus, colour: Colour) {
         let Some(position) = uav.position else { return };
-        let (at, size_m) = (
-            self.vertex(position, uav.altitude_m.unwrap_or(0.0)),
-            6.0 * self.line_m,
-        );
-        self.add("uavs", Marker::SPHERE as i32, colour, size_m)
-            .pose
-            .position = at.clone();
-        let name = self.add(
-            "names",
-            Marker::TEXT_VIEW_FACING as i32,
-            colour,
-            1.5 * size_m,
-        );
-        name.pose.position = Vertex {
+        let at = self.vertex(position, uav.altitude_m.unwrap_or(0.0));
+        let size_m = 6.0 * self.line_m;
+        let above = Vertex {
             y: at.y + 1.5 * size_m,
             ..at
         };
-        name.text.clone_from(&uav.id);
+        self.drawing.dot("uavs", colour, size_m, at);
+        (self.drawing).text("names", colour, 1.5 * size_m, above, &uav.id);
     }
 
-    /// RViz reports a marker without points as an error.
-    fn lines(&mut self, name: &str, colour: Colour, width: f64, ends: Vec<Vertex>) {
-        if !ends.is_empty() {
-            let marker = self.add(name, Marker::LINE_LIST as i32, colour, width * self.line_m);
-            (marker.points, marker.scale.y, marker.scale.z) = (ends, 0.0, 0.0);
+    /// The two corners that can be clicked again are as large as their reach.
+    fn sketch(&mut self, sketch: &Sketch) {
+        let corners = sketch.corners(self.frame);
+        let on_ground = |&corner: &Point| convert::point_message(corner, 0.0);
+        let ends = corners.windows(2).flatten().map(on_ground).collect();
+        let reach_m = sketch.reach_m(self.frame);
+        self.drawing.lines("sketch", SKETCH, reach_m / 4.0, ends);
+        let last = corners.iter().skip(1).next_back();
+        for (corner, colour) in [(corners.first(), FIELD), (last, SKETCH)] {
+            if let Some(at) = corner.map(on_ground) {
+                self.drawing.dot("sketch", colour, 2.0 * reach_m, at);
+            }
         }
-    }
-
-    fn add(&mut self, name: &str, kind: i32, colour: Colour, scale: f64) -> &mut Marker {
-        let [r, g, b] = colour.map(|part| f32::from(part) / 255.0);
-        let id = self.markers.len() as i32;
-        self.markers.push_mut(Marker {
-            header: self.header.clone(),
-            ns: name.into(),
-            id,
-            type_: kind,
-            scale: Vector3 {
-                x: scale,
-                y: scale,
-                z: scale,
-            },
-            color: ColorRGBA { r, g, b, a: 1.0 },
-            ..Default::default()
-        })
     }
 
     fn vertex(&self, position: LatLon, altitude_m: f64) -> Vertex {
         convert::point_message(self.frame.to_local(position), altitude_m)
     }
+}
+
+fn size_m(plan: &Plan, frame: Frame) -> f64 {
+    let corners: Vec<Point> = (plan.field.plots.iter())
+        .flat_map(|plot| &plot.boundary)
+        .map(|&at| frame.to_local(at))
+        .collect();
+    let from_first_m = corners.iter().map(|&at| distance_m(corners[0], at));
+    from_first_m.fold(LEAST_SIZE_M, f64::max)
 }

@@ -1,12 +1,14 @@
 //! The node `planner`: messages go into a [`Mission`], and what comes of them is published.
 
 mod diagnostics;
+mod drawing;
 mod field_source;
 mod jobs;
 mod markers;
 mod output_dir;
 mod report;
 mod routes;
+mod sketch;
 mod start_up;
 mod state_file;
 mod telemetry;
@@ -24,6 +26,7 @@ use self::markers::Markers;
 use self::output_dir::OutputDir;
 use self::report::{Concern, Report};
 use self::routes::Routes;
+use self::sketch::Sketch;
 use self::start_up::StartUp;
 use self::state_file::{State, StateFile};
 use self::telemetry::Telemetry;
@@ -41,6 +44,7 @@ struct Planner {
     mission: Mission,
     started_with: Settings,
     fields: FieldSource,
+    sketch: Sketch,
     telemetry: Telemetry,
     jobs: Jobs,
     routes: Routes,
@@ -69,7 +73,7 @@ pub fn main() -> ExitCode {
                 planner.publish_status(node);
             }
             if marker_timer.is_due() {
-                planner.markers.publish(node, &planner.mission);
+                planner.publish_markers(node);
             }
             node.spin().await;
         }
@@ -93,6 +97,7 @@ impl Planner {
             output_dir: OutputDir::new(&mission, node.now_s()),
             routes: Routes::new(node)?,
             markers: Markers::new(node)?,
+            sketch: Sketch::new(node)?,
             mission,
             started_with,
             fields,
@@ -110,6 +115,16 @@ impl Planner {
             }
         }
         self.fields.take(&mut self.mission, &mut self.report);
+        if let Some(click) = self.sketch.take_click() {
+            match self.sketch.follow(&click, &self.mission, &mut self.report) {
+                Ok(Some(field)) => self
+                    .fields
+                    .replace(field, &mut self.mission, &mut self.report),
+                Ok(None) => {}
+                Err(error) => self.report.refuse(&error),
+            }
+            self.publish_markers(node);
+        }
     }
 
     fn finish_job(&mut self, node: &mut Node) {
@@ -141,7 +156,7 @@ impl Planner {
                 .for_each(|note| node.log.info(note));
         }
         self.routes.publish(node, &self.mission);
-        self.markers.publish(node, &self.mission);
+        self.publish_markers(node);
         self.publish_status(node);
     }
 
@@ -156,6 +171,10 @@ impl Planner {
             .worry(Concern::StateFile, self.state_file.trouble());
         self.report
             .worry(Concern::OutputDir, self.output_dir.trouble());
+    }
+
+    fn publish_markers(&self, node: &Node) {
+        self.markers.publish(node, &self.mission, &self.sketch);
     }
 
     fn publish_status(&mut self, node: &Node) {
