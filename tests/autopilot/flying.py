@@ -37,6 +37,7 @@ class Flight:
         self.speed_mps = 2.0
         self.spacing_m = self.since_photo_m = self.held_s = 0.0
         self.is_photo_due = False
+        self.corner_s = 0.0  # what slowing down for a waypoint costs
         self.does_camera_work = lambda: True
 
     def advance(self, time_s):
@@ -76,7 +77,7 @@ class Flight:
         elif item.command != YAW:
             target = self.at if item.command == TAKEOFF else self.ground.metres(item.x / 1e7, item.y / 1e7)
             time_s = self.move(target, item.z, time_s)
-            hold_s = min(time_s, item.param1 - self.held_s)
+            hold_s = min(time_s, item.param1 + self.corner_s - self.held_s)
             self.held_s += hold_s
             time_s -= hold_s
             if time_s == 0:

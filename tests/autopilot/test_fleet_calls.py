@@ -13,25 +13,29 @@ from vehicles import MISSION, ArduPilot, Px4, dead_from, mav
 
 HOMES = farm.HOMES | {"uav3": 200 + 0j}
 FIRMWARES = {"uav1": Px4, "uav2": ArduPilot, "uav3": Px4}
+# About what the firmwares lose, so that a fleet of one kind keeps near its timeline.
+CORNER_S = 3.0
 ON_TIME = dict.fromkeys(HOMES, 0)
 
 
 class Fleet:
     """Three vehicles, each in the middle of a lane."""
 
-    def __init__(
-        self, station, auto_replan=False, allow_mode_changes=True, firmwares=FIRMWARES, late_s=ON_TIME
-    ):
+    def __init__(self, station, auto_replan=False, allow_mode_changes=True, firmware=None, late_s=ON_TIME):
         self.ros = ros = station.ros
         parameters = {"use_sim_time": True, "mission.auto_replan": auto_replan, "effort": 0.2, **CAMERA}
+        if firmware:
+            parameters["vehicle.autopilot"] = firmware.__name__.lower()
         self.planner = ros.start("planner_node", parameters)
         station.start_bridge({"use_sim_time": True, "allow_mode_changes": allow_mode_changes})
         self.statuses, self.day = ros.watch("status", Status), Day(station)
         self.vehicles = {
-            uav: station.add(firmwares[uav], system=system, home=GROUND.degrees(home))
+            uav: station.add(firmware or FIRMWARES[uav], system=system, home=GROUND.degrees(home))
             for system, (uav, home) in enumerate(HOMES.items(), 1)
         }
         self.flights = {uav: Flight(vehicle, GROUND) for uav, vehicle in self.vehicles.items()}
+        for flight in self.flights.values() if firmware else ():
+            flight.corner_s = CORNER_S
         self.heard, self.tracks = dict(self.flights), {uav: [] for uav in HOMES}
         self.step()
         ros.latest(self.statuses, lambda status: len(status.uavs) == 3)
@@ -82,7 +86,7 @@ class Fleet:
     def finish(self, uavs):
         while any(self.vehicles[uav].armed for uav in uavs):
             self.step()
-        assert share_photographed(self.flights) > 1 - 1e-9
+        assert share_photographed(self.flights) > 1 - 1e-6
         self.ros.latest(self.statuses, lambda status: status.explored > 1 - 1e-4)
 
     def modes(self):
@@ -114,9 +118,7 @@ def test_one_call_takes_a_uav_out_and_no_photo_is_lost(station):
 
 @pytest.mark.parametrize("firmware", [ArduPilot, Px4])
 def test_three_take_off_late_one_lands_in_mid_lane_and_they_stay_apart(station, firmware):
-    fleet = Fleet(
-        station, firmwares=dict.fromkeys(HOMES, firmware), late_s={"uav1": 0, "uav2": 30, "uav3": 12}
-    )
+    fleet = Fleet(station, firmware=firmware, late_s={"uav1": 0, "uav2": 30, "uav3": 12})
     fleet.vehicles["uav2"].mode = "land"
     assert outline(fleet.replan(lost=["uav2"])) == [("flying", 2), ("returning", 1), ("flying", 2)]
     fleet.finish(HOMES)

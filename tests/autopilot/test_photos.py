@@ -67,12 +67,14 @@ def test_what_a_failing_camera_missed_is_flown_again(station, firmware, failing,
     solo.flight.does_camera_work = lambda: next(shots) not in failing
     status = solo.fly()
     assert status.phase == Status.PHASE_SURVEYING and any(words in text for text in solo.warnings())
-    assert status.explored == pytest.approx(share_photographed(solo.flights), abs=0.05)
-    assert share_photographed(solo.flights) < 0.999
+    photographed = share_photographed(solo.flights)
+    assert photographed < 0.999
 
     solo.flight.does_camera_work = lambda: True
     solo.flight.vehicle.photo_count = 0
     revision = solo.ros.call("replan", Replan).revision
-    solo.ros.latest(solo.statuses, lambda status: status.revision == revision)
+    # Only a replan measures the area. Until then it is estimated by the lanes' length.
+    status = solo.ros.latest(solo.statuses, lambda status: status.revision == revision)
+    assert photographed - 0.05 < status.explored < photographed + 0.001
     assert solo.fly(revision).phase == Status.PHASE_COMPLETE
     assert share_photographed(solo.flights) > 1 - 1e-9

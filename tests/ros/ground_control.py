@@ -23,6 +23,8 @@ ZONE = [(100, 80), (140, 80), (140, 120), (100, 120)]
 BOW_TIE = [(0, 0), (240, 200), (240, 0), (0, 200)]
 # With the default camera, altitude and overlap.
 LANE_SPACING_M = 25.92
+# The rest of a take-off's time is spent on the ground.
+CLIMB_MPS = 3.0
 
 PLANE = Transformer.from_crs("EPSG:4326", f"+proj=ortho +lat_0={LAT} +lon_0={LON} +ellps=WGS84")
 
@@ -95,6 +97,8 @@ def planned_place(sortie, time_s):
     for ahead in sortie.waypoints[1:]:
         if time_s < ahead.arrive_s:
             share = max(0.0, time_s - at.depart_s) / max(ahead.arrive_s - at.depart_s, 1e-9)
+            if at is sortie.waypoints[0] and at.altitude_m == 0:
+                share = max(0.0, 1 - (ahead.arrive_s - time_s) * CLIMB_MPS / ahead.altitude_m)
             ends = zip((*metres(at), at.altitude_m), (*metres(ahead), ahead.altitude_m), strict=True)
             return tuple(a + (b - a) * share for a, b in ends)
         at = ahead
