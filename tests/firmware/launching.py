@@ -19,7 +19,7 @@ def launched(ros, file, **arguments):
             command, cwd=ros.folder, env=environment, stdout=out, stderr=out, start_new_session=True
         )
     try:
-        yield
+        yield process
         process.send_signal(signal.SIGINT)
         assert process.wait(PATIENCE_S) == 0 and "process has died" not in console.read_text()
     finally:

@@ -38,6 +38,7 @@ class Survey(contextlib.ExitStack):
     def __init__(self, ros, autopilot, start_simulator, uavs=1, parameters=None):
         super().__init__()
         self.ros, self.autopilot, self.statuses = ros, autopilot, ros.watch("status", Status)
+        self.launch = None
         self.vehicles = {
             f"uav{system}": start_simulator(system, PLANE(*home, inverse=True)[::-1], parameters or {})
             for system, home in enumerate(HOMES[:uavs], 1)
@@ -53,7 +54,7 @@ class Survey(contextlib.ExitStack):
             conductor.start()
             self.callback(conductor.join)
             self.callback(stopping.set)
-            self.enter_context(launched(self.ros, "mavlink.launch.py", **self.write_files()))
+            self.launch = self.enter_context(launched(self.ros, "mavlink.launch.py", **self.write_files()))
             self.until(self.is_planned, "a plan for all")
             undo.pop_all()
         return self
@@ -105,6 +106,7 @@ class Survey(contextlib.ExitStack):
     def until(self, find, what, timeout_s=LONGEST_STEP_S):
         def find_while_running():
             assert all(it.process.poll() is None for it in self.vehicles.values()), "a simulator has ended"
+            assert not self.launch or self.launch.poll() is None, "ros2 launch has ended"
             return find()
 
         return self.ros.until(find_while_running, what, timeout_s)
@@ -112,6 +114,14 @@ class Survey(contextlib.ExitStack):
     def insist(self, ask, what):
         """As a pilot would: again and again, until it works."""
         self.until(lambda: ask() or time.sleep(0.2), what)
+
+    def take_off(self, delays_s):
+        """Returns the UAVs in their order."""
+        start_s, uavs = self.time_s, sorted(delays_s, key=delays_s.get)
+        for uav in uavs:
+            self.until(lambda uav=uav: self.time_s >= start_s + delays_s[uav], f"the time of {uav}")
+            self.insist(self.vehicles[uav].ask_to_take_off, f"the take-off of {uav}")
+        return uavs
 
     def wait_for_mid_lane(self, uav):
         """At full speed, just before a photo: what it brakes over would have had that photo."""

@@ -51,10 +51,8 @@ def test_three_take_off_late_one_lands_in_mid_lane_and_one_call_replans(ros, sta
     survey = start_survey(uavs=3)
     upload = ros.call("upload_fleet", UploadFleet, min_revision=survey.statuses[-1].revision)
     assert upload.success, upload.message
-    start_s = survey.time_s
-    for due_s, uav in sorted((uav.takeoff_delay_s + LATE_S[uav.id], uav.id) for uav in upload.uavs):
-        survey.until(lambda due_s=due_s: survey.time_s >= start_s + due_s, f"the time of {uav}")
-        survey.insist(survey.vehicles[uav].ask_to_take_off, f"the take-off of {uav}")
+    assert [uav.number for uav in upload.uavs] == [1, 1, 1]
+    *_, uav = survey.take_off({uav.id: uav.takeoff_delay_s + LATE_S[uav.id] for uav in upload.uavs})
     survey.until(lambda: survey.vehicles[uav].height_m > 10, "the last climb")
 
     survey.wait_for_mid_lane(uav)
@@ -63,6 +61,8 @@ def test_three_take_off_late_one_lands_in_mid_lane_and_one_call_replans(ros, sta
     reply = ros.call("replan_in_flight", ReplanInFlight, lost=[uav])
     assert reply.success, reply.message
     print(f"measured: the call took {survey.time_s - start_s:.0f} simulated s: {reply.message}")
+    parked = [it for it in reply.uavs if (it.activity, it.revision) == ("on_ground", reply.revision)]
+    survey.take_off({it.id: it.takeoff_delay_s for it in parked})
     survey.finish()
     closest_m = closest_approach_m(map(survey.track, survey.vehicles.values()))
     print(f"measured: the closest approach was {closest_m:.1f} m")

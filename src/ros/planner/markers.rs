@@ -168,7 +168,7 @@ impl Scene {
     fn uav(&mut self, uav: &UavStatus, colour: Colour) {
         let Some(position) = uav.position else { return };
         let at = self.vertex(position, uav.altitude_m.unwrap_or(0.0));
-        let size_m = 6.0 * self.line_m;
+        let size_m = 8.0 * self.line_m;
         let above = Vertex {
             y: at.y + 1.5 * size_m,
             ..at
