@@ -44,6 +44,8 @@ pub struct Segment {
     /// The waypoint at which it starts.
     pub waypoint: usize,
     pub survey: bool,
+    /// The landing follows it.
+    is_last: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -100,9 +102,13 @@ impl Track {
                     from_m,
                     waypoint,
                     survey: pair[0].survey,
+                    is_last: false,
                 });
                 from_m += leg.length_m();
             }
+        }
+        if let Some(last) = segments.last_mut() {
+            last.is_last = true;
         }
         let start = Run {
             places: vec![Place::default()],
@@ -237,7 +243,9 @@ impl Segment {
             self.from_m + on_leg_m,
             distance_m(self.leg.at(on_leg_m), fix.at),
         );
-        let is_on_it = offset_m <= NOISE_M && (fix.is_at_height || !self.survey);
+        // A survey leg may end over home, and the descent must not end the run.
+        let is_over_home = self.is_last && distance_m(self.leg.to, fix.at) <= NOISE_M;
+        let is_on_it = offset_m <= NOISE_M && (fix.is_at_height || !self.survey || is_over_home);
         is_on_it.then_some(Place {
             segment: index,
             along_m,
@@ -312,5 +320,40 @@ impl Run {
         self.fixes += 1.0;
         self.squared_offsets_m2 += offset_m * offset_m;
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{LatLon, Waypoint};
+
+    #[test]
+    fn a_survey_leg_that_ends_over_home_is_flown_once_the_uav_is_down() {
+        let frame = Frame::new(LatLon::new(52.0, 5.0));
+        let east = |x| Point { x, y: 0.0 };
+        let corners = [(200.0, 40.0, true), (0.0, 40.0, false), (0.0, 0.0, false)];
+        let waypoints = corners.map(|(x, alt_m, survey)| {
+            let LatLon { lat, lon } = frame.to_wgs84(east(x));
+            Waypoint {
+                lat,
+                lon,
+                alt_m,
+                survey,
+                ..Waypoint::default()
+            }
+        });
+        let sortie = Sortie {
+            waypoints: waypoints.into(),
+        };
+        let mut track = Track::new(&sortie, frame, 10.0, 25.0, true);
+        for time_s in (0..60).map(f64::from) {
+            track.follow(Fix {
+                at: east((200.0 - 10.0 * time_s).max(0.0)),
+                time_s,
+                is_at_height: time_s < 28.0,
+            });
+        }
+        assert_eq!(track.flown_to_the_end(), Some((0.0, track.length_m())));
     }
 }
