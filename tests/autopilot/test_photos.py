@@ -77,4 +77,5 @@ def test_what_a_failing_camera_missed_is_flown_again(station, firmware, failing,
     status = solo.ros.latest(solo.statuses, lambda status: status.revision == revision)
     assert photographed - 0.05 < status.explored < photographed + 0.001
     assert solo.fly(revision).phase == Status.PHASE_COMPLETE
-    assert share_photographed(solo.flights) > 1 - 1e-9
+    # A reported photo is trusted to 4 m, which may leave a sliver. One photo's cell is 0.7 %.
+    assert share_photographed(solo.flights) > 0.999

@@ -219,7 +219,8 @@ def test_requests_that_cannot_be_met_name_the_cause_and_send_nothing(station):
         "no landing": aloft,
         "no speed": survey(speed_mps=0.0),
         "radius under 1 m": survey(tuning=Tuning(acceptance_radius_m=0.5)),
-        "autopilot": survey(autopilot="dji"),
+        "DJI aircraft": survey(autopilot="dji"),
+        "autopilot": survey(autopilot="betaflight"),
     }
     for revision, (words, sortie) in enumerate(unfit.items(), 1):
         sortie.revision = revision
