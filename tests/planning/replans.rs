@@ -46,9 +46,14 @@ fn survivors_carry_on_from_where_they_are_with_the_charge_they_have() {
 }
 
 #[test]
-fn with_nobody_lost_a_replan_costs_no_time() {
-    let before = first_plan();
-    assert!(replanned(&before, Progress::At(200.0), &[]).makespan_s < before.makespan_s + 5.0);
+fn with_nobody_lost_a_replan_costs_no_more_than_a_stop() {
+    // A real vehicle has to brake, go back to its last certain photo, and speed up again.
+    for (motion, stop_s) in [("paper", 5.0), ("autopilot", 25.0)] {
+        let settings = settings(&format!("vehicle.motion={motion}"));
+        let before = audited(&rectangle(700.0, 500.0), &settings.with_fleet(3).unwrap());
+        let after = replanned(&before, Progress::At(200.0), &[]);
+        assert!(after.makespan_s < before.makespan_s + stop_s, "{motion}");
+    }
 }
 
 #[test]
