@@ -1,4 +1,4 @@
-"""Beside MAVROS: the planner reads its topics, and the bridge uploads through its gcs_url."""
+"""Beside MAVROS: the planner reads its topics, and the bridge uploads over MAVLink."""
 
 from pathlib import Path
 
