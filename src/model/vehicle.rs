@@ -24,6 +24,8 @@ pub enum Autopilot {
 /// How an autopilot checks whether a photo is due.
 pub(crate) struct TriggerChecks {
     pub rate_hz: f64,
+    /// Whether they are so even that at cruise speed every photo is a whole number of them from the last.
+    pub is_regular: bool,
     /// How far past the trigger distance it shoots, as a share of the way from one check to the next.
     pub mean_overshoot: f64,
     /// How far from its predicted place that can put a leg's last photo.
@@ -71,6 +73,7 @@ impl Autopilot {
         };
         TriggerChecks {
             rate_hz,
+            is_regular: self != Self::Px4,
             mean_overshoot,
             drift_m_per_m,
         }

@@ -14,8 +14,10 @@ use crate::routing::Pose;
 
 /// How far from its predicted place a photo may fall on any leg.
 const PLACE_ERROR_M: f64 = 0.5;
+/// The steps in which a trigger distance is tried, unless the autopilot's checks set them.
+const FINE_GRID_M: f64 = 0.1;
 /// By how much the time from a waypoint to its photo varies.
-const COMMAND_LAG_S: f64 = 0.08;
+const COMMAND_LAG_S: f64 = 0.12;
 /// For a wider margin, a shorter trigger distance may add this share of photos to a leg, and one more.
 const EXTRA_PHOTOS: f64 = 0.1;
 /// Two photos stand for each other if they are this share of a cell apart, or less.
@@ -187,13 +189,18 @@ impl Photographer<'_> {
             .min((cell_m - needed_m) / 3.0)
             .max(PLACE_ERROR_M);
 
-        let best_up_to = |longest_m: f64| {
+        let grid_m = if checks.is_regular {
+            step_m
+        } else {
+            FINE_GRID_M
+        };
+        let best_up_to = |longest_m: f64, least_margin_m: f64| {
             let thrifty_m = length_m / ((1.0 + EXTRA_PHOTOS) * length_m / longest_m + 1.0);
             let least_m =
                 (self.model.peak_mps(entry, exit) * interval_s + step_m).max(cell_m / 3.0);
-            let steps = (least_m / step_m).ceil() as u32..=(longest_m / step_m + 1e-6) as u32;
+            let steps = (least_m / grid_m).ceil() as u32..=(longest_m / grid_m + 1e-6) as u32;
             let (mut best_m, mut trigger_m) = (0.0, None);
-            for spacing_m in steps.rev().map(|steps| f64::from(steps) * step_m) {
+            for spacing_m in steps.rev().map(|steps| f64::from(steps) * grid_m) {
                 if best_m
                     >= if spacing_m < thrifty_m {
                         PLACE_ERROR_M
@@ -209,11 +216,15 @@ impl Photographer<'_> {
                     );
                 }
             }
-            trigger_m
+            trigger_m.filter(|_| best_m >= least_margin_m)
         };
         // A leg gets one more photo along its length for each end that it shares.
-        let denser =
-            |more: u32| best_up_to(length_m / ((length_m / cell_m).floor() + f64::from(more)));
+        let denser = |more: u32| {
+            best_up_to(
+                length_m / ((length_m / cell_m).floor() + f64::from(more)),
+                wanted_m,
+            )
+        };
         (1..=shared_ends).rev().find_map(denser).or_else(|| {
             if interval_s == 0.0
                 || length_m < cell_m - PLACE_ERROR_M
@@ -223,7 +234,7 @@ impl Photographer<'_> {
             } else if length_m <= cell_m {
                 Some(cell_m + 2.0 * PLACE_ERROR_M)
             } else {
-                best_up_to(cell_m)
+                best_up_to(cell_m, PLACE_ERROR_M)
             }
         })
     }
