@@ -28,6 +28,16 @@ impl LatLon {
         Self { lat, lon }
     }
 
+    /// What a metre east and a metre north of here measure on a sphere of this radius.
+    pub(crate) fn metres_on_sphere(self, radius_m: f64) -> Point {
+        let squared = 1.0 - ECCENTRICITY_SQUARED * self.lat.to_radians().sin().powi(2);
+        let x = radius_m * squared.sqrt() / EQUATOR_RADIUS_M;
+        Point {
+            x,
+            y: x * squared / (1.0 - ECCENTRICITY_SQUARED),
+        }
+    }
+
     /// False for NaN too. Longitudes run to 360 because some files count past the date line.
     pub(crate) fn is_on_earth(self) -> bool {
         self.lat.abs() <= 90.0 && self.lon.abs() <= 360.0
@@ -161,6 +171,14 @@ mod tests {
             let back = frame.to_local(frame.to_wgs84(point)) - point;
             assert!(back.x.hypot(back.y) < 1e-3, "{lat}, {lon}: {back:?}");
         }
+    }
+
+    #[test]
+    fn a_sphere_makes_the_equators_meridians_longer_and_the_poles_shorter() {
+        let [equator, pole] =
+            [0.0, 90.0].map(|lat| LatLon::new(lat, 0.0).metres_on_sphere(EQUATOR_RADIUS_M));
+        assert!((equator.x - 1.0).abs() < 1e-9 && (equator.y - 111_319.5 / 110_574.3).abs() < 1e-5);
+        assert!((pole.x - pole.y).abs() < 1e-9 && (pole.y - 111_319.5 / 111_694.0).abs() < 1e-5);
     }
 
     #[test]

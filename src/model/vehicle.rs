@@ -30,6 +30,8 @@ pub(crate) struct TriggerChecks {
     pub mean_overshoot: f64,
     /// How far from its predicted place that can put a leg's last photo.
     pub drift_m_per_m: f64,
+    /// It measures on a sphere, and so up to 0.7 % off: several metres on a long lane.
+    pub earth_radius_m: f64,
 }
 
 /// How the vehicle is taken to move.
@@ -67,15 +69,16 @@ pub struct Vehicle {
 
 impl Autopilot {
     pub(crate) fn trigger_checks(self) -> TriggerChecks {
-        let (rate_hz, mean_overshoot, drift_m_per_m) = match self {
-            Self::Px4 => (20.0, 0.66, 0.006),
-            Self::Ardupilot | Self::Dji => (50.0, 0.5, 0.004),
+        let (rate_hz, mean_overshoot, drift_m_per_m, earth_radius_m) = match self {
+            Self::Px4 => (20.0, 0.55, 0.006, 6_371_000.0),
+            Self::Ardupilot | Self::Dji => (50.0, 0.5, 0.004, 6_378_100.0),
         };
         TriggerChecks {
             rate_hz,
             is_regular: self != Self::Px4,
             mean_overshoot,
             drift_m_per_m,
+            earth_radius_m,
         }
     }
 }

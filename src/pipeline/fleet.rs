@@ -32,6 +32,7 @@ pub struct PlacedUav<'a> {
     aloft: Option<(Point, f64, EntryPoint)>,
     altitude_m: f64,
     payload: Payload,
+    own_metres: Point,
 }
 
 impl<'a> PlacedUav<'a> {
@@ -66,9 +67,12 @@ impl<'a> PlacedUav<'a> {
             }
             aloft = Some((at, height_m, entry));
         }
+        let model = settings.model_of(id);
+        let checks = model.vehicle.autopilot.trigger_checks();
         Ok(Self {
             start,
-            model: settings.model_of(id),
+            model,
+            own_metres: frame.origin().metres_on_sphere(checks.earth_radius_m),
             payload: settings.payload(),
             home,
             home_entry,
@@ -178,6 +182,7 @@ impl<'a> PlacedUav<'a> {
             self.altitude_m,
             self.model.clone(),
         );
+        path.own_metres = self.own_metres;
         path.usable_s = self
             .model
             .usable_s(if sortie == 0 { self.start.battery } else { 1.0 });

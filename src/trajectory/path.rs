@@ -20,6 +20,8 @@ pub struct SortiePath {
     pub start_height_m: f64,
     pub model: FlightModel,
     pub altitude_m: f64,
+    /// What a metre east and a metre north measure to its autopilot.
+    pub own_metres: Point,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +47,7 @@ impl SortiePath {
             start_height_m,
             model,
             altitude_m,
+            own_metres: Point { x: 1.0, y: 1.0 },
         }
     }
 

@@ -149,12 +149,14 @@ impl SortiePath {
         }
     }
 
-    /// The corner out of one.
+    /// The corner out of one, with the leg's length as the autopilot measures it.
     fn exit(&self, index: usize) -> Corner {
         let (corner, point) = (self.corner(index), &self.points[index]);
+        let step = point.at - self.points[index - 1].at;
+        let before_m = (step.x * self.own_metres.x).hypot(step.y * self.own_metres.y);
         match point.raised_m + point.wait_raised_m {
-            0.0 => corner,
-            rise_m => Corner::new(corner.before_m, FRAC_PI_2, rise_m),
+            0.0 => Corner { before_m, ..corner },
+            rise_m => Corner::new(before_m, FRAC_PI_2, rise_m),
         }
     }
 

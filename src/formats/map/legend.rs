@@ -134,7 +134,7 @@ impl Legend {
     fn add_delays(&mut self, plan: &Plan) {
         let delays = plan.takeoff_delays();
         for row in delays.iter().take(MOST_DELAYS).flat_map(|it| wrapped(it)) {
-            self.add_text(r#"font-weight="bold""#, &row);
+            self.add_text(r##"fill="#8a4b00""##, &row);
         }
         if let more @ 1.. = delays.len().saturating_sub(MOST_DELAYS) {
             self.add_text(
