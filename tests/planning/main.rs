@@ -7,6 +7,7 @@ mod audit;
 mod fields;
 mod fleets;
 mod holdings;
+mod motion;
 mod patterns;
 mod properties;
 mod replans;
