@@ -111,7 +111,7 @@ impl Budget {
     }
 
     pub fn thorough_moves(self, routes: &Routes) -> f64 {
-        routes.leg_count() as f64 * self.effort * if self.is_divided { 320.0 } else { 40.0 }
+        routes.leg_count() as f64 * self.effort * if self.is_divided { 480.0 } else { 40.0 }
     }
 
     fn scaled(self, count: f64) -> usize {
