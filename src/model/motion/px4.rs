@@ -23,6 +23,7 @@ const SHORTCUT_S: f64 = 0.9;
 const NO_LEG_RADII: f64 = 0.5;
 const CUT_RADII: f64 = 0.8;
 const LEAST_CUT_M: f64 = 2.0;
+const EARLY_HOLD_S: f64 = 1.5;
 const TAKEOFF_LAG_S: f64 = 4.1;
 const LANDING_LAG_S: f64 = 4.0;
 const DOUBT: Doubt = Doubt {
@@ -111,6 +112,16 @@ impl Motion for Px4 {
             0.0
         };
         radius_m * (1.0 - entry.turn_rad.cos()) + late_m
+    }
+
+    /// A hold's time runs from the acceptance radius on, while it is still braking.
+    fn halt_s(&self, corner: Corner) -> f64 {
+        let is_hold = corner.before_m > 0.0 && corner.after_m > 0.0;
+        (self.layer_change_s(corner) - if is_hold { EARLY_HOLD_S } else { 0.0 }).max(0.0)
+    }
+
+    fn layer_change_s(&self, corner: Corner) -> f64 {
+        self.half_loss_s(corner.before_m, 0.0) + self.half_loss_s(corner.after_m, 0.0)
     }
 
     /// It turns at the radius, but swings wide of the chord.
