@@ -22,9 +22,6 @@ use crate::Result;
 use crate::config::PlannerKind;
 use crate::routing::{Routes, Task};
 
-/// A rival that takes more than this many times as long as `min_time` is not worth tidying.
-const HOPELESS: f64 = 1.3;
-
 /// The planner's routes, and for `min_time` its rivals' too: which lands first is known only once
 /// the UAVs have been kept apart.
 pub fn candidates(kind: PlannerKind, task: &Task) -> Result<Vec<Routes>> {
@@ -36,18 +33,11 @@ pub fn candidates(kind: PlannerKind, task: &Task) -> Result<Vec<Routes>> {
                 // A wavefront turns at will, so it is no rival where the direction is fixed.
                 let wavefront = task.sweep.is_none().then(|| wavefront::routes(task).ok());
                 [Some(trapezoid::routes(task)), wavefront.flatten()]
+                    .map(|rival| Some(tidy(rival?, task)))
             };
             let (own, rivals) = rayon::join(|| min_time::routes(task), rivals);
-            let hopeless_s = HOPELESS * own.score_s;
-            let tidied = |rival: Routes| {
-                if rival.score_s < hopeless_s {
-                    tidy(rival, task)
-                } else {
-                    rival
-                }
-            };
             std::iter::once(own)
-                .chain(rivals.into_iter().flatten().map(tidied))
+                .chain(rivals.into_iter().flatten())
                 .collect()
         }
     })

@@ -181,7 +181,7 @@ fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
         -closest_m
     );
     assert_eq!((missed.0, close.len()), (0.0, 0));
-    // Each replan takes every UAV back by its braking distance.
-    assert!(mean(|day| day.flown_twice) <= 0.06);
+    // Each replan takes every UAV back by its braking distance, and a merged corner may overlap old ground.
+    assert!(mean(|day| day.flown_twice) <= 0.08);
     assert!(mean(|day| day.replans.into()) > 1.0 && drained.0 < 1.0);
 }
