@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use geo::CoordsIter;
+
 use super::UavStart;
 use super::airspaces::{Airspaces, EntryPoint};
 use crate::Result;
@@ -17,6 +19,8 @@ use crate::trajectory::SortiePath;
 const OVER_HOME_M: f64 = 3.0;
 /// Kept free in each sortie of a fleet, for changes of layer and detours.
 const GIVE_WAY_ITEMS: usize = 8;
+/// Past this share of its reach a UAV keeps no time for layers, which would cost whole sorties. It waits instead.
+const FAR_SHARE: f64 = 0.85;
 /// Take-off, speed, a wait, the waypoint above home, and landing.
 const FIXED_ITEMS: usize = 5;
 const ROUNDING_S: f64 = 0.05;
@@ -33,6 +37,8 @@ pub struct PlacedUav<'a> {
     altitude_m: f64,
     payload: Payload,
     own_metres: Point,
+    /// Some ground is so far from its home that a sortie there is nearly all transit.
+    is_short_of_range: bool,
 }
 
 impl<'a> PlacedUav<'a> {
@@ -69,7 +75,11 @@ impl<'a> PlacedUav<'a> {
         }
         let model = settings.model_of(id);
         let checks = model.vehicle.autopilot.trigger_checks();
+        let altitude_m = settings.imaging().altitude_m;
+        let far_m = FAR_SHARE * model.reach_m(altitude_m);
+        let mut corners = airspaces.site.ground.coords_iter();
         Ok(Self {
+            is_short_of_range: corners.any(|at| distance_m(at, home) > far_m),
             start,
             model,
             own_metres: frame.origin().metres_on_sphere(checks.earth_radius_m),
@@ -77,7 +87,7 @@ impl<'a> PlacedUav<'a> {
             home,
             home_entry,
             aloft,
-            altitude_m: settings.imaging().altitude_m,
+            altitude_m,
         })
     }
 
@@ -120,6 +130,7 @@ impl<'a> PlacedUav<'a> {
                 let (spare_s, spare_items) = spacing.map_or((0.0, 0), |spacing| {
                     (spacing.allowance_s(model), GIVE_WAY_ITEMS.min(items / 8))
                 });
+                let spare_s = if self.is_short_of_range { 0.0 } else { spare_s };
                 Allowance {
                     flight_s: model.usable_s(charge) - fixed_s - spare_s - slack_s - held_back_s,
                     items: if vehicle.item_limit() == usize::MAX {

@@ -18,16 +18,26 @@ fn on_the_edge(changes: &str) -> Plan {
 }
 
 #[test]
-fn a_minute_of_margin_costs_a_small_field_less_than_a_quarter() {
+fn a_minute_of_margin_costs_less_than_a_minute_though_a_lane_passes_every_home() {
     let (kept, free) = (on_the_edge(""), on_the_edge("airspace.separation_m=0"));
     assert!(kept.timing_margin_s >= 60.0 && kept.coverage == 1.0);
     assert!(
-        kept.makespan_s < 1.25 * free.makespan_s,
+        kept.makespan_s < free.makespan_s + 60.0,
         "{} s against {} s",
         kept.makespan_s,
         free.makespan_s
     );
     assert_eq!(free.timing_margin_s, 0.0);
+}
+
+#[test]
+fn keeping_apart_costs_no_ground_at_the_edge_of_the_range() {
+    let fleet = home("a", (0.0, 0.0)) + &home("b", (0.0, 30.0)) + "vehicle.endurance_s=300";
+    let [kept, free] = [10, 0].map(|apart_m| {
+        let settings = settings(&format!("{fleet} airspace.separation_m={apart_m}"));
+        audited(&rectangle(1000.0, 60.0), &settings).coverage
+    });
+    assert!(free < 1.0 && kept > free - 0.01, "{kept} of {free}");
 }
 
 #[test]
