@@ -1,9 +1,11 @@
 //! A field as users give it, in WGS84.
 
+use std::sync::Arc;
+
 use geo::{Area, LineString, Polygon};
 use serde::{Deserialize, Serialize};
 
-use super::{Frame, LatLon, Point};
+use super::{Frame, LatLon, Point, Prescription, Terrain};
 use crate::Result;
 use crate::error::refuse;
 use crate::limits::{MAX_RADIUS_M, MAX_VERTICES};
@@ -21,6 +23,12 @@ pub struct Field {
     pub no_fly: Vec<Vec<LatLon>>,
     /// The ring that no leg leaves; empty for none.
     pub geofence: Vec<LatLon>,
+    /// From `dem_file`. None for level ground.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) terrain: Option<Arc<Terrain>>,
+    /// From `prescription_file`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) prescription: Option<Arc<Prescription>>,
 }
 
 /// One piece of ground.
