@@ -18,6 +18,8 @@ struct Mark {
     trigger_m: Option<f64>,
     /// On the way here.
     climb_mps: f64,
+    /// The leg that starts here has its entry in the aircraft's photos.
+    is_begun: bool,
 }
 
 /// From one photo to the last on the same leg.
@@ -66,6 +68,7 @@ impl Aircraft {
             stay_s: 0.0,
             trigger_m: None,
             climb_mps: CLIMB_MPS,
+            is_begun: false,
         };
         let befores = sortie
             .waypoints
@@ -81,6 +84,7 @@ impl Aircraft {
                 0.0 => CLIMB_MPS,
                 rise_m => rise_m / (to.arrive_s - from.depart_s),
             },
+            is_begun: false,
         });
         (self.marks, self.next, self.loaded) =
             (std::iter::once(here).chain(marks).collect(), 1, name);
@@ -98,6 +102,7 @@ impl Aircraft {
             stay_s: 0.0,
             trigger_m: None,
             climb_mps: 1.3,
+            is_begun: false,
         };
         let places = [(self.at, self.alt_m), (home, self.alt_m), (home, 0.0)];
         (self.marks, self.next) = (places.map(mark).into(), 1);
@@ -146,12 +151,12 @@ impl Aircraft {
     }
 
     fn shoot(&mut self, leg: Leg, last_photo_m: f64) {
-        let revision = self.loaded.0;
-        self.photos
-            .pop_if(|last| last.leg.from == leg.from && last.revision == revision);
+        if std::mem::replace(&mut self.marks[self.next - 1].is_begun, true) {
+            self.photos.pop();
+        }
         self.photos.push(Photos {
             leg: Leg::new(leg.from, leg.at(last_photo_m.max(1e-3))),
-            revision,
+            revision: self.loaded.0,
         });
     }
 
@@ -172,4 +177,32 @@ impl Aircraft {
             self.at
         }
     }
+}
+
+#[test]
+fn two_legs_from_one_corner_both_keep_their_photos() {
+    let frame = super::rig::frame();
+    let corners = [
+        (0.0, 0.0, true),
+        (30.0, 0.0, false),
+        (0.0, 0.0, true),
+        (0.0, 50.0, false),
+    ];
+    let waypoints = corners.map(|(x, y, survey)| {
+        let position = frame.to_wgs84(Point { x, y });
+        crate::Waypoint {
+            lat: position.lat,
+            lon: position.lon,
+            survey,
+            ..Default::default()
+        }
+    });
+    let sortie = Sortie {
+        waypoints: waypoints.into(),
+    };
+    let mut aircraft = Aircraft::new("uav1", Point::zero());
+    aircraft.load(&sortie, (1, 1), frame);
+    (0..20).for_each(|_| aircraft.fly(1.0));
+    let lengths_m = aircraft.photos.iter().map(|it| it.leg.length_m().round());
+    assert_eq!(Vec::from_iter(lengths_m), [30.0, 50.0]);
 }

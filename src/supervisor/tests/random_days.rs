@@ -1,6 +1,7 @@
 //! Seeded missions with losses, joins, late crews, weak batteries, noise, wild fixes and drop-outs.
 //!
-//! `MISSIONS=1000 cargo test --release random_days -- --nocapture` flies the full set.
+//! `MISSIONS=1000 cargo test --release random_days -- --nocapture` flies more of them, from
+//! `FIRST_SEED` on.
 
 use std::f64::consts::TAU;
 
@@ -143,8 +144,10 @@ fn befall(rig: &mut Rig, uav: usize, heard_again_s: &mut f64, random: &mut Rng) 
 
 #[test]
 fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
-    let count = std::env::var("MISSIONS").map_or(QUICK_MISSIONS, |count| count.parse().unwrap());
-    let days: Vec<Day> = (0..count).into_par_iter().map(fly).collect();
+    let given = |name: &str| std::env::var(name).ok().map(|text| text.parse().unwrap());
+    let count = given("MISSIONS").unwrap_or(QUICK_MISSIONS);
+    let first = given("FIRST_SEED").unwrap_or(0);
+    let days: Vec<Day> = (first..first + count).into_par_iter().map(fly).collect();
     let mean = |of: fn(&Day) -> f64| days.iter().map(of).sum::<f64>() / count as f64;
     let worst = |of: fn(&Day) -> f64| {
         days.iter()
