@@ -52,6 +52,23 @@ fn national_grids_agree_with_proj() {
 }
 
 #[test]
+fn a_prj_may_add_a_system_of_heights_or_name_etrs89_by_its_country() {
+    let plain = sample_text("shapefile/farm.prj");
+    let heights = r#"VERTCS["NAP",VDATUM["Normaal_Amsterdams_Peil"],UNIT["Meter",1.0]]"#;
+    let expected = corner_in("EPSG:25832", 5e5, 6e6).unwrap();
+    for prj in [
+        format!("{},{heights}", plain.trim()),
+        format!("{},\r\n  {heights}", plain.trim()),
+        plain.replace("D_ETRS_1989", "EUREF-FIN"),
+        plain.replace("D_ETRS_1989", "D_Swiss_TRF_1995"),
+    ] {
+        assert_ne!(prj, plain);
+        let error_m = distance_m(corner_in(&prj, 5e5, 6e6).unwrap(), expected);
+        assert!(error_m < 0.01, "{prj}: {error_m} m");
+    }
+}
+
+#[test]
 fn an_older_datum_is_shifted_with_a_warning_of_the_accuracy() {
     // PROJ 9 made these, with no grids.
     for (crs, east, north, lat, lon) in [

@@ -56,6 +56,9 @@ impl Crs {
 
     fn from_wkt(text: &str) -> Result<Self> {
         check_nesting(text)?;
+        // ESRI appends the system of the heights, which are not used.
+        let text = (text.split_once("VERTCS["))
+            .map_or(text, |(level, _)| level.trim_end().trim_end_matches(','));
         let first_quoted = |from: usize| text[from..].split('"').nth(1).unwrap_or_default();
         let name = first_quoted(0);
         let Some(datum) = ["DATUM[", "ENSEMBLE["]
