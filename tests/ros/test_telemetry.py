@@ -100,6 +100,18 @@ def test_a_second_battery_on_the_topic_is_not_the_flight_battery(ros, label):
     assert ground.fresh_status().uavs[0].battery == 0.75
 
 
+def test_a_charge_that_is_not_used_is_refused_in_words(ros):
+    ground = GroundControl(ros, {**BRIDGE, **homes(1)})
+    batteries = ros.publisher(BRIDGE["uavs.uav1.battery_topic"], BatteryState, qos_profile_sensor_data)
+    for words, send in [
+        ("present is false", partial(batteries.publish, BatteryState(percentage=0.75))),
+        ("percentage is above 1", partial(batteries.publish, BatteryState(present=True, percentage=75.0))),
+        ("battery is above 1", partial(ground.report, state("uav1", 0, 0, battery=75.0))),
+    ]:
+        ground.repeat_until(lambda status, words=words: words in status.message, send)
+        assert math.isnan(ground.fresh_status().uavs[0].battery)
+
+
 def test_a_fix_whose_status_was_never_set_is_refused_in_words(ros):
     ground = GroundControl(ros, {**BRIDGE, **homes(1)})
     fixes = ros.publisher(BRIDGE["uavs.uav1.fix_topic"], NavSatFix, qos_profile_sensor_data)

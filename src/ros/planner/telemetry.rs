@@ -16,6 +16,8 @@ use crate::{ErrorKind, LatLon, Result, Settings};
 const STATUS_UNKNOWN: i8 = -2;
 /// A battery that is not number 0 counts once it has been heard this often, and no lower one has.
 const ROUNDS_TO_TRUST: u32 = 3;
+/// A charge above this was meant as a percentage.
+const MOST_CHARGE: f32 = 1.01;
 
 pub struct Telemetry {
     fleet: Inbox<msg::FleetState>,
@@ -56,6 +58,9 @@ impl Telemetry {
         if let Some(fleet) = self.fleet.take() {
             node.work_at(convert::duration(&fleet.header.stamp));
             for uav in &fleet.uavs {
+                if uav.battery > MOST_CHARGE {
+                    refuse_charge(report, &uav.id, "battery is above 1; give it from 0 to 1");
+                }
                 let all = uav.photos.iter().map(of_photo).chain([of_state(uav)]);
                 observed.extend(all.map(|observation| (uav.id.clone(), observation)));
             }
@@ -74,9 +79,15 @@ impl Telemetry {
                 continue;
             };
             let flight_battery = self.own.flight_batteries.entry(id.clone()).or_default();
-            if flight_battery.has_sent(&battery) {
-                observed.push((id.clone(), of_battery(&battery)));
+            if !flight_battery.has_sent(&battery) {
+                continue;
             }
+            if !battery.present && battery.percentage > 0.0 {
+                refuse_charge(report, id, "present is false, which is its default");
+            } else if battery.percentage > MOST_CHARGE {
+                refuse_charge(report, id, "percentage is above 1; give it from 0 to 1");
+            }
+            observed.push((id.clone(), of_battery(&battery)));
         }
         observed
     }
@@ -128,6 +139,11 @@ impl FlightBattery {
         self.rounds = self.rounds.saturating_add(is_lowest.into());
         is_lowest && (number == 0 || self.rounds >= ROUNDS_TO_TRUST)
     }
+}
+
+fn refuse_charge(report: &mut Report, id: &str, cause: &str) {
+    let text = format!("the charge of {id:.40} is not used: {cause}");
+    report.refuse_stream(&ErrorKind::Fleet.because(text));
 }
 
 /// The id and topic of each UAV that has one.
@@ -190,7 +206,7 @@ fn of_fix(fix: &NavSatFix) -> Observation {
     }
 }
 
-/// ArduPilot leaves a stale number in the message of a battery that is not `present`.
+/// The number in the message of a battery that is not `present` may be stale.
 fn of_battery(battery: &BatteryState) -> Observation {
     Observation {
         battery: Some(if battery.present {
