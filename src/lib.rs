@@ -1,4 +1,4 @@
-//! Plans camera surveys of farm fields for one UAV or a fleet.
+//! Plans camera surveys and spraying of farm fields for one UAV or a fleet.
 //!
 //! [`plan()`] takes a [`Field`] and [`Settings`], and gives a [`Plan`] of timed sorties. [`replan`]
 //! shares what is left of one among the UAVs that still fly. Both refuse bad input with an [`Error`]
@@ -44,6 +44,6 @@ mod trajectory;
 pub use config::Settings;
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Field, LatLon, Plot};
-pub use model::Autopilot;
-pub use plan::{Pass, Plan, Sortie, Strip, UavPlan, Waypoint};
+pub use model::{Autopilot, Pump};
+pub use plan::{Dosing, Pass, Plan, Sortie, Strip, UavPlan, Waypoint};
 pub use supervisor::{Progress, Reached, plan, replan};

@@ -74,11 +74,18 @@ pub fn dji_route(sortie: &Sortie, model: &FlightModel, photo_spacing_m: f64) -> 
     route
 }
 
-/// A climb between layers keeps to the rate that it was timed with.
+/// A climb between layers, a slope and a leg in the wind keep to the pace that they were timed with.
 fn speed_mps(at: &Waypoint, next: &Waypoint, model: &FlightModel) -> f64 {
     let rise_m = next.alt_m - at.alt_m;
     if at.position() == next.position() && rise_m != 0.0 && next.alt_m > 0.0 {
         rise_m.abs() / model.climb_s(rise_m)
+    } else if at.speed_mps > 0.0 {
+        // Its speed is along the slope.
+        let slope = rise_m
+            / Frame::new(at.position())
+                .distance_m(next.position())
+                .max(CLOSEST_M);
+        (at.speed_mps * slope.hypot(1.0)).min(model.vehicle.speed_mps)
     } else {
         model.vehicle.speed_mps
     }
@@ -100,7 +107,7 @@ fn photo_stops(from: &Waypoint, to: &Waypoint, model: &FlightModel) -> Vec<DjiWa
         return Vec::new();
     };
     let frame = Frame::new(from.position());
-    let hops = (frame.distance_m(to.position()) / from.trigger_m).round();
+    let hops = (frame.distance_m(to.position()) / from.trigger_m - 0.01).ceil();
     // A damaged plan may ask for any number. One past the limit is enough to have it refused.
     let hops = hops.min(model.vehicle.item_limit() as f64 + 1.0);
     let time_s = stops.wait_s(from.trigger_m, model);
@@ -111,7 +118,7 @@ fn photo_stops(from: &Waypoint, to: &Waypoint, model: &FlightModel) -> Vec<DjiWa
         DjiWaypoint {
             position: frame.to_wgs84(step * share),
             alt_m: from.alt_m + (to.alt_m - from.alt_m) * share,
-            speed_mps: model.vehicle.speed_mps,
+            speed_mps: speed_mps(from, to, model),
             actions: hover.into_iter().chain([DjiAction::Photo]).collect(),
             trigger_m: None,
             arrive_s: from.depart_s + (to.arrive_s - from.depart_s) * share,

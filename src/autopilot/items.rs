@@ -1,13 +1,18 @@
 //! The one translation from a sortie to MAVLink mission items, for files and uploads alike.
 
-use crate::geometry::{Frame, LatLon};
-use crate::model::Autopilot;
+use crate::geometry::{Frame, LatLon, dot};
+use crate::model::{Autopilot, Pump};
 use crate::plan::{Sortie, UavPlan, Waypoint};
 
 const GROUND_SPEED: f32 = 1.0;
 const THROTTLE_UNCHANGED: f32 = -1.0;
 const SHOOT_NOW: f32 = 1.0;
 const MOUNT_MODE_MAVLINK_TARGETING: f64 = 2.0;
+
+/// Where only the slope changes no corner is cut, and a wider circle is harder for PX4 to miss.
+const MID_LEG_RADII: f64 = 2.0;
+/// PX4 acts on a waypoint as it enters the circle, less this much of its own delay.
+const PX4_DELAY_M: f64 = 0.2;
 
 /// What an item does. The numbers are MAVLink's `MAV_CMD`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +22,8 @@ pub enum Command {
     Takeoff = 22,
     ConditionYaw = 115,
     ChangeSpeed = 178,
+    SetServo = 183,
+    SetActuator = 187,
     MountControl = 205,
     TriggerDistance = 206,
 }
@@ -28,6 +35,8 @@ pub enum ItemFrame {
     /// PX4 refuses speed and camera commands in any other frame.
     NoPosition = 2,
     AboveHome = 3,
+    /// By ArduPilot's rangefinder.
+    AboveTerrain = 10,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,16 +68,24 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
     let mut items: Vec<Item> = Vec::with_capacity(2 * waypoints.len() + 2);
     // First, since on ArduPilot it fixes the heading until the next leg starts.
     items.extend(uav.gimbal_pitch_deg.map(Item::gimbal));
+    // The mission that this one replaces may have left the pump or the camera running.
+    items.extend(uav.pump.map(|pump| Item::pump(pump, 0.0, uav.autopilot, 0)));
     if is_airborne {
-        // The mission that this one replaces may have left the camera running.
-        items.push(Item::action(Command::TriggerDistance, [0.0; 4], 0));
+        items.extend(
+            (uav.pump.is_none()).then(|| Item::action(Command::TriggerDistance, [0.0; 4], 0)),
+        );
         items.push(Item::speed(uav.speed_mps, 0));
     }
-    let mut is_camera_on = false;
+    let (mut is_camera_on, mut flow_share, mut speed_mps) = (false, 0.0, 0.0);
     for (index, at) in waypoints.iter().enumerate().skip(usize::from(!is_airborne)) {
         let next = waypoints.get(index + 1).filter(|_| at.faces_leg);
         let yaw_deg = next.map(|next| bearing_deg(at, next));
-        let go = |command| Item::navigation(command, at, index, yaw_deg, uav);
+        let aim = if at.flow_share == flow_share {
+            *at
+        } else {
+            switching_place(waypoints, index, uav)
+        };
+        let go = |command| Item::navigation(command, &aim, index, yaw_deg, uav);
         // ArduPilot starts the first action after a waypoint before the next leg, which resets the yaw.
         let follows_action = items
             .last()
@@ -92,8 +109,11 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
         } else {
             items.push(go(Command::Waypoint));
         }
-        // Where two survey legs meet, one photo ends the first and starts the second.
-        if at.survey || is_camera_on {
+        if let Some(pump) = uav.pump {
+            let has_changed = std::mem::replace(&mut flow_share, at.flow_share) != flow_share;
+            items.extend(has_changed.then(|| Item::pump(pump, flow_share, uav.autopilot, index)));
+        } else if (at.survey || is_camera_on) && !at.mid_leg {
+            // Where two survey legs meet, one photo ends the first and starts the second.
             let params = if at.survey {
                 [
                     at.trigger_distance_m(photo_spacing_m) as f32,
@@ -107,8 +127,53 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
             items.push(Item::action(Command::TriggerDistance, params, index));
         }
         is_camera_on = at.survey;
+        // Left to itself PX4 would fly a slope at its limit, and lose its height.
+        let goes_on = waypoints
+            .get(index + 1)
+            .is_some_and(|next| next.position() != at.position());
+        if uav.autopilot == Autopilot::Px4 && goes_on && at.speed_mps != speed_mps {
+            speed_mps = at.speed_mps;
+            items.push(Item::speed(
+                if speed_mps > 0.0 {
+                    speed_mps
+                } else {
+                    uav.speed_mps
+                },
+                index,
+            ));
+        }
     }
     items
+}
+
+/// Where to put a waypoint so that the pump is switched at its place. PX4 switches a radius early,
+/// so on a straight line the waypoint moves that far on.
+fn switching_place(waypoints: &[Waypoint], index: usize, uav: &UavPlan) -> Waypoint {
+    let at = waypoints[index];
+    let around = waypoints
+        .get(index.wrapping_sub(1))
+        .zip(waypoints.get(index + 1));
+    let Some((before, after)) = around.filter(|_| uav.autopilot == Autopilot::Px4 && !at.mid_leg)
+    else {
+        return at;
+    };
+    let frame = Frame::new(at.position());
+    let [inward, outward] =
+        [(before, &at), (&at, after)].map(|(from, to)| frame.leg(from.position(), to.position()));
+    let is_straight = inward.length_m().min(outward.length_m()) > 0.0
+        && dot(inward.axes().along, outward.axes().along) > 0.9999;
+    if !is_straight {
+        return at;
+    }
+    let ahead_m = (uav.acceptance_radius_m - PX4_DELAY_M).clamp(0.0, outward.length_m());
+    let LatLon { lat, lon } = frame.to_wgs84(outward.at(ahead_m));
+    let alt_m = at.alt_m + (after.alt_m - at.alt_m) * ahead_m / outward.length_m();
+    Waypoint {
+        lat,
+        lon,
+        alt_m: (alt_m * 1000.0).round() / 1000.0,
+        ..at
+    }
 }
 
 /// Degrees clockwise from north, in whole ones as ArduPilot stores them.
@@ -143,7 +208,7 @@ impl Item {
         let (hold_s, radius_m, yaw_deg) = if command == Command::Waypoint {
             (
                 (at.wait_s + at.hold_s) as f32,
-                uav.acceptance_radius_m as f32,
+                (uav.acceptance_radius_m * if at.mid_leg { MID_LEG_RADII } else { 1.0 }) as f32,
                 yaw_deg,
             )
         } else {
@@ -157,12 +222,37 @@ impl Item {
         };
         Self {
             command,
-            frame: ItemFrame::AboveHome,
+            frame: match uav.pump.is_some_and(|pump| pump.rangefinder) {
+                true => ItemFrame::AboveTerrain,
+                false => ItemFrame::AboveHome,
+            },
             params,
             position: at.position(),
             alt_m: at.alt_m,
             waypoint,
         }
+    }
+
+    /// Sets the pump to a share of its top flow.
+    pub fn pump(pump: Pump, flow_share: f64, autopilot: Autopilot, waypoint: usize) -> Self {
+        if autopilot == Autopilot::Ardupilot {
+            let [off_us, full_us] = [pump.off_us, pump.full_us].map(f64::from);
+            let pulse_us = (off_us + (full_us - off_us) * flow_share).round();
+            return Self::action(
+                Command::SetServo,
+                [pump.servo.into(), pulse_us as f32, 0.0, 0.0],
+                waypoint,
+            );
+        }
+        // From -1, which is off, to 1. NaN leaves an actuator alone.
+        let value = |actuator: u8| {
+            if actuator == pump.actuator {
+                (2.0 * flow_share - 1.0) as f32
+            } else {
+                f32::NAN
+            }
+        };
+        Self::action(Command::SetActuator, [1, 2, 3, 4].map(value), waypoint)
     }
 
     fn gimbal(pitch_deg: f64) -> Self {

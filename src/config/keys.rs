@@ -31,18 +31,27 @@ const CLIMB_RATE: &str = "vehicle.climb_rate_mps";
 /// The rule goes by a key's last part, so that a UAV's own values obey the common ones' rules.
 fn rule_of(key: &str) -> Rule {
     match key.rsplit('.').next().unwrap_or(key) {
+        _ if key == "wind.speed_mps" => Rule::Number(0.0, 100.0),
         "planner" => Rule::Choice(&["min_time", "trapezoid", "wavefront"]),
         "holes" => Rule::Choice(&["avoid", "overfly"]),
         "autopilot" => Rule::Choice(&["px4", "ardupilot", "dji"]),
         "dji_model" => Rule::Choice(&DjiModel::NAMES),
         "motion" => Rule::Choice(&["autopilot", "stop", "paper"]),
         "auto_replan" | "replan_on_silence" | "photo_feedback" | "use_sim_time" => Rule::Flag,
-        "cross_hatch" => Rule::Flag,
+        "cross_hatch" | "edge_pass" | "flow_follows_speed" | "rangefinder" => Rule::Flag,
+        "tolerance_m" => Rule::Number(0.5, 1000.0),
+        "swath_m" => Rule::Number(1.0, 100.0),
+        "rate_l_ha" | "tank_l" | "max_flow_l_min" => Rule::Number(0.1, 10_000.0),
+        "max_wind_mps" => Rule::Number(0.0, 100.0),
+        // PX4's missions scale the fifth and the sixth wrongly.
+        "actuator" => Rule::Whole(1, 4),
+        "servo" => Rule::Whole(1, 32),
+        "servo_off_us" | "servo_full_us" => Rule::Whole(500, 2500),
         "margin_m" => Rule::Number(0.0, 500.0),
         "gimbal_pitch_deg" => Rule::Number(-90.0, -45.0),
         "effort" => Rule::Number(0.1, 100.0),
-        "sweep_angle_deg" => Rule::Number(-360.0, 360.0),
-        "altitude_m" | "ceiling_m" => Rule::Number(1.0, 10_000.0),
+        "sweep_angle_deg" | "from_deg" => Rule::Number(-360.0, 360.0),
+        "altitude_m" | "ceiling_m" | "transit_m" => Rule::Number(1.0, 10_000.0),
         "gsd_cm" | "max_blur_px" => Rule::Number(0.01, 1000.0),
         "hfov_deg" | "vfov_deg" => Rule::Number(1.0, 170.0),
         "focal_length_mm" | "sensor_width_mm" => Rule::Number(0.5, 2000.0),
@@ -51,7 +60,7 @@ fn rule_of(key: &str) -> Rule {
         "exposure_s" => Rule::Number(0.0, 1.0),
         "side" | "front" => Rule::Number(0.0, 0.99),
         "speed_mps" | "max_speed_mps" | "climb_rate_mps" | "descent_rate_mps" | "land_rate_mps"
-        | "accel_mps2" | "jerk_mps3" => Rule::Number(0.1, 100.0),
+        | "max_airspeed_mps" | "accel_mps2" | "jerk_mps3" => Rule::Number(0.1, 100.0),
         // PX4 can miss a smaller circle, and then drifts on for good.
         "acceptance_radius_m" => Rule::Number(1.0, 50.0),
         "corner_gain" => Rule::Number(0.1, 1.0),
@@ -60,7 +69,7 @@ fn rule_of(key: &str) -> Rule {
         "endurance_s" | "swap_s" => Rule::Number(0.0, 1e6),
         "reserve" => Rule::Number(0.0, 0.9),
         "max_mission_items" => Rule::Limit(12),
-        "clearance_m" | "separation_m" => Rule::Number(0.0, 1000.0),
+        "clearance_m" | "separation_m" | "buffer_m" => Rule::Number(0.0, 1000.0),
         "vertical_separation_m" => Rule::Number(0.5, 1000.0),
         "timing_margin_s" => Rule::Number(0.0, 3600.0),
         "silence_s" => Rule::Number(1.0, 3600.0),

@@ -3,6 +3,7 @@
 mod fleet_camera;
 mod keys;
 mod settings;
+mod spray;
 mod uav_id;
 
 pub use settings::{Holes, PlannerKind, Settings, UavSettings};

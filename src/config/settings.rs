@@ -5,16 +5,19 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::natural_order;
+use super::spray::SprayKeys;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::LatLon;
 use crate::limits::MAX_UAVS;
 use crate::model::{
     Autopilot, Camera, DjiModel, FlightModel, Imaging, MotionKind, Overlap, Payload, TuningKeys,
-    Vehicle,
+    Vehicle, Wind,
 };
 
 const DEFAULT_ALTITUDE_M: f64 = 60.0;
+const SPRAYING_ALTITUDE_M: f64 = 3.0;
+const DEFAULT_TOLERANCE_M: f64 = 4.0;
 const SMALLEST_CELL_M: f64 = 0.5;
 
 /// Everything that can be configured. `docs/configuration.md` lists the keys.
@@ -40,6 +43,9 @@ pub struct Settings {
     pub(crate) overlap: Overlap,
     pub(crate) vehicle: Vehicle,
     pub(crate) airspace: AirspaceRules,
+    pub(crate) terrain: TerrainRules,
+    pub(crate) wind: Wind,
+    pub(crate) spray: SprayKeys,
     pub(crate) uavs: BTreeMap<String, UavSettings>,
     pub(crate) origin: Place,
     pub(crate) mission: MissionRules,
@@ -98,6 +104,12 @@ pub struct MissionRules {
     pub photo_feedback: bool,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TerrainRules {
+    tolerance_m: Option<f64>,
+}
+
 /// A position whose halves may be set one at a time, as `ros2 param set` does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -140,6 +152,9 @@ impl Default for Settings {
             overlap: Overlap::default(),
             vehicle: Vehicle::default(),
             airspace: AirspaceRules::default(),
+            terrain: TerrainRules::default(),
+            wind: Wind::default(),
+            spray: SprayKeys::default(),
             uavs: BTreeMap::new(),
             origin: Place::default(),
             mission: MissionRules::default(),
@@ -244,13 +259,31 @@ impl Settings {
         camera.imaging(altitude_m, self.overlap)
     }
 
-    pub(crate) fn payload(&self) -> Payload {
-        self.imaging().payload
+    /// The height of the work: above the ground where there is an elevation model, and else above home.
+    pub(crate) fn work_altitude_m(&self) -> f64 {
+        match self.is_spraying() {
+            true => self.altitude_m.unwrap_or(SPRAYING_ALTITUDE_M),
+            false => self.imaging().altitude_m,
+        }
     }
 
-    /// How this UAV flies a survey: no faster than the camera allows.
+    /// How much higher the work may be over hills.
+    pub(crate) fn tolerance_m(&self) -> f64 {
+        let altitude_m = self.work_altitude_m();
+        let usual_m = (altitude_m / 3.0).clamp(0.5, DEFAULT_TOLERANCE_M);
+        (self.terrain.tolerance_m.unwrap_or(usual_m)).min(self.airspace.ceiling_m - altitude_m)
+    }
+
+    pub(crate) fn payload(&self) -> Payload {
+        match self.sprayer() {
+            Some(sprayer) => sprayer.payload(self.work_altitude_m()),
+            None => self.imaging().payload,
+        }
+    }
+
+    /// How this UAV flies the job: no faster than its payload allows.
     pub(crate) fn model_of(&self, id: &str) -> FlightModel {
-        FlightModel::carrying(self.vehicle_of(id), &self.payload())
+        FlightModel::carrying(self.vehicle_of(id), &self.payload(), self.wind)
     }
 
     /// The vehicle as configured for this UAV, before the camera limits its speed.
@@ -282,6 +315,9 @@ impl Settings {
                 settings.cross_hatch,
                 settings.margin_m,
                 settings.imaging(),
+                settings
+                    .sprayer()
+                    .map(|sprayer| (sprayer.swath_m, sprayer.buffer_m)),
             )
         };
         lanes(self) == lanes(other)
@@ -305,6 +341,9 @@ impl Settings {
                 flight(settings.vehicle),
                 settings.airspace,
                 settings.origin,
+                settings.terrain,
+                settings.wind.velocity_mps(),
+                settings.spray,
             )
         };
         self.lays_lanes_like(other) && rules(self) == rules(other) && fleet(self) == fleet(other)
@@ -350,7 +389,7 @@ impl Settings {
                 "camera.focal_length_mm and camera.sensor_width_mm go together"
             );
         }
-        let (altitude_m, cell) = (self.imaging().altitude_m, self.payload().cell);
+        let (altitude_m, cell) = (self.work_altitude_m(), self.payload().cell);
         let ceiling_m = self.airspace.ceiling_m;
         if !(1.0..=ceiling_m).contains(&altitude_m) {
             let key = if self.gsd_cm.is_some() {
@@ -363,7 +402,7 @@ impl Settings {
                 "{key} gives an altitude of {altitude_m:.1} m; it must be from 1 m to airspace.ceiling_m, {ceiling_m} m"
             );
         }
-        if cell.width_m.min(cell.length_m) < SMALLEST_CELL_M {
+        if cell.is_photo() && cell.width_m.min(cell.length_m) < SMALLEST_CELL_M {
             refuse!(
                 Settings,
                 "lanes would be {:.2} m and photos {:.2} m apart, under {SMALLEST_CELL_M} m: raise altitude_m or lower the overlap",

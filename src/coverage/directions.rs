@@ -27,16 +27,15 @@ pub fn edges_of(ring: &LineString) -> Vec<Leg> {
 
 /// The user's direction if there is one; otherwise those of the longest edges, and a fan.
 pub fn directions(region: &Region, task: &Task) -> Vec<Axes> {
-    if let Some(axes) = task.sweep {
+    directions_for(region, task.cell.width_m, task.sweep)
+}
+
+pub fn directions_for(region: &Region, lane_m: f64, sweep: Option<Axes>) -> Vec<Axes> {
+    if let Some(axes) = sweep {
         return vec![axes];
     }
-    let mut edges = hull(region, task.cell.width_m / 20.0);
-    edges.extend(
-        region
-            .edges
-            .iter()
-            .filter(|edge| edge.length_m() > task.cell.width_m),
-    );
+    let mut edges = hull(region, lane_m / 20.0);
+    edges.extend(region.edges.iter().filter(|edge| edge.length_m() > lane_m));
     edges.sort_by(|a, b| b.length_m().total_cmp(&a.length_m()));
     let mut directions: Vec<Axes> = Vec::new();
     for axes in edges.iter().map(Leg::axes) {

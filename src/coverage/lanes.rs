@@ -150,7 +150,7 @@ impl Sweep {
             }
             previous = strip;
         }
-        model.cruise_s(flown_m) + corners_s
+        model.cruise_s(flown_m) + corners_s + flown_m * task.slowing_s_per_m(self.axes)
     }
 
     /// The same for lanes that are each joined to the next by a quarter turn.
@@ -158,7 +158,9 @@ impl Sweep {
         let model = &task.fleet[0].model;
         let lane_s = |stretch: &Stretch| {
             let length_m = stretch.to_m - stretch.from_m;
-            model.cruise_s(length_m) + model.turn_s(Corner::new(length_m, FRAC_PI_2, length_m))
+            model.cruise_s(length_m)
+                + model.turn_s(Corner::new(length_m, FRAC_PI_2, length_m))
+                + length_m * task.slowing_s_per_m(self.axes)
         };
         self.stretches.iter().map(lane_s).sum()
     }

@@ -9,12 +9,13 @@ mod patch;
 mod reshape;
 mod resume;
 mod size;
+pub mod spray;
 mod tidy;
 mod trapezoid;
 mod trim;
 mod wavefront;
 
-pub use resume::{Left, resume};
+pub use resume::{Left, resume, route_as_laid};
 pub use size::check_sorties;
 
 use self::tidy::tidy;

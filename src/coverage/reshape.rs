@@ -7,7 +7,7 @@
 use super::cover::Cover;
 use crate::geometry::{Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, cross, distance_m, dot};
 use crate::model::Corner;
-use crate::routing::{Pose, Route, RoutedUav, Routes, SharedAir, Task, Ways, quickest_way};
+use crate::routing::{Pose, Route, RoutedUav, Routes, SharedAir, Task, Ways, quickest_way, toll};
 
 const MOST_PASSES: usize = 6;
 const WORTH_A_CHANGE_S: f64 = 0.05;
@@ -253,6 +253,10 @@ impl Polyline<'_, '_> {
         options.sort_by(|a, b| b.0.total_cmp(&a.0));
         let own: Vec<usize> = old.iter().filter_map(|vertex| vertex.leg).collect();
         let needed = self.cover.only_shown_by(&own);
+        let ends = self.vertices[index - 1..=index + count].array_windows();
+        let old_toll_s: f64 = ends
+            .map(|[from, to]| self.toll_s(Leg::new(from.at, to.at), from.leg.is_some()))
+            .sum();
         let chosen = options.into_iter().find_map(|(saved_s, place)| {
             let [first, second] = edges(place);
             let choices = [[None, None], [first, None], [None, second], [first, second]];
@@ -261,7 +265,11 @@ impl Polyline<'_, '_> {
                 .find(|legs| self.covers(legs, &needed))?;
             let more_legs = legs.iter().flatten().count() as f64 - own.len() as f64;
             let is_clear = |edge: Leg| self.task.airspace.is_clear(edge.from, edge.to);
-            (saved_s > self.task.fragment_s() * more_legs
+            let tolls = [first, second].into_iter().zip(legs);
+            let toll_s: f64 = tolls
+                .filter_map(|(edge, leg)| Some(self.toll_s(edge?, leg.is_some())))
+                .sum();
+            (saved_s - (toll_s - old_toll_s) > self.task.fragment_s() * more_legs
                 && more_legs <= self.spare_legs
                 && [first, second].into_iter().flatten().all(is_clear)
                 && !self.intrudes(&legs, &own))
@@ -296,6 +304,11 @@ impl Polyline<'_, '_> {
                     .filter_map(|&leg| self.cover.legs[leg])
                     .any(is_near)
         })
+    }
+
+    /// What slopes and wind add to an edge.
+    fn toll_s(&self, edge: Leg, is_work: bool) -> f64 {
+        toll(&edge, is_work, self.task.hills, &self.uav.model).tolls[0].slowed_s
     }
 
     /// The time of the stretch that changes when `count` corners from `index` on become these.

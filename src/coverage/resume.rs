@@ -35,12 +35,16 @@ pub fn resume(passes: &[(Left, Task)]) -> Routes {
         }
         loose.push(group);
     }
-    routed(
-        &own,
-        &loose,
-        (MOVES_PER_LEG * f64::from(count)).min(MOST_MOVES) * task.effort,
-        task,
-    )
+    routed(&own, &loose, count, task)
+}
+
+/// Routes over exactly these legs, which may be cut but not moved or shortened.
+pub fn route_as_laid(legs: &Left, task: &Task) -> Routes {
+    let (mut own, mut loose) = (vec![Vec::new(); task.fleet.len()], Vec::new());
+    for &(owner, leg) in legs {
+        owner.map_or(&mut loose, |uav| &mut own[uav]).push(leg);
+    }
+    routed(&own, &[loose], legs.len(), task)
 }
 
 /// The ground and the airspace may have changed since the legs were laid. None is a leg that is not needed.
@@ -58,7 +62,8 @@ fn fitted(left: &Left, task: &Task) -> impl Iterator<Item = (Option<usize>, Opti
     owners.into_iter().zip(trim_legs(&legs, task))
 }
 
-fn routed(own: &[Vec<Leg>], loose: &[Vec<Leg>], moves: f64, task: &Task) -> Routes {
+fn routed(own: &[Vec<Leg>], loose: &[Vec<Leg>], count: usize, task: &Task) -> Routes {
+    let moves = (MOVES_PER_LEG * count as f64).min(MOST_MOVES) * task.effort;
     let attempts = [Search::gentle(moves), Search::thorough(moves)]
         .into_par_iter()
         .enumerate()

@@ -1,7 +1,7 @@
 //! The flights that are settled, and whether another keeps clear of them.
 
 use super::encounter::{Motion, Nearby, motions};
-use crate::geometry::{Cylinder, Point, Stretch, distance_m};
+use crate::geometry::{Cylinder, Point, distance_m};
 use crate::routing::{Spacing, first_free_s};
 use crate::trajectory::TimedPoint;
 
@@ -159,7 +159,7 @@ impl Bookings {
             return [Some((with(radius_m, apart), margin_s)), None];
         };
         let (above_m, aside_m) = (
-            (start.alt_m - other_start.alt_m).abs(),
+            (start.true_height_m() - other_start.true_height_m()).abs(),
             distance_m(start.at, other_start.at),
         );
         let room_m = match other.owner {
@@ -186,9 +186,9 @@ fn parts(flight: Flight, radius_m: f64) -> impl Iterator<Item = Booked> {
         .timeline
         .first()
         .copied()
-        .filter(|start| start.alt_m > 0.0);
+        .filter(TimedPoint::is_aloft);
     motions(flight.timeline).scan(aloft, move |leaving, motion| {
-        let Stretch { leg, heights_m, .. } = motion.stretch;
+        let leg = motion.stretch.leg;
         let near_m = radius_m + 2.0 * flight.stray_m;
         leaving.take_if(|start| {
             !matches!(flight.owner, Owner::Stray(_)) && distance_m(start.at, leg.from) > near_m
@@ -198,11 +198,7 @@ fn parts(flight: Flight, radius_m: f64) -> impl Iterator<Item = Booked> {
             .timeline
             .last()
             .is_some_and(|last| last.at == leg.from && last.at == leg.to);
-        let stray_m = if at_home || heights_m.contains(&0.0) {
-            0.0
-        } else {
-            flight.stray_m
-        };
+        let stray_m = if at_home { 0.0 } else { flight.stray_m };
         Some(Booked {
             owner: flight.owner,
             motion,

@@ -25,7 +25,7 @@ pub fn motions(timeline: &[TimedPoint]) -> impl Iterator<Item = Motion> + '_ {
     let between = |from: &TimedPoint, to: &TimedPoint, times_s| Motion {
         stretch: Stretch {
             leg: Leg::new(from.at, to.at),
-            heights_m: [from.alt_m, to.alt_m],
+            heights_m: [from.true_height_m(), to.true_height_m()],
             times_s,
         },
         stop: from.index,

@@ -36,7 +36,11 @@ impl<'a> Evasions<'a> {
         for corner in iter::once(None).chain(self.detours().map(Some)) {
             for raised_m in self.layers_m() {
                 let mut path = self.path.clone();
-                let added = corner.map(PathPoint::new);
+                let lift_m = path.points[stop].lift_m;
+                let added = corner.map(|at| PathPoint {
+                    lift_m,
+                    ..PathPoint::new(at)
+                });
                 path.points.splice(stop + 1..stop + 1, added);
                 path.raise(
                     transit.start..transit.end + usize::from(corner.is_some()),
@@ -62,7 +66,9 @@ impl<'a> Evasions<'a> {
             )
         }));
         for stop in (leg.saturating_sub(STOPS_BACK)..legs.len().min(leg + 1)).rev() {
-            let Some(wait_s) = wait_s(stop) else { continue };
+            let Some(wait_s) = wait_s(stop).filter(|_| self.path.may_wait_at(stop)) else {
+                continue;
+            };
             let above_m = self.layers_m().map(|layer_m| layer_m - legs[stop].raised_m);
             for raised_m in above_m.filter(|&raised_m| raised_m >= 0.0) {
                 let mut path = self.path.clone();
@@ -77,14 +83,18 @@ impl<'a> Evasions<'a> {
     /// Heights above the survey, its own included.
     fn layers_m(self) -> impl Iterator<Item = f64> + use<> {
         let spacing = self.spacing;
-        (0..=spacing.layer_count).map(move |layer| layer as f64 * spacing.apart.height_m)
+        (0..=spacing.layer_count).map(move |layer| layer as f64 * spacing.layer_m)
     }
 
     /// On either side: the corner at which the tangents from the leg's ends to the climb meet.
     fn detours(self) -> impl Iterator<Item = Point> + 'a {
         let leg = self.path.leg(self.legs().1);
         let corner = move |side: f64| {
-            let (centre, radius_m) = self.encounter.column?;
+            // Over hills the layers serve instead: a new corner would need the ground followed again.
+            let (centre, radius_m) = self
+                .encounter
+                .column
+                .filter(|_| self.path.profiles.is_none())?;
             let tangent = |from: Point, side: f64| {
                 let sine = (radius_m + DETOUR_ROOM_M) / distance_m(from, centre);
                 let axes = Leg::new(from, centre).axes();

@@ -7,7 +7,7 @@ use super::bookings::{Bookings, Encounter, Flight, Owner};
 use super::evasions::{Evasion, Evasions};
 use crate::geometry::Airspace;
 use crate::model::Payload;
-use crate::trajectory::{SortiePath, TimedPoint, airborne_s};
+use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 
 const PATHS_PER_STOP: usize = 2;
 /// The photos at a stop depend on the corners this far ahead.
@@ -34,12 +34,12 @@ impl GiveWay<'_> {
     pub fn timeline(&self, path: SortiePath) -> Option<Vec<TimedPoint>> {
         let first = self.checked(path.timeline(self.free_s), path, 0);
         let (longest_s, points) = (
-            first.path.usable_s.max(airborne_s(&first.timeline) + 1e-6),
+            first.path.usable_s.max(drain_s(&first.timeline) + 1e-6),
             first.timeline.len(),
         );
         let fits = |path: &SortiePath, timeline: &[TimedPoint]| {
-            airborne_s(timeline) <= longest_s
-                && (timeline.len() <= points || path.fits_items(timeline))
+            drain_s(timeline) <= longest_s
+                && (timeline.len() <= points || path.excess_items(timeline) == 0)
         };
         let delayed = self.delayed(&first);
         let latest_s = delayed.as_deref().map_or(LONGEST_WAIT_S, landing_s);

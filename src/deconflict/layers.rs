@@ -5,7 +5,7 @@ use super::UavSorties;
 use crate::geometry::{Leg, Stretch};
 use crate::model::Payload;
 use crate::routing::{Outline, SharedAir, Step};
-use crate::trajectory::{SortiePath, TimedPoint, airborne_s};
+use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 
 /// The fleet with its transits raised, as far as the batteries and the mission items allow.
 pub fn layered<'a>(
@@ -23,7 +23,7 @@ pub fn layered<'a>(
             let step = |index: usize| Step {
                 leg: path.leg(index),
                 end_s: arrival_s(&timeline, index + 1),
-                is_work: path.points[index].survey,
+                is_work: path.points[index].keeps_height(),
             };
             traffic.add(outline, (0..path.points.len() - 1).map(step));
             free_s = outline.landed_s;
@@ -34,11 +34,11 @@ pub fn layered<'a>(
     for path in fleet.iter_mut().flat_map(|own| &mut own.paths) {
         let mut raised = path.clone();
         for (transit, layer) in path.transits().zip(&mut layers) {
-            raised.raise(transit, layer as f64 * air.spacing.apart.height_m);
+            raised.raise(transit, layer as f64 * air.spacing.layer_m);
         }
         raised.plan_photos(payload);
         let timeline = raised.timeline(0.0);
-        if airborne_s(&timeline) <= raised.usable_s && raised.fits_items(&timeline) {
+        if drain_s(&timeline) <= raised.usable_s && raised.excess_items(&timeline) == 0 {
             *path = raised;
         }
     }
@@ -47,8 +47,11 @@ pub fn layered<'a>(
 
 fn outline<'a>(uav: usize, path: &'a SortiePath, timeline: &[TimedPoint]) -> Outline<'a> {
     let (first, last) = (timeline[0], timeline[timeline.len() - 1]);
-    let level = timeline.iter().find(|timed| timed.alt_m == path.altitude_m);
-    let start_s = level.unwrap_or(&first).arrive_s;
+    // The first leg starts at the last waypoint above the start.
+    let level = timeline
+        .iter()
+        .take_while(|timed| timed.index == 0 && !timed.mid_leg && first.index < last.index);
+    let start_s = level.last().unwrap_or(&first).arrive_s;
     let home_s = arrival_s(timeline, last.index).max(start_s);
     Outline {
         uav,

@@ -9,9 +9,7 @@ use crate::error::refuse;
 use crate::geometry::{Airspace, Cylinder};
 use crate::model::Payload;
 use crate::routing::{SharedAir, Spacing};
-use crate::trajectory::{
-    SortiePath, TimedPoint, Timelines, airborne_s, last_landing_s, makespan_s,
-};
+use crate::trajectory::{SortiePath, TimedPoint, Timelines, drain_s, last_landing_s, makespan_s};
 
 /// Each attempt puts the UAV first that found no way, or landed last, in the one before.
 const MOST_ATTEMPTS: usize = 12;
@@ -233,7 +231,7 @@ impl UavSorties<'_> {
 
 fn on_reserve(path: &SortiePath) -> SortiePath {
     let spare_s = SPARE_RESERVE * path.model.vehicle.reserve * path.model.vehicle.endurance_s;
-    let usable_s = path.usable_s.max(airborne_s(&path.timeline(0.0))) + spare_s;
+    let usable_s = path.usable_s.max(drain_s(&path.timeline(0.0))) + spare_s;
     SortiePath {
         usable_s,
         ..path.clone()

@@ -94,6 +94,8 @@ impl Field {
     /// Refuses what the frame cannot hold.
     pub(crate) fn check_within(&self, frame: Frame) -> Result<()> {
         self.check_numbers()?;
+        (self.terrain.iter()).try_for_each(|terrain| terrain.check(frame))?;
+        (self.prescription.iter()).try_for_each(|prescription| prescription.check(frame))?;
         self.vertices()
             .try_for_each(|vertex| frame.check_reaches(vertex, "the field's vertex"))
     }

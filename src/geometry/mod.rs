@@ -1,11 +1,17 @@
-//! The local frame, the field, the airspace and shortest ways through it.
+//! The local frame, the field, the ground's height, the airspace and shortest ways through it.
 
 mod airspace;
+mod band;
+mod edges;
 mod field;
 mod frame;
+mod grid;
+mod ground;
 mod leg;
 mod plane;
 mod prescription;
+mod profile;
+mod rates;
 mod region;
 mod ring;
 mod site;
@@ -15,11 +21,17 @@ mod tiles;
 mod way;
 
 pub use airspace::Airspace;
+pub use band::{HeightBand, THINNEST_BAND_M};
+pub use edges::GroundEdges;
 pub use field::{Field, Plot};
 pub use frame::{Frame, LatLon};
+pub use grid::Grid;
+pub use ground::Ground;
 pub use leg::{Leg, PARALLEL_SINE, SEAM_M, SHORTEST_LEG_M};
 pub use plane::{Axes, Point, cross, distance_m, dot, heading_rad, turn_rad};
 pub use prescription::{Prescription, RateChange};
+pub use profile::ProfilePoint;
+pub use rates::Rates;
 pub use region::{HalfPlane, Region};
 pub use ring::{crosses_itself, is_scribble};
 pub use site::Site;

@@ -96,6 +96,8 @@ impl Camera {
                 gimbal_pitch_deg: self.gimbal_pitch_deg,
                 works_in_corners: tilt_deg == 0.0
                     && cell.width_m.hypot(cell.length_m) <= width_m.min(length_m),
+                needs_steady_speed: false,
+                lift_m: 0.0,
             },
         }
     }

@@ -5,7 +5,15 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use super::motion::{self, Motion};
-use super::{Autopilot, Corner, DjiApp, MotionKind, Payload, PhotoStops, Segment, Tuning, Vehicle};
+use super::wind::power_w;
+use super::{
+    Autopilot, Corner, Course, DjiApp, LONG_LEG_M, MotionKind, Pace, Payload, PhotoStops, Segment,
+    Tuning, Vehicle, Wind,
+};
+use crate::geometry::{Point, cross, distance_m, dot};
+
+/// A UAV that makes less than this against the wind cannot be relied on to come home.
+const LEAST_HEADWAY_MPS: f64 = 1.0;
 
 #[derive(Clone, Debug)]
 pub struct FlightModel {
@@ -19,6 +27,9 @@ pub struct FlightModel {
     pub work_items_per_m: f64,
     /// The MAVLink items that set the payload up as a sortie starts.
     pub setup_items: usize,
+    /// How far it flies straight before a leg of work and after it, so as to be at speed on it.
+    pub run_in_m: f64,
+    wind_mps: Point,
     motion: Arc<dyn Motion>,
 }
 
@@ -39,18 +50,30 @@ impl FlightModel {
             work_s_per_m: 0.0,
             work_items_per_m: 0.0,
             setup_items: 0,
+            run_in_m: 0.0,
+            wind_mps: Point::zero(),
         }
     }
 
     /// The vehicle at work with this payload.
-    pub fn carrying(vehicle: Vehicle, payload: &Payload) -> Self {
+    pub fn carrying(vehicle: Vehicle, payload: &Payload, wind: Wind) -> Self {
         let has_no_trigger = vehicle
             .dji()
             .is_some_and(|aircraft| aircraft.app == DjiApp::Fly);
-        let model = Self {
-            setup_items: usize::from(payload.gimbal_pitch_deg.is_some()),
-            ..Self::new(vehicle, payload.max_speed_mps)
-        };
+        let mut limit_mps = payload.max_speed_mps;
+        let mut model = Self::new(vehicle, limit_mps);
+        if payload.needs_steady_speed {
+            let upwind_mps = model.top_airspeed_mps() - wind.speed_mps;
+            limit_mps = limit_mps.min(upwind_mps.max(LEAST_HEADWAY_MPS));
+            model = Self::new(vehicle, limit_mps);
+            let flown = model.as_flown();
+            model.run_in_m = flown
+                .motion
+                .run_in_m(flown.vehicle.speed_mps, &flown.tuning);
+        }
+        model.setup_items =
+            usize::from(payload.gimbal_pitch_deg.is_some() || !payload.cell.is_photo());
+        model.wind_mps = wind.velocity_mps();
         model.stopping(has_no_trigger.then(|| PhotoStops::of(payload)))
     }
 
@@ -84,7 +107,12 @@ impl FlightModel {
         if self.is_as_flown() {
             self.clone()
         } else {
-            Self::new(self.vehicle.as_flown(), f64::INFINITY).stopping(self.photo_stops)
+            let flown = Self::new(self.vehicle.as_flown(), f64::INFINITY);
+            Self {
+                wind_mps: self.wind_mps,
+                ..flown
+            }
+            .stopping(self.photo_stops)
         }
     }
 
@@ -107,15 +135,28 @@ impl FlightModel {
         cornering(self) == cornering(other) && self.items_per_leg_end() == other.items_per_leg_end()
     }
 
+    /// Whether a slope or the wind slows the two alike.
+    pub fn slows_like(&self, other: &Self) -> bool {
+        let limits = |model: &Self| {
+            (
+                model.vehicle.speed_mps,
+                model.vehicle.autopilot,
+                model.tuning,
+                model.vehicle.endurance_s == 0.0,
+            )
+        };
+        limits(self) == limits(other)
+    }
+
     pub fn time_s(&self, segment: Segment) -> f64 {
         match segment {
             Segment::Takeoff { height_m } => self.motion.takeoff_s(height_m, &self.tuning),
-            Segment::Transit { length_m } => self.cruise_s(length_m),
-            Segment::Work { length_m } => {
+            Segment::Transit(course) => self.course_s(course),
+            Segment::Work(course) => {
                 let stops_s = self
                     .timed_stops()
-                    .map(|stops| stops.added_s(length_m, self));
-                self.cruise_s(length_m) + stops_s.unwrap_or(0.0)
+                    .map(|stops| stops.added_s(course.length_m(), self));
+                self.course_s(course) + stops_s.unwrap_or(0.0)
             }
             Segment::Climb { rise_m } => self.climb_s(rise_m),
             Segment::Turn(corner) => self.turn_s(corner),
@@ -129,6 +170,90 @@ impl FlightModel {
     #[inline]
     pub fn cruise_s(&self, length_m: f64) -> f64 {
         length_m / self.vehicle.speed_mps
+    }
+
+    fn course_s(&self, course: Course) -> f64 {
+        course.length_m() / self.vehicle.speed_mps.min(self.pace(course).speed_mps)
+    }
+
+    /// It keeps to its line and its speed over the ground, as far as its rates and its airspeed allow.
+    pub fn pace(&self, course: Course) -> Pace {
+        let (length_m, mut pace) = (course.length_m(), Pace::FREE);
+        if course.rise_m != 0.0 && length_m > 0.0 {
+            pace.speed_mps = self.motion.slope_share() * length_m / self.climb_s(course.rise_m);
+            pace.slope = course.rise_m / length_m;
+        }
+        if self.is_in_wind() && length_m > 0.0 {
+            let along = course.step / length_m;
+            let across_mps = cross(along, self.wind_mps).abs();
+            let headway_mps = self.motion.headway_mps(self.top_airspeed_mps(), across_mps);
+            let ground_mps = headway_mps + dot(along, self.wind_mps);
+            pace.speed_mps = pace.speed_mps.min(ground_mps.max(LEAST_HEADWAY_MPS));
+        }
+        pace
+    }
+
+    /// Where a leg changes only its slope.
+    pub fn bend(&self, before: Course, after: Course) -> Corner {
+        Corner {
+            paces: [self.pace(before), self.pace(after)],
+            ..Corner::new(before.length_m(), 0.0, after.length_m())
+        }
+    }
+
+    pub fn brakes_for(&self, corner: Corner) -> bool {
+        self.motion.brakes_for(corner)
+    }
+
+    /// Whether its mission sets the speed of each leg that is slower. The others slow by themselves.
+    pub fn is_told_its_pace(&self) -> bool {
+        self.vehicle.autopilot == Autopilot::Px4
+    }
+
+    /// How many seconds of its endurance a course takes beyond the time that it is flown in. Neither
+    /// the wind nor a descent is ever credited.
+    pub fn extra_drain_s(&self, course: Course, time_s: f64) -> f64 {
+        if time_s <= 0.0
+            || course.step == Point::zero()
+            || course.rise_m <= 0.0 && !self.is_in_wind()
+        {
+            return 0.0;
+        }
+        let airspeed_mps = distance_m(course.step / time_s, self.wind_mps);
+        let still_w = power_w(course.length_m() / time_s, 0.0);
+        time_s * (power_w(airspeed_mps, course.rise_m / time_s) / still_w - 1.0).max(0.0)
+    }
+
+    /// At most how many times its drain in still air a level flight takes.
+    pub fn worst_wind_factor(&self) -> f64 {
+        if !self.is_in_wind() {
+            return 1.0;
+        }
+        let factor = |step: Point| {
+            let course = Course { step, rise_m: 0.0 };
+            let time_s = self.course_s(course);
+            (time_s + self.extra_drain_s(course, time_s)) / self.cruise_s(course.length_m())
+        };
+        factor(self.wind_mps).max(factor(-self.wind_mps))
+    }
+
+    pub fn is_in_wind(&self) -> bool {
+        self.wind_mps != Point::zero()
+    }
+
+    pub fn strongest_wind_mps(&self) -> f64 {
+        self.top_airspeed_mps() - LEAST_HEADWAY_MPS
+    }
+
+    fn top_airspeed_mps(&self) -> f64 {
+        self.tuning.max_airspeed_mps.max(self.vehicle.speed_mps)
+    }
+
+    /// What flying a transit this much higher adds: the way up, the way down, and a stop for each.
+    pub fn lift_s(&self, rise_m: f64) -> f64 {
+        let corner = Corner::new(LONG_LEG_M, FRAC_PI_2, LONG_LEG_M);
+        let stop_s = self.time_s(Segment::LayerChange(corner)) - self.turn_s(corner);
+        self.climb_s(rise_m) + self.climb_s(-rise_m) + 2.0 * stop_s
     }
 
     /// What a corner adds to the time at cruise speed. It is the same flown either way.

@@ -1,11 +1,11 @@
-//! What a leg of work does. The planners know no more of a camera than this.
+//! What a leg of work does. The planners know no more of a camera or a sprayer than this.
 
 use crate::geometry::{Leg, Point};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Payload {
     pub cell: Cell,
-    /// Any faster and photos are due too often, or blur.
+    /// Any faster and photos are due too often or blur, or the pump falls behind.
     pub max_speed_mps: f64,
     /// The least time from one trigger to the next.
     pub min_interval_s: f64,
@@ -13,9 +13,13 @@ pub struct Payload {
     pub gimbal_pitch_deg: Option<f64>,
     /// Whether a photo holds its cell at any heading, so that one can serve both legs of a corner.
     pub works_in_corners: bool,
+    /// Whether the UAV must be at its speed from a leg's start to its end.
+    pub needs_steady_speed: bool,
+    /// How much higher than the work a flight that leaves the field is.
+    pub lift_m: f64,
 }
 
-/// The ground that one photo accounts for: its footprint less the overlap.
+/// The ground that one photo accounts for: its footprint less the overlap. A sprayer's has no length.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cell {
     /// Across the lane, and so the distance between lanes.
@@ -25,6 +29,10 @@ pub struct Cell {
 }
 
 impl Cell {
+    pub fn is_photo(self) -> bool {
+        self.length_m > 0.0
+    }
+
     /// The corners, anticlockwise, of the strip that a survey leg accounts for, grown by `margin_m`.
     pub fn corners(self, leg: &Leg, margin_m: f64) -> [Point; 4] {
         leg.corners(

@@ -1,5 +1,7 @@
 //! The parts that a sortie is made of, as a flight model prices them.
 
+use crate::geometry::{Leg, Point, dot};
+
 /// Long enough for any vehicle to reach its speed.
 pub const LONG_LEG_M: f64 = 1e6;
 
@@ -7,10 +9,11 @@ pub const LONG_LEG_M: f64 = 1e6;
 pub enum Segment {
     /// From lift-off to a hover at this height.
     Takeoff { height_m: f64 },
-    /// Level flight at cruise speed. What slowing down costs is in the corners at its ends.
-    Transit { length_m: f64 },
+    /// Flight at cruise speed, or what the slope and the wind leave of it. What slowing down costs
+    /// is in the corners at its ends.
+    Transit(Course),
     /// The same with the payload running.
-    Work { length_m: f64 },
+    Work(Course),
     /// Straight up, or down if negative.
     Climb { rise_m: f64 },
     /// A corner that is flown through.
@@ -38,12 +41,57 @@ impl Segment {
     }
 }
 
-/// Where two level legs meet. A length of 0 stands for a hover.
+/// A straight flight over the ground.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Course {
+    pub step: Point,
+    pub rise_m: f64,
+}
+
+/// How a leg is flown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pace {
+    /// The most that its slope and the wind allow over the ground.
+    pub speed_mps: f64,
+    pub slope: f64,
+}
+
+impl Course {
+    pub fn level(leg: &Leg) -> Self {
+        Self {
+            step: leg.to - leg.from,
+            rise_m: 0.0,
+        }
+    }
+
+    pub fn length_m(self) -> f64 {
+        dot(self.step, self.step).sqrt()
+    }
+
+    pub fn reversed(self) -> Self {
+        Self {
+            step: -self.step,
+            rise_m: -self.rise_m,
+        }
+    }
+}
+
+impl Pace {
+    /// Level, in still air.
+    pub const FREE: Self = Self {
+        speed_mps: f64::INFINITY,
+        slope: 0.0,
+    };
+}
+
+/// Where two legs meet. A length of 0 stands for a hover.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Corner {
     pub before_m: f64,
     pub turn_rad: f64,
     pub after_m: f64,
+    /// Before it and after it.
+    pub paces: [Pace; 2],
 }
 
 impl Corner {
@@ -52,11 +100,21 @@ impl Corner {
             before_m,
             turn_rad,
             after_m,
+            paces: [Pace::FREE; 2],
         }
     }
 
     /// The end of a leg that stops in a hover, or starts from one.
     pub fn at_rest(length_m: f64) -> Self {
         Self::new(length_m, 0.0, 0.0)
+    }
+
+    /// The same two legs if the UAV comes to rest between them.
+    pub fn parted(self) -> [Self; 2] {
+        let [before, after] = self.paces;
+        [(self.before_m, before), (self.after_m, after)].map(|(length_m, pace)| Self {
+            paces: [pace; 2],
+            ..Self::at_rest(length_m)
+        })
     }
 }

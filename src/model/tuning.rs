@@ -14,6 +14,8 @@ pub struct Tuning {
     pub corner_gain: f64,
     /// The autopilot flies no faster, whatever the mission asks.
     pub max_speed_mps: f64,
+    /// The most that it makes through the air, unless it cruises faster.
+    pub max_airspeed_mps: f64,
     pub climb_rate_mps: f64,
     pub descent_rate_mps: f64,
     pub land_rate_mps: f64,
@@ -30,6 +32,7 @@ pub struct TuningKeys {
     pub acceptance_radius_m: Option<f64>,
     pub corner_gain: Option<f64>,
     pub max_speed_mps: Option<f64>,
+    pub max_airspeed_mps: Option<f64>,
     pub climb_rate_mps: Option<f64>,
     pub descent_rate_mps: Option<f64>,
     pub land_rate_mps: Option<f64>,
@@ -37,7 +40,7 @@ pub struct TuningKeys {
 }
 
 impl Tuning {
-    /// The defaults of PX4 1.17 and ArduCopter 4.6, and what is assumed of DJI's aircraft.
+    /// The defaults of PX4 1.17 and ArduCopter 4.6, but for PX4's radius, and what is assumed of the airframes.
     pub fn stock(autopilot: Autopilot) -> Self {
         let px4 = Self {
             accel_mps2: 3.0,
@@ -46,6 +49,7 @@ impl Tuning {
             acceptance_radius_m: 2.5,
             corner_gain: 0.5,
             max_speed_mps: 12.0,
+            max_airspeed_mps: 15.0,
             climb_rate_mps: 3.0,
             descent_rate_mps: 1.5,
             land_rate_mps: 0.7,
@@ -59,6 +63,8 @@ impl Tuning {
                 acceptance_radius_m: 2.0,
                 // A mission's speed command replaces its own limit.
                 max_speed_mps: f64::INFINITY,
+                // What its simulator's quadcopter makes at the stock lean of 30°, where PX4's is 45°.
+                max_airspeed_mps: 10.0,
                 climb_rate_mps: 2.5,
                 land_rate_mps: 0.5,
                 ..px4
@@ -85,6 +91,7 @@ impl TuningKeys {
             acceptance_radius_m: self.acceptance_radius_m.or(common.acceptance_radius_m),
             corner_gain: self.corner_gain.or(common.corner_gain),
             max_speed_mps: self.max_speed_mps.or(common.max_speed_mps),
+            max_airspeed_mps: self.max_airspeed_mps.or(common.max_airspeed_mps),
             climb_rate_mps: self.climb_rate_mps.or(common.climb_rate_mps),
             descent_rate_mps: self.descent_rate_mps.or(common.descent_rate_mps),
             land_rate_mps: self.land_rate_mps.or(common.land_rate_mps),
@@ -101,6 +108,7 @@ impl TuningKeys {
                 .unwrap_or(stock.acceptance_radius_m),
             corner_gain: self.corner_gain.unwrap_or(stock.corner_gain),
             max_speed_mps: self.max_speed_mps.unwrap_or(stock.max_speed_mps),
+            max_airspeed_mps: self.max_airspeed_mps.unwrap_or(stock.max_airspeed_mps),
             climb_rate_mps: self.climb_rate_mps.unwrap_or(stock.climb_rate_mps),
             descent_rate_mps: self.descent_rate_mps.unwrap_or(stock.descent_rate_mps),
             land_rate_mps: self.land_rate_mps.unwrap_or(stock.land_rate_mps),

@@ -30,7 +30,12 @@ impl<'a> Airspaces<'a> {
     /// Its walls leave room for a track that runs `corner_cut_m` off its path.
     pub fn over(site: &'a Site, settings: &'a Settings, corner_cut_m: f64) -> Result<Self> {
         let (rules, cell) = (settings.airspace, settings.payload().cell);
-        let tolerance_m = (cell.width_m.min(cell.length_m) / 25.0).min(0.4);
+        let side_m = if cell.is_photo() {
+            cell.width_m.min(cell.length_m)
+        } else {
+            cell.width_m
+        };
+        let tolerance_m = (side_m / 25.0).min(0.4);
         let pieces = Airspace::pieces(
             site,
             rules.holes == Holes::Avoid,

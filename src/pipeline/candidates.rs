@@ -4,17 +4,18 @@ use geo::{Area, BooleanOps};
 
 use super::Order;
 use super::airspaces::Airspaces;
-use super::fleet::PlacedUav;
+use super::fleet::{HeldBack, PlacedUav};
 use super::pattern::{OpenPass, Pattern};
 use super::separation::Separation;
+use super::spraying::SprayJob;
 use crate::Result;
 use crate::coverage::{self, Left};
 use crate::deconflict::{Schedule, UavSorties};
 use crate::error::refuse;
 use crate::geometry::{Airspace, Leg};
 use crate::limits::MAX_SORTIES;
-use crate::routing::{Route, Routes, Task};
-use crate::trajectory::{Timelines, airborne_s, makespan_s};
+use crate::routing::{Hills, Route, Routes, Task, Ways};
+use crate::trajectory::{Timelines, drain_s, makespan_s};
 
 /// A leg along an obstacle's edge covers half a lane width past it. This share of a lane leaves room for bends.
 const REACH: f64 = 0.48;
@@ -22,6 +23,8 @@ const REACH: f64 = 0.48;
 const ESTIMATE_SLACK_S: f64 = 10.0;
 /// Routes that turn out too long for a battery are planned again with less of it, this often.
 const MOST_REPLANS: usize = 5;
+/// Over hills it can be too long by this share besides.
+const HILLY_SLACK: f64 = 0.05;
 const SAME_AREA_M2: f64 = 1.0;
 
 pub struct Candidates<'a> {
@@ -30,6 +33,8 @@ pub struct Candidates<'a> {
     pub airspaces: &'a Airspaces<'a>,
     pub fleet: &'a [PlacedUav<'a>],
     pub pattern: &'a Pattern,
+    pub hills: Option<&'a Hills<'a>>,
+    pub spray: Option<&'a SprayJob>,
 }
 
 /// A route for each UAV of the fleet.
@@ -42,51 +47,66 @@ struct Candidate {
 
 impl Candidates<'_> {
     pub fn best(&self, open: &[OpenPass]) -> Result<Timelines> {
-        let mut held_back_s = 0.0;
+        let mut held_back = HeldBack::default();
         for _ in 0..=MOST_REPLANS {
-            let candidates = self.most_complete(self.candidates(open, held_back_s)?, open);
-            let mut sorties = Vec::new();
-            for candidate in &candidates {
-                sorties.push((candidate.makespan_s, self.sorties(&candidate.routes)?));
-            }
-            // The search does not know of holds for the camera. A rival that overruns just drops out.
-            match sorties.first().map_or(0.0, |(_, own)| overrun_s(own)) {
-                ..=0.0 => return self.first_to_land(&sorties),
-                overrun_s => held_back_s += 1.5 * overrun_s + 1.0,
-            }
+            let candidates = self.most_complete(self.candidates(open, held_back)?, open);
+            let Some((first, rivals)) = candidates.split_first() else {
+                return Ok(Vec::new());
+            };
+            // The search knows neither holds for the camera nor the exact ground. A rival that overruns just drops out.
+            let own = self.sorties(&first.routes)?;
+            let Some(overrun) = overrun(&own) else {
+                return self.first_to_land(own, rivals);
+            };
+            held_back.time_s += 1.5 * overrun.time_s + 1.0;
+            held_back.items += 1.5 * overrun.items;
         }
         refuse!(
             Infeasible,
-            "no sorties were found that fit the batteries: check vehicle.endurance_s and camera.min_interval_s"
+            "no sorties were found that fit the batteries: check vehicle.endurance_s, vehicle.max_mission_items and camera.min_interval_s"
         );
     }
 
-    /// Each candidate comes with its time if nobody gave way.
-    fn first_to_land(&self, candidates: &[(f64, Vec<UavSorties>)]) -> Result<Timelines> {
+    fn first_to_land(&self, own: Vec<UavSorties>, rivals: &[Candidate]) -> Result<Timelines> {
         let rank = |it: &Schedule| (it.concessions, makespan_s(&it.timelines).to_bits());
-        let (mut best, mut refusal) = (None::<Schedule>, None);
-        for (unhindered_s, fleet) in candidates {
+        let (scheduler, share) = (
+            self.separation.scheduler(),
+            self.hills.map_or(1.0, |_| 1.0 - HILLY_SLACK),
+        );
+        let mut best = scheduler.schedule(&own);
+        for rival in rivals {
             // Giving way only adds time, so most candidates lose without a timeline.
-            let is_beaten = best.as_ref().is_some_and(|best| {
+            let is_beaten = best.as_ref().is_ok_and(|best| {
                 best.concessions == 0
-                    && self.order.start_s + unhindered_s
+                    && self.order.start_s + share * rival.makespan_s
                         > makespan_s(&best.timelines) + ESTIMATE_SLACK_S
             });
-            if !is_beaten && overrun_s(fleet) <= 0.0 {
-                match self.separation.scheduler().schedule(fleet) {
-                    Ok(schedule) => best = best.into_iter().chain([schedule]).min_by_key(rank),
-                    Err(error) => refusal = refusal.or(Some(error)),
-                }
+            if !is_beaten
+                && let Ok(fleet) = self.sorties(&rival.routes)
+                && overrun(&fleet).is_none()
+                && let Ok(schedule) = scheduler.schedule(&fleet)
+                && best
+                    .as_ref()
+                    .map_or(true, |best| rank(&schedule) < rank(best))
+            {
+                best = Ok(schedule);
             }
         }
-        match (best, refusal) {
-            (None, Some(error)) => Err(error),
-            (best, _) => Ok(best.map_or(Vec::new(), |best| best.timelines)),
-        }
+        best.map(|best| best.timelines)
+    }
+
+    fn ways<'w>(&'w self, airspace: &'w Airspace) -> Ways<'w> {
+        let spraying = self.spray.map(|spray| &spray.spraying);
+        Ways::new(
+            airspace,
+            self.order.settings.payload().cell,
+            self.hills,
+            spraying,
+        )
     }
 
     /// Each piece of airspace is a task of its own, for the UAVs whose homes are in it.
-    fn candidates(&self, open: &[OpenPass], held_back_s: f64) -> Result<Vec<Candidate>> {
+    fn candidates(&self, open: &[OpenPass], held_back: HeldBack) -> Result<Vec<Candidate>> {
         let cell = self.order.settings.payload().cell;
         let (mut unassigned, mut pieces) = (open.to_vec(), Vec::new());
         for (piece, airspace) in self.airspaces.pieces.iter().enumerate() {
@@ -102,7 +122,7 @@ impl Candidates<'_> {
                     OpenPass { ground, ..*rest }
                 };
                 let own = unassigned.iter_mut().map(take).collect();
-                pieces.push((self.options(own, airspace, &uavs, held_back_s)?, uavs));
+                pieces.push((self.options(own, airspace, &uavs, held_back)?, uavs));
             }
         }
         // The nth candidate takes each piece's nth option, or its last.
@@ -136,10 +156,10 @@ impl Candidates<'_> {
         open: Vec<OpenPass>,
         airspace: &Airspace,
         uavs: &[usize],
-        held_back_s: f64,
+        held_back: HeldBack,
     ) -> Result<Vec<Routes>> {
         let (settings, cell) = (&self.order.settings, self.order.settings.payload().cell);
-        let air = self.separation.air.as_ref();
+        let (air, ways) = (self.separation.air.as_ref(), self.ways(airspace));
 
         let fleet: Vec<_> = uavs
             .iter()
@@ -147,8 +167,8 @@ impl Candidates<'_> {
                 self.fleet[uav].for_routing(
                     self.order.start_s,
                     air.map(|air| air.spacing),
-                    held_back_s,
-                    airspace,
+                    held_back,
+                    &ways,
                 )
             })
             .collect();
@@ -162,17 +182,26 @@ impl Candidates<'_> {
                 effort: settings.effort,
                 air: air.filter(|air| air.spacing.margin_s > 0.0),
                 works_in_corners: settings.payload().works_in_corners,
-                ..Task::new(open.ground, airspace, cell, fleet.clone())
+                ..Task::new(open.ground, &ways, cell, fleet.clone())
             };
             (left.map(|(id, leg)| (owner(id), *leg)).collect(), task)
         };
         let passes: Vec<_> = open.into_iter().map(pass).collect();
         coverage::check_sorties(passes.iter().map(|(_, task)| task))?;
-        match passes.as_slice() {
-            [(_, task)] if self.order.left.is_none() => {
+        match (passes.as_slice(), self.spray) {
+            ([(_, task)], Some(spray)) => {
+                let own = spray
+                    .lanes
+                    .legs
+                    .iter()
+                    .filter(|(_, leg)| airspace.contains((leg.from + leg.to) / 2.0));
+                let legs = own.map(|(id, leg)| (id.as_ref().and_then(owner), *leg));
+                Ok(vec![coverage::route_as_laid(&legs.collect(), task)])
+            }
+            ([(_, task)], None) if self.order.left.is_none() => {
                 coverage::candidates(settings.planner, task)
             }
-            passes => Ok(vec![coverage::resume(passes)]),
+            (passes, _) => Ok(vec![coverage::resume(passes)]),
         }
     }
 
@@ -204,7 +233,7 @@ impl Candidates<'_> {
         }
         let fleet = self.fleet.iter().zip(routes).map(|(uav, route)| {
             let airspace = &self.airspaces.pieces[uav.home_entry.piece];
-            let paths = uav.paths(route, airspace)?;
+            let paths = uav.paths(route, &self.ways(airspace))?;
             Ok(UavSorties {
                 id: &uav.start.id,
                 free_s: uav.ready_s(self.order.start_s),
@@ -216,13 +245,19 @@ impl Candidates<'_> {
     }
 }
 
-/// By how much the worst sortie with work outlasts its battery.
-fn overrun_s(fleet: &[UavSorties]) -> f64 {
-    let working = fleet
+/// By how much the worst sorties with work outlast their batteries and their missions' items, if any does.
+fn overrun(fleet: &[UavSorties]) -> Option<HeldBack> {
+    let mut worst = HeldBack::default();
+    for path in fleet
         .iter()
         .flat_map(|uav| &uav.paths)
-        .filter(|path| path.has_work());
-    working
-        .map(|path| airborne_s(&path.timeline(0.0)) - path.usable_s)
-        .fold(0.0, f64::max)
+        .filter(|path| path.has_work())
+    {
+        let timeline = path.timeline(0.0);
+        worst.time_s = worst.time_s.max(drain_s(&timeline) - path.usable_s);
+        if !path.has_plain_items() {
+            worst.items = worst.items.max(path.excess_items(&timeline) as f64);
+        }
+    }
+    (worst.time_s + worst.items > 0.0).then_some(worst)
 }

@@ -1,4 +1,4 @@
-//! A UAV placed in the airspace: what the planners need to know of it, and the paths that it flies.
+//! A UAV placed in the airspace: what the planners need to know of it.
 
 use std::f64::consts::PI;
 
@@ -9,11 +9,10 @@ use super::airspaces::{Airspaces, EntryPoint};
 use crate::Result;
 use crate::config::Settings;
 use crate::error::refuse;
-use crate::geometry::{Airspace, LatLon, Leg, Point, distance_m};
-use crate::model::{Autopilot, Corner, FlightModel, MotionKind, Payload, Segment};
+use crate::geometry::{Ground, LatLon, Point, distance_m};
+use crate::model::{Autopilot, Corner, FlightModel, MotionKind, Payload, Segment, Sprayer};
 use crate::plan::Warning;
-use crate::routing::{Allowance, Route, RoutedUav, Spacing, Ways, quickest_way};
-use crate::trajectory::SortiePath;
+use crate::routing::{Allowance, RoutedUav, Spacing, Ways};
 
 /// An airborne UAV this near to its home, with nothing to do, lands at once.
 const OVER_HOME_M: f64 = 3.0;
@@ -27,16 +26,36 @@ const ROUNDING_S: f64 = 0.05;
 /// The search prices the corners of a lane that it has cut by the pieces' lengths, not the whole's.
 const CUT_LANES_S: f64 = 2.0;
 
+/// The search prices hills from a sketch. A sortie plans on these shares of its battery and its items.
+const HILLY_BATTERY: f64 = 0.975;
+const HILLY_ITEMS: f64 = 0.9;
+/// A way over hills seldom takes more than this many times the level one.
+const WORST_HILLS: f64 = 3.0;
+/// Of a tank, for the rounding of positions.
+const TANK_SHARE: f64 = 0.9995;
+
+/// What each sortie keeps free besides, after a search whose sorties turned out too long.
+#[derive(Clone, Copy, Default)]
+pub struct HeldBack {
+    pub time_s: f64,
+    pub items: f64,
+}
+
 pub struct PlacedUav<'a> {
     pub start: &'a UavStart,
     pub model: FlightModel,
     pub home: Point,
+    /// Its height above the sea; 0 on level ground.
+    pub home_m: f64,
     pub home_entry: EntryPoint,
     /// Where it is and how high, and its entry there.
     aloft: Option<(Point, f64, EntryPoint)>,
-    altitude_m: f64,
-    payload: Payload,
-    own_metres: Point,
+    pub altitude_m: f64,
+    pub payload: Payload,
+    sprayer: Option<Sprayer>,
+    /// How much higher than its home the ground is where it starts.
+    start_ground_m: f64,
+    pub own_metres: Point,
     /// Some ground is so far from its home that a sortie there is nearly all transit.
     is_short_of_range: bool,
 }
@@ -45,6 +64,7 @@ impl<'a> PlacedUav<'a> {
     pub fn new(
         start: &'a UavStart,
         home: LatLon,
+        ground: Option<&Ground>,
         airspaces: &Airspaces,
         settings: &Settings,
         warnings: &mut Vec<Warning>,
@@ -52,7 +72,10 @@ impl<'a> PlacedUav<'a> {
         let (id, frame) = (&start.id, airspaces.site.frame);
         let home = frame.to_local(home);
         let home_entry = airspaces.entry(home);
-        let mut aloft = None;
+        let elevation_m =
+            |at, what: String| ground.map_or(Ok(0.0), |it| it.known_height_m(at, &what));
+        let home_m = elevation_m(home, format!("the home of {id}"))?;
+        let (mut aloft, mut start_ground_m) = (None, 0.0);
         if let Some((position, height_m)) = start.aloft {
             frame.check_reaches(position, id)?;
             let at = frame.to_local(position);
@@ -72,10 +95,11 @@ impl<'a> PlacedUav<'a> {
                 );
             }
             aloft = Some((at, height_m, entry));
+            start_ground_m = elevation_m(at, id.clone())? - home_m;
         }
         let model = settings.model_of(id);
         let checks = model.vehicle.autopilot.trigger_checks();
-        let altitude_m = settings.imaging().altitude_m;
+        let altitude_m = settings.work_altitude_m();
         let far_m = FAR_SHARE * model.reach_m(altitude_m);
         let mut corners = airspaces.site.ground.coords_iter();
         Ok(Self {
@@ -84,20 +108,22 @@ impl<'a> PlacedUav<'a> {
             model,
             own_metres: frame.origin().metres_on_sphere(checks.earth_radius_m),
             payload: settings.payload(),
+            sprayer: settings.sprayer(),
+            start_ground_m,
             home,
+            home_m,
             home_entry,
             aloft,
             altitude_m,
         })
     }
 
-    /// `held_back_s` is kept free in each sortie, besides what is always.
     pub fn for_routing(
         &self,
         now_s: f64,
         spacing: Option<Spacing>,
-        held_back_s: f64,
-        airspace: &Airspace,
+        held_back: HeldBack,
+        ways: &Ways,
     ) -> RoutedUav {
         let (model, vehicle) = (&self.model, self.model.vehicle);
         let landing_s = |height_m| model.time_s(Segment::vertical(height_m, 0.0));
@@ -106,43 +132,62 @@ impl<'a> PlacedUav<'a> {
         } else {
             CUT_LANES_S
         };
-        let allowance =
-            |from: Point, entry: EntryPoint, height_m: f64, charge: f64, swap_s: f64| {
-                let escapes_m = [
-                    distance_m(from, entry.at),
-                    distance_m(self.home, self.home_entry.at),
-                ];
-                let escapes = || escapes_m.iter().filter(|&&length_m| length_m > 0.0);
-                let climb = Segment::vertical(height_m, self.altitude_m);
-                let escape_s = |&length_m: &f64| {
-                    model.cruise_s(length_m)
-                        + model.time_s(Segment::Halt(Corner::new(length_m, PI, length_m)))
-                };
-                let fixed_s = model.time_s(climb)
-                    + landing_s(self.altitude_m)
-                    + escapes().map(escape_s).sum::<f64>();
-                let fixed_items = FIXED_ITEMS
-                    + model.setup_items
-                    + escapes().count()
-                    + usize::from(height_m > 0.0)
-                    + usize::from(vehicle.autopilot == Autopilot::Ardupilot);
-                let items = vehicle.item_limit().saturating_sub(fixed_items);
-                let (spare_s, spare_items) = spacing.map_or((0.0, 0), |spacing| {
-                    (spacing.allowance_s(model), GIVE_WAY_ITEMS.min(items / 8))
-                });
-                let spare_s = if self.is_short_of_range { 0.0 } else { spare_s };
-                Allowance {
-                    flight_s: model.usable_s(charge) - fixed_s - spare_s - slack_s - held_back_s,
-                    items: if vehicle.item_limit() == usize::MAX {
-                        f64::INFINITY
-                    } else {
-                        (items - spare_items) as f64
-                    },
-                    overhead_s: swap_s + fixed_s,
-                }
+        let (battery_share, item_share, worst_hills) = match ways.hills {
+            Some(_) => (HILLY_BATTERY, HILLY_ITEMS, WORST_HILLS),
+            None => (1.0, 1.0, 1.0),
+        };
+        let allowance = |sortie: usize| {
+            let (from, height_m, entry) = self.start_of(sortie);
+            let (charge, swap_s, ground_m, load_l) = match sortie {
+                0 => (
+                    self.start.battery,
+                    0.0,
+                    self.start_ground_m,
+                    self.start.load_l,
+                ),
+                _ => (1.0, vehicle.swap_s, 0.0, None),
             };
-        let (at, height_m, entry) = self.aloft.unwrap_or((self.home, 0.0, self.home_entry));
-        let first = allowance(at, entry, height_m, self.start.battery, 0.0);
+            let escapes_m = [
+                distance_m(from, entry.at),
+                distance_m(self.home, self.home_entry.at),
+            ];
+            let escapes = || escapes_m.iter().filter(|&&length_m| length_m > 0.0);
+            let climb = Segment::vertical(height_m, ground_m + self.altitude_m);
+            let escape_s = |&length_m: &f64| {
+                model.cruise_s(length_m)
+                    + model.time_s(Segment::Halt(Corner::new(length_m, PI, length_m)))
+            };
+            let fixed_s = model.time_s(climb)
+                + landing_s(self.altitude_m)
+                + escapes().map(escape_s).sum::<f64>();
+            let fixed_items = FIXED_ITEMS
+                + model.setup_items
+                + escapes().count()
+                + usize::from(height_m != 0.0)
+                + usize::from(vehicle.autopilot == Autopilot::Ardupilot);
+            let items = vehicle.item_limit().saturating_sub(fixed_items);
+            let (spare_s, spare_items) = spacing.map_or((0.0, 0), |spacing| {
+                (spacing.allowance_s(model), GIVE_WAY_ITEMS.min(items / 8))
+            });
+            let spare_s = if self.is_short_of_range { 0.0 } else { spare_s };
+            Allowance {
+                flight_s: battery_share * model.usable_s(charge)
+                    - fixed_s
+                    - spare_s
+                    - slack_s
+                    - held_back.time_s,
+                work_m: self.sprayer.map_or(f64::INFINITY, |it| {
+                    TANK_SHARE * it.lasts_m(load_l.unwrap_or(it.tank_l))
+                }),
+                items: if vehicle.item_limit() == usize::MAX {
+                    f64::INFINITY
+                } else {
+                    item_share * (items - spare_items) as f64 - held_back.items
+                },
+                overhead_s: swap_s + fixed_s,
+            }
+        };
+        let (_, height_m, entry) = self.start_of(0);
         let mut routed = RoutedUav {
             start: entry.at,
             home: self.home_entry.at,
@@ -150,14 +195,12 @@ impl<'a> PlacedUav<'a> {
             class: 0,
             ready_s: self.ready_s(now_s) - now_s,
             idle_s: landing_s(height_m),
-            first,
-            later: allowance(self.home, self.home_entry, 0.0, 1.0, vehicle.swap_s),
+            first: allowance(0),
+            later: allowance(1),
+            worst_toll: worst_hills * model.worst_wind_factor(),
         };
         if self.aloft.is_some() && !self.is_over_home() {
-            routed.idle_s = routed.sortie_s(
-                0,
-                routed.cost_of(0, &[], &mut Ways::new(airspace, self.payload.cell)),
-            );
+            routed.idle_s = routed.sortie_s(0, routed.cost_of(0, &[], &mut ways.clone()));
         }
         routed
     }
@@ -170,67 +213,13 @@ impl<'a> PlacedUav<'a> {
         }
     }
 
-    /// A path for each sortie that leaves the ground, or is off it already.
-    pub fn paths(&self, route: &Route, airspace: &Airspace) -> Result<Vec<SortiePath>> {
-        let sorties = route
-            .iter()
-            .enumerate()
-            .filter(|(sortie, legs)| !legs.is_empty() || *sortie == 0 && self.aloft.is_some());
-        sorties
-            .map(|(sortie, legs)| self.path(sortie, legs, airspace))
-            .collect()
+    /// Where a sortie starts and how high, and its entry there.
+    pub fn start_of(&self, sortie: usize) -> (Point, f64, EntryPoint) {
+        let aloft = self.aloft.filter(|_| sortie == 0);
+        aloft.unwrap_or((self.home, 0.0, self.home_entry))
     }
 
-    fn path(&self, sortie: usize, legs: &[Leg], airspace: &Airspace) -> Result<SortiePath> {
-        let (from, height_m, entry) =
-            self.aloft
-                .filter(|_| sortie == 0)
-                .unwrap_or((self.home, 0.0, self.home_entry));
-        let is_landing = legs.is_empty() && self.is_over_home();
-        let mut path = SortiePath::new(
-            if is_landing { self.home } else { from },
-            height_m,
-            self.altitude_m,
-            self.model.clone(),
-        );
-        path.own_metres = self.own_metres;
-        path.usable_s = self
-            .model
-            .usable_s(if sortie == 0 { self.start.battery } else { 1.0 });
-        path.swap_s = if sortie == 0 {
-            0.0
-        } else {
-            self.model.vehicle.swap_s
-        };
-        if is_landing {
-            return Ok(path);
-        }
-        let mut at = entry.at;
-        path.fly_to(at);
-        for leg in legs.iter().map(Some).chain([None]) {
-            let to = leg.map_or(self.home_entry.at, |leg| leg.from);
-            let Some(corners) = quickest_way(at, to, airspace, &self.model, &mut 0) else {
-                refuse!(
-                    Infeasible,
-                    "{} has no way between two of its legs",
-                    self.start.id
-                );
-            };
-            corners
-                .into_iter()
-                .chain([to])
-                .for_each(|corner| path.fly_to(corner));
-            if let Some(leg) = leg {
-                path.survey_to(leg.to);
-                at = leg.to;
-            }
-        }
-        path.fly_to(self.home);
-        path.plan_photos(&self.payload);
-        Ok(path)
-    }
-
-    fn is_over_home(&self) -> bool {
+    pub fn is_over_home(&self) -> bool {
         self.aloft
             .is_some_and(|(at, ..)| distance_m(at, self.home) < OVER_HOME_M)
     }

@@ -53,7 +53,7 @@ pub fn homes(
     let reaches_m = fleet.iter().map(|uav| {
         settings
             .model_of(&uav.id)
-            .reach_m(settings.imaging().altitude_m)
+            .reach_m(settings.work_altitude_m())
     });
     let is_needed = fleet.iter().any(|uav| uav.home.is_none());
     let choice = HomeChoice::new(airspaces, reaches_m.fold(0.0, f64::max)).filter(|_| is_needed);

@@ -24,9 +24,11 @@ pub struct UavStart {
     pub id: String,
     /// None gives it a home at the field's edge.
     pub home: Option<LatLon>,
-    /// Its position and height, if it is airborne.
+    /// Its position and its height above home, which is never 0, if it is airborne.
     pub aloft: Option<(LatLon, f64)>,
     pub battery: f64,
+    /// What is left in the tank of a sprayer in the air. None if it can be filled.
+    pub load_l: Option<f64>,
     /// The earliest that it can take off, on the mission clock.
     pub ready_s: f64,
     pub lost: bool,
@@ -42,6 +44,7 @@ impl UavStart {
             home,
             aloft: None,
             battery: 1.0,
+            load_l: None,
             ready_s: 0.0,
             lost: false,
             is_silent: false,

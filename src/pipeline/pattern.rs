@@ -24,6 +24,7 @@ pub struct Pattern {
     /// The lanes' direction, if it is fixed. In a cross-hatch, that of the first pass.
     sweep: Option<Axes>,
     is_crossed: bool,
+    is_spraying: bool,
     frame: Frame,
 }
 
@@ -34,6 +35,7 @@ impl Pattern {
         Self {
             sweep: given.or_else(|| settings.cross_hatch.then(|| long_side(ground))),
             is_crossed: settings.cross_hatch,
+            is_spraying: settings.is_spraying(),
             frame,
         }
     }
@@ -48,7 +50,9 @@ impl Pattern {
             false => &[(Pass::Both, self.sweep)],
         };
         let open = |&(pass, sweep): &(Pass, _)| {
-            let strips = explored.iter().filter(|strip| strip.pass.serves(pass));
+            let strips = explored
+                .iter()
+                .filter(|strip| strip.pass.serves(pass) && strip.is_sprayed() == self.is_spraying);
             let ground = unexplored(ground, strips, self.frame);
             OpenPass {
                 pass,

@@ -2,7 +2,7 @@
 
 use super::{Order, UavStart};
 use crate::deconflict::{self, Stray};
-use crate::geometry::{Cylinder, Frame, Leg, Stretch};
+use crate::geometry::{Cylinder, Frame, Ground, Leg, Stretch};
 use crate::model::FlightModel;
 use crate::plan::Warning;
 use crate::routing::{SharedAir, Spacing};
@@ -12,6 +12,8 @@ use crate::trajectory::{SortiePath, TimedPoint, Timelines};
 const HEIGHT_ERROR_M: f64 = 1.0;
 /// A higher layer costs more than a wait.
 const MOST_LAYERS: usize = 6;
+/// Over hills they are thicker, and transits need room under the ceiling to bridge valleys.
+const MOST_HILLY_LAYERS: usize = 4;
 
 pub struct Separation<'a> {
     order: &'a Order,
@@ -23,7 +25,7 @@ pub struct Separation<'a> {
 }
 
 impl<'a> Separation<'a> {
-    pub fn of(order: &'a Order, frame: Frame) -> Self {
+    pub fn of(order: &'a Order, frame: Frame, ground: Option<&Ground>) -> Self {
         let (settings, rules) = (&order.settings, order.settings.airspace);
         let least = Cylinder {
             radius_m: rules.separation_m,
@@ -35,17 +37,23 @@ impl<'a> Separation<'a> {
         } else {
             0.0
         };
-        let (height_m, altitude_m) = (least.height_m + error_m, settings.imaging().altitude_m);
+        let (height_m, altitude_m) = (least.height_m + error_m, settings.work_altitude_m());
+        let (band_m, most_layers) = match ground {
+            Some(_) => (settings.tolerance_m(), MOST_HILLY_LAYERS),
+            None => (0.0, MOST_LAYERS),
+        };
+        let headroom_m = rules.ceiling_m - altitude_m - band_m - settings.payload().lift_m;
         let spacing = Spacing {
             apart: Cylinder { height_m, ..least },
             margin_s: rules.timing_margin_s,
             altitude_m,
-            layer_count: MOST_LAYERS.min(((rules.ceiling_m - altitude_m) / height_m) as usize),
+            layer_m: height_m + band_m,
+            layer_count: most_layers.min((headroom_m / (height_m + band_m)) as usize),
         };
         let (mut strays, mut flying) = (Vec::new(), 0);
         for (uav, model) in order.fleet.iter().zip(models()) {
             strays.extend(
-                way_home(uav, model, order.start_s, frame).map(|timeline| Stray {
+                way_home(uav, model, order.start_s, frame, ground).map(|timeline| Stray {
                     id: uav.id.clone(),
                     uav: (!uav.lost).then_some(flying),
                     timeline,
@@ -108,6 +116,7 @@ fn way_home(
     model: FlightModel,
     now_s: f64,
     frame: Frame,
+    ground: Option<&Ground>,
 ) -> Option<Vec<TimedPoint>> {
     let ((at, height_m), home) = uav
         .aloft
@@ -118,6 +127,7 @@ fn way_home(
         .try_for_each(|place| frame.check_reaches(place, ""))
         .ok()?;
     let mut path = SortiePath::new(frame.to_local(at), height_m, height_m, model);
+    path.home_m = ground.map_or(Some(0.0), |it| it.height_m(frame.to_local(home)))?;
     path.fly_to(frame.to_local(home));
     Some(path.timeline(now_s))
 }

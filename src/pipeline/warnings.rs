@@ -5,42 +5,49 @@ use std::collections::BTreeMap;
 use geo::{Area, BooleanOps, BoundingRect, Intersects, Polygon};
 
 use super::fleet::PlacedUav;
+use crate::Settings;
 use crate::autopilot::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
-use crate::geometry::Frame;
+use crate::geometry::{Frame, ProfilePoint};
 use crate::model::Autopilot;
 use crate::plan::{Plan, Sortie, UavPlan, Views, Warning};
-use crate::trajectory::{PathPoint, SortiePath, airborne_s};
+use crate::trajectory::{PathPoint, SortiePath, airborne_s, drain_s};
 
 /// A flight that takes this share longer than planned is within any model's error.
 const NOTABLY_LONGER: f64 = 0.03;
 /// Less of a field than this is a sliver of its neighbour's.
 const NOTABLE_M2: f64 = 1.0;
 
+/// Square ends leave up to this share of a small field dry.
+const SAW_EDGE: f64 = 0.05;
+
 /// `fleet` is the plan's UAVs that are not lost, in order.
-pub fn about(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
+pub fn about(plan: &Plan, settings: &Settings, fleet: &[PlacedUav]) -> Vec<Warning> {
     let flying: Vec<_> = fleet
         .iter()
         .zip(plan.uavs.iter().filter(|uav| !uav.lost))
         .collect();
-    let unreachable = (plan.unreachable_area_m2 > 0.0).then_some(Warning::Unreachable {
-        area_m2: plan.unreachable_area_m2,
-        has_geofence: !plan.field.geofence.is_empty(),
-    });
+    let area_m2 = plan.unreachable_area_m2;
+    let unreachable = match plan.is_spraying() {
+        true => (plan.coverage < 1.0 - SAW_EDGE).then_some(Warning::Unsprayed { area_m2 }),
+        false => (area_m2 > 0.0).then_some(Warning::Unreachable {
+            area_m2,
+            has_geofence: !plan.field.geofence.is_empty(),
+        }),
+    };
+    let left_out = unreachable.as_ref().and_then(|_| fields_left_out(plan));
     let close = (plan.closest_approach_m)
         .filter(|&apart_m| apart_m < plan.settings.airspace.separation_m - 0.1)
         .map(|apart_m| Warning::AlreadyClose { apart_m });
     let batteries = flying
         .iter()
         .filter_map(|(placed, uav)| battery(placed, uav));
-    (unreachable
-        .into_iter()
-        .chain(fields_left_out(plan))
-        .chain(close))
-    .chain(speed_limits(plan, fleet))
-    .chain(batteries)
-    .chain(fence(plan))
-    .chain(as_flown(plan, &flying))
-    .collect()
+    (unreachable.into_iter().chain(left_out).chain(close))
+        .chain(speed_limits(settings, fleet))
+        .chain(spraying(plan, fleet))
+        .chain(batteries)
+        .chain(fence(plan))
+        .chain(as_flown(plan, &flying))
+        .collect()
 }
 
 /// The worst first.
@@ -83,29 +90,59 @@ pub fn tilt(plan: &Plan, views: &Views) -> Option<Warning> {
     })
 }
 
-fn speed_limits(plan: &Plan, fleet: &[PlacedUav]) -> impl Iterator<Item = Warning> {
-    let camera_mps = plan.settings.payload().max_speed_mps;
+fn spraying(plan: &Plan, fleet: &[PlacedUav]) -> impl Iterator<Item = Warning> + use<> {
+    let length_m = fleet
+        .iter()
+        .map(|uav| uav.model.run_in_m)
+        .fold(0.0, f64::max);
+    let run_ins =
+        (length_m > 0.0 && plan.field.geofence.is_empty()).then_some(Warning::RunInsLeaveField {
+            length_m,
+            altitude_m: plan.altitude_m,
+        });
+    let unsure_m2 = plan
+        .dosing
+        .map(|it| it.unsure_m2)
+        .filter(|&it| it >= NOTABLE_M2);
+    run_ins
+        .into_iter()
+        .chain(unsure_m2.map(|area_m2| Warning::MaybeUnsprayed { area_m2 }))
+}
+
+fn speed_limits(settings: &Settings, fleet: &[PlacedUav]) -> impl Iterator<Item = Warning> + use<> {
+    let payload_mps = match settings.is_spraying() {
+        true => fleet
+            .iter()
+            .map(|uav| uav.model.vehicle.speed_mps)
+            .fold(0.0, f64::max),
+        false => settings.payload().max_speed_mps,
+    };
     // Each UAV with the speed that it was asked for, and its autopilot's limit.
     let speeds_mps = fleet.iter().map(|uav| {
-        let vehicle = plan.settings.vehicle_of(&uav.start.id).as_flown();
+        let vehicle = settings.vehicle_of(&uav.start.id).as_flown();
         (
             &uav.start.id,
             vehicle.speed_mps - 1e-6,
             vehicle.tuning().max_speed_mps,
         )
     });
-    let by_camera = (speeds_mps.clone())
-        .any(|(_, asked_mps, limit_mps)| camera_mps < asked_mps.min(limit_mps))
-        .then_some(Warning::CameraLimitsSpeed {
-            speed_mps: camera_mps,
+    let by_payload = (speeds_mps.clone())
+        .any(|(_, asked_mps, limit_mps)| payload_mps < asked_mps.min(limit_mps))
+        .then_some(match settings.is_spraying() {
+            true => Warning::PumpLimitsSpeed {
+                speed_mps: payload_mps,
+            },
+            false => Warning::CameraLimitsSpeed {
+                speed_mps: payload_mps,
+            },
         });
     let by_autopilot = (speeds_mps.clone())
-        .find(|&(_, asked_mps, limit_mps)| limit_mps < asked_mps.min(camera_mps))
+        .find(|&(_, asked_mps, limit_mps)| limit_mps < asked_mps.min(payload_mps))
         .map(|(id, _, speed_mps)| Warning::AutopilotLimitsSpeed {
             id: id.clone(),
             speed_mps,
         });
-    by_camera.into_iter().chain(by_autopilot)
+    by_payload.into_iter().chain(by_autopilot)
 }
 
 fn fence(plan: &Plan) -> Option<Warning> {
@@ -117,10 +154,15 @@ fn fence(plan: &Plan) -> Option<Warning> {
 
 fn battery(placed: &PlacedUav, uav: &UavPlan) -> Option<Warning> {
     let first = uav.sorties.first()?;
-    let short_s = first.end_s() - first.start_s() - placed.model.usable_s(uav.battery);
+    let short_s = first.whole_drain_s(&placed.model) - placed.model.usable_s(uav.battery);
     let id = uav.id.clone();
-    // The plan's times are rounded.
-    (short_s > 0.002).then(|| match first.starts_airborne() {
+    // The plan's times are rounded, and with them what slopes and wind drain.
+    let rounding_s = if uav.home_elevation_m.is_some() || placed.model.is_in_wind() {
+        0.5
+    } else {
+        0.002
+    };
+    (short_s > rounding_s).then(|| match first.starts_airborne() {
         true => Warning::UsesReserve { id, short_s },
         false => Warning::NeedsFreshBattery { id },
     })
@@ -135,8 +177,9 @@ fn as_flown(plan: &Plan, flying: &[(&PlacedUav, &UavPlan)]) -> Vec<Warning> {
     {
         for (index, sortie) in uav.sorties.iter().enumerate() {
             let own_s = sortie.end_s() - sortie.start_s();
-            let real_s = airborne_s(&flown_path(sortie, placed, plan).timeline(0.0));
-            (planned_s, flown_s) = (planned_s + own_s, flown_s + real_s);
+            let flown = flown_path(sortie, placed, plan).timeline(0.0);
+            (planned_s, flown_s) = (planned_s + own_s, flown_s + airborne_s(&flown));
+            let real_s = drain_s(&flown);
             let is_on_first_charge = index == 0
                 && (sortie.starts_airborne() || own_s <= placed.model.usable_s(uav.battery));
             let charge = if is_on_first_charge { uav.battery } else { 1.0 };
@@ -161,28 +204,31 @@ fn as_flown(plan: &Plan, flying: &[(&PlacedUav, &UavPlan)]) -> Vec<Warning> {
     longer.into_iter().chain(worst.1).collect()
 }
 
-/// The sortie's level legs, with its autopilot's motion.
+/// The sortie's legs, with its autopilot's motion.
 fn flown_path(sortie: &Sortie, placed: &PlacedUav, plan: &Plan) -> SortiePath {
     let frame = Frame::new(plan.origin);
-    let mut points: Vec<PathPoint> = (sortie.waypoints.iter())
-        .map(|waypoint| PathPoint {
-            raised_m: (waypoint.alt_m - plan.altitude_m).max(0.0),
-            wait_s: waypoint.wait_s + waypoint.hold_s,
-            survey: waypoint.survey,
-            ..PathPoint::new(frame.to_local(waypoint.position()))
-        })
-        .collect();
-    points.dedup_by(|next, point| {
-        let is_above = next.at == point.at;
-        if is_above {
-            (point.raised_m, point.wait_s) = (next.raised_m, point.wait_s + next.wait_s);
-            point.survey = next.survey;
+    let (mut points, mut profiles, mut wait_s) = (Vec::new(), Vec::new(), 0.0);
+    for [from, to] in sortie.waypoints.array_windows() {
+        let leg = frame.leg(from.position(), to.position());
+        wait_s += from.wait_s + from.hold_s;
+        if leg.from != leg.to {
+            points.push(PathPoint {
+                wait_s: std::mem::take(&mut wait_s),
+                survey: from.survey,
+                ..PathPoint::new(leg.from)
+            });
+            let ends = [(0.0, from.alt_m), (leg.length_m(), to.alt_m)];
+            profiles.push(
+                ends.map(|(along_m, height_m)| ProfilePoint { along_m, height_m })
+                    .into(),
+            );
         }
-        is_above
-    });
+    }
+    points.push(PathPoint::new(placed.home));
     let height_m = sortie.waypoints.first().map_or(0.0, |first| first.alt_m);
     SortiePath {
         points,
+        profiles: Some(profiles.into()),
         ..SortiePath::new(
             placed.home,
             height_m,

@@ -1,6 +1,6 @@
 //! Checks a plan that was read from a file, so that nothing later has to doubt its numbers.
 
-use super::{Plan, Sortie};
+use super::{Plan, Sortie, Strip, Waypoint};
 use crate::Result;
 use crate::config::check_uav_id;
 use crate::error::refuse;
@@ -23,13 +23,24 @@ impl Plan {
             );
         }
         self.field.check_within(frame)?;
-        let strip_sides_m = self
-            .explored
-            .iter()
-            .flat_map(|strip| [strip.width_m, strip.photo_spacing_m]);
-        if !strip_sides_m
-            .chain([self.lane_spacing_m, self.photo_spacing_m])
-            .all(|side_m| (0.1..WIDEST_CELL_M).contains(&side_m))
+        let is_side = |side_m: f64| (0.1..WIDEST_CELL_M).contains(&side_m);
+        let is_cell = |width_m: f64, length_m: f64, is_sprayed: bool| {
+            is_side(width_m)
+                && if is_sprayed {
+                    length_m == 0.0
+                } else {
+                    is_side(length_m)
+                }
+        };
+        let is_strip = |it: &Strip| {
+            is_cell(it.width_m, it.photo_spacing_m, it.is_sprayed()) && is_rate(it.rate_l_ha)
+        };
+        if !is_cell(
+            self.lane_spacing_m,
+            self.photo_spacing_m,
+            self.is_spraying(),
+        ) || !self.explored.iter().all(is_strip)
+            || self.is_spraying() != self.settings.is_spraying()
         {
             refuse!(
                 File,
@@ -63,11 +74,13 @@ impl Plan {
                 || !is_time(uav.ready_s)
                 || !(1e-6..=1e3).contains(&uav.speed_mps)
                 || !uav.home.is_on_earth()
-                || uav.gimbal_pitch_deg != self.settings.camera.gimbal_pitch_deg
+                || uav.gimbal_pitch_deg != self.settings.payload().gimbal_pitch_deg
+                || uav.pump != self.settings.pump()
+                || uav.home_elevation_m.is_some_and(|it| it.abs() > 1e5)
             {
                 refuse!(
                     File,
-                    "the battery, ready_s, speed, gimbal or home of {id} is out of range"
+                    "the battery, ready_s, speed, gimbal, pump or home of {id} is out of range"
                 );
             }
             let waypoints = || uav.sorties.iter().flat_map(|sortie| &sortie.waypoints);
@@ -94,6 +107,17 @@ impl Plan {
                     "a trigger_m, a hold_s or the acceptance_radius_m of {id} is out of range"
                 );
             }
+            let is_metered = |at: &Waypoint| {
+                is_rate(at.rate_l_ha)
+                    && (0.0..=1.0).contains(&at.flow_share)
+                    && (0.0..=1e3).contains(&at.speed_mps)
+            };
+            if !waypoints().all(is_metered) {
+                refuse!(
+                    File,
+                    "a rate_l_ha, a flow_share or a speed_mps of {id} is out of range"
+                );
+            }
             // Ways round an obstacle at the limit reach a little past it.
             if let Some(far) = waypoints().map(|waypoint| waypoint.position()).find(|&at| {
                 !at.is_on_earth() || frame.distance_m(at) > 2.0 * crate::limits::MAX_RADIUS_M
@@ -109,15 +133,19 @@ fn is_time(time_s: f64) -> bool {
     (0.0..LATEST_S).contains(&time_s)
 }
 
+fn is_rate(rate_l_ha: f64) -> bool {
+    (0.0..=1e5).contains(&rate_l_ha)
+}
+
 fn is_whole(sortie: &Sortie) -> bool {
     let is_landed = sortie
         .waypoints
         .last()
-        .is_some_and(|last| last.alt_m == 0.0 && !last.survey);
+        .is_some_and(|last| last.alt_m == 0.0 && !last.survey && !last.mid_leg);
     is_landed
         && sortie.waypoints.len() >= 2
         && sortie
             .waypoints
             .iter()
-            .all(|waypoint| (0.0..1e5).contains(&waypoint.alt_m))
+            .all(|waypoint| (-2e4..1e5).contains(&waypoint.alt_m))
 }

@@ -1,16 +1,20 @@
 //! The plan, exactly as `plan.json` stores it.
 
 mod check;
+mod dosing;
+mod legs;
 mod views;
 mod warning;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::dosing::Dosing;
+pub(crate) use self::legs::SortieLeg;
 pub(crate) use self::views::{ENOUGH_VIEWS, Views};
 pub(crate) use self::warning::Warning;
 use crate::config::Settings;
-use crate::geometry::{Field, Frame, LatLon, Plot};
-use crate::model::Autopilot;
+use crate::geometry::{Field, Frame, Ground, LatLon, Plot};
+use crate::model::{Autopilot, Course, FlightModel, Pump, litres};
 
 /// The version of `plan.json` that this release writes.
 pub const PLAN_FORMAT: u32 = 2;
@@ -34,19 +38,22 @@ pub struct Plan {
     /// The share of the same ground that is in nine photos or more. Plans of format 1 have none.
     #[serde(default)]
     pub nine_view_share: Option<f64>,
+    /// Only a spraying plan has this. Its `coverage` is of the ground inside the buffer.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub dosing: Option<Dosing>,
     /// The share of the same ground that was explored before this plan. A pass of a cross-hatch counts half.
     pub explored_share: f64,
     /// When this plan takes over, on the mission clock.
     pub start_s: f64,
     /// When the last UAV lands, on the mission clock.
     pub makespan_s: f64,
-    /// The survey's height above home.
+    /// The work's height: above the ground with an elevation model, and else above home.
     pub altitude_m: f64,
-    /// The ground that one pixel shows.
+    /// The ground that one pixel shows; 0 in a spraying plan.
     pub gsd_cm: f64,
-    /// The width of a sampling cell.
+    /// The width of a sampling cell, or the swath.
     pub lane_spacing_m: f64,
-    /// The length of a sampling cell: the camera's trigger distance, unless a waypoint has its own.
+    /// The length of a sampling cell: the camera's trigger distance, unless a waypoint has its own. 0 in a spraying plan.
     pub photo_spacing_m: f64,
     /// The least horizontal distance between two airborne UAVs that are not vertically separated.
     pub closest_approach_m: Option<f64>,
@@ -59,7 +66,7 @@ pub struct Plan {
     pub origin: LatLon,
     /// The fleet, lost UAVs included.
     pub uavs: Vec<UavPlan>,
-    /// What was photographed before this plan.
+    /// What was photographed or sprayed before this plan.
     pub explored: Vec<Strip>,
     /// The ground of `unreachable_area_m2`.
     pub unreachable: Vec<Plot>,
@@ -77,7 +84,10 @@ pub struct UavPlan {
     pub id: String,
     /// Where it takes off and lands.
     pub home: LatLon,
-    /// Its speed, after the camera's limit.
+    /// The height of that place in the elevation model, if there is one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub home_elevation_m: Option<f64>,
+    /// Its speed, after the camera's or the pump's limit.
     pub speed_mps: f64,
     /// The firmware that its missions are made for.
     pub autopilot: Autopilot,
@@ -87,6 +97,9 @@ pub struct UavPlan {
     /// What its missions set the gimbal to, if the settings say. -90 is straight down.
     #[serde(default, skip_serializing_if = "is_default")]
     pub gimbal_pitch_deg: Option<f64>,
+    /// How its missions switch the pump, if it sprays.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pump: Option<Pump>,
     /// Its charge, from 0 to 1, when the plan takes over.
     pub battery: f64,
     /// The earliest that it can take off, on the mission clock.
@@ -113,7 +126,7 @@ pub struct Waypoint {
     pub lat: f64,
     /// Degrees east.
     pub lon: f64,
-    /// Height above home.
+    /// Height above home: negative down a hill, and 0 only on the ground.
     pub alt_m: f64,
     /// When the UAV gets here, on the mission clock.
     pub arrive_s: f64,
@@ -121,12 +134,12 @@ pub struct Waypoint {
     pub depart_s: f64,
     /// The part of the stay that is a wait for another UAV.
     pub wait_s: f64,
-    /// Whether the camera runs on the leg that starts here.
+    /// Whether the camera or the pump runs on the leg that starts here.
     pub survey: bool,
     /// That leg's trigger distance; 0 for the plan's `photo_spacing_m`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub trigger_m: f64,
-    /// How long the UAV holds here so that the camera is ready for the photo.
+    /// How long the UAV holds here so that the camera is ready for the photo, or to brake before a slope.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hold_s: f64,
     /// Whether the survey leg that ends here has no last photo, since another is taken in the same place.
@@ -138,6 +151,18 @@ pub struct Waypoint {
     /// The pass that the survey leg which starts here belongs to.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pass: Pass,
+    /// Whether only the slope changes here. The leg runs on, and the camera with it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mid_leg: bool,
+    /// The ground speed from here on, if a slope or the wind makes it less than the UAV's; else 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub speed_mps: f64,
+    /// What the leg that starts here is sprayed with.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rate_l_ha: f64,
+    /// The share of the pump's top flow that gives that rate.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub flow_share: f64,
 }
 
 /// One of the two passes of a cross-hatch.
@@ -160,7 +185,7 @@ impl Pass {
     }
 }
 
-/// A photographed stretch of a survey leg, from one photo to another.
+/// A stretch of a leg that was sprayed, or photographed from one photo to another.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Strip {
@@ -177,9 +202,50 @@ pub struct Strip {
     /// The pass that it counts for.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pass: Pass,
+    /// What it was sprayed with; 0 if it was photographed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rate_l_ha: f64,
+    /// Whether it may not have been sprayed after all. It is not sprayed again.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unsure: bool,
+}
+
+impl Strip {
+    pub(crate) fn is_sprayed(&self) -> bool {
+        self.rate_l_ha > 0.0
+    }
 }
 
 impl Plan {
+    /// Whether more than one UAV flies, so that the timing margin matters.
+    pub fn is_flown_together(&self) -> bool {
+        self.uavs
+            .iter()
+            .filter(|uav| !uav.sorties.is_empty())
+            .count()
+            > 1
+    }
+
+    pub(crate) fn is_spraying(&self) -> bool {
+        self.dosing.is_some()
+    }
+
+    /// None for level ground.
+    pub(crate) fn ground(&self) -> Option<Ground> {
+        Some(Ground::new(
+            self.field.terrain.as_ref()?,
+            Frame::new(self.origin),
+        ))
+    }
+
+    /// The model that this UAV's sorties were timed with.
+    pub(crate) fn model_of(&self, id: &str) -> FlightModel {
+        match self.field.prescription {
+            Some(_) => self.settings.for_field(&self.field).model_of(id),
+            None => self.settings.model_of(id),
+        }
+    }
+
     /// A line for each take-off that must wait for other UAVs. No mission item holds a UAV on the
     /// ground, so its pilot keeps these.
     pub fn takeoff_delays(&self) -> Vec<String> {
@@ -242,19 +308,48 @@ impl Sortie {
 
     /// How many photos it takes: one at each end of a survey leg, and at most this far apart between.
     pub fn photos(&self, photo_spacing_m: f64) -> usize {
-        let legs = self.waypoints.windows(2).filter(|pair| pair[0].survey);
-        let count = |pair: &[Waypoint]| {
-            let spacings = length_m(pair) / pair[0].trigger_distance_m(photo_spacing_m);
-            (spacings - 1e-4).ceil() as usize + usize::from(!pair[1].skips_photo)
+        let count = |leg: SortieLeg| {
+            let spacings = leg.length_m() / leg.start.trigger_distance_m(photo_spacing_m);
+            (spacings - 1e-4).ceil() as usize + usize::from(!leg.end.skips_photo)
         };
+        let legs = self
+            .legs()
+            .filter(|leg| leg.start.survey && leg.start.rate_l_ha == 0.0 && photo_spacing_m > 0.0);
         legs.map(count).sum()
+    }
+
+    /// What it sprays, and so is to be loaded with, at this swath.
+    pub fn litres(&self, swath_m: f64) -> f64 {
+        (self.legs()).fold(0.0, |sum, leg| {
+            sum + litres(leg.start.rate_l_ha, swath_m, leg.length_m())
+        })
+    }
+
+    /// How much of its UAV's endurance it takes between two times.
+    pub(crate) fn drain_s(&self, [from_s, to_s]: [f64; 2], model: &FlightModel) -> f64 {
+        let extra_s = |[from, to]: &[Waypoint; 2]| {
+            let (time_s, rise_m) = (to.arrive_s - from.depart_s, to.alt_m - from.alt_m);
+            let own_s = to.arrive_s.min(to_s) - from.depart_s.max(from_s);
+            if own_s <= 0.0 || rise_m <= 0.0 && !model.is_in_wind() {
+                return 0.0;
+            }
+            let step = Frame::new(from.position()).to_local(to.position());
+            model.extra_drain_s(Course { step, rise_m }, time_s) * own_s / time_s
+        };
+        to_s.min(self.end_s()) - from_s.max(self.start_s())
+            + self.waypoints.array_windows().map(extra_s).sum::<f64>()
+    }
+
+    /// The same for all of it.
+    pub(crate) fn whole_drain_s(&self, model: &FlightModel) -> f64 {
+        self.drain_s([0.0, f64::INFINITY], model)
     }
 
     /// Whether it starts in the air.
     pub fn starts_airborne(&self) -> bool {
         self.waypoints
             .first()
-            .is_some_and(|first| first.alt_m > 0.0)
+            .is_some_and(|first| first.alt_m != 0.0)
     }
 }
 

@@ -1,9 +1,9 @@
 //! In how many photos each spot of ground is, counted on a grid over each plot.
 
-use geo::{Area, BoundingRect, Intersects, LineString, MultiPolygon, Polygon, Rect};
+use geo::{Area, BoundingRect, Intersects, MultiPolygon, Rect};
 
 use super::Plan;
-use crate::geometry::{Frame, Leg, Point};
+use crate::geometry::{Frame, Grid, Leg, Point};
 use crate::model::Footprint;
 
 /// With fewer, a mosaic or a 3-D model frays.
@@ -31,15 +31,6 @@ struct Run {
     has_last_photo: bool,
 }
 
-/// Counts the anticlockwise rings round each point. Each value is held as the change from the point before.
-struct Grid {
-    corner: Point,
-    step_m: f64,
-    columns: usize,
-    rows: usize,
-    changes: Vec<i32>,
-}
-
 impl Views {
     pub fn of(plan: &Plan, ground: &MultiPolygon) -> Self {
         let (runs, footprint) = (runs(plan), plan.settings.imaging().footprint);
@@ -47,14 +38,13 @@ impl Views {
         let bounds: Vec<_> = runs.iter().map(|run| run.bounds(&footprint)).collect();
         let (mut points, mut well_seen, mut unseen, mut thin) = (0_u32, 0_u32, 0_u32, Vec::new());
         for (plot, own) in (ground.iter()).filter_map(|plot| Some((plot, plot.bounding_rect()?))) {
-            let (mut inside, mut views) = (Grid::over(own, step_m), Grid::over(own, step_m));
-            rings(plot).for_each(|ring| inside.add(&ring.0));
+            let (inside, mut views) = (Grid::of_plot(plot, own, step_m), Grid::over(own, step_m));
             let near = runs
                 .iter()
                 .zip(&bounds)
                 .filter(|run| run.1.intersects(&own));
             for corners in near.flat_map(|(run, _)| run.photos(&footprint)) {
-                views.add(&corners);
+                views.add(&corners, 1);
             }
             for row in 0..inside.rows {
                 let mut thin_from = None;
@@ -80,25 +70,25 @@ impl Views {
     }
 }
 
-fn rings(plot: &Polygon) -> impl Iterator<Item = &LineString> {
-    std::iter::once(plot.exterior()).chain(plot.interiors())
-}
-
 fn runs(plan: &Plan) -> Vec<Run> {
     let frame = Frame::new(plan.origin);
     let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
-    let pairs = sorties.flat_map(|sortie| sortie.waypoints.array_windows());
-    let planned = pairs.filter(|[from, _]| from.survey).map(|[from, to]| Run {
-        leg: frame.leg(from.position(), to.position()),
-        spacing_m: from.trigger_distance_m(plan.photo_spacing_m),
+    let legs = sorties.flat_map(|sortie| sortie.legs());
+    let planned = legs.filter(|leg| leg.start.survey).map(|leg| Run {
+        leg: leg.over(frame),
+        spacing_m: leg.start.trigger_distance_m(plan.photo_spacing_m),
         // Where two legs meet, the second's first photo serves both.
-        has_last_photo: !to.survey && !to.skips_photo,
+        has_last_photo: !leg.end.survey && !leg.end.skips_photo,
     });
-    let explored = plan.explored.iter().map(|strip| Run {
-        leg: frame.leg(strip.from, strip.to),
-        spacing_m: strip.photo_spacing_m,
-        has_last_photo: true,
-    });
+    let explored = plan
+        .explored
+        .iter()
+        .filter(|strip| !strip.is_sprayed())
+        .map(|strip| Run {
+            leg: frame.leg(strip.from, strip.to),
+            spacing_m: strip.photo_spacing_m,
+            has_last_photo: true,
+        });
     planned.chain(explored).collect()
 }
 
@@ -133,51 +123,6 @@ impl Run {
         (0..count + u32::from(self.has_last_photo)).map(move |photo| {
             let along_m = (f64::from(photo) * self.spacing_m).min(length_m);
             corners.map(|corner| self.leg.from + axes.along * along_m + corner)
-        })
-    }
-}
-
-impl Grid {
-    /// Its last column lies outside, so that every row ends off the ground.
-    fn over(bounds: Rect, step_m: f64) -> Self {
-        let columns = (bounds.width() / step_m).ceil() as usize + 1;
-        let rows = (bounds.height() / step_m).ceil() as usize;
-        Self {
-            corner: bounds.min(),
-            step_m,
-            columns,
-            rows,
-            changes: vec![0; columns * rows],
-        }
-    }
-
-    /// The lower left corner of the square round a point.
-    fn at(&self, column: usize, row: usize) -> Point {
-        self.corner + Point::from((column as f64, row as f64)) * self.step_m
-    }
-
-    fn add(&mut self, ring: &[Point]) {
-        let in_steps = |at: &Point| (*at - self.corner) / self.step_m - Point::from((0.5, 0.5));
-        let points = ring.iter().map(in_steps);
-        for (from, to) in points.clone().zip(points.cycle().skip(1)) {
-            // A row enters an anticlockwise ring through an edge that runs down.
-            let change = if to.y < from.y { 1 } else { -1 };
-            let [first, end] = [from.y.min(to.y), from.y.max(to.y)].map(|y| y.ceil() as usize);
-            let slope = (to.x - from.x) / (to.y - from.y);
-            for row in first..end.min(self.rows) {
-                let column = (from.x + slope * (row as f64 - from.y)).ceil() as usize;
-                if column < self.columns {
-                    self.changes[row * self.columns + column] += change;
-                }
-            }
-        }
-    }
-
-    fn row(&self, row: usize) -> impl Iterator<Item = i32> {
-        let changes = &self.changes[row * self.columns..][..self.columns];
-        changes.iter().scan(0, |count, change| {
-            *count += change;
-            Some(*count)
         })
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::geometry::LatLon;
+
 const MOST_NAMED: usize = 20;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +50,30 @@ pub enum Warning {
     },
     NeedsFreshBattery {
         id: String,
+    },
+    CoarseModel {
+        cell_m: f64,
+    },
+    /// `height_m` above home clears all.
+    LowReturn {
+        id: String,
+        place: LatLon,
+        parameter: &'static str,
+        height_m: f64,
+    },
+    PumpLimitsSpeed {
+        speed_mps: f64,
+    },
+    /// Beyond the saw edge that every spraying plan has.
+    Unsprayed {
+        area_m2: f64,
+    },
+    RunInsLeaveField {
+        length_m: f64,
+        altitude_m: f64,
+    },
+    MaybeUnsprayed {
+        area_m2: f64,
     },
     /// The plan's motion is not the autopilot's.
     FliesLonger {
@@ -141,6 +167,39 @@ impl fmt::Display for Warning {
             Self::FenceTooLarge { points, most } => write!(
                 out,
                 "the fence has {points} points and cannot be simplified to the {most} that an autopilot holds: draw fewer or plainer zones, raise airspace.clearance_m, or fly without it"
+            ),
+            Self::CoarseModel { cell_m } => write!(
+                out,
+                "the elevation model's cells of {cell_m:.0} m are coarse for this altitude: it hides banks, trees and roofs"
+            ),
+            Self::LowReturn {
+                id,
+                place,
+                parameter,
+                height_m,
+            } => write!(
+                out,
+                "if {id} returns by itself, straight and level, it may hit the ground at {place}: set {parameter} to {height_m:.0} m above home"
+            ),
+            Self::PumpLimitsSpeed { speed_mps } => write!(
+                out,
+                "the pump's top flow, or the wind, limits the speed to {speed_mps:.1} m/s"
+            ),
+            Self::Unsprayed { area_m2 } => write!(
+                out,
+                "{:.2} ha is not sprayed, which the map shows: it is narrower than a swath, has no room for a run-in, or is out of range",
+                area_m2 / 1e4
+            ),
+            Self::RunInsLeaveField {
+                length_m,
+                altitude_m,
+            } => write!(
+                out,
+                "to spray at a steady speed, turns reach {length_m:.0} m past the strips at a height of {altitude_m} m, also outside the field: give a geofence, or make trees and wires no-fly zones"
+            ),
+            Self::MaybeUnsprayed { area_m2 } => write!(
+                out,
+                "{area_m2:.0} m² may not have been sprayed, and is not sprayed again: the map shows where"
             ),
             Self::NeedsFreshBattery { id } => {
                 write!(out, "{id} needs a fresh battery before it takes off")

@@ -65,7 +65,7 @@ impl Filling<'_> {
         while let Some(leg) = stack.pop() {
             taken.push((leg, cost, pose));
             let entry = Pose::entering(&leg);
-            cost = cost + ways.link(pose, entry, self.uav) + Cost::along(&leg);
+            cost = cost + ways.link(pose, entry, self.uav) + ways.along(&leg, self.uav);
             pose = Pose {
                 at: leg.to,
                 ..entry

@@ -155,7 +155,7 @@ fn steps(
         };
         step(Leg::new(from.at, to.at), ways.link(from, to, uav), false);
         if let Some(&leg) = leg {
-            step(leg, Cost::along(&leg), true);
+            step(leg, ways.along(&leg, uav), true);
             from = Pose { at: leg.to, ..to };
         }
     }

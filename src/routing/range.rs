@@ -59,7 +59,11 @@ fn fits_with_detour(factor: f64, leg: &Leg, uav: &RoutedUav) -> bool {
     let farthest_m = distance_m(uav.home, leg.from).max(distance_m(uav.home, leg.to));
     let reversal_s = uav.model.turn_s(Corner::new(LONG_LEG_M, PI, LONG_LEG_M));
     uav.later.items >= AMPLE_ITEMS
-        && uav.model.cruise_s(2.0 * factor * farthest_m) + 2.0 * reversal_s < uav.later.flight_s
+        && uav
+            .model
+            .cruise_s(2.0 * factor * uav.worst_toll * (farthest_m + 2.0 * uav.model.run_in_m))
+            + 2.0 * reversal_s
+            < uav.later.flight_s
 }
 
 fn is_beyond_range(leg: &Leg, uav: &RoutedUav) -> bool {

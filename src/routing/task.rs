@@ -2,12 +2,12 @@
 
 use geo::{Area, MultiPolygon};
 
-use super::{RoutedUav, SharedAir, Ways};
+use super::{Hills, RoutedUav, SharedAir, Spraying, Ways, slowing_s_per_m};
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
 use crate::limits::{MAX_LANE_KM, MAX_LANES};
-use crate::model::{Cell, Corner, LONG_LEG_M};
+use crate::model::{Cell, Corner, FlightModel, LONG_LEG_M};
 
 /// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
 const MEAN_TIME_WEIGHT: f64 = 0.05;
@@ -27,6 +27,8 @@ pub struct Task<'a> {
     pub tiles: Tiles,
     pub ground: MultiPolygon,
     pub airspace: &'a Airspace,
+    pub hills: Option<&'a Hills<'a>>,
+    pub spraying: Option<&'a Spraying>,
     pub cell: Cell,
     /// Never empty.
     pub fleet: Vec<RoutedUav>,
@@ -59,15 +61,17 @@ pub struct Routes {
 impl<'a> Task<'a> {
     pub fn new(
         ground: MultiPolygon,
-        airspace: &'a Airspace,
+        ways: &Ways<'a>,
         cell: Cell,
         mut fleet: Vec<RoutedUav>,
     ) -> Self {
         let mut classes = 0;
         for index in 0..fleet.len() {
-            let like = fleet[..index]
-                .iter()
-                .find(|other| other.model.corners_like(&fleet[index].model));
+            let own = &fleet[index].model;
+            let is_free = ways.hills.is_none() && ways.spraying.is_none() && !own.is_in_wind();
+            let is_like =
+                |other: &FlightModel| other.corners_like(own) && (is_free || other.slows_like(own));
+            let like = fleet[..index].iter().find(|other| is_like(&other.model));
             fleet[index].class = like.map_or(classes, |other| other.class);
             classes = classes.max(fleet[index].class + 1);
         }
@@ -75,7 +79,9 @@ impl<'a> Task<'a> {
             plots: ground.iter().map(|plot| Region::of([plot])).collect(),
             tiles: Tiles::of(&ground),
             ground,
-            airspace,
+            airspace: ways.airspace,
+            hills: ways.hills,
+            spraying: ways.spraying,
             cell,
             fleet,
             sweep: None,
@@ -87,7 +93,12 @@ impl<'a> Task<'a> {
     }
 
     pub fn ways(&self) -> Ways<'a> {
-        Ways::new(self.airspace, self.cell)
+        Ways::new(self.airspace, self.cell, self.hills, self.spraying)
+    }
+
+    /// What slopes and wind add to each metre of lanes in this direction.
+    pub fn slowing_s_per_m(&self, axes: Axes) -> f64 {
+        slowing_s_per_m(axes, self.hills, &self.fleet[0].model)
     }
 
     pub fn timed(&self, mut by_uav: Vec<Route>, ways: &mut Ways) -> Routes {

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::geometry::{Cylinder, Leg, Point, Stretch};
-use crate::model::{Corner, FlightModel, LONG_LEG_M, Segment};
+use crate::model::FlightModel;
 
 /// A transit gets a layer if it would meet another UAV with this much more than the margin, since
 /// the layers themselves shift the times.
@@ -19,8 +19,9 @@ const LEAST_ALLOWANCE_S: f64 = 10.0;
 /// How far apart UAVs stay, with the error in height allowed for.
 #[derive(Clone, Copy, Debug)]
 pub struct Spacing {
-    /// Its height is also the step from one layer to the next.
     pub apart: Cylinder,
+    /// The step from one layer to the next.
+    pub layer_m: f64,
     /// It holds with any UAV this far off its time against another.
     pub margin_s: f64,
     pub altitude_m: f64,
@@ -97,10 +98,7 @@ impl Spacing {
         if layer == 0 {
             return 0.0;
         }
-        let rise_m = layer as f64 * self.apart.height_m;
-        let corner = Corner::new(LONG_LEG_M, std::f64::consts::FRAC_PI_2, LONG_LEG_M);
-        let stop_s = model.time_s(Segment::LayerChange(corner)) - model.turn_s(corner);
-        model.climb_s(rise_m) + model.climb_s(-rise_m) + 2.0 * stop_s
+        model.lift_s(layer as f64 * self.layer_m)
     }
 }
 

@@ -22,6 +22,8 @@ pub struct RoutedUav {
     pub first: Allowance,
     /// For each sortie after a battery swap.
     pub later: Allowance,
+    /// At most how many times its level drain in still air a way takes.
+    pub worst_toll: f64,
 }
 
 /// What one sortie may spend on legs and the ways between them.
@@ -29,6 +31,8 @@ pub struct RoutedUav {
 pub struct Allowance {
     pub flight_s: f64,
     pub items: f64,
+    /// What its tank lasts for.
+    pub work_m: f64,
     /// What the sortie takes besides: the swap before it, the climb and the descent.
     pub overhead_s: f64,
 }
@@ -56,7 +60,10 @@ impl RoutedUav {
     }
 
     pub fn flight_s(&self, cost: Cost) -> f64 {
-        self.model.cruise_s(cost.length_m) + cost.corners_s + self.model.work_s_per_m * cost.work_m
+        self.model.cruise_s(cost.length_m)
+            + cost.corners_s
+            + self.model.work_s_per_m * cost.work_m
+            + cost.tolls[0].slowed_s
     }
 
     /// What a sortie with legs adds to the route's time.
@@ -70,7 +77,11 @@ impl RoutedUav {
 
     /// The flying time that is left on the battery; negative if the sortie does not fit.
     pub fn spare_s(&self, sortie: usize, cost: Cost) -> f64 {
-        let spare_s = self.allowance(sortie).flight_s - self.flight_s(cost);
+        let allowance = self.allowance(sortie);
+        let mut spare_s = allowance.flight_s - self.flight_s(cost) - cost.tolls[0].drained_s;
+        if allowance.work_m.is_finite() {
+            spare_s = spare_s.min(self.model.cruise_s(allowance.work_m - cost.work_m));
+        }
         let (spare_items, items_per_m) =
             (self.spare_items(sortie, cost), self.model.work_items_per_m);
         if items_per_m > 0.0 {

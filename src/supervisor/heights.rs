@@ -26,8 +26,10 @@ impl Mission {
         let (Some(plan), Some((_, sortie))) = (&self.plan, self.current_sortie(id)) else {
             return;
         };
-        let is_planned = height_m >= landed_below_m(plan.altitude_m)
-            && (sortie.waypoints.iter()).any(|top| height_m < top.alt_m + NOISE_M);
+        let ground_m = self.uavs.get(id).map_or(0.0, |uav| uav.ground_m);
+        let is_planned = height_m - ground_m >= landed_below_m(plan.altitude_m)
+            && (sortie.waypoints.iter())
+                .any(|top| height_m < top.alt_m + NOISE_M + ground_m.max(0.0));
         let survey_m = plan.altitude_m;
         let Some(uav) = self.uavs.get_mut(id) else {
             return;

@@ -107,6 +107,12 @@ impl Mission {
         if let Some(id) = request.lost.iter().find(|id| request.returned.contains(id)) {
             refuse!(Fleet, "{id} cannot be both lost and returned");
         }
+        if self.settings.is_spraying() && !request.discard.is_empty() {
+            refuse!(
+                Fleet,
+                "spray cannot be discarded: its ground would be sprayed twice"
+            );
+        }
         let fleet: Vec<UavStart> = ids
             .iter()
             .filter_map(|id| self.start_of(id, &reason, &request, clock_s))

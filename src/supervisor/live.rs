@@ -133,16 +133,27 @@ impl Mission {
         let fix = observation
             .fix()
             .filter(|&fix| frame.check_reaches(fix, id).is_ok());
-        tracker.needs_photos = self.settings.mission.photo_feedback;
+        tracker.needs_photos = self.settings.mission.photo_feedback && !plan.is_spraying();
+        let under =
+            |at| tracker.ground_m(frame.to_local(at), uav.altitude_m, &plan.uavs[index], plan);
+        uav.ground_m = if uav.is_parked() {
+            0.0
+        } else {
+            uav.position.and_then(under).unwrap_or(uav.ground_m)
+        };
+        let over_ground = Observation {
+            altitude_m: observation.altitude_m.map(|it| it - uav.ground_m),
+            ..observation
+        };
         if let Some((photos, at)) = photo.filter(|&(_, at)| frame.check_reaches(at, id).is_ok()) {
             tracker.see_photo(photos, frame.to_local(at));
         }
         if uav.unavailable || uav.lost {
-            tracker.interrupt();
+            tracker.interrupt(clock_s);
         } else if let Some(fix) = fix
             && tracker.see(
                 frame.to_local(fix),
-                &observation,
+                &over_ground,
                 clock_s,
                 &plan.uavs[index],
                 plan,
@@ -226,13 +237,17 @@ impl Mission {
         ))
     }
 
-    /// All that is photographed, under this plan and before it.
+    /// All that is photographed or sprayed, under this plan and before it.
     pub fn explored(&self) -> Vec<Strip> {
+        self.explored_by(&self.trackers)
+    }
+
+    pub(super) fn explored_by(&self, trackers: &[UavTracker]) -> Vec<Strip> {
         let Some(plan) = &self.plan else {
             return Vec::new();
         };
         let frame = Frame::new(plan.origin);
-        let new = self.trackers().flat_map(|(uav, tracker)| {
+        let new = plan.uavs.iter().zip(trackers).flat_map(|(uav, tracker)| {
             tracker
                 .legs
                 .iter()
@@ -300,8 +315,8 @@ impl Mission {
             return true;
         };
         let is_down = uav
-            .altitude_m
-            .is_some_and(|height_m| height_m < landed_below_m(self.settings.imaging().altitude_m));
+            .above_ground_m()
+            .is_some_and(|height_m| height_m < landed_below_m(self.settings.work_altitude_m()));
         let is_away = || {
             self.home_of(id)
                 .is_some_and(|home| !uav.is_within(2.0 * AT_HOME_M, home))

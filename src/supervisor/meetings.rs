@@ -13,7 +13,7 @@ const LEAST_DRIFT_S: f64 = 6.0;
 /// A warning stands this long after its cause, so that it does not flicker.
 const LINGER_S: f64 = 10.0;
 
-/// Where a UAV will be each second from now, with its height; None on the ground.
+/// Where a UAV will be each second from now, with its true height; None on the ground.
 struct Forecast<'a> {
     id: &'a str,
     late_s: f64,
@@ -120,5 +120,6 @@ fn place_at(uav: &UavPlan, time_s: f64, frame: Frame) -> Option<(Point, f64)> {
         ((time_s - from.depart_s) / (to.arrive_s - from.depart_s).max(1e-9)).clamp(0.0, 1.0);
     let leg = frame.leg(from.position(), to.position());
     let height_m = from.alt_m + (to.alt_m - from.alt_m) * share;
-    (height_m > 0.0).then(|| (leg.from + (leg.to - leg.from) * share, height_m))
+    let true_m = height_m + uav.home_elevation_m.unwrap_or(0.0);
+    (height_m != 0.0).then(|| (leg.from + (leg.to - leg.from) * share, true_m))
 }

@@ -13,6 +13,7 @@ mod offline;
 mod order;
 mod photo_log;
 mod punctuality;
+mod reach;
 mod roster;
 mod silence;
 mod snapshot;

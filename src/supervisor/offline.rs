@@ -1,17 +1,20 @@
 //! Planning and replanning for crews that have no telemetry link to the planner.
 
-use super::flown::survey_legs;
+use super::flown::{SurveyLeg, survey_legs};
 use super::timeline::state_at;
 use crate::autopilot::dji::dji_route;
 use crate::autopilot::items::flown_items;
 use crate::error::refuse;
 use crate::geometry::{Field, Frame};
-use crate::model::Corner;
+use crate::model::{Corner, FlightModel};
 use crate::pipeline::{Order, UavStart, make_plan};
-use crate::plan::{Plan, Sortie, UavPlan};
+use crate::plan::{Plan, Sortie, SortieLeg, UavPlan};
 use crate::{Result, Settings};
 
-/// Plans a survey of the field.
+/// A sprayer that is lost at a given time may have failed this much sooner or later.
+const LOSS_DOUBT_S: f64 = 1.0;
+
+/// Plans a survey of the field, or its spraying if the settings have a `spray` section.
 ///
 /// The fleet is the one in the settings, or one UAV. A UAV with no home gets one at the field's edge.
 /// The same input gives the same plan. Ground that cannot be surveyed is reported in the plan.
@@ -102,25 +105,29 @@ pub fn replan(plan: &Plan, progress: &Progress, lost: &[String]) -> Result<Plan>
     let (mut explored, mut left, mut fleet) = (plan.explored.clone(), Vec::new(), Vec::new());
     for (uav, &time_s) in plan.uavs.iter().zip(&times_s) {
         let is_lost = uav.lost || lost.contains(&uav.id);
-        let model = plan.settings.model_of(&uav.id);
+        let (model, mut load_l) = (plan.model_of(&uav.id), 0.0);
         for mut survey in survey_legs(uav, frame) {
-            let pair = &uav.sorties[survey.sortie].waypoints[survey.waypoint..];
-            // The timeline has the UAV at a leg's end while it is really still braking.
-            let is_braking = matches!(progress, Progress::At(_)) && model.is_as_flown();
-            let lag_s = if is_braking {
-                model.turn_s(Corner::at_rest(survey.leg.length_m()))
-            } else {
-                0.0
-            };
-            let share = (time_s - lag_s - pair[0].depart_s)
-                / (pair[1].arrive_s - pair[0].depart_s).max(1e-9);
-            // A lost UAV's last photo is taken again, in case it failed first.
-            let doubt_m = if is_lost && share < 1.0 {
-                plan.photo_spacing_m
-            } else {
-                0.0
-            };
-            survey.mark(0.0, share * survey.leg.length_m() - doubt_m);
+            let sortie = &uav.sorties[survey.sortie];
+            match sortie.leg_from(survey.waypoint) {
+                Some(leg) if survey.is_sprayed() => mark_spray(
+                    &mut survey,
+                    leg,
+                    spray_times_s(sortie, time_s, progress, is_lost),
+                ),
+                Some(leg) => {
+                    let doubt_m = if is_lost { plan.photo_spacing_m } else { 0.0 };
+                    mark_photos(
+                        &mut survey,
+                        leg,
+                        time_s - braking_lag_s(leg, progress, &model),
+                        doubt_m,
+                    );
+                }
+                None => {}
+            }
+            if sortie.start_s() <= time_s {
+                load_l += survey.litres_left(plan.lane_spacing_m);
+            }
             explored.extend(survey.strips(&uav.id, plan, frame));
             left.extend(
                 survey
@@ -129,9 +136,11 @@ pub fn replan(plan: &Plan, progress: &Progress, lost: &[String]) -> Result<Plan>
                     .map(|leg| (uav.id.clone(), leg)),
             );
         }
+        let state = state_at(uav, time_s, plan, frame);
         fleet.push(UavStart {
             lost: is_lost,
-            ..state_at(uav, time_s, plan, frame)
+            load_l: state.aloft.map(|_| load_l),
+            ..state
         });
     }
     let (field, settings, revision) = (
@@ -149,6 +158,43 @@ pub fn replan(plan: &Plan, progress: &Progress, lost: &[String]) -> Result<Plan>
         explored,
         left: Some(left),
     })
+}
+
+/// The timeline has the UAV at a leg's end while it is really still braking.
+fn braking_lag_s(leg: SortieLeg, progress: &Progress, model: &FlightModel) -> f64 {
+    match progress {
+        Progress::At(_) if model.is_as_flown() => model.turn_s(Corner::at_rest(leg.length_m())),
+        _ => 0.0,
+    }
+}
+
+/// A lost UAV's last photo is taken again, in case it failed first.
+fn mark_photos(survey: &mut SurveyLeg, leg: SortieLeg, time_s: f64, doubt_m: f64) {
+    let share = leg.share_at(time_s);
+    survey.mark(
+        0.0,
+        share * survey.leg.length_m() - if share < 1.0 { doubt_m } else { 0.0 },
+    );
+}
+
+fn mark_spray(survey: &mut SurveyLeg, leg: SortieLeg, times_s: [f64; 2]) {
+    let [sure_m, begun_m] =
+        times_s.map(|time_s| leg.share_at(time_s).min(1.0) * survey.leg.length_m());
+    survey.mark(0.0, sure_m);
+    survey.begun_m = begun_m;
+}
+
+/// Up to when a sortie was surely flown, and up to when it may have been.
+fn spray_times_s(sortie: &Sortie, time_s: f64, progress: &Progress, is_lost: bool) -> [f64; 2] {
+    match progress {
+        Progress::At(_) if is_lost => [time_s - LOSS_DOUBT_S, time_s + LOSS_DOUBT_S],
+        Progress::Reached(_) if sortie.start_s() < time_s => {
+            // It is anywhere on the way to its next item.
+            let next = sortie.waypoints.iter().find(|at| at.arrive_s > time_s);
+            [time_s, next.map_or(time_s, |next| next.arrive_s)]
+        }
+        _ => [time_s; 2],
+    }
 }
 
 fn find(plan: &Plan, id: &str) -> Result<usize> {

@@ -3,7 +3,7 @@
 use super::job::Request;
 use super::live::Mission;
 use super::timeline::state_at;
-use super::tracker::{AT_HOME_M, landed_below_m};
+use super::tracker::{AT_HOME_M, UavTracker, landed_below_m};
 use super::triggers::Reason;
 use crate::Settings;
 use crate::geometry::{Field, Frame, LatLon, Leg};
@@ -12,6 +12,11 @@ use crate::plan::Plan;
 
 /// A battery that has once fallen behind its plan is counted this much lower than it reports.
 const SAG_ALLOWANCE: f64 = 0.03;
+
+/// A sprayer that is not held goes on with its old mission for about this long after a replan.
+const HANDOVER_S: f64 = 4.0;
+/// A UAV in the air is never planned at a height of 0, which stands for the ground.
+const LEAST_ALOFT_M: f64 = 0.02;
 
 impl Mission {
     pub(super) fn order(
@@ -24,7 +29,11 @@ impl Mission {
     ) -> Order {
         let origin = self.origin_for(field, settings);
         let frame = Frame::new(origin);
-        let mut explored = self.explored();
+        let trackers: Vec<_> = self
+            .trackers()
+            .map(|(uav, tracker)| self.handed_over(&uav.id, tracker, clock_s))
+            .collect();
+        let mut explored = self.explored_by(&trackers);
         explored.retain(|strip| {
             let is_near = [strip.from, strip.to]
                 .into_iter()
@@ -54,7 +63,7 @@ impl Mission {
                 .map_or(0.0, |plan| self.waited_s(clock_s).max(plan.start_s)),
             fleet,
             explored,
-            left: resumed.map(|plan| self.legs_left(plan, request)),
+            left: resumed.map(|plan| legs_left(plan, &trackers, request)),
         }
     }
 
@@ -80,19 +89,15 @@ impl Mission {
             .then(|| self.order(&plan.field, &plan.settings, known, request, clock_s))
     }
 
-    fn legs_left(&self, plan: &Plan, request: &Request) -> Vec<(String, Leg)> {
-        let mut left = Vec::new();
-        for (uav, tracker) in self.trackers() {
-            for survey in &tracker.legs {
-                let parts = if request.discard.contains(&uav.id) {
-                    vec![survey.leg]
-                } else {
-                    survey.left(plan.photo_spacing_m)
-                };
-                left.extend(parts.into_iter().map(|leg| (uav.id.clone(), leg)));
-            }
-        }
-        left
+    /// A UAV's progress when a new plan takes over. A silent one may fly all of its sortie.
+    fn handed_over(&self, id: &str, tracker: &UavTracker, clock_s: f64) -> UavTracker {
+        let mut tracker = tracker.clone();
+        tracker.fly_on(if self.is_silent(id) {
+            f64::MAX
+        } else {
+            clock_s + HANDOVER_S
+        });
+        tracker
     }
 
     /// The frame stays where it is, unless it is configured elsewhere or cannot hold the field.
@@ -127,6 +132,7 @@ impl Mission {
             ..UavStart::parked(id, Some(home))
         };
         let (mut is_flying, mut is_swapping) = (false, false);
+        let (mut load_l, mut expected_m) = (None, None);
         if let Some((plan, (uav, tracker))) = self.plan.as_ref().zip(self.tracker_of(id)) {
             let expected = state_at(uav, tracker.planned_s(uav), plan, Frame::new(plan.origin));
             let swapped_s = tracker
@@ -136,18 +142,33 @@ impl Mission {
             let has_sortie = tracker.stage.sortie < uav.sorties.len();
             is_flying = tracker.stage.has_taken_off;
             start.battery = expected.battery;
+            load_l = Some(
+                self.handed_over(id, tracker, clock_s)
+                    .load_l(plan.lane_spacing_m),
+            );
+            expected_m = expected
+                .aloft
+                .filter(|_| plan.field.terrain.is_some())
+                .map(|(_, height_m)| height_m);
             start.ready_s = swapped_s.filter(|_| has_sortie).unwrap_or(uav.ready_s);
             is_swapping = !is_flying && clock_s < start.ready_s;
         }
         let Some(seen) = self.uavs.get(id) else {
             return Some(start);
         };
-        let altitude_m = self.settings.imaging().altitude_m;
+        let altitude_m = self.settings.work_altitude_m();
         start.aloft = seen.position.and_then(|at| match seen.altitude_m {
-            Some(height_m) => (height_m >= landed_below_m(altitude_m)).then_some((at, height_m)),
+            Some(height_m) => {
+                let above_m = height_m - seen.ground_m;
+                let has_rangefinder = self.settings.pump().is_some_and(|pump| pump.rangefinder);
+                let own_m = if has_rangefinder { above_m } else { height_m };
+                (above_m >= landed_below_m(altitude_m))
+                    .then_some((at, if own_m == 0.0 { LEAST_ALOFT_M } else { own_m }))
+            }
             None => (is_flying || seen.has_flown && !seen.is_within(AT_HOME_M, home))
-                .then_some((at, altitude_m)),
+                .then_some((at, expected_m.unwrap_or(altitude_m))),
         });
+        start.load_l = start.aloft.map(|_| load_l.unwrap_or(0.0));
         if let Some(battery) = seen
             .battery
             .filter(|_| !is_swapping || start.aloft.is_some())
@@ -157,4 +178,19 @@ impl Mission {
         }
         Some(start)
     }
+}
+
+fn legs_left(plan: &Plan, trackers: &[UavTracker], request: &Request) -> Vec<(String, Leg)> {
+    let mut left = Vec::new();
+    for (uav, tracker) in plan.uavs.iter().zip(trackers) {
+        for survey in &tracker.legs {
+            let parts = if request.discard.contains(&uav.id) {
+                vec![survey.leg]
+            } else {
+                survey.left(plan.photo_spacing_m)
+            };
+            left.extend(parts.into_iter().map(|leg| (uav.id.clone(), leg)));
+        }
+    }
+    left
 }

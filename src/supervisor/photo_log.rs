@@ -58,7 +58,7 @@ impl PhotoLog {
         let mut legs: Vec<Leg> = Vec::new();
         for segment in segments.iter().filter(|segment| segment.survey) {
             let count = legs.last().map_or(1.0, |before| {
-                let end = before.segment.waypoint + 1;
+                let end = before.segment.end_waypoint;
                 let shares_photo = end == segment.waypoint || sortie.waypoints[end].skips_photo;
                 before.end().count + f64::from(!shares_photo)
             });

@@ -29,6 +29,8 @@ pub struct Uav {
     pub learnt_home: Option<LatLon>,
     pub position: Option<LatLon>,
     pub altitude_m: Option<f64>,
+    /// How much higher than its home the ground under it is.
+    pub ground_m: f64,
     pub battery: Option<f64>,
     /// By its own report.
     pub unavailable: bool,
@@ -100,8 +102,20 @@ impl Uav {
         number.checked_sub(last).unwrap_or(number)
     }
 
+    pub fn above_ground_m(&self) -> Option<f64> {
+        Some(self.altitude_m? - self.ground_m)
+    }
+
+    /// One that has not left is at home wherever it stands, since its autopilot counts from there.
+    pub fn is_parked(&self) -> bool {
+        !self.is_out
+            && self
+                .altitude_m
+                .is_some_and(|height_m| height_m.abs() < STANDING_BELOW_M)
+    }
+
     pub fn is_standing(&self) -> bool {
-        self.altitude_m
+        self.above_ground_m()
             .is_some_and(|height_m| height_m < STANDING_BELOW_M)
     }
 

@@ -36,6 +36,9 @@ struct SavedProgress {
     stage: Stage,
     /// For each survey leg, the stretches that were flown.
     flown_m: Vec<Vec<(f64, f64)>>,
+    /// In a spraying job, how far each may have been flown.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    begun_m: Vec<f64>,
 }
 
 impl Mission {
@@ -45,6 +48,12 @@ impl Mission {
         let saved = |tracker: &UavTracker| SavedProgress {
             stage: tracker.stage,
             flown_m: tracker.legs.iter().map(|leg| leg.flown_m.clone()).collect(),
+            begun_m: tracker
+                .legs
+                .iter()
+                .filter(|leg| leg.is_sprayed())
+                .map(|leg| leg.begun_m)
+                .collect(),
         };
         Snapshot {
             clock,
@@ -123,6 +132,9 @@ fn restore_trackers(plan: &Plan, progress: Vec<SavedProgress>) -> Result<Vec<Uav
             stretches
                 .into_iter()
                 .for_each(|(from_m, to_m)| _ = leg.mark(from_m, to_m));
+        }
+        for (leg, begun_m) in tracker.legs.iter_mut().zip(saved.begun_m) {
+            leg.begun_m = begun_m.clamp(0.0, leg.leg.length_m());
         }
         Ok(tracker)
     });

@@ -6,7 +6,7 @@ use crate::plan::{Plan, Sortie, UavPlan};
 
 /// Where the plan has a UAV at this time, and with what charge.
 pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavStart {
-    let model = plan.settings.model_of(&uav.id);
+    let model = plan.model_of(&uav.id);
     let swap_s = model.vehicle.swap_s;
     let parked = UavStart {
         battery: uav.battery,
@@ -18,14 +18,14 @@ pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavSta
         return parked;
     };
     let sortie = &uav.sorties[index];
-    let needs_swap = !sortie.starts_airborne()
-        && sortie.end_s() - sortie.start_s() > model.usable_s(uav.battery);
+    let needs_swap =
+        !sortie.starts_airborne() && sortie.whole_drain_s(&model) > model.usable_s(uav.battery);
     let charge = if index == 0 && !needs_swap {
         uav.battery
     } else {
         1.0
     };
-    let battery = model.charge_after(charge, time_s.min(sortie.end_s()) - sortie.start_s());
+    let battery = model.charge_after(charge, sortie.drain_s([0.0, time_s], &model));
     let Some(pair) = sortie
         .waypoints
         .windows(2)
@@ -48,7 +48,7 @@ pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavSta
     let leg = frame.leg(pair[0].position(), pair[1].position());
     let height_m = pair[0].alt_m + (pair[1].alt_m - pair[0].alt_m) * share;
     let aloft =
-        (height_m > 0.0).then(|| (frame.to_wgs84(leg.at(share * leg.length_m())), height_m));
+        (height_m != 0.0).then(|| (frame.to_wgs84(leg.at(share * leg.length_m())), height_m));
     UavStart {
         aloft,
         battery,

@@ -15,7 +15,7 @@ const ON_THE_LINE_M: f64 = 5.0;
 const CORNER_CUT_M: f64 = 20.0;
 /// A longer silence ends a run.
 const LONGEST_GAP_S: f64 = 5.0;
-const TAILWIND: f64 = 1.3;
+pub const TAILWIND: f64 = 1.3;
 /// A run that begins in mid-route counts once it is this long and this straight; a crossing is neither.
 const PROOF_M: f64 = 80.0;
 const PROOF_RMS_M: f64 = 4.5;
@@ -34,6 +34,9 @@ pub struct Sighting {
     pub vouched_m: (f64, f64),
     /// The UAV is at least this far.
     pub along_m: f64,
+    /// And was no further than this, but for noise, when it was last on its route.
+    pub foremost_m: f64,
+    pub seen_s: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -41,8 +44,9 @@ pub struct Segment {
     pub leg: Leg,
     /// How far along the sortie it starts.
     pub from_m: f64,
-    /// The waypoint at which it starts.
+    /// The waypoints at which it starts and ends.
     pub waypoint: usize,
+    pub end_waypoint: usize,
     pub survey: bool,
     /// The landing follows it.
     is_last: bool,
@@ -94,14 +98,15 @@ impl Track {
         is_at_start: bool,
     ) -> Self {
         let (mut segments, mut from_m) = (Vec::new(), 0.0);
-        for (waypoint, pair) in sortie.waypoints.windows(2).enumerate() {
-            let leg = frame.leg(pair[0].position(), pair[1].position());
+        for own in sortie.legs() {
+            let leg = own.over(frame);
             if leg.length_m() > 0.0 {
                 segments.push(Segment {
                     leg,
                     from_m,
-                    waypoint,
-                    survey: pair[0].survey,
+                    waypoint: own.index,
+                    end_waypoint: own.end_index(),
+                    survey: own.start.survey,
                     is_last: false,
                 });
                 from_m += leg.length_m();
@@ -171,6 +176,12 @@ impl Track {
             // A hold stops the camera at once, and positions do not tell when one began.
             vouched_m: (run.from_m, run.vouched_m - self.braking_m),
             along_m: run.hindmost_m,
+            foremost_m: run
+                .places
+                .iter()
+                .map(|place| place.furthest_m)
+                .fold(0.0, f64::max),
+            seen_s: run.matched_s,
         })
     }
 

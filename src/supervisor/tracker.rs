@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::flown::{SurveyLeg, survey_legs};
 use super::photo_log::{Doubt, PhotoLog};
+use super::reach::Reach;
 use super::roster::Observation;
 use super::track::{Fix, NOISE_M, Track};
-use crate::geometry::{Frame, Point, distance_m};
+use crate::geometry::{Frame, Ground, Point, distance_m};
 use crate::model::{FlightModel, Segment};
 use crate::plan::{Plan, Sortie, UavPlan};
 
@@ -14,6 +15,8 @@ use crate::plan::{Plan, Sortie, UavPlan};
 pub const AT_HOME_M: f64 = 30.0;
 /// A UAV this far below its layer is no longer in level flight.
 const LEVEL_M: f64 = 2.0;
+/// A barometer may be this far off, which is much of a sprayer's height.
+const SPRAYER_HEIGHT_ERROR_M: f64 = 2.5;
 
 #[derive(Clone, Debug)]
 pub struct UavTracker {
@@ -25,6 +28,7 @@ pub struct UavTracker {
     /// What they give cause for, until it is told.
     pub doubts: Vec<Doubt>,
     photos: PhotoLog,
+    ground: Option<Ground>,
     /// The last that it reported in this sortie.
     height_m: Option<f64>,
     /// Where it left its mission, if it is out of it.
@@ -45,11 +49,12 @@ pub struct Stage {
     pub along_m: f64,
     /// When it last landed, on the mission clock.
     pub landed_s: Option<f64>,
+    pub reach: Reach,
 }
 
 /// Below this height a UAV is taken to be on the ground.
 pub fn landed_below_m(altitude_m: f64) -> f64 {
-    (altitude_m / 10.0).min(2.0)
+    (altitude_m / 10.0).clamp((altitude_m / 3.0).min(1.0), 2.0)
 }
 
 impl UavTracker {
@@ -67,7 +72,7 @@ impl UavTracker {
 
     pub fn at(stage: Stage, uav: &UavPlan, plan: &Plan) -> Self {
         let frame = Frame::new(plan.origin);
-        let model = plan.settings.model_of(&uav.id);
+        let model = plan.model_of(&uav.id);
         let track = uav.sorties.get(stage.sortie).map(|sortie| {
             Track::new(
                 sortie,
@@ -83,6 +88,7 @@ impl UavTracker {
             needs_photos: false,
             doubts: Vec::new(),
             photos: photos.unwrap_or_default(),
+            ground: plan.ground(),
             legs: survey_legs(uav, frame),
             stage,
             model,
@@ -93,7 +99,25 @@ impl UavTracker {
         }
     }
 
-    /// Takes in a position. True if the UAV has just ended a sortie.
+    /// How much higher than its home the ground under a UAV is, if that is known.
+    pub fn ground_m(
+        &self,
+        at: Point,
+        height_m: Option<f64>,
+        uav: &UavPlan,
+        plan: &Plan,
+    ) -> Option<f64> {
+        // At home it reports 0, whatever the model and the noise of its position say.
+        if distance_m(at, Frame::new(plan.origin).to_local(uav.home)) < NOISE_M {
+            Some(0.0)
+        } else if uav.pump.is_some_and(|pump| pump.rangefinder) && self.stage.has_taken_off {
+            Some(height_m? - plan.altitude_m)
+        } else {
+            Some(self.ground.as_ref()?.height_m(at)? - uav.home_elevation_m?)
+        }
+    }
+
+    /// Takes in a position, and a height above the ground. True if the UAV has just ended a sortie.
     pub fn see(
         &mut self,
         at: Point,
@@ -117,19 +141,36 @@ impl UavTracker {
         {
             track.interrupt();
         }
+        let band_m = self
+            .ground
+            .as_ref()
+            .map_or(0.0, |_| plan.settings.tolerance_m());
+        let error_m = if plan.is_spraying() {
+            SPRAYER_HEIGHT_ERROR_M
+        } else {
+            0.0
+        };
+        let error_m = NOISE_M.min(plan.altitude_m / 2.0).max(error_m);
         let is_at_height = height_m.is_none_or(|height_m| {
-            (height_m - plan.altitude_m).abs() <= NOISE_M.min(plan.altitude_m / 2.0)
+            (-error_m..=band_m + error_m).contains(&(height_m - plan.altitude_m))
         });
         let fix = Fix {
             at,
             time_s: clock_s,
             is_at_height,
         };
-        if let Some(sighting) = track.follow(fix) {
+        let sighting = track.follow(fix);
+        if let Some(sighting) = &sighting {
             self.stage.along_m = sighting.along_m;
             if !observation.is_paused {
                 self.credit(sighting.vouched_m);
             }
+        }
+        if observation.is_paused {
+            self.stage.reach.stop(clock_s, uav.speed_mps);
+        } else if self.stage.has_taken_off {
+            self.stage.reach.follow(sighting.as_ref(), clock_s);
+            self.mark_begun(self.stage.along_m);
         }
         let from_home_m = distance_m(at, frame.to_local(uav.home));
         self.stage.has_taken_off |= match height_m {
@@ -163,11 +204,19 @@ impl UavTracker {
         self.doubts.extend(doubt.filter(|_| self.needs_photos));
     }
 
-    pub fn interrupt(&mut self) {
+    /// Takes it that it has flown on until then, unless it was seen to leave its mission.
+    pub fn fly_on(&mut self, until_s: f64) {
+        self.mark_begun(self.stage.reach.by_m(until_s, self.model.vehicle.speed_mps));
+    }
+
+    pub fn interrupt(&mut self, clock_s: f64) {
+        self.stage.reach.stop(clock_s, self.model.vehicle.speed_mps);
+        self.fly_on(clock_s);
         self.track.iter_mut().for_each(Track::interrupt);
     }
 
     pub fn set_clock_back(&mut self, by_s: f64) {
+        self.stage.reach.set_clock_back(by_s);
         self.home_since_s = self.home_since_s.map(|since_s| since_s - by_s);
         self.track
             .iter_mut()
@@ -178,6 +227,7 @@ impl UavTracker {
         if let Some(run_m) = self.track.as_ref().and_then(Track::flown_to_the_end) {
             self.credit(run_m);
         }
+        self.fly_on(clock_s);
         let stage = Stage {
             sortie: self.stage.sortie + 1,
             landed_s: Some(clock_s),
@@ -226,6 +276,37 @@ impl UavTracker {
         }
     }
 
+    /// Notes that the sprayed legs of the present sortie may have been flown up to here.
+    fn mark_begun(&mut self, to_m: f64) {
+        let segments = self.track.as_ref().map_or(&[][..], |track| &track.segments);
+        for segment in segments[..segments.partition_point(|it| it.from_m < to_m)]
+            .iter()
+            .rev()
+        {
+            let key = (self.stage.sortie, segment.waypoint);
+            if let Ok(index) = self
+                .legs
+                .binary_search_by_key(&key, |leg| (leg.sortie, leg.waypoint))
+            {
+                let leg = &mut self.legs[index];
+                let begun_m = (to_m - segment.from_m).min(leg.leg.length_m());
+                if !leg.is_sprayed() || begun_m <= leg.begun_m {
+                    break;
+                }
+                leg.begun_m = begun_m;
+            }
+        }
+    }
+
+    /// What is left in the tank, if it was loaded with what its present sortie needs.
+    pub fn load_l(&self, swath_m: f64) -> f64 {
+        let own = self
+            .legs
+            .iter()
+            .filter(|leg| leg.sortie == self.stage.sortie);
+        own.map(|leg| leg.litres_left(swath_m)).sum()
+    }
+
     /// The time on the plan's timeline that matches where the UAV is.
     pub fn planned_s(&self, uav: &UavPlan) -> f64 {
         let (Some(track), Some(sortie)) = (&self.track, uav.sorties.get(self.stage.sortie)) else {
@@ -240,10 +321,10 @@ impl UavTracker {
         {
             None => sortie.start_s(),
             Some(segment) => {
-                let pair = &sortie.waypoints[segment.waypoint..];
                 let share =
                     ((self.stage.along_m - segment.from_m) / segment.leg.length_m()).min(1.0);
-                pair[0].depart_s + share * (pair[1].arrive_s - pair[0].depart_s)
+                (sortie.leg_from(segment.waypoint))
+                    .map_or(sortie.start_s(), |leg| leg.time_at_s(share))
             }
         }
     }
@@ -289,7 +370,7 @@ impl UavTracker {
                 let before = waypoints[..=segment.waypoint].iter().rev();
                 before.take_while(move |at| at.position() == start)
             });
-            let wait = stays.find(|at| at.wait_s > 0.0 && at.alt_m > 0.0)?;
+            let wait = stays.find(|at| at.wait_s > 0.0 && at.alt_m != 0.0)?;
             Some(expected_s.max(wait.arrive_s).min(wait.depart_s))
         };
         (self.planned_by_height_s(uav).or_else(waiting_s)).unwrap_or_else(|| self.planned_s(uav))
@@ -336,10 +417,13 @@ impl UavTracker {
             .any(|leg| !leg.left(photo_spacing_m).is_empty())
     }
 
-    /// The lane that it has photographed and the lane that it was given, each cell's length counted.
+    /// The lane that it has done and the lane that it was given, each cell's length counted.
     pub fn done_and_total_m(&self, photo_spacing_m: f64) -> (f64, f64) {
         let total_m = |leg: &SurveyLeg| leg.leg.length_m() + photo_spacing_m;
         let done_m = |leg: &SurveyLeg| {
+            if leg.is_sprayed() {
+                return leg.spent_m();
+            }
             leg.photographed_m(photo_spacing_m)
                 .map(|(first_m, last_m)| last_m - first_m + photo_spacing_m)
                 .sum::<f64>()

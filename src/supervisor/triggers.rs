@@ -208,7 +208,8 @@ impl Mission {
             tracker.stage.has_taken_off || !has_flown && battery + tolerance < uav.battery;
         is_news
             && has_legs
-            && sortie.end_s() - tracker.planned_s(uav) > model.usable_s(battery + tolerance)
+            && sortie.drain_s([tracker.planned_s(uav), f64::INFINITY], model)
+                > model.usable_s(battery + tolerance)
     }
 
     fn fit_uavs(&self) -> Vec<String> {

@@ -6,4 +6,4 @@ mod timeline;
 
 pub use path::{PathPoint, SortiePath};
 pub use photos::Shutter;
-pub use timeline::{TimedPoint, Timelines, airborne_s, last_landing_s, makespan_s};
+pub use timeline::{TimedPoint, Timelines, airborne_s, drain_s, last_landing_s, makespan_s};

@@ -1,9 +1,11 @@
 //! One sortie's way over the ground, with its layers and waits.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Shutter, TimedPoint};
-use crate::geometry::{Leg, Point, distance_m};
+use crate::Result;
+use crate::geometry::{HeightBand, Leg, Point, ProfilePoint, distance_m};
 use crate::model::{Autopilot, FlightModel};
 
 const SAME_PLACE_M: f64 = 1e-3;
@@ -17,7 +19,12 @@ pub struct SortiePath {
     pub swap_s: f64,
     /// How long it may be in the air.
     pub usable_s: f64,
+    /// 0 on the ground. All its heights are above home.
     pub start_height_m: f64,
+    /// Above the sea, or 0 for every UAV on level ground.
+    pub home_m: f64,
+    /// Over hills, the heights of the leg from each point before it is lifted or raised.
+    pub profiles: Option<Arc<[Vec<ProfilePoint>]>>,
     pub model: FlightModel,
     pub altitude_m: f64,
     /// What a metre east and a metre north measure to its autopilot.
@@ -29,7 +36,12 @@ pub struct PathPoint {
     pub at: Point,
     /// Whether the payload runs on the leg that starts here.
     pub survey: bool,
-    /// How far above the survey that leg is flown.
+    pub rate_l_ha: f64,
+    /// That leg leads straight into work or out of it, and so keeps the work's height and speed.
+    pub is_run_in: bool,
+    /// How far above the work that leg is flown in any case.
+    pub lift_m: f64,
+    /// And how much higher still, to keep clear of others.
     pub raised_m: f64,
     pub wait_s: f64,
     /// How far above that leg the wait is spent.
@@ -45,6 +57,8 @@ impl SortiePath {
             swap_s: 0.0,
             usable_s: f64::INFINITY,
             start_height_m,
+            home_m: 0.0,
+            profiles: None,
             model,
             altitude_m,
             own_metres: Point { x: 1.0, y: 1.0 },
@@ -68,8 +82,43 @@ impl SortiePath {
         self.points.push(PathPoint::new(point));
     }
 
+    pub fn spray_to(&mut self, point: Point, rate_l_ha: f64) {
+        if let Some(last) = self.points.last_mut() {
+            last.rate_l_ha = rate_l_ha;
+        }
+        self.survey_to(point);
+    }
+
+    pub fn run_to(&mut self, point: Point) {
+        let from = self.points.len() - 1;
+        self.fly_to(point);
+        self.points[from].is_run_in |= from + 1 < self.points.len();
+    }
+
+    pub fn lift(&mut self, transit: Range<usize>, lift_m: f64) {
+        (self.points[transit].iter_mut()).for_each(|point| point.lift_m = lift_m);
+    }
+
+    /// Gives its legs their heights over hills. No point may be added afterwards.
+    pub fn follow(&mut self, band: &HeightBand) -> Result<()> {
+        let leg = |index| (self.leg(index), self.points[index].keeps_height());
+        let legs: Vec<_> = (0..self.points.len() - 1).map(leg).collect();
+        let mut profiles = band.follow(&legs)?;
+        for point in profiles.iter_mut().flatten() {
+            point.height_m = ((point.height_m - self.home_m) * 1000.0).round() / 1000.0;
+        }
+        self.profiles = Some(profiles.into());
+        Ok(())
+    }
+
+    /// A sprayer that waits on a strip, or just before or after one, would flood it.
+    pub fn may_wait_at(&self, index: usize) -> bool {
+        let mut beside = self.points[index.saturating_sub(1)..=index].iter();
+        beside.all(|point| point.rate_l_ha == 0.0)
+    }
+
     pub fn starts_airborne(&self) -> bool {
-        self.start_height_m > 0.0
+        self.start_height_m != 0.0
     }
 
     pub fn has_work(&self) -> bool {
@@ -78,10 +127,11 @@ impl SortiePath {
 
     /// The runs of legs between the start, the work and the home, as the points at which they start.
     pub fn transits(&self) -> impl Iterator<Item = Range<usize>> + '_ {
-        let runs = self.points[..self.points.len() - 1].chunk_by(|a, b| a.survey == b.survey);
+        let runs = self.points[..self.points.len() - 1]
+            .chunk_by(|a, b| a.keeps_height() == b.keeps_height());
         let runs = runs.scan(0, |end, run| {
             *end += run.len();
-            Some((!run[0].survey).then(|| *end - run.len()..*end))
+            Some((!run[0].keeps_height()).then(|| *end - run.len()..*end))
         });
         runs.flatten()
     }
@@ -104,31 +154,60 @@ impl SortiePath {
         Leg::new(self.points[index].at, next.at)
     }
 
-    /// Whether the timeline fits the autopilot. The count is never below that of the items which a
-    /// mission cannot do without.
-    pub fn fits_items(&self, timeline: &[TimedPoint]) -> bool {
-        let vehicle = &self.model.vehicle;
+    /// By how many items the timeline is too long for the autopilot. The count is never below that of
+    /// the items which a mission cannot do without.
+    pub fn excess_items(&self, timeline: &[TimedPoint]) -> usize {
+        self.item_count(timeline)
+            .saturating_sub(self.model.vehicle.item_limit())
+    }
+
+    /// Whether the search has counted its items exactly, as it does a level survey's in still air.
+    pub fn has_plain_items(&self) -> bool {
+        self.profiles.is_none() && !self.model.is_in_wind() && !self.is_spraying()
+    }
+
+    fn is_spraying(&self) -> bool {
+        self.points.iter().any(|point| point.rate_l_ha > 0.0)
+    }
+
+    fn item_count(&self, timeline: &[TimedPoint]) -> usize {
+        let autopilot = self.model.vehicle.autopilot;
+        let legs = (0..self.points.len()).filter(|&index| self.points[index].survey);
         if let Some(stops) = self.model.photo_stops {
-            let legs = (0..self.points.len()).filter(|&index| self.points[index].survey);
             let inner = legs.map(|index| stops.hops(self.leg(index).length_m()) as usize - 1);
-            let in_the_air = timeline.iter().filter(|timed| timed.alt_m > 0.0);
-            return in_the_air.count() + inner.sum::<usize>() <= vehicle.item_limit();
-        } else if vehicle.autopilot == Autopilot::Dji {
-            return timeline.len() <= vehicle.item_limit();
+            return timeline.iter().filter(|timed| timed.is_aloft()).count() + inner.sum::<usize>();
+        } else if autopilot == Autopilot::Dji {
+            return timeline.len();
         }
-        let legs = self.points.iter().filter(|point| point.survey).count();
+        let pairs = || timeline.array_windows();
+        let switches = match self.is_spraying() {
+            true => pairs()
+                .filter(|[last, own]| last.survey || own.survey)
+                .count(),
+            false => 2 * legs.count(),
+        };
+        let paces = pairs()
+            .filter(|[last, own]| self.model.is_told_its_pace() && last.speed_mps != own.speed_mps);
         let extras = usize::from(self.starts_airborne())
             + self.model.setup_items
-            + usize::from(vehicle.autopilot == Autopilot::Ardupilot);
-        timeline.len() + 2 * legs + 1 + extras <= vehicle.item_limit()
+            + usize::from(autopilot == Autopilot::Ardupilot);
+        timeline.len() + switches + paces.count() + 1 + extras
     }
 }
 
 impl PathPoint {
+    /// Whether the leg from here stays at the work's height.
+    pub fn keeps_height(&self) -> bool {
+        self.survey || self.is_run_in
+    }
+
     pub fn new(at: Point) -> Self {
         Self {
             at,
             survey: false,
+            rate_l_ha: 0.0,
+            is_run_in: false,
+            lift_m: 0.0,
             raised_m: 0.0,
             wait_s: 0.0,
             wait_raised_m: 0.0,

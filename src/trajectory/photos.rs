@@ -54,6 +54,9 @@ struct Photographer<'a> {
 impl SortiePath {
     /// Sets each point's [`Shutter`].
     pub fn plan_photos(&mut self, payload: &Payload) {
+        if !payload.cell.is_photo() {
+            return;
+        }
         let photographer = Photographer {
             payload,
             model: self.model.as_flown(),

@@ -1,24 +1,38 @@
 //! A path as segments, each timed by the flight model.
 //!
-//! Level legs are timed at cruise speed, and what a corner loses is a stay at its waypoint. The real
+//! Legs are timed at their full speed, and what a corner loses is a stay at its waypoint. The real
 //! vehicle is a few seconds off this near a corner, and on time again once it is at speed.
 
 use super::{Shutter, SortiePath};
-use crate::geometry::Point;
-use crate::model::{Corner, FlightModel, Segment};
+use crate::geometry::{Leg, Point, ProfilePoint};
+use crate::model::{Corner, Course, FlightModel, Pace, Segment};
 use crate::routing::{Pose, TOUCHING_M};
+
+/// Any hold at all makes PX4 brake for its waypoint.
+const BRAKING_HOLD_S: f64 = 0.1;
+/// Only a waypoint on the ground has a height of 0, which ArduPilot would take for "as you are".
+const LEAST_ALOFT_M: f64 = 0.02;
 
 /// A waypoint in the local frame.
 #[derive(Clone, Copy, Debug)]
 pub struct TimedPoint {
     pub at: Point,
+    /// Above home.
     pub alt_m: f64,
+    pub home_m: f64,
     pub arrive_s: f64,
     pub depart_s: f64,
     pub wait_s: f64,
+    /// The endurance that slopes and wind have taken up to here, beyond the time.
+    pub drained_s: f64,
     pub survey: bool,
+    pub rate_l_ha: f64,
+    /// Only the slope changes here.
+    pub mid_leg: bool,
+    /// On the leg that starts here, if that is slower than cruise; else 0.
+    pub speed_mps: f64,
     pub shutter: Shutter,
-    /// The point of the path that it is above.
+    /// The point of the path that it is above, or has last passed.
     pub index: usize,
 }
 
@@ -30,6 +44,8 @@ struct Writer<'a> {
     model: &'a FlightModel,
     done: Vec<TimedPoint>,
     here: TimedPoint,
+    /// The end of the last leg that had a heading.
+    last: (Pose, Pace),
 }
 
 impl SortiePath {
@@ -44,63 +60,120 @@ impl SortiePath {
         let mut writer = Writer {
             model: &self.model,
             done: Vec::with_capacity(self.points.len() + 4),
-            here: TimedPoint::new(self.points[0].at, self.start_height_m, start_s, 0),
+            here: TimedPoint {
+                home_m: self.home_m,
+                ..TimedPoint::new(self.points[0].at, self.start_height_m, start_s, 0)
+            },
+            last: (Pose::hovering(self.points[0].at), Pace::FREE),
         };
         writer.wait(self.delay_s - ground_s);
-        let mut last = Pose::hovering(self.points[0].at);
         for index in 0..self.points.len() - 1 {
-            last = self.write_leg(index, last, &mut writer);
+            self.write_leg(index, &mut writer);
         }
         writer.end_work(self.points[self.points.len() - 1].shutter);
-        writer.stay(Segment::Halt(Corner::at_rest(last.leg_m)));
+        let (last, pace) = writer.last;
+        writer.stay(Segment::Halt(Corner {
+            paces: [pace; 2],
+            ..Corner::at_rest(last.leg_m)
+        }));
         writer.rise_to(0.0);
         writer.done.push(writer.here);
         writer.done
     }
 
-    /// All that happens at a point, and the leg from it. Gives the last leg that had a heading.
-    fn write_leg(&self, index: usize, last: Pose, writer: &mut Writer) -> Pose {
+    /// All that happens at a point, and the leg from it.
+    fn write_leg(&self, index: usize, writer: &mut Writer) {
         let (point, leg) = (&self.points[index], self.leg(index));
-        let (pose, alt_m) = (Pose::entering(&leg), self.altitude_m + point.raised_m);
-        let changes_layer = writer.here.alt_m != alt_m;
+        let height_m = self.altitude_m;
+        let level = [0.0, leg.length_m()].map(|along_m| ProfilePoint { along_m, height_m });
+        let profile = (self.profiles.as_ref()).map_or(&level[..], |profiles| &profiles[index]);
+        let alt_m = |at: &ProfilePoint| aloft_m(at.height_m + point.lift_m + point.raised_m);
+        let start_m = alt_m(&profile[0]);
+        let changes_layer = writer.here.alt_m != start_m;
         let ends_work = writer.end_work(point.shutter);
-        writer.rise_to(alt_m + point.wait_raised_m);
+        writer.rise_to(aloft_m(start_m + point.wait_raised_m));
         writer.wait(point.wait_s);
-        writer.rise_to(alt_m);
+        writer.rise_to(start_m);
         if !ends_work {
             writer.hold(point.shutter.hold_s);
         }
-        let has_heading = pose.leg_m >= TOUCHING_M;
-        if has_heading {
-            let corner = last.corner(pose);
-            writer.stay(if index == 0 || point.wait_s + point.shutter.hold_s > 0.0 {
-                Segment::Halt(corner)
+        writer.here.shutter.faces_leg = point.shutter.faces_leg;
+        let mut kind: fn(Corner) -> Segment =
+            if index == 0 || point.wait_s + point.shutter.hold_s > 0.0 {
+                Segment::Halt
             } else if changes_layer {
-                Segment::LayerChange(corner)
+                Segment::LayerChange
             } else {
-                Segment::Turn(corner)
-            });
+                Segment::Turn
+            };
+        for (number, end) in profile.iter().enumerate().skip(1) {
+            let is_last = number + 1 == profile.len();
+            let to = if is_last { leg.to } else { leg.at(end.along_m) };
+            let slope = Leg::new(writer.here.at, to);
+            let course = Course {
+                rise_m: alt_m(end) - writer.here.alt_m,
+                ..Course::level(&slope)
+            };
+            let pose = Pose {
+                leg_m: slope.length_m(),
+                ..Pose::entering(&leg)
+            };
+            writer.turn(std::mem::replace(&mut kind, Segment::Turn), pose, course);
+            let here = &mut writer.here;
+            (here.survey, here.rate_l_ha, here.mid_leg) =
+                (point.survey, point.rate_l_ha, number > 1);
+            here.shutter.trigger_m = point.shutter.trigger_m;
+            let flight = if point.survey {
+                Segment::Work
+            } else {
+                Segment::Transit
+            };
+            writer.go(flight(course), to, alt_m(end), index + usize::from(is_last));
         }
-        let (here, length_m) = (&mut writer.here, pose.leg_m);
-        here.survey = point.survey;
-        here.shutter.trigger_m = point.shutter.trigger_m;
-        here.shutter.faces_leg = point.shutter.faces_leg;
-        let level = if point.survey {
-            Segment::Work { length_m }
-        } else {
-            Segment::Transit { length_m }
-        };
-        writer.go(level, leg.to, alt_m, index + 1);
-        if has_heading { pose } else { last }
+    }
+}
+
+fn aloft_m(alt_m: f64) -> f64 {
+    if alt_m.abs() < LEAST_ALOFT_M {
+        LEAST_ALOFT_M
+    } else {
+        alt_m
     }
 }
 
 impl Writer<'_> {
+    /// The corner into a course, and the speed on it.
+    fn turn(&mut self, kind: fn(Corner) -> Segment, pose: Pose, course: Course) {
+        let pace = self.model.pace(course);
+        if pace.speed_mps < self.model.vehicle.speed_mps {
+            self.here.speed_mps = pace.speed_mps;
+        }
+        if pose.leg_m >= TOUCHING_M {
+            let (last, last_pace) = std::mem::replace(&mut self.last, (pose, pace));
+            let segment = kind(Corner {
+                paces: [last_pace, pace],
+                ..last.corner(pose)
+            });
+            if matches!(segment, Segment::Turn(corner) if self.model.brakes_for(corner)) {
+                self.here.shutter.hold_s = BRAKING_HOLD_S;
+            }
+            self.stay(segment);
+        }
+    }
+
     fn go(&mut self, segment: Segment, at: Point, alt_m: f64, index: usize) {
         if (at, alt_m) != (self.here.at, self.here.alt_m) {
-            let arrive_s = self.here.depart_s + self.model.time_s(segment);
-            self.done.push(self.here);
-            self.here = TimedPoint::new(at, alt_m, arrive_s, index);
+            let (from, time_s) = (self.here, self.model.time_s(segment));
+            let course = Course {
+                step: at - from.at,
+                rise_m: alt_m - from.alt_m,
+            };
+            self.done.push(from);
+            self.here = TimedPoint {
+                home_m: from.home_m,
+                drained_s: from.drained_s + self.model.extra_drain_s(course, time_s),
+                ..TimedPoint::new(at, alt_m, from.depart_s + time_s, index)
+            };
         }
     }
 
@@ -144,11 +217,25 @@ impl TimedPoint {
             alt_m,
             arrive_s: time_s,
             depart_s: time_s,
+            home_m: 0.0,
             wait_s: 0.0,
+            drained_s: 0.0,
             survey: false,
+            rate_l_ha: 0.0,
+            mid_leg: false,
+            speed_mps: 0.0,
             shutter: Shutter::default(),
             index,
         }
+    }
+
+    pub fn is_aloft(&self) -> bool {
+        self.alt_m != 0.0
+    }
+
+    /// The height that UAVs from different homes are compared by.
+    pub fn true_height_m(&self) -> f64 {
+        self.home_m + self.alt_m
     }
 }
 
@@ -165,6 +252,11 @@ pub fn last_landing_s(sorties: &[Vec<TimedPoint>]) -> f64 {
         .last()
         .and_then(|timeline| timeline.last())
         .map_or(0.0, |timed| timed.depart_s)
+}
+
+/// How much of its endurance it takes.
+pub fn drain_s(timeline: &[TimedPoint]) -> f64 {
+    airborne_s(timeline) + timeline.last().map_or(0.0, |last| last.drained_s)
 }
 
 /// From the first waypoint to the landing.

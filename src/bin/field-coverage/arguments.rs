@@ -20,14 +20,16 @@ Examples:
   field-coverage plan farm.kmz --camera phantom-4-rtk --gsd 2 --overlap 70,80
   field-coverage plan parcels.zip --feature \"North field\" --feature 7 --no-fly masts.kml
   field-coverage plan corners.csv --crs EPSG:25832 --home 52.5197,5.6200
-  field-coverage plan farm.geojson --config fleet.yaml --set vehicle.endurance_s=900";
+  field-coverage plan farm.geojson --config fleet.yaml --set vehicle.endurance_s=900
+  field-coverage plan farm.geojson --dem hills.tif --set wind.speed_mps=6 --set wind.from_deg=270
+  field-coverage plan farm.geojson --config spray.yaml --prescription rates.zip";
 
 const REPLAN_EXAMPLES: &str = "\
 Examples:
   field-coverage replan plan/plan.json --at 300 --lost uav2
   field-coverage replan plan/plan.json --reached uav1=24 uav2=17 uav3-2=9 --lost uav2";
 
-/// Plans camera surveys of farm fields for one UAV or a fleet.
+/// Plans camera surveys and spraying of farm fields for one UAV or a fleet.
 #[derive(Parser)]
 #[command(name = "field-coverage", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Arguments {
@@ -40,7 +42,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Plan a survey, and write its missions and its map
+    /// Plan a survey or a spraying job, and write its missions and its map
     #[command(after_help = PLAN_EXAMPLES)]
     Plan(Box<PlanArguments>),
     /// Share what is left of a plan among the UAVs that still fly
@@ -80,8 +82,20 @@ pub struct PlanArguments {
     /// A file with the polygon that no UAV may leave
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub geofence: Option<String>,
+    /// An elevation model to follow: GeoTIFF, .hgt, .hgt.zip, .asc or a folder; repeat it for several tiles
+    #[arg(long, value_name = "FILE", help_heading = "Field")]
+    pub dem: Vec<String>,
+    /// A map of rates to spray, in any of the field's formats, ISOXML or GeoTIFF
+    #[arg(long, value_name = "FILE", help_heading = "Spraying")]
+    pub prescription: Option<String>,
+    /// Its column of rates [default: rate]
+    #[arg(long, value_name = "NAME", help_heading = "Spraying")]
+    pub rate_column: Option<String>,
+    /// Their unit, such as l/ha or gal/ac [default: the file's, or l/ha]
+    #[arg(long, value_name = "UNIT", help_heading = "Spraying")]
+    pub rate_unit: Option<String>,
 
-    /// Height above home [default: 60]
+    /// Height above home, or above the ground with --dem [default: 60, or 3 to spray]
     #[arg(
         long,
         value_name = "METRES",

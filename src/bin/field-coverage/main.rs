@@ -75,9 +75,13 @@ fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
     let settings = settings::for_plan(arguments)?;
     let (file, folder) = (&arguments.source.field, &arguments.out);
     let (field, warnings) = Field::read(file, &settings)?;
-    let zone_files = [&arguments.no_fly, &arguments.geofence]
-        .into_iter()
-        .flatten();
+    let zone_files = [
+        &arguments.no_fly,
+        &arguments.geofence,
+        &arguments.prescription,
+    ]
+    .into_iter()
+    .flatten();
     for input in zone_files.map(Path::new).chain([file.as_path()]) {
         check_not_overwritten(input, folder)?;
     }

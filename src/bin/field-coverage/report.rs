@@ -180,13 +180,7 @@ fn figures(plan: &Plan, folder: &Path) -> Vec<(&'static str, String)> {
     figures.extend(
         (plan.closest_approach_m).map(|gap_m| ("Closest", format!("{gap_m:.1} m between UAVs"))),
     );
-    if plan
-        .uavs
-        .iter()
-        .filter(|uav| !uav.sorties.is_empty())
-        .count()
-        > 1
-    {
+    if plan.is_flown_together() {
         let margin = format!("any UAV may be {:.0} s off its time", plan.timing_margin_s);
         figures.push(("Margin", margin));
     }

@@ -17,7 +17,7 @@ pub fn for_reading(arguments: &FieldsArguments) -> Changes {
 
 pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
     let configured = arguments.config.as_ref().map(Settings::read).transpose()?;
-    let features = Some(arguments.feature.join("\n")).filter(|joined| !joined.is_empty());
+    let lines = |list: &[String]| Some(list.join("\n")).filter(|joined| !joined.is_empty());
     let mut changes = for_reading(&arguments.source);
     changes.extend(
         arguments
@@ -26,7 +26,11 @@ pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
             .flat_map(|camera| camera.settings()),
     );
     changes.extend(given([
-        ("field_feature", features.into()),
+        ("field_feature", lines(&arguments.feature).into()),
+        ("dem_file", lines(&arguments.dem).into()),
+        ("prescription_file", arguments.prescription.clone().into()),
+        ("prescription_column", arguments.rate_column.clone().into()),
+        ("prescription_unit", arguments.rate_unit.clone().into()),
         ("no_fly_file", arguments.no_fly.clone().into()),
         ("geofence_file", arguments.geofence.clone().into()),
         ("planner", arguments.planner.clone().into()),

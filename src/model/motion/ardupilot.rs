@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::curve::Curve;
 use super::{Doubt, Motion, descent_s};
-use crate::model::{Corner, Tuning};
+use crate::model::{Corner, Pace, Tuning};
 
 /// The time in which jerk builds up: twice `ATC_INPUT_TC`.
 const SNAP_S: f64 = 0.3;
@@ -47,25 +47,28 @@ impl Ardupilot {
 
     /// A leg's ramp, and what each of its ends loses against cruise speed when flown from rest to rest.
     #[inline]
-    fn ramp_and_loss_s(&self, length_m: f64) -> (f64, f64) {
+    fn ramp_and_loss_s(&self, length_m: f64, pace: Pace) -> (f64, f64) {
         if length_m == 0.0 {
             return (0.0, 0.0);
         }
-        let ramp_s = self.ramp_s.at(length_m);
-        (
-            ramp_s,
-            ramp_s - (length_m / self.speed_mps).min(ramp_s) / 2.0,
-        )
+        let (mut own_s, mut speed_mps) = (self.ramp_s.at(length_m), self.speed_mps);
+        if pace.speed_mps < speed_mps {
+            speed_mps = pace.speed_mps;
+            own_s = own_s.min(ramp_s(speed_mps, &self.tuning));
+        }
+        (own_s, own_s - (length_m / speed_mps).min(own_s) / 2.0)
     }
 }
 
 impl Motion for Ardupilot {
     fn turn_s(&self, corner: Corner) -> f64 {
-        let before = self.ramp_and_loss_s(corner.before_m);
-        let after = self.ramp_and_loss_s(corner.after_m);
+        let before = self.ramp_and_loss_s(corner.before_m, corner.paces[0]);
+        let after = self.ramp_and_loss_s(corner.after_m, corner.paces[1]);
         let overlap_s = self
             .overlap_s
-            .at(corner.turn_rad)
+            .at(corner
+                .turn_rad
+                .max((corner.paces[1].slope - corner.paces[0].slope).abs()))
             .min(before.0)
             .min(after.0);
         before.1 + after.1 - overlap_s + CORNER_LAG_S.min(overlap_s)
@@ -76,7 +79,7 @@ impl Motion for Ardupilot {
         let vertical_m =
             self.tuning.climb_rate_mps * ramp_s(self.tuning.climb_rate_mps, &self.tuning);
         let side_s = |length_m| self.turn_s(Corner::new(length_m, FRAC_PI_2, vertical_m));
-        let (_, level_loss_s) = self.ramp_and_loss_s(vertical_m);
+        let (_, level_loss_s) = self.ramp_and_loss_s(vertical_m, Pace::FREE);
         let vertical_loss_s = self.ramp_s.at(vertical_m) / 2.0;
         (side_s(corner.before_m) + side_s(corner.after_m) + 2.0 * (vertical_loss_s - level_loss_s))
             .max(0.0)
@@ -96,6 +99,16 @@ impl Motion for Ardupilot {
     fn shortening_m(&self, entry: Corner, exit: Corner) -> f64 {
         let inside_m = |turn_rad: f64| self.tuning.acceptance_radius_m * (turn_rad / 2.0).sin();
         inside_m(entry.turn_rad) + inside_m(exit.turn_rad)
+    }
+
+    /// It faces along the leg, and meets drag on each axis apart. Fitted to the firmware's simulator.
+    fn headway_mps(&self, top_mps: f64, across_mps: f64) -> f64 {
+        (top_mps.powi(3) - across_mps.powi(3)).max(0.0).cbrt()
+    }
+
+    /// It passes a waypoint no faster than it would fly either leg from rest to rest.
+    fn run_in_m(&self, speed_mps: f64, tuning: &Tuning) -> f64 {
+        speed_mps * ramp_s(speed_mps, tuning)
     }
 
     fn takeoff_s(&self, height_m: f64, tuning: &Tuning) -> f64 {

@@ -1,6 +1,6 @@
 //! How a vehicle moves: a file for each kind of `vehicle.motion`, and for each autopilot.
 //!
-//! A level leg takes its length at cruise speed. All that is lost by slowing down is charged to the
+//! A leg takes its length at its own speed. All that is lost by slowing down is charged to the
 //! corners, each of which depends only on its angle and its two legs. So a route's time is a sum
 //! that the search can change a link at a time.
 
@@ -37,7 +37,29 @@ pub trait Motion: Debug + Send + Sync {
     }
 
     fn halt_s(&self, corner: Corner) -> f64 {
-        self.turn_s(Corner::at_rest(corner.before_m)) + self.turn_s(Corner::at_rest(corner.after_m))
+        corner.parted().map(|end| self.turn_s(end)).iter().sum()
+    }
+
+    /// Whether its mission must make it brake here, or it would overshoot the change of slope.
+    fn brakes_for(&self, _corner: Corner) -> bool {
+        false
+    }
+
+    /// The share of its climb and descent rates that it may be asked for on a slope.
+    fn slope_share(&self) -> f64 {
+        1.0
+    }
+
+    /// Its airspeed along a leg, with this much wind across it.
+    fn headway_mps(&self, top_mps: f64, across_mps: f64) -> f64 {
+        (top_mps * top_mps - across_mps * across_mps)
+            .max(0.0)
+            .sqrt()
+    }
+
+    /// How long a leg must be for the UAV to pass its end at this speed, and another to stop in.
+    fn run_in_m(&self, speed_mps: f64, tuning: &Tuning) -> f64 {
+        speed_mps * speed_mps / (2.0 * tuning.accel_mps2)
     }
 
     fn layer_change_s(&self, corner: Corner) -> f64 {

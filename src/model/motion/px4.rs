@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use super::curve::Curve;
 use super::{Doubt, Motion};
-use crate::model::{Corner, Tuning};
+use crate::model::{Corner, Pace, Tuning};
 
 /// `MPC_TKO_SPEED`, which holds up to the landing height.
 const TAKEOFF_RATE_MPS: f64 = 1.5;
@@ -23,6 +23,13 @@ const SHORTCUT_S: f64 = 0.9;
 const NO_LEG_RADII: f64 = 0.5;
 const CUT_RADII: f64 = 0.8;
 const LEAST_CUT_M: f64 = 2.0;
+/// Straight on it loses nothing at a waypoint but what the legs' lengths call for.
+const STRAIGHT_RAD: f64 = 1e-4;
+/// It looks ahead for corners but not for slopes. If the climb rate has to change by more than this
+/// at once, it strays over 2 m from its height.
+const SMOOTH_BEND_MPS: f64 = 2.5;
+/// At its full climb or descent rate it falls behind its height, misses the waypoint, and flies on for good.
+const SLOPE_SHARE: f64 = 0.9;
 const EARLY_HOLD_S: f64 = 1.5;
 const TAKEOFF_LAG_S: f64 = 4.1;
 const LANDING_LAG_S: f64 = 4.0;
@@ -56,8 +63,8 @@ impl Px4 {
 
     /// What the half of a leg that ends at this speed loses against cruise speed.
     #[inline]
-    fn half_loss_s(&self, length_m: f64, end_mps: f64) -> f64 {
-        let (cruise_mps, accel) = (self.speed_mps, self.even_accel_mps2);
+    fn half_loss_s(&self, length_m: f64, pace: Pace, end_mps: f64) -> f64 {
+        let (cruise_mps, accel) = (self.speed_mps.min(pace.speed_mps), self.even_accel_mps2);
         let peak_squared = end_mps * end_mps + accel * length_m;
         if peak_squared >= cruise_mps * cruise_mps {
             (cruise_mps - end_mps).powi(2) / (2.0 * accel * cruise_mps)
@@ -65,6 +72,21 @@ impl Px4 {
             (peak_squared.sqrt() - end_mps) / accel - length_m / (2.0 * cruise_mps)
         }
     }
+
+    /// The speed that the corner's angle and its legs allow.
+    #[inline]
+    fn passing_mps(&self, corner: Corner) -> f64 {
+        let shortest_m = SHORTEST_LEG_RADII * self.tuning.acceptance_radius_m;
+        let room_m = corner.before_m.min(corner.after_m).max(shortest_m);
+        (self.corner_mps.at(corner.turn_rad))
+            .min(stoppable_mps(room_m, &self.tuning))
+            .min(corner.paces[0].speed_mps)
+    }
+}
+
+#[inline]
+fn overshoots(corner: Corner, speed_mps: f64) -> bool {
+    speed_mps * (corner.paces[1].slope - corner.paces[0].slope).abs() > SMOOTH_BEND_MPS
 }
 
 impl Motion for Px4 {
@@ -73,16 +95,35 @@ impl Motion for Px4 {
         let radius_m = self.tuning.acceptance_radius_m;
         if shorter_m < NO_LEG_RADII * radius_m {
             let longer_m = corner.before_m.max(corner.after_m);
-            return self.half_loss_s(longer_m, 0.0) + shorter_m / radius_m;
+            let pace = corner.paces[usize::from(corner.after_m > corner.before_m)];
+            return self.half_loss_s(longer_m, pace, 0.0) + shorter_m / radius_m;
         }
-        let room_m = shorter_m.max(SHORTEST_LEG_RADII * radius_m);
-        let speed_mps =
-            (self.corner_mps.at(corner.turn_rad)).min(stoppable_mps(room_m, &self.tuning));
-        let lag_s = WAYPOINT_LAG_S - SHORTCUT_S * (corner.turn_rad / PI).powi(3);
-        (self.half_loss_s(corner.before_m, speed_mps)
-            + self.half_loss_s(corner.after_m, speed_mps)
+        let ([before, after], mut speed_mps) = (corner.paces, self.passing_mps(corner));
+        if overshoots(corner, speed_mps) {
+            speed_mps = speed_mps.min(stoppable_mps(radius_m, &self.tuning));
+        }
+        let speed_mps = speed_mps.min(after.speed_mps);
+        let lag_s = match corner.turn_rad {
+            ..STRAIGHT_RAD => 0.0,
+            turn_rad => WAYPOINT_LAG_S - SHORTCUT_S * (turn_rad / PI).powi(3),
+        };
+        (self.half_loss_s(corner.before_m, before, speed_mps)
+            + self.half_loss_s(corner.after_m, after, speed_mps)
             + lag_s)
             .max(0.0)
+    }
+
+    fn brakes_for(&self, corner: Corner) -> bool {
+        overshoots(corner, self.passing_mps(corner))
+    }
+
+    fn slope_share(&self) -> f64 {
+        SLOPE_SHARE
+    }
+
+    fn run_in_m(&self, speed_mps: f64, tuning: &Tuning) -> f64 {
+        speed_mps * (speed_mps + jerk_mps(tuning)) / (2.0 * tuning.accel_mps2)
+            + tuning.acceptance_radius_m
     }
 
     fn corner_mps(&self, corner: Corner) -> f64 {
@@ -121,7 +162,9 @@ impl Motion for Px4 {
     }
 
     fn layer_change_s(&self, corner: Corner) -> f64 {
-        self.half_loss_s(corner.before_m, 0.0) + self.half_loss_s(corner.after_m, 0.0)
+        let [before, after] = corner.paces;
+        self.half_loss_s(corner.before_m, before, 0.0)
+            + self.half_loss_s(corner.after_m, after, 0.0)
     }
 
     /// It turns at the radius, but swings wide of the chord.

@@ -1,7 +1,7 @@
 //! A full stop at every waypoint, with even acceleration and no time to turn.
 
 use super::Motion;
-use crate::model::Corner;
+use crate::model::{Corner, Pace};
 
 #[derive(Debug)]
 pub struct Stop {
@@ -18,19 +18,21 @@ impl Stop {
     }
 
     /// What a leg from rest to rest takes longer than at cruise speed.
-    fn lost_s(&self, length_m: f64) -> f64 {
-        let ramp_s = self.speed_mps / self.accel_mps2;
-        if length_m >= self.speed_mps * ramp_s {
+    fn lost_s(&self, length_m: f64, pace: Pace) -> f64 {
+        let speed_mps = self.speed_mps.min(pace.speed_mps);
+        let ramp_s = speed_mps / self.accel_mps2;
+        if length_m >= speed_mps * ramp_s {
             ramp_s
         } else {
-            2.0 * (length_m / self.accel_mps2).sqrt() - length_m / self.speed_mps
+            2.0 * (length_m / self.accel_mps2).sqrt() - length_m / speed_mps
         }
     }
 }
 
 impl Motion for Stop {
     fn turn_s(&self, corner: Corner) -> f64 {
-        (self.lost_s(corner.before_m) + self.lost_s(corner.after_m)) / 2.0
+        let [before, after] = corner.paces;
+        (self.lost_s(corner.before_m, before) + self.lost_s(corner.after_m, after)) / 2.0
     }
 
     fn corner_mps(&self, _: Corner) -> f64 {
@@ -38,6 +40,6 @@ impl Motion for Stop {
     }
 
     fn least_leg_s(&self, length_m: f64) -> f64 {
-        length_m / self.speed_mps + self.lost_s(length_m)
+        length_m / self.speed_mps + self.lost_s(length_m, Pace::FREE)
     }
 }

@@ -17,6 +17,11 @@ pub fn cut(routes: &[Route], homes: &[Point], cell: Cell, random: &mut Rng) -> V
     let legs = || routes.iter().flatten().flatten();
     let mean_m = legs().map(Leg::length_m).sum::<f64>() / legs().count() as f64;
     let pitch_m = (mean_m * PITCH_LEGS * (0.5 + random.f64())).max(2.0 * cell.length_m);
+    let small_m = if cell.is_photo() {
+        cell.length_m
+    } else {
+        cell.width_m
+    };
     let phase_m = pitch_m * random.f64();
 
     let mut cut_sortie = |legs: &Vec<Leg>| {
@@ -34,7 +39,7 @@ pub fn cut(routes: &[Route], homes: &[Point], cell: Cell, random: &mut Rng) -> V
             for (is_sortie_end, from_end) in [(index == 0, false), (index + 1 == legs.len(), true)]
             {
                 if is_sortie_end || random.f64() < END_CUT_CHANCE {
-                    let inset_m = cell.length_m * (0.6 + 3.0 * random.f64());
+                    let inset_m = small_m * (0.6 + 3.0 * random.f64());
                     marks_m.push(if from_end {
                         leg.length_m() - inset_m
                     } else {

@@ -23,6 +23,8 @@ pub struct State<'a> {
     classes: Vec<&'a RoutedUav>,
     /// Per end: the pose of a UAV that enters the piece there.
     entering: Vec<Pose>,
+    /// Per class of UAV and per end: the cost of the piece, flown from there.
+    pieces: Vec<Vec<Cost>>,
     /// The ends before this one belong to legs.
     pub(super) leg_ends: u32,
     pub(super) neighbours: Vec<[End; NEIGHBOURS]>,
@@ -81,6 +83,13 @@ impl<'a> State<'a> {
             }
         }
 
+        let mut pieces = Vec::with_capacity(classes.len());
+        for uav in &classes {
+            let costs = legs().map(|leg| ways.along(leg, uav));
+            let mut costs: Vec<Cost> = costs.flat_map(|cost| [cost, cost.reversed()]).collect();
+            costs.resize(entering.len(), Cost::default());
+            pieces.push(costs);
+        }
         let points: Vec<_> = entering.iter().map(|pose| pose.at).collect();
         let mut state = Self {
             fleet: &task.fleet,
@@ -91,6 +100,7 @@ impl<'a> State<'a> {
             busy_s: vec![0.0; task.fleet.len()],
             objective: Objective::new(vec![0.0; task.fleet.len()]),
             entering,
+            pieces,
             classes,
             leg_ends,
             sorties,
@@ -164,8 +174,7 @@ impl<'a> State<'a> {
     /// The cost up to the far end of the piece at this position.
     #[inline]
     fn passed(&self, sortie: &RoutedSortie, position: usize, class: usize) -> Cost {
-        let leg_m = self.entering[sortie.entries[position] as usize].leg_m;
-        sortie.reached[class][position] + Cost::of_work(leg_m)
+        sortie.reached[class][position] + self.pieces[class][sortie.entries[position] as usize]
     }
 
     /// The length of the link that leads to this position.
@@ -217,15 +226,14 @@ impl<'a> State<'a> {
         for slice in splice.with.iter().filter(|slice| slice.from < slice.to) {
             let source = &self.sorties[slice.sortie];
             let (first, last) = (source.entries[slice.from], source.entries[slice.to - 1]);
-            let (first, last) = if slice.is_reversed {
-                (last ^ 1, first ^ 1)
+            let inner = self.passed(source, slice.to - 1, uav.class)
+                - source.reached[uav.class][slice.from];
+            let (first, last, inner) = if slice.is_reversed {
+                (last ^ 1, first ^ 1, inner.reversed())
             } else {
-                (first, last)
+                (first, last, inner)
             };
-            cost = cost
-                + link(pose, self.entering[first as usize], uav)
-                + (self.passed(source, slice.to - 1, uav.class)
-                    - source.reached[uav.class][slice.from]);
+            cost = cost + link(pose, self.entering[first as usize], uav) + inner;
             (pose, is_empty) = (self.leaving(last), false);
         }
         if is_empty {

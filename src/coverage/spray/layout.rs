@@ -1,0 +1,207 @@
+//! The lanes of one plot: side by side in the best direction, and a pass along each edge where that
+//! doses more ground right.
+//!
+//! Square ends leave a saw edge on a slanting boundary. A pass along it, with the lanes ending halfway
+//! into it, halves the ground that is dosed wrong: half of the rest stays dry, and half is wetted twice.
+
+use geo::orient::Direction;
+use geo::{LineString, Orient, Polygon, SimplifyIdx};
+use rayon::prelude::*;
+
+use super::fit::{Room, Span, inside, leg_on, turned, without};
+use crate::coverage::directions::directions_for;
+use crate::geometry::{Axes, Leg, Region, SHORTEST_LEG_M, cross};
+
+/// A further leg must dose this many square swaths more right. It takes as long as spraying ten.
+const LEG_SWATHS: f64 = 0.3;
+/// How many of the best plain layouts are tried with passes along the edge.
+const FINALISTS: usize = 8;
+/// A pass follows an edge that is straight to one of these shares of a swath, and is some swaths long.
+const STRAIGHT_SWATHS: [f64; 3] = [0.04, 0.12, 0.3];
+const SHORTEST_EDGE_SWATHS: f64 = 2.5;
+/// A very detailed plot is tried in fewer directions: so many that this many edges are looked at.
+const MOST_EDGE_VISITS: f64 = 3e7;
+/// An overlap is measured along this many lines.
+const SAMPLES: u32 = 4;
+
+pub struct Wishes<'a> {
+    pub room: Room<'a>,
+    /// The lanes' direction, if the user has fixed it.
+    pub sweep: Option<Axes>,
+    pub has_edge_pass: bool,
+    /// The share by which slopes and wind lengthen the time on lanes in a direction.
+    pub slowing: &'a (dyn Fn(Axes) -> f64 + Sync),
+}
+
+#[derive(Clone)]
+struct Layout {
+    lanes: Vec<Leg>,
+    passes: Vec<Leg>,
+    /// The ground that is dosed right, less the price of its legs.
+    worth_m2: f64,
+}
+
+pub fn lanes(plot: &Polygon, wishes: &Wishes) -> Vec<Leg> {
+    let (plot, room) = (plot.orient(Direction::Default), &wishes.room);
+    let ground = Region::of([&plot]);
+    let lanes = ground.edges.iter().map(Leg::length_m).sum::<f64>() / room.swath_m;
+    let mut directions = directions_for(&ground, room.swath_m, wishes.sweep);
+    directions.truncate((MOST_EDGE_VISITS / (lanes * ground.edges.len() as f64)).max(2.0) as usize);
+    let plain = directions
+        .par_iter()
+        .flat_map_iter(|&axes| sweeps(&ground, axes, wishes));
+    let mut layouts: Vec<Layout> = plain.collect();
+    layouts.sort_by(|a, b| b.worth_m2.total_cmp(&a.worth_m2));
+    layouts.dedup_by(|a, b| (a.worth_m2 - b.worth_m2).abs() < 0.5);
+    layouts.truncate(FINALISTS);
+    if wishes.has_edge_pass {
+        let rings = || std::iter::once(plot.exterior()).chain(plot.interiors());
+        for straight_m in STRAIGHT_SWATHS.map(|share| share * room.swath_m) {
+            let mut passes: Vec<Leg> = rings()
+                .flat_map(|ring| passes(ring, straight_m, &ground, room))
+                .collect();
+            passes.sort_by(|a, b| b.length_m().total_cmp(&a.length_m()));
+            let plain = layouts.par_iter().filter(|layout| layout.passes.is_empty());
+            let edged = plain.map(|layout| {
+                (passes.iter()).fold(layout.clone(), |own, pass| own.or_with(pass, room.swath_m))
+            });
+            let edged: Vec<Layout> = edged.filter(|layout| !layout.passes.is_empty()).collect();
+            layouts.extend(edged);
+        }
+    }
+    let best = layouts
+        .into_iter()
+        .min_by(|a, b| b.worth_m2.total_cmp(&a.worth_m2));
+    best.map_or(Vec::new(), |best| [best.lanes, best.passes].concat())
+}
+
+/// Lanes flush with either side of the ground, and with its longest edge of their direction.
+fn sweeps(ground: &Region, axes: Axes, wishes: &Wishes) -> Vec<Layout> {
+    let (edges, swath_m) = (turned(ground, axes), wishes.room.swath_m);
+    let (low_m, high_m) = ground.extent_m(axes.across());
+    let parallel = edges
+        .iter()
+        .filter(|edge| (edge.to.y - edge.from.y).abs() < swath_m / 20.0);
+    let longest = parallel.max_by(|a, b| a.length_m().total_cmp(&b.length_m()));
+    // The ground is on an edge's left.
+    let flush_m = longest.map(|Leg { from, to }| {
+        if from.x < to.x {
+            from.y.max(to.y)
+        } else {
+            from.y.min(to.y)
+        }
+    });
+    let sweep = |side_m: f64| {
+        let first_m = low_m + (side_m - low_m + 1e-6).rem_euclid(swath_m) + swath_m / 2.0;
+        let lines_m = (0..).map(|lane| first_m + f64::from(lane) * swath_m);
+        let lanes = lines_m.take_while(|&y_m| y_m < high_m).flat_map(|y_m| {
+            let spans = wishes.room.spans(&edges, axes, y_m).into_iter();
+            spans.map(move |span| leg_on(axes, y_m, span))
+        });
+        let lanes: Vec<Leg> = lanes
+            .filter(|lane| is_worth_a_leg(lane.length_m(), swath_m))
+            .collect();
+        let area_m2 = swath_m * lanes.iter().map(Leg::length_m).sum::<f64>();
+        let slowed_m2 = area_m2 * (wishes.slowing)(axes) * LEG_SWATHS / 10.0;
+        Layout {
+            worth_m2: worth_m2(&lanes, swath_m) - slowed_m2,
+            lanes,
+            passes: Vec::new(),
+        }
+    };
+    [low_m, high_m]
+        .into_iter()
+        .chain(flush_m)
+        .map(sweep)
+        .collect()
+}
+
+/// A strip inside each straight stretch of a ring that has the ground on its left.
+fn passes(ring: &LineString, straight_m: f64, ground: &Region, room: &Room) -> Vec<Leg> {
+    let mut passes = Vec::new();
+    for &[first, last] in ring.simplify_idx(straight_m).array_windows() {
+        let edge = Leg::new(ring.0[first], ring.0[last]);
+        if edge.length_m() >= SHORTEST_EDGE_SWATHS * room.swath_m {
+            let axes = edge.axes();
+            let innermost_m = (ring.0[first..=last].iter())
+                .map(|&at| cross(axes.along, at))
+                .fold(f64::MIN, f64::max);
+            let [from_m, to_m] = [edge.from, edge.to].map(|at| axes.to_turned(at).x);
+            let span = (from_m - room.swath_m, to_m + room.swath_m);
+            passes.extend(room.parts_of(
+                &leg_on(axes, innermost_m + room.swath_m / 2.0, span),
+                ground,
+            ));
+        }
+    }
+    passes
+}
+
+impl Layout {
+    /// With this pass too, if that is worth more. It gives way to earlier passes, and the lanes to it.
+    fn or_with(self, pass: &Leg, swath_m: f64) -> Self {
+        let added = clear_of(pass, &self.passes, swath_m);
+        let lanes: Vec<Leg> = self
+            .lanes
+            .iter()
+            .flat_map(|lane| clear_of(lane, &added, swath_m))
+            .collect();
+        let mut gain_m2 =
+            worth_m2(&lanes, swath_m) - worth_m2(&self.lanes, swath_m) + worth_m2(&added, swath_m);
+        for pass in &added {
+            let others = lanes.iter().chain(&self.passes);
+            gain_m2 -= 2.0
+                * others
+                    .map(|other| overlap_m2(other, pass, swath_m))
+                    .sum::<f64>();
+        }
+        if gain_m2 <= 0.0 {
+            return self;
+        }
+        Self {
+            lanes,
+            passes: [self.passes, added].concat(),
+            worth_m2: self.worth_m2 + gain_m2,
+        }
+    }
+}
+
+fn is_worth_a_leg(length_m: f64, swath_m: f64) -> bool {
+    length_m >= SHORTEST_LEG_M.max(LEG_SWATHS * swath_m)
+}
+
+fn worth_m2(legs: &[Leg], swath_m: f64) -> f64 {
+    legs.iter()
+        .map(|leg| (leg.length_m() - LEG_SWATHS * swath_m) * swath_m)
+        .sum()
+}
+
+/// The parts of a leg whose centre line is in none of the others' strips.
+fn clear_of(leg: &Leg, others: &[Leg], swath_m: f64) -> Vec<Leg> {
+    let near = others
+        .iter()
+        .filter(|other| leg.may_come_within(other, swath_m));
+    let cuts = near.filter_map(|other| inside(leg, other.corners(swath_m / 2.0, 0.0)));
+    let parts: Vec<Span> = cuts.fold(vec![(0.0, leg.length_m())], without);
+    let worthy = parts
+        .into_iter()
+        .filter(|part| is_worth_a_leg(part.1 - part.0, swath_m));
+    worthy
+        .map(|part| Leg::new(leg.at(part.0), leg.at(part.1)))
+        .collect()
+}
+
+fn overlap_m2(leg: &Leg, other: &Leg, swath_m: f64) -> f64 {
+    if !leg.comes_within(other, swath_m) {
+        return 0.0;
+    }
+    let (corners, width_m) = (
+        other.corners(swath_m / 2.0, 0.0),
+        swath_m / f64::from(SAMPLES),
+    );
+    let lines = (0..SAMPLES)
+        .map(|line| leg.axes().across() * ((f64::from(line) + 0.5) * width_m - swath_m / 2.0));
+    let spans =
+        lines.filter_map(|aside| inside(&Leg::new(leg.from + aside, leg.to + aside), corners));
+    spans.map(|span| (span.1 - span.0) * width_m).sum()
+}

@@ -1,0 +1,104 @@
+//! How well a spraying plan doses its ground, measured on a grid and apart from the planner.
+
+use geo::{BoundingRect, Intersects, MultiPolygon, Rect};
+use serde::{Deserialize, Serialize};
+
+use super::Plan;
+use crate::geometry::{Frame, Grid, Leg, Point, Rates};
+use crate::model::litres;
+
+const FINEST_STEP_M: f64 = 0.37;
+const MOST_POINTS: f64 = 3e5;
+/// A dose is right within this share of the rate that is wanted.
+const RIGHT_WITHIN: f64 = 0.1;
+/// Doses are summed in whole parts of a litre a hectare.
+const PARTS: f64 = 100.0;
+
+/// What a spraying plan, and what was sprayed before it, do to the ground inside the buffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Dosing {
+    /// What the rate, or the prescription, asks for on that ground.
+    pub wanted_l: f64,
+    /// The share of it whose dose is within a tenth of what is wanted.
+    pub right_share: f64,
+    /// The ground in two strips: where a lane ends in a pass along the edge.
+    pub twice_m2: f64,
+    /// The ground that may or may not have been sprayed before this plan, and is left alone.
+    pub unsure_m2: f64,
+}
+
+impl Dosing {
+    pub(crate) fn of(plan: &Plan, target: &MultiPolygon, rates: &Rates) -> Self {
+        let strips = strips(plan);
+        let plots = || {
+            target
+                .iter()
+                .filter_map(|plot| Some((plot, plot.bounding_rect()?)))
+        };
+        let size = |of: fn(Rect) -> f64| plots().map(|plot| of(plot.1)).sum::<f64>() / MOST_POINTS;
+        let step_m = FINEST_STEP_M
+            .max(size(|own| own.width() * own.height()).sqrt())
+            .max(size(|own| own.width() + own.height()));
+        let (mut points, mut right, mut twice, mut wanted_l_ha) = (0.0_f64, 0.0, 0.0, 0.0);
+        for (plot, bounds) in plots() {
+            let inside = Grid::of_plot(plot, bounds, step_m);
+            let (mut doses, mut counts) = (Grid::over(bounds, step_m), Grid::over(bounds, step_m));
+            let is_near = |corners: &[Point; 4]| {
+                [0, 1]
+                    .iter()
+                    .any(|&it| Rect::new(corners[it], corners[it + 2]).intersects(&bounds))
+            };
+            for (corners, rate_l_ha) in strips.iter().filter(|strip| is_near(&strip.0)) {
+                doses.add(corners, (rate_l_ha * PARTS).round() as i32);
+                counts.add(corners, 1);
+            }
+            for row in 0..inside.rows {
+                let own = inside
+                    .row(row)
+                    .zip(doses.row(row).zip(counts.row(row)))
+                    .enumerate();
+                for (column, (_, (dose, count))) in own.filter(|(_, (winding, _))| *winding != 0) {
+                    let wanted = rates
+                        .rate_l_ha((inside.at(column, row) + inside.at(column + 1, row + 1)) / 2.0);
+                    points += 1.0;
+                    wanted_l_ha += wanted;
+                    right += f64::from(
+                        (f64::from(dose) / PARTS - wanted).abs() <= RIGHT_WITHIN * wanted,
+                    );
+                    twice += f64::from(count > 1);
+                }
+            }
+        }
+        let (frame, unsure) = (
+            Frame::new(plan.origin),
+            plan.explored.iter().filter(|strip| strip.unsure),
+        );
+        Self {
+            wanted_l: litres(wanted_l_ha, step_m, step_m),
+            right_share: right / points.max(1.0),
+            twice_m2: twice * step_m * step_m,
+            unsure_m2: unsure.fold(0.0, |sum, strip| {
+                sum + frame.leg(strip.from, strip.to).length_m() * strip.width_m
+            }),
+        }
+    }
+}
+
+/// The corners and the rate of each strip that is planned, or was surely sprayed.
+fn strips(plan: &Plan) -> Vec<([Point; 4], f64)> {
+    let frame = Frame::new(plan.origin);
+    let strip = |leg: Leg, swath_m: f64, rate_l_ha| (leg.corners(swath_m / 2.0, 0.0), rate_l_ha);
+    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
+    let legs = sorties
+        .flat_map(|sortie| sortie.legs())
+        .filter(|leg| leg.start.survey);
+    let planned = legs.map(|leg| strip(leg.over(frame), plan.lane_spacing_m, leg.start.rate_l_ha));
+    let earlier = plan
+        .explored
+        .iter()
+        .filter(|it| it.is_sprayed() && !it.unsure);
+    planned
+        .chain(earlier.map(|it| strip(frame.leg(it.from, it.to), it.width_m, it.rate_l_ha)))
+        .collect()
+}

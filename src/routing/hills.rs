@@ -1,0 +1,86 @@
+//! The hills under a job as the search sees them: height profiles along a fan of lines, each made
+//! when it is first needed. A leg borrows the nearest, so its parts cost what the whole does.
+
+use std::f64::consts::PI;
+use std::sync::OnceLock;
+
+use geo::Rect;
+
+use crate::geometry::{Axes, HeightBand, Leg, Point, ProfilePoint, distance_m, dot};
+
+const DIRECTIONS: usize = 48;
+/// Lines are a lane apart, unless there would be more than this to each side of the middle.
+const MOST_LINES: f64 = 60.0;
+/// A direction is judged by the lines this far from the middle, as shares of the job's radius.
+const SAMPLE_LINES: [f64; 5] = [-0.5, -0.25, 0.0, 0.25, 0.5];
+
+pub struct Hills<'a> {
+    pub band: &'a HeightBand,
+    middle: Point,
+    radius_m: f64,
+    spacing_m: f64,
+    /// To each side of the middle.
+    lines: usize,
+    profiles: Vec<OnceLock<Vec<ProfilePoint>>>,
+    by_direction: [OnceLock<f64>; DIRECTIONS],
+}
+
+/// The part of a line's profile that stands for a leg.
+pub struct Borrowed<'a> {
+    pub profile: &'a [ProfilePoint],
+    pub range_m: [f64; 2],
+    /// Whether the leg runs against the line.
+    pub is_reversed: bool,
+}
+
+impl<'a> Hills<'a> {
+    pub fn over(bounds: Rect, lane_m: f64, band: &'a HeightBand) -> Self {
+        let radius_m = distance_m(bounds.min(), bounds.max()) / 2.0 + lane_m;
+        let spacing_m = lane_m.max(radius_m / MOST_LINES);
+        let lines = (radius_m / spacing_m).ceil() as usize;
+        Self {
+            band,
+            middle: bounds.center(),
+            radius_m,
+            spacing_m,
+            lines,
+            profiles: vec![OnceLock::new(); DIRECTIONS * (2 * lines + 1)],
+            by_direction: std::array::from_fn(|_| OnceLock::new()),
+        }
+    }
+
+    pub fn under(&self, leg: &Leg) -> Borrowed<'_> {
+        let (direction, axes) = nearest_direction(leg.heading_rad());
+        let middle = axes.to_turned((leg.from + leg.to) / 2.0 - self.middle);
+        let most = self.lines as f64;
+        let line = (middle.y / self.spacing_m).round().clamp(-most, most);
+        let index = direction * (2 * self.lines + 1) + (line + most) as usize;
+        let profile = self.profiles[index].get_or_init(|| {
+            let end = |x_m| self.middle + axes.to_frame(x_m, line * self.spacing_m);
+            (self.band).sketch(&Leg::new(end(-self.radius_m), end(self.radius_m)), true)
+        });
+        Borrowed {
+            profile,
+            range_m: [-0.5, 0.5].map(|side| self.radius_m + middle.x + side * leg.length_m()),
+            is_reversed: dot(axes.along, leg.to - leg.from) < 0.0,
+        }
+    }
+
+    /// The mean of a measure over some lanes in about this direction. The first answer is kept.
+    pub fn mean_along(&self, heading_rad: f64, measure: impl Fn(&Leg) -> f64) -> f64 {
+        let (direction, axes) = nearest_direction(heading_rad);
+        *self.by_direction[direction].get_or_init(|| {
+            let lane = |aside: f64| {
+                let end = |ahead: f64| self.middle + axes.to_frame(ahead, aside) * self.radius_m;
+                measure(&Leg::new(end(-0.6), end(0.6)))
+            };
+            SAMPLE_LINES.map(lane).iter().sum::<f64>() / SAMPLE_LINES.len() as f64
+        })
+    }
+}
+
+fn nearest_direction(heading_rad: f64) -> (usize, Axes) {
+    let step_rad = PI / DIRECTIONS as f64;
+    let direction = ((heading_rad + PI) / step_rad).round() as usize % DIRECTIONS;
+    (direction, Axes::new(direction as f64 * step_rad))
+}
