@@ -38,3 +38,15 @@ pub const MAX_NESTING: usize = 64;
 pub const MAX_SETTINGS_BYTES: u64 = 200_000;
 /// A `plan.json`.
 pub const MAX_PLAN_BYTES: u64 = 128_000_000;
+/// Nodes of the elevation grid that a plan holds. A finer model is pooled.
+pub const MAX_TERRAIN_NODES: usize = 360_000;
+/// Cells that are read from a raster for one job.
+pub const MAX_RASTER_CELLS: usize = 800_000_000;
+/// Columns or rows of a raster.
+pub const MAX_RASTER_SIDE: i64 = 10_000_000;
+/// What is read or unpacked from one raster.
+pub const MAX_RASTER_BYTES: u64 = 8_000_000_000;
+/// A GeoTIFF in an archive, which is unpacked into memory.
+pub const MAX_ZIPPED_TIFF_BYTES: u64 = 128_000_000;
+/// Tiles in one folder or archive.
+pub const MAX_RASTER_FILES: usize = 50_000;

@@ -153,6 +153,6 @@ pub fn split_folder(name: &str) -> (&str, &str) {
     name.split_at(name.rfind(['/', '\\']).map_or(0, |slash| slash + 1))
 }
 
-fn bad_zip(error: zip::result::ZipError) -> Error {
+pub fn bad_zip(error: zip::result::ZipError) -> Error {
     ErrorKind::File.because(format!("the zip archive cannot be opened: {error}"))
 }

@@ -6,6 +6,7 @@ use proj4rs::transform::transform;
 use super::datum::Shift;
 use crate::error::refuse;
 use crate::formats::text::{check_nesting, quoted};
+use crate::geometry::Frame;
 use crate::{Error, ErrorKind, LatLon, Result};
 
 const WAY_OUT: &str = "export the file in WGS84, or give --crs (field_crs) a PROJ string with a +towgs84 that you trust";
@@ -152,6 +153,38 @@ impl Crs {
     /// `None` for a point outside the range of the projection or the datum.
     pub fn to_wgs84(&self, point: [f64; 2]) -> Option<LatLon> {
         (self.projections.iter()).find_map(|own| self.converted(own, point))
+    }
+
+    /// Metres in its unit, if that is a length.
+    pub fn unit_m(&self) -> Option<f64> {
+        let first = self.projections.first().filter(|_| !self.is_in_degrees);
+        first.map(|(_, projection)| projection.to_meter())
+    }
+
+    /// Keeps only the shift that holds here, and returns its accuracy in metres.
+    pub fn keep_shift_at(&mut self, position: LatLon) -> f64 {
+        let holds =
+            |(shift, _): &(Option<Shift>, Proj)| shift.is_some_and(|own| own.holds_at(position));
+        let Some(index) = self.projections.iter().position(holds) else {
+            return 0.0;
+        };
+        let (shift, projection) = self.projections.swap_remove(index);
+        self.projections = vec![(None, projection)];
+        shift.map_or(0.0, |shift| shift.accuracy_m)
+    }
+
+    /// The inverse of [`Self::to_wgs84`].
+    pub fn coordinates(&self, position: LatLon) -> Option<[f64; 2]> {
+        self.projections.iter().find_map(|own| {
+            let mut point = (position.lon.to_radians(), position.lat.to_radians(), 0.0);
+            transform(&self.wgs84, &own.1, &mut point).ok()?;
+            let mut pair = [point.0, point.1];
+            if self.is_in_degrees {
+                pair = pair.map(f64::to_degrees);
+            }
+            let back = self.converted(own, pair)?;
+            (Frame::new(position).distance_m(back) < 1.0).then_some(pair)
+        })
     }
 
     fn converted(

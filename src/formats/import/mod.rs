@@ -3,9 +3,11 @@
 //! `detect` picks a format's reader, which gives a `Drawing` with the numbers as the file has them.
 //! `locate` puts that on Earth, `overlaps` sorts out what lies on a field, `select` picks the job's
 //! plots, and `zones` adds its airspace. What a file holds and the job does not use is either
-//! plainly irrelevant or named in a warning.
+//! plainly irrelevant or named in a warning. `elevation` and `rates` read the job's ground and its
+//! prescription, and `raster` the grids that they come in.
 
 mod archive;
+mod area;
 mod axes;
 mod bundle;
 mod crs;
@@ -13,6 +15,7 @@ mod curves;
 mod datum;
 mod detect;
 mod drawing;
+mod elevation;
 mod feature;
 mod format;
 mod geojson;
@@ -31,6 +34,7 @@ mod number;
 mod outline;
 mod overlaps;
 mod qgc_plan;
+mod raster;
 mod role;
 mod select;
 mod shapefile;
@@ -45,6 +49,7 @@ mod xml;
 mod zones;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::error::refuse;
 use crate::formats::text::one_line;
@@ -55,7 +60,6 @@ use feature::Feature;
 use hints::Hints;
 use notes::Notes;
 use role::Role;
-pub use zones::add_zone_files;
 
 impl Field {
     /// Reads a job from a GeoJSON, KML, KMZ, Shapefile, GeoPackage, GML, GPX, ISOXML, WKT, CSV,
@@ -63,7 +67,7 @@ impl Field {
     /// Also returns warnings for the user.
     ///
     /// The settings `field_feature`, `field_crs`, `field_axes` and `field_encoding` say how to read
-    /// it. The zones of `no_fly_file` and `geofence_file` are added to those marked in the file.
+    /// it. The other files that the settings name are added, as by [`Self::add_files`].
     ///
     /// ```
     /// use field_coverage::{Field, Settings};
@@ -77,8 +81,36 @@ impl Field {
         let (mut field, warnings) =
             read_job(path, settings).map_err(|error| error.at(path.display()))?;
         let mut warnings = in_file(path, warnings);
-        warnings.extend(add_zone_files(&mut field, settings)?);
+        warnings.extend(field.add_files(settings)?);
         Ok((field, warnings))
+    }
+
+    /// Adds what the settings' other files hold for these plots: the zones of `no_fly_file` and
+    /// `geofence_file`, the ground of `dem_file` and the rates of `prescription_file`. Returns
+    /// warnings for the user. After an error, the field is as it was.
+    ///
+    /// [`Self::read`] does this by itself; call it once on a field that was built by hand. Zones
+    /// are added to the field's own. Ground and rates replace the field's own, and are cleared
+    /// where their setting is empty. Only the ground round the plots and the configured homes is
+    /// kept, so set the homes first.
+    ///
+    /// ```
+    /// use field_coverage::{Field, LatLon, Plot, Settings};
+    ///
+    /// let corners = [(52.0, 5.0), (52.0, 5.002), (52.001, 5.002), (52.001, 5.0)];
+    /// let boundary = corners.map(|(lat, lon)| LatLon::new(lat, lon));
+    /// let mut field = Field::new(vec![Plot::new(boundary.to_vec(), Vec::new())]);
+    /// assert!(field.add_files(&Settings::default())?.is_empty());
+    /// let settings = Settings::default().with([("dem_file", "missing.tif")])?;
+    /// assert!(field.add_files(&settings).is_err());
+    /// # Ok::<(), field_coverage::Error>(())
+    /// ```
+    pub fn add_files(&mut self, settings: &Settings) -> Result<Vec<String>> {
+        let mut field = self.clone();
+        let mut warnings = zones::add_zone_files(&mut field, settings)?;
+        field.terrain = elevation::read(&field, settings, &mut warnings)?.map(Arc::new);
+        *self = field;
+        Ok(warnings)
     }
 
     /// The fields of a file, each with its name and plots, in the order that `field_feature`
@@ -94,6 +126,12 @@ impl Field {
         });
         Ok((fields.collect(), in_file(path, rest.warnings)))
     }
+}
+
+/// [`Field::add_files`], as the node calls it.
+#[cfg(feature = "ros")]
+pub fn add_zone_files(field: &mut Field, settings: &Settings) -> Result<Vec<String>> {
+    field.add_files(settings)
 }
 
 fn in_file(path: &Path, warnings: Vec<String>) -> Vec<String> {

@@ -1,0 +1,222 @@
+//! The rasters of `dem_file` that lie near the job, in metres and grouped by their grids.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use super::reach_m;
+use crate::error::refuse;
+use crate::formats::import::area::Area;
+use crate::formats::import::notes::Notes;
+use crate::formats::import::raster::{
+    Content, Mapping, Mosaic, Raster, Source, System, Systems, Window, each_source, length_unit_m,
+};
+use crate::formats::text::quoted;
+use crate::{Result, Settings};
+
+/// From below the Dead Sea to above Everest. The usual marks for no data lie outside.
+const LAND_M: RangeInclusive<f64> = -500.0..=8900.0;
+/// Tiles on more grids than this are no set.
+const MOST_GRIDS: usize = 16;
+
+/// The finest grid that holds the field, and the others.
+pub fn read(
+    settings: &Settings,
+    name: &str,
+    plots: Area,
+    flown: Area,
+    remarks: &mut Vec<String>,
+) -> Result<(Mosaic, Vec<Mosaic>)> {
+    let centre = plots.frame.origin();
+    let mut tiles = Tiles {
+        system: Some(settings.dem_crs.trim())
+            .filter(|text| !text.is_empty())
+            .map(System::named),
+        unit_m: given_unit_m(&settings.dem_unit)?,
+        flown,
+        systems: Systems::new(centre, "dem_crs"),
+        mosaics: Vec::new(),
+        nearest: None,
+        notes: Notes::default(),
+    };
+    for path in paths(&settings.dem_file) {
+        each_source(path, &mut |source| tiles.add(source))?;
+    }
+    remarks.extend(
+        tiles
+            .systems
+            .warnings
+            .into_iter()
+            .chain(tiles.notes.into_warnings()),
+    );
+    let mut mosaics = tiles.mosaics;
+    let holds = |mosaic: &Mosaic, area: Area| {
+        (area.window_in(&mosaic.mapping)).is_some_and(|window| mosaic.held_of(window).is_some())
+    };
+    // A fine model that has only a corner of the field must not push out one that has all of it.
+    let rank = |mosaic: &Mosaic| {
+        let window = plots.window_in(&mosaic.mapping);
+        let share = window.map_or(0.0, |window| {
+            let parts = mosaic.parts().filter_map(|part| part.shared_with(window));
+            parts.map(Window::nodes).sum::<usize>() as f64 / window.nodes() as f64
+        });
+        (
+            !holds(mosaic, plots),
+            share < 0.9,
+            (mosaic.mapping.cell_m(centre) * 1e3) as u64,
+        )
+    };
+    mosaics.sort_by_cached_key(rank);
+    if mosaics.first().is_some_and(|lead| holds(lead, plots)) {
+        return Ok((mosaics.remove(0), mosaics));
+    }
+    let Some((_, nearest)) = tiles.nearest else {
+        let hint = remarks.first().map(|remark| format!(" ({remark})"));
+        refuse!(
+            File,
+            "{name}: it holds no elevation model{}; the formats are GeoTIFF, SRTM .hgt and ESRI .asc",
+            hint.unwrap_or_default()
+        );
+    };
+    refuse!(
+        File,
+        "{name}: the elevation model does not reach the field at {centre}: {nearest}"
+    );
+}
+
+/// One on each line, or parted by commas where no file has that name.
+fn paths(list: &str) -> impl Iterator<Item = &Path> {
+    let parts = list.lines().map(str::trim).flat_map(|line| {
+        let is_whole = Path::new(line).exists();
+        line.split(move |letter| letter == ',' && !is_whole)
+    });
+    parts
+        .map(str::trim)
+        .filter(|part| !part.is_empty())
+        .map(Path::new)
+}
+
+fn given_unit_m(text: &str) -> Result<Option<f64>> {
+    let unit_m = length_unit_m(text);
+    if unit_m.is_none() && !text.trim().is_empty() {
+        refuse!(
+            Settings,
+            "dem_unit is {}; it must be m, ft or us-ft",
+            quoted(text)
+        );
+    }
+    Ok(unit_m)
+}
+
+struct Tiles {
+    /// These two go before what the files say.
+    system: Option<System>,
+    unit_m: Option<f64>,
+    flown: Area,
+    systems: Systems,
+    mosaics: Vec<Mosaic>,
+    /// The distance to the nearest tile, and words for where it lies.
+    nearest: Option<(f64, String)>,
+    notes: Notes,
+}
+
+impl Tiles {
+    fn add(&mut self, source: Source) -> Result<()> {
+        let mut raster = Raster::open(source)?;
+        if !self.is_of_heights(&raster)? {
+            return Ok(());
+        }
+        if let Some(given) = &self.system {
+            raster.system = System {
+                vertical_unit_m: given.vertical_unit_m.or(raster.system.vertical_unit_m),
+                ..given.clone()
+            };
+        }
+        let mapping = self.systems.mapping(&raster)?;
+        self.note_distance(&raster, &mapping);
+        let cell_m = mapping.cell_m(self.flown.frame.origin());
+        let wanted = self.flown.grown(reach_m(cell_m)).window_in(&mapping);
+        let Some(used) = wanted.and_then(|wanted| wanted.shared_with(raster.whole())) else {
+            return Ok(());
+        };
+        let unit_m = self
+            .unit_m
+            .map_or_else(|| stated_unit_m(&raster, &mapping), Ok)?;
+        raster.values.scale *= unit_m;
+        raster.values.offset *= unit_m;
+        raster.values.plausible = LAND_M;
+        for mosaic in &mut self.mosaics {
+            if let Some(offset) = mosaic.offset_of(&mapping, used) {
+                mosaic.add(raster, offset);
+                return Ok(());
+            }
+        }
+        if self.mosaics.len() == MOST_GRIDS {
+            refuse!(
+                TooLarge,
+                "the tiles round the field lie on more than {MOST_GRIDS} different grids: merge them into one GeoTIFF"
+            );
+        }
+        self.mosaics.push(Mosaic::of(raster, mapping));
+        Ok(())
+    }
+
+    /// Downloads hold pictures and masks beside their model.
+    fn is_of_heights(&mut self, raster: &Raster) -> Result<bool> {
+        let (is_used, remark) = match (raster.content, raster.source.is_found) {
+            (Content::Numbers, _) => return Ok(true),
+            (Content::Picture, false) => refuse!(
+                File,
+                "it is a picture, not an elevation model: give the DSM or DTM, which has one band of heights"
+            ),
+            (Content::Picture | Content::Shades, true) => {
+                (false, "is a picture or a mask, and was not read")
+            }
+            (Content::Shades, false) => (
+                true,
+                "holds only whole numbers up to 255, as a shaded relief does: check that they are heights",
+            ),
+            (Content::SeveralBands, _) => (
+                true,
+                "has several bands, and the first was taken for the heights",
+            ),
+        };
+        self.notes.add(quoted(&raster.source.file_name()), remark);
+        Ok(is_used)
+    }
+
+    fn note_distance(&mut self, raster: &Raster, mapping: &Mapping) {
+        let middle = mapping.position(raster.whole().middle());
+        let distance_m = middle.map_or(f64::MAX, |middle| self.flown.frame.distance_m(middle));
+        if (self.nearest.as_ref()).is_none_or(|(least_m, _)| distance_m < *least_m) {
+            let (name, extent) = (
+                quoted(&raster.source.file_name()),
+                mapping.extent(raster.whole()),
+            );
+            self.nearest = Some((distance_m, format!("{name} {extent}")));
+        }
+    }
+}
+
+/// Heights are in metres where positions are in metres or degrees. Beside feet, both are common.
+fn stated_unit_m(raster: &Raster, mapping: &Mapping) -> Result<f64> {
+    let (name, system) = (&raster.values.unit, &raster.system);
+    let horizontal_m = system.horizontal_unit_m.or(mapping.unit_m());
+    match (length_unit_m(name), system.vertical_unit_m) {
+        (Some(one_m), Some(other_m)) if (one_m / other_m - 1.0).abs() > 1e-3 => refuse!(
+            File,
+            "its band is in {} and its coordinate system in another unit: give dem_unit m, ft or us-ft",
+            quoted(name)
+        ),
+        (_, Some(unit_m)) | (Some(unit_m), _) => Ok(unit_m),
+        _ if !name.is_empty() && !name.eq_ignore_ascii_case("unknown") => refuse!(
+            File,
+            "its values are in {}, which is no unit of height: if they are heights, give dem_unit m, ft or us-ft",
+            quoted(name)
+        ),
+        _ if horizontal_m.is_some_and(|unit_m| unit_m != 1.0) => refuse!(
+            File,
+            "its positions are in feet, and it does not say whether its heights are: give dem_unit m, ft or us-ft"
+        ),
+        _ => Ok(1.0),
+    }
+}

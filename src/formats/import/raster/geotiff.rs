@@ -1,0 +1,202 @@
+//! A GeoTIFF's tags: how its cells are stored, where they lie and what their numbers mean.
+
+use tiff::TiffError;
+use tiff::decoder::{ChunkType, Decoder};
+use tiff::tags::{ByteOrder, Tag};
+
+use super::chunks::{Chunks, Sample};
+use super::codecs::Codec;
+use super::geokeys::GeoKeys;
+use super::source::Input;
+use super::{Cells, Content, Grid, Raster, Source, Values, sidecars};
+use crate::error::refuse;
+use crate::formats::import::hints::Limits;
+use crate::formats::import::xml::{self, attribute, children, content};
+use crate::formats::text::one_line;
+use crate::geometry::Point;
+use crate::{Error, ErrorKind, Result};
+
+const GDAL_METADATA: u16 = 42112;
+/// A mask follows its image, or that image's overviews.
+const MOST_IMAGES: usize = 32;
+
+type Tiff = Decoder<Box<dyn Input>>;
+
+pub fn is_one(head: &[u8]) -> bool {
+    matches!(
+        head,
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]
+    )
+}
+
+pub fn open(source: Source) -> Result<Raster> {
+    let tiff = &mut Decoder::new(source.seekable()?).map_err(damaged)?;
+    let (columns, rows) = tiff.dimensions().map_err(damaged)?;
+    let keys = GeoKeys {
+        directory: (tiff
+            .find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)
+            .map_err(damaged)?)
+        .unwrap_or_default(),
+        numbers: numbers(tiff, Tag::GeoDoubleParamsTag)?,
+        // Only a name is lost if this is in a code page.
+        text: text(tiff, Tag::GeoAsciiParamsTag).unwrap_or_default(),
+    };
+    let chunks = chunks(tiff)?;
+    let has_alpha = matches!(first(tiff, Tag::ExtraSamples)?, Some(1 | 2));
+    let bands = first(tiff, Tag::SamplesPerPixel)?.unwrap_or(1);
+    let is_coloured = !matches!(
+        first(tiff, Tag::PhotometricInterpretation)?,
+        Some(0 | 1 | 3)
+    );
+    let values = values(tiff, &keys)?;
+    let content = match (bands - u16::from(has_alpha), chunks.sample.bits) {
+        (3.., 8) | (_, 1) => Content::Picture,
+        _ if is_coloured => Content::Picture,
+        (2.., _) => Content::SeveralBands,
+        (_, 8) if values.scale == 1.0 && values.offset == 0.0 => Content::Shades,
+        _ => Content::Numbers,
+    };
+    let grid = match own_grid(tiff, &keys)? {
+        None => sidecars::world_grid(&source)?,
+        own => own,
+    };
+    let mut raster = Raster {
+        source,
+        size: [columns.into(), rows.into()],
+        grid: grid.unwrap_or_default(),
+        system: keys.system(),
+        values,
+        content,
+        cells: Cells::Tiff(chunks),
+    };
+    sidecars::apply(&mut raster)?;
+    if content == Content::Picture {
+        return Ok(raster);
+    }
+    if grid.is_none() && !raster.grid.is_sound() {
+        refuse!(
+            File,
+            "it does not say where it lies: it has no GeoTIFF grid, and no .tfw beside it"
+        );
+    }
+    if raster.values.no_data.is_none() && (has_alpha || has_mask(tiff)) {
+        refuse!(
+            File,
+            "its gaps are marked by a mask or an alpha band, which is not read: export it with a no-data value"
+        );
+    }
+    Ok(raster)
+}
+
+fn damaged(error: TiffError) -> Error {
+    let cause = one_line(&error.to_string(), 120);
+    ErrorKind::File.because(format!("the TIFF is damaged or cut short: {cause}"))
+}
+
+/// Of a tag with a value for each band.
+fn first(tiff: &mut Tiff, tag: Tag) -> Result<Option<u16>> {
+    let values = tiff.find_tag_unsigned_vec(tag).map_err(damaged)?;
+    Ok(values.and_then(|values| values.first().copied()))
+}
+
+fn numbers(tiff: &mut Tiff, tag: Tag) -> Result<Vec<f64>> {
+    let value = tiff.find_tag(tag).map_err(damaged)?;
+    value.map_or(Ok(Vec::new()), |own| own.into_f64_vec().map_err(damaged))
+}
+
+fn text(tiff: &mut Tiff, tag: Tag) -> Result<String> {
+    let value = tiff.find_tag(tag).map_err(damaged)?;
+    value.map_or(Ok(String::new()), |own| own.into_string().map_err(damaged))
+}
+
+fn chunks(tiff: &mut Tiff) -> Result<Chunks> {
+    let (width, height) = tiff.chunk_dimensions();
+    let [offsets, lengths] = match tiff.get_chunk_type() {
+        ChunkType::Strip => [Tag::StripOffsets, Tag::StripByteCounts],
+        ChunkType::Tile => [Tag::TileOffsets, Tag::TileByteCounts],
+    };
+    let is_planar = first(tiff, Tag::PlanarConfiguration)? == Some(2);
+    let bands = first(tiff, Tag::SamplesPerPixel)?.filter(|_| !is_planar);
+    Ok(Chunks {
+        size: [width.into(), height.into()],
+        offsets: tiff.get_tag_u64_vec(offsets).map_err(damaged)?,
+        lengths: tiff.get_tag_u64_vec(lengths).map_err(damaged)?,
+        codec: Codec(first(tiff, Tag::Compression)?.unwrap_or(1)),
+        predictor: first(tiff, Tag::Predictor)?.unwrap_or(1),
+        bands: bands.unwrap_or(1).into(),
+        sample: Sample {
+            bits: first(tiff, Tag::BitsPerSample)?.unwrap_or(1),
+            format: first(tiff, Tag::SampleFormat)?.unwrap_or(1),
+            is_big_endian: tiff.byte_order() == ByteOrder::BigEndian,
+        },
+    })
+}
+
+fn own_grid(tiff: &mut Tiff, keys: &GeoKeys) -> Result<Option<Grid>> {
+    let scale = numbers(tiff, Tag::ModelPixelScaleTag)?;
+    let ties = numbers(tiff, Tag::ModelTiepointTag)?;
+    let matrix = numbers(tiff, Tag::ModelTransformationTag)?;
+    let grid = match (&scale[..], &ties[..], &matrix[..]) {
+        (&[width, height, ..], &[column, row, _, x, y, ..], _) if width != 0.0 => {
+            // GDAL takes a negative height for a writer's slip.
+            let tied = Grid::north_up((x, y).into(), width, height.abs());
+            Grid {
+                first_node: tied.coordinates(-Point::from((column, row))),
+                ..tied
+            }
+        }
+        (_, _, &[a, b, _, x, d, e, _, y, ..]) => Grid {
+            first_node: (x, y).into(),
+            column_step: (a, d).into(),
+            row_step: (b, e).into(),
+        },
+        _ => return Ok(None),
+    };
+    Ok(Some(match keys.is_of_points() {
+        true => grid,
+        false => grid.moved_to_centres(),
+    }))
+}
+
+fn values(tiff: &mut Tiff, keys: &GeoKeys) -> Result<Values> {
+    let mut values = Values::default();
+    let no_data = text(tiff, Tag::GdalNodata)?;
+    // Windows prints NaN and infinity with a #. Neither needs a mark.
+    if !no_data.trim().is_empty() && !no_data.contains(['#', '(']) {
+        sidecars::describe(&mut values, "NoDataValue", &no_data)?;
+    }
+    // Beside a vertical system, the scale and the offset are the grid's third axis.
+    let scale = numbers(tiff, Tag::ModelPixelScaleTag)?;
+    let ties = numbers(tiff, Tag::ModelTiepointTag)?;
+    if let (&[_, _, scale], &[_, _, number, _, _, height, ..]) = (&scale[..], &ties[..])
+        && scale != 0.0
+        && keys.has_vertical_system()
+    {
+        (values.scale, values.offset) = (scale, height - number * scale);
+    }
+    let metadata = text(tiff, Tag::from_u16_exhaustive(GDAL_METADATA))?;
+    if metadata.contains("role=") {
+        let outcome = xml::with_root(&metadata, Limits::OfFields, |root| {
+            let items =
+                children(root, "Item").filter(|&item| attribute(item, "sample") == Some("0"));
+            let mut roles =
+                items.filter_map(|item| Some((attribute(item, "role")?, content(item))));
+            roles.try_for_each(|(role, text)| sidecars::describe(&mut values, role, &text))
+        });
+        outcome.map_err(|error| error.at("its GDAL metadata"))?;
+    }
+    Ok(values)
+}
+
+fn has_mask(tiff: &mut Tiff) -> bool {
+    const MASK: u16 = 4;
+    for _ in 0..MOST_IMAGES {
+        if !tiff.more_images() || tiff.next_image().is_err() {
+            break;
+        }
+        if first(tiff, Tag::PhotometricInterpretation) == Ok(Some(MASK)) {
+            return true;
+        }
+    }
+    false
+}

@@ -1,0 +1,87 @@
+//! What the files beside a raster say of it: a world file, a `.prj` and GDAL's `.aux.xml`.
+
+use super::{Grid, Raster, Source, System, Values};
+use crate::Result;
+use crate::error::refuse;
+use crate::formats::import::hints::Limits;
+use crate::formats::import::xml::{self, attribute, children, content};
+
+/// Six lines: the step of a column, the step of a row, and the centre of the first cell.
+pub fn world_grid(source: &Source) -> Result<Option<Grid>> {
+    for ending in ["tfw", "tifw", "tiffw", "wld"] {
+        let Some(text) = source.sidecar(ending)? else {
+            continue;
+        };
+        let number = |word: &str| word.replace(',', ".").parse().ok();
+        let numbers: Option<Vec<f64>> = text.split_whitespace().take(6).map(number).collect();
+        let Some(&[a, d, b, e, x, y]) = numbers.as_deref() else {
+            refuse!(
+                File,
+                "its .{ending} must hold six numbers, one on each line"
+            );
+        };
+        return Ok(Some(Grid {
+            first_node: (x, y).into(),
+            column_step: (a, d).into(),
+            row_step: (b, e).into(),
+        }));
+    }
+    Ok(None)
+}
+
+/// A `.prj` stands in for a system that the raster lacks. An `.aux.xml` goes first, as in GDAL.
+pub fn apply(raster: &mut Raster) -> Result<()> {
+    if raster.system.horizontal.is_none()
+        && let Some(text) = raster.source.sidecar("prj")?
+    {
+        let stated = raster.system.vertical_unit_m;
+        raster.system = System::named(&text);
+        raster.system.vertical_unit_m = stated.or(raster.system.vertical_unit_m);
+    }
+    let name = raster.source.file_name();
+    let ending = format!("{}.aux.xml", name.rsplit('.').next().unwrap_or_default());
+    let Some(text) = raster.source.sidecar(&ending)? else {
+        return Ok(());
+    };
+    let outcome = xml::with_root(&text, Limits::OfFields, |root| {
+        if let Some(system) = children(root, "SRS").next() {
+            raster.system = System::named(&content(system));
+        }
+        for transform in children(root, "GeoTransform").map(content) {
+            let numbers: Vec<f64> = transform
+                .split(',')
+                .flat_map(|own| own.trim().parse())
+                .collect();
+            if let [x, a, b, y, d, e] = numbers[..] {
+                let corners = Grid {
+                    first_node: (x, y).into(),
+                    column_step: (a, d).into(),
+                    row_step: (b, e).into(),
+                };
+                raster.grid = corners.moved_to_centres();
+            }
+        }
+        let bands = children(root, "PAMRasterBand");
+        let first = bands.filter(|&band| attribute(band, "band") == Some("1"));
+        (first.flat_map(|band| band.children())).try_for_each(|item| {
+            describe(&mut raster.values, item.tag_name().name(), &content(item))
+        })
+    });
+    outcome.map_err(|error| error.at("its .aux.xml"))
+}
+
+/// Takes one item of GDAL's description of a band.
+pub fn describe(values: &mut Values, key: &str, text: &str) -> Result<()> {
+    let number = || match text.trim().replace(',', ".").parse() {
+        Ok(number) => Ok(number),
+        Err(_) => refuse!(File, "its {key} is no number"),
+    };
+    match key.to_lowercase().as_str() {
+        "scale" => values.scale = number()?,
+        "offset" => values.offset = number()?,
+        "nodatavalue" => values.no_data = Some(number()?),
+        "unittype" => values.unit = text.trim().into(),
+        _ => {}
+    }
+    Ok(())
+}
