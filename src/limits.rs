@@ -50,3 +50,9 @@ pub const MAX_RASTER_BYTES: u64 = 8_000_000_000;
 pub const MAX_ZIPPED_TIFF_BYTES: u64 = 128_000_000;
 /// Tiles in one folder or archive.
 pub const MAX_RASTER_FILES: usize = 50_000;
+/// Values in the table of a rate map's shapefile.
+pub const MAX_ATTRIBUTES: usize = 4_000_000;
+/// Places on the field where a prescription's rate changes, summed over its rows.
+pub const MAX_RATE_CHANGES: usize = 3_000_000;
+/// More than any sprayer applies.
+pub const MAX_RATE_L_HA: f64 = 5_000.0;

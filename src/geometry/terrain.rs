@@ -48,12 +48,18 @@ impl Terrain {
     /// Checks one that was stored.
     pub fn check(&self, frame: Frame) -> Result<()> {
         let Placement {
-            middle_m, half_m, ..
+            middle_m,
+            half_m,
+            known,
         } = self.placement;
         let is_near = frame.distance_m(self.origin) < 2.0 * MAX_RADIUS_M
             && (middle_m.iter().chain(&half_m)).all(|it| it.abs() < 3.0 * MAX_RADIUS_M);
         let is_alike = |lowest: &Heights| lowest.size() == self.highest.size();
-        if !is_near || !self.origin.is_on_earth() || !self.lowest.iter().all(is_alike) {
+        let is_sound = self.origin.is_on_earth()
+            && self.cell_m > 0.0
+            && half_m.iter().all(|&half_m| half_m > 0.0)
+            && (known.as_flattened().as_flattened().iter()).all(|it| it.is_finite());
+        if !is_near || !is_sound || !self.lowest.iter().all(is_alike) {
             refuse!(File, "the stored elevation model is damaged");
         }
         Ok(())
@@ -185,5 +191,61 @@ impl TryFrom<Steps> for Heights {
             columns,
             heights_cm,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hill() -> Terrain {
+        let place = |at: Point| Point::from((at.x / 30.0 + 1.0, 0.5 - at.y / 30.0));
+        Terrain {
+            origin: LatLon::new(52.0, 5.0),
+            placement: Placement::fit(Point::zero(), (30.0, 15.0).into(), place),
+            cell_m: 30.0,
+            highest: Heights::new(3, [-1.0, 3.0, f64::NAN, 5.0, 13.004, 0.0]),
+            lowest: None,
+        }
+    }
+
+    #[test]
+    fn heights_are_bilinear_and_unknown_beside_a_gap_or_off_the_grid() {
+        let at_m = |x, y| hill().highest.at_m(Point { x, y });
+        assert_eq!((at_m(0.0, 0.0), at_m(0.5, 0.5)), (Some(-1.0), Some(5.0)));
+        assert_eq!([at_m(1.5, 0.5), at_m(-0.1, 0.5), at_m(0.5, 1.1)], [None; 3]);
+        assert_eq!(at_m(f64::NAN, 0.5), None);
+    }
+
+    #[test]
+    fn another_frame_sees_the_same_place() {
+        let (own, other) = (
+            Frame::new(hill().origin),
+            Frame::new(LatLon::new(52.05, 5.1)),
+        );
+        let at = other.to_local(own.to_wgs84((15.0, -6.0).into()));
+        let Point { x, y } = hill().placed_in(other).place(at);
+        assert!((x - 1.5).hypot(y - 0.7) < 1e-4, "{x}, {y}");
+    }
+
+    #[test]
+    fn it_is_stored_exactly_and_damage_is_refused() {
+        let text = serde_json::to_string(&hill()).unwrap();
+        assert_eq!(serde_json::from_str::<Terrain>(&text).unwrap(), hill());
+        for damaged in ["400", "400 x x", "4e2 x", "2000000 x"] {
+            assert!(serde_json::from_str::<Terrain>(&text.replace("400 x", damaged)).is_err());
+        }
+        let frame = Frame::new(hill().origin);
+        let lowest = Some(Heights::new(2, [0.0; 4]));
+        assert!(hill().check(frame).is_ok());
+        assert!(Terrain { lowest, ..hill() }.check(frame).is_err());
+        assert!(
+            Terrain {
+                cell_m: -1.0,
+                ..hill()
+            }
+            .check(frame)
+            .is_err()
+        );
     }
 }

@@ -1,11 +1,11 @@
 //! A box in the job's frame: the part of a map that is worth reading.
 
-use geo::{Intersects, Polygon, Rect};
+use geo::{BoundingRect, Intersects, LineString, Polygon, Rect};
 
 use super::raster::{Mapping, Window};
 use crate::geometry::{Frame, Point};
 use crate::limits::MAX_RADIUS_M;
-use crate::{Field, Result, Settings};
+use crate::{Field, LatLon, Result, Settings};
 
 /// No way goes farther than this round a zone, and a state's zones would make the grid coarse.
 const LONGEST_DETOUR_M: f64 = 3000.0;
@@ -48,6 +48,17 @@ impl Area {
             zones.filter(|zone| zone.intersects(&Rect::new(direct.low(), direct.high())));
         let corners = touching.flat_map(|zone| zone.into_inner().0);
         direct.with(corners.map(|at| (at.x.clamp(low.x, high.x), at.y.clamp(low.y, high.y)).into()))
+    }
+
+    /// Whether the box round these positions overlaps it.
+    pub fn meets(self, positions: &[LatLon]) -> bool {
+        // The frame folds over on the far side of the Earth.
+        let near = positions
+            .iter()
+            .filter(|&&at| self.frame.distance_m(at) < 40.0 * MAX_RADIUS_M);
+        let line: LineString = near.map(|&at| self.frame.to_local(at)).collect();
+        (line.bounding_rect())
+            .is_some_and(|own| own.intersects(&Rect::new(self.low(), self.high())))
     }
 
     fn with(self, points: impl Iterator<Item = Point>) -> Self {

@@ -20,6 +20,8 @@ pub struct Crs {
     /// One for each region of its datum. There is no shift where the user vouches for the datum.
     projections: Vec<(Option<Shift>, Proj)>,
     wgs84: Proj,
+    /// The PROJ string with no shift; empty unless the datum is NAD83.
+    nad83_terms: String,
 }
 
 impl Crs {
@@ -90,7 +92,14 @@ impl Crs {
             .filter(|term| !term.starts_with("+towgs84"));
         let terms = terms.collect::<Vec<_>>().join(" ");
         let shifted = |shift: Shift| (Some(shift), format!("{terms} +towgs84={}", shift.towgs84));
-        Self::with_shifts(name, shifts.into_iter().map(shifted))
+        // GDAL does shift Canada's realisation.
+        let is_nad83 = shifts.iter().any(|shift| shift.is_north_american)
+            && !["CSRS", "Canadian"].iter().any(|word| datum.contains(word));
+        let crs = Self::with_shifts(name, shifts.into_iter().map(shifted))?;
+        Ok(Self {
+            nad83_terms: if is_nad83 { terms } else { String::new() },
+            ..crs
+        })
     }
 
     fn from_proj_string(text: &str) -> Result<Self> {
@@ -128,6 +137,7 @@ impl Crs {
             is_in_degrees: projections.iter().any(|(_, own)| own.is_latlong()),
             projections,
             wgs84: parsed("+proj=longlat +datum=WGS84")?,
+            nad83_terms: String::new(),
         })
     }
 
@@ -159,6 +169,16 @@ impl Crs {
     pub fn unit_m(&self) -> Option<f64> {
         let first = self.projections.first().filter(|_| !self.is_in_degrees);
         first.map(|(_, projection)| projection.to_meter())
+    }
+
+    /// Takes NAD83 for WGS84, as GDAL does. The two are 1 to 2 m apart.
+    pub fn equate_nad83(&mut self) {
+        let definition = format!("{} +towgs84=0,0,0", self.nad83_terms);
+        if !self.nad83_terms.is_empty()
+            && let Ok(projection) = Proj::from_proj_string(&definition)
+        {
+            self.projections = vec![(None, projection)];
+        }
     }
 
     /// Keeps only the shift that holds here, and returns its accuracy in metres.

@@ -10,7 +10,7 @@ pub struct Shift {
     pub accuracy_m: f64,
     /// West, south, east and north.
     region: Option<[f64; 4]>,
-    is_north_american: bool,
+    pub is_north_american: bool,
 }
 
 impl Shift {

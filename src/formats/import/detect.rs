@@ -41,7 +41,7 @@ pub fn read_drawings(path: &Path, hints: &Hints) -> Result<Vec<Drawing>> {
     Ok(drawings)
 }
 
-fn task_data_in(folder: &Path) -> Result<std::path::PathBuf> {
+pub fn task_data_in(folder: &Path) -> Result<std::path::PathBuf> {
     let inside = |folder: &Path, name| {
         let found = Bundle::folder(folder, Limits::OfFields).find(name);
         Some(folder.join(found.ok()??))
@@ -120,7 +120,7 @@ fn read_text(
         Format::Kml => kml::read(text, limits)?,
         Format::Gpx => gpx::read(text, limits)?,
         Format::Gml => return gml::read(text, hints),
-        Format::Json => read_json(Json::document(text, limits)?)?,
+        Format::Json => read_json(Json::document(text, limits)?, limits)?,
         _ => match (
             table::read(text, stem_and_extension(name).1 == "poly", limits)?,
             wkt::start_in(text),
@@ -139,9 +139,9 @@ fn read_text(
     Ok(vec![drawing])
 }
 
-fn read_json(document: Json) -> Result<Drawing> {
+fn read_json(document: Json, limits: Limits) -> Result<Drawing> {
     if document.is_array() {
-        return geojson::read_array(document);
+        return geojson::read_array(document, limits);
     }
     let members = document.members()?;
     if qgc_plan::is_one(&members) {
@@ -152,6 +152,6 @@ fn read_json(document: Json) -> Result<Drawing> {
             "this is a plan, not a field: give it to replan, or give the plan.geojson beside it"
         )
     } else {
-        geojson::read(document, &members)
+        geojson::read(document, &members, limits)
     }
 }

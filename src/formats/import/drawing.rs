@@ -1,5 +1,6 @@
 //! What every format's reader hands back: shapes with their numbers as the file has them.
 
+use super::attributes::Attributes;
 use super::geozone::Rules;
 use super::notes::title;
 use super::number::{length_m, unit_m};
@@ -58,6 +59,8 @@ pub struct Shape {
     pub pins: Vec<[f64; 2]>,
     pub radius_m: Option<f64>,
     pub rules: Rules,
+    /// Only in a rate map.
+    pub attributes: Attributes,
 }
 
 impl Axes {

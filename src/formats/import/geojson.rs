@@ -1,38 +1,45 @@
 //! GeoJSON: RFC 7946, and the 2008 version with its `crs` member. The zone files of ED-269
 //! and ED-318 are built from the same parts.
 
-use super::drawing::{Axes, Drawing, NOWHERE, Ring, Shape, is_descriptive};
+use super::drawing::{Axes, Drawing, NOWHERE, Ring, Shape};
 use super::geozone;
+use super::hints::Limits;
 use super::json::{Json, Members, Position, ring_of};
 use crate::Result;
 use crate::formats::text::{quoted, too_deep};
 use crate::limits::MAX_NESTING;
 
-pub fn read(document: Json, members: &Members) -> Result<Drawing> {
+pub fn read(document: Json, members: &Members, limits: Limits) -> Result<Drawing> {
     let mut drawing = Drawing::new(Vec::new(), Axes::LonLat);
-    add_object(document, members, &mut drawing, 0)?;
+    add_object(document, members, limits, &mut drawing, 0)?;
     Ok(drawing)
 }
 
 /// Web services often hand out a bare array of features.
-pub fn read_array(document: Json) -> Result<Drawing> {
+pub fn read_array(document: Json, limits: Limits) -> Result<Drawing> {
     let mut drawing = Drawing::new(Vec::new(), Axes::LonLat);
-    add_all(document, &mut drawing, 0)?;
+    add_all(document, limits, &mut drawing, 0)?;
     Ok(drawing)
 }
 
-fn add_all(array: Json, drawing: &mut Drawing, depth: usize) -> Result<()> {
+fn add_all(array: Json, limits: Limits, drawing: &mut Drawing, depth: usize) -> Result<()> {
     (array.elements()?.into_iter())
-        .try_for_each(|object| add_object(object, &object.members()?, drawing, depth + 1))
+        .try_for_each(|object| add_object(object, &object.members()?, limits, drawing, depth + 1))
 }
 
-fn add_object(object: Json, members: &Members, drawing: &mut Drawing, depth: usize) -> Result<()> {
+fn add_object(
+    object: Json,
+    members: &Members,
+    limits: Limits,
+    drawing: &mut Drawing,
+    depth: usize,
+) -> Result<()> {
     enter(object, members, drawing, depth)?;
     if let Some(&features) = members.get("features").or(members.get("uaszonelist")) {
         if is_one_page_of_more(members) {
             drawing.warn_of_missing_pages();
         }
-        return add_all(features, drawing, depth);
+        return add_all(features, limits, drawing, depth);
     }
     let mut attributes = match members.get("properties") {
         Some(properties) if !properties.is_array() => properties.members()?,
@@ -45,9 +52,11 @@ fn add_object(object: Json, members: &Members, drawing: &mut Drawing, depth: usi
     if let Some(&id) = members.get("id") {
         attributes.entry("id".into()).or_insert(id);
     }
-    let descriptive = attributes.iter().filter(|(key, _)| is_descriptive(key));
-    let texts = descriptive.map(|(key, &value)| (key, geozone::text_of(value)));
-    let mut described = Shape::described_by(texts, &mut drawing.warnings);
+    let kept = attributes
+        .iter()
+        .filter(|(key, _)| limits.keeps_attribute(key));
+    let texts = kept.map(|(key, &value)| (key, geozone::text_of(value)));
+    let mut described = Shape::with(texts, limits, &mut drawing.warnings);
     geozone::describe(&mut described, &attributes);
     let geometry = match members.get("geometry") {
         Some(&geometry) => geometry,

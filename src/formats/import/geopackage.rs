@@ -5,7 +5,7 @@ use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, MAIN_DB, Row};
 
-use super::drawing::{Axes, Drawing, Shape, is_descriptive};
+use super::drawing::{Axes, Drawing, Shape};
 use super::hints::Hints;
 use super::notes::Notes;
 use super::wkb;
@@ -124,7 +124,7 @@ fn read_layer(
 ) -> Result<Drawing> {
     let mut drawing = Drawing::new(Vec::new(), Axes::LonLat);
     drawing.crs.clone_from(&layer.crs);
-    let keys = descriptive_columns(database, layer).map_err(damaged)?;
+    let keys = kept_columns(database, layer, hints).map_err(damaged)?;
     let escaped = |name: &String| format!("`{}`", name.replace('`', "``"));
     let columns: Vec<_> = [&layer.column]
         .into_iter()
@@ -143,7 +143,7 @@ fn read_layer(
             .iter()
             .zip(1..)
             .map(|(key, at)| (key, text(row, at, 1000)));
-        let mut shape = Shape::described_by(attributes, &mut drawing.warnings);
+        let mut shape = Shape::with(attributes, hints.limits, &mut drawing.warnings);
         match row.get_ref(0).map_err(damaged)? {
             ValueRef::Blob(blob) => wkb::Reader::new(past_header(blob), hints.limits, vertices)
                 .add_geometry(&mut shape, 0)
@@ -161,11 +161,15 @@ fn read_layer(
 }
 
 /// The primary key only counts the rows, and is no name.
-fn descriptive_columns(database: &Connection, layer: &Layer) -> rusqlite::Result<Vec<String>> {
+fn kept_columns(
+    database: &Connection,
+    layer: &Layer,
+    hints: &Hints,
+) -> rusqlite::Result<Vec<String>> {
     let mut query = database.prepare("SELECT name FROM pragma_table_info(?1) WHERE pk = 0")?;
     let names = query.query_map([&layer.table], |row| row.get(0))?;
     let mut names: Vec<String> = names.collect::<rusqlite::Result<_>>()?;
-    names.retain(|name| is_descriptive(name));
+    names.retain(|name| *name != layer.column && hints.limits.keeps_attribute(name));
     Ok(names)
 }
 

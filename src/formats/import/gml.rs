@@ -4,7 +4,7 @@ use roxmltree::Node;
 
 use super::crs::is_north_first;
 use super::curves::{along_arcs, circle_through};
-use super::drawing::{Axes, Drawing, Group, Ring, Shape, is_descriptive};
+use super::drawing::{Axes, Drawing, Group, Ring, Shape};
 use super::hints::{Hints, Limits};
 use super::notes::Notes;
 use super::number::length_m;
@@ -34,7 +34,11 @@ pub fn read(text: &str, hints: &Hints) -> Result<Vec<Drawing>> {
         let mut layers: Vec<(Option<&str>, Drawing)> = Vec::new();
         let mut rest = Drawing::default();
         for feature in features(root) {
-            let mut shape = Shape::described_by(attributes(feature), &mut rest.warnings);
+            let mut shape = Shape::with(
+                attributes(feature, hints.limits),
+                hints.limits,
+                &mut rest.warnings,
+            );
             Group::named(feature.tag_name().name()).take(&mut shape);
             let mut geometries = Vec::new();
             find_geometries(feature, &mut geometries);
@@ -103,11 +107,14 @@ fn features<'a, 'text>(node: Node<'a, 'text>) -> Vec<Node<'a, 'text>> {
     members.into_iter().flat_map(features).collect()
 }
 
-fn attributes<'a>(feature: Node<'a, '_>) -> impl Iterator<Item = (&'a str, String)> {
+fn attributes<'a>(
+    feature: Node<'a, '_>,
+    limits: Limits,
+) -> impl Iterator<Item = (&'a str, String)> {
     (feature
         .children()
         .map(|node| (node.tag_name().name(), node)))
-    .filter(|(key, node)| is_descriptive(key) && node.first_element_child().is_none())
+    .filter(move |(key, node)| limits.keeps_attribute(key) && node.first_element_child().is_none())
     .map(|(key, node)| {
         let unit = attribute(node, "uom").unwrap_or_default();
         (key, content(node).trim().to_owned() + unit)

@@ -2,7 +2,7 @@
 
 use encoding_rs::Encoding;
 
-use super::drawing::Axes;
+use super::drawing::{Axes, is_descriptive};
 use crate::error::refuse;
 use crate::formats::text::{quoted, squashed};
 use crate::limits::{
@@ -19,21 +19,27 @@ pub struct Hints {
     pub limits: Limits,
 }
 
-/// How large a file may be.
+/// How large a file may be, and how much of it is kept.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Limits {
     #[default]
     OfFields,
     /// A state's file of zones is large, and little of it is kept.
     OfZones,
+    /// Any attribute of a rate map may be the rate, so all are kept.
+    RateMap,
 }
 
 impl Limits {
     fn factor(self) -> usize {
         match self {
-            Self::OfFields => 1,
+            Self::OfFields | Self::RateMap => 1,
             Self::OfZones => ZONE_FILE_FACTOR,
         }
+    }
+
+    pub fn keeps_attribute(self, key: &str) -> bool {
+        self == Self::RateMap || is_descriptive(key)
     }
 
     pub fn file_bytes(self) -> u64 {

@@ -16,8 +16,8 @@ const BOUNDARY: &str = "1";
 const WATER_BUILDING_OBSTACLE: [&str; 3] = ["3", "4", "6"];
 const DIVISIONS: [&str; 3] = ["2", "9", "10"];
 /// Types of line string (`LSG`). Tramlines, sampling routes, guidance and drains are not in the way.
-const EXTERIOR: &str = "1";
-const INTERIOR: &str = "2";
+pub const EXTERIOR: &str = "1";
+pub const INTERIOR: &str = "2";
 const OBSTACLE_LINE: &str = "9";
 const FLAT_LINES: [&str; 4] = ["3", "4", "5", "6"];
 /// Types of point (`PNT`). The rest are gates, and references for guidance.
@@ -36,7 +36,7 @@ pub fn read(
         for node in root.children() {
             if is(node, "PFD") {
                 add(node)?;
-            } else if let Some(name) = partfield_file(node) {
+            } else if let Some(name) = external_file(node, "PFD") {
                 let add_all = |root: Node| children(root, "PFD").try_for_each(&mut add);
                 read_external(&name)
                     .and_then(|text| xml::with_root(&text, limits, add_all))
@@ -53,12 +53,12 @@ pub fn read(
 }
 
 /// An external file is named for the elements in it: `PFD00001`.
-fn partfield_file(node: Node) -> Option<String> {
+pub fn external_file(node: Node, element: &str) -> Option<String> {
     let name = attribute(node, "A")
         .filter(|_| is(node, "XFR"))?
         .to_uppercase();
     let is_plain = name.chars().all(|letter| letter.is_ascii_alphanumeric());
-    (is_plain && name.starts_with("PFD")).then(|| format!("{name}.XML"))
+    (is_plain && name.starts_with(element)).then(|| format!("{name}.XML"))
 }
 
 fn add_partfield(field: Node, shapes: &mut Vec<Shape>, notes: &mut Notes) -> Result<()> {
@@ -150,7 +150,7 @@ fn type_of<'a>(node: Node<'a, '_>) -> &'a str {
     attribute(node, "A").unwrap_or_default()
 }
 
-fn rings(parent: Node, kind: &str) -> Result<Vec<Ring>> {
+pub fn rings(parent: Node, kind: &str) -> Result<Vec<Ring>> {
     let lines = children(parent, "LSG").filter(|&line| type_of(line) == kind);
     lines.map(line).collect()
 }

@@ -15,7 +15,7 @@ pub fn read(text: &str, limits: Limits) -> Result<Drawing> {
     limits.check_vertices(text.bytes().filter(|&byte| byte == b',').count() / 2)?;
     xml::with_root(text, limits, |root| {
         let (mut drawing, mut notes) = (Drawing::new(Vec::new(), Axes::LonLat), Notes::default());
-        add_features(root, &mut drawing, &mut notes)?;
+        add_features(root, limits, &mut drawing, &mut notes)?;
         drawing.warnings.extend(notes.into_warnings());
         if root.descendants().any(|node| is(node, "templateType")) {
             keep_dji_areas(&mut drawing);
@@ -24,9 +24,14 @@ pub fn read(text: &str, limits: Limits) -> Result<Drawing> {
     })
 }
 
-fn add_features(node: Node, drawing: &mut Drawing, notes: &mut Notes) -> Result<()> {
+fn add_features(
+    node: Node,
+    limits: Limits,
+    drawing: &mut Drawing,
+    notes: &mut Notes,
+) -> Result<()> {
     if is(node, "Placemark") {
-        let mut shape = Shape::described_by(attributes(node), &mut drawing.warnings);
+        let mut shape = Shape::with(attributes(node), limits, &mut drawing.warnings);
         add_geometry(node, &mut shape)?;
         drawing.add(shape);
     } else if is(node, "NetworkLink") {
@@ -43,7 +48,7 @@ fn add_features(node: Node, drawing: &mut Drawing, notes: &mut Notes) -> Result<
     } else {
         let first = drawing.shapes.len();
         for child in node.children().filter(Node::is_element) {
-            add_features(child, drawing, notes)?;
+            add_features(child, limits, drawing, notes)?;
         }
         // Google Earth keeps a file that was opened in it as a Document within the user's own.
         let is_inner = node

@@ -8,6 +8,7 @@
 
 mod archive;
 mod area;
+mod attributes;
 mod axes;
 mod bundle;
 mod crs;
@@ -35,6 +36,7 @@ mod outline;
 mod overlaps;
 mod qgc_plan;
 mod raster;
+mod rates;
 mod role;
 mod select;
 mod shapefile;
@@ -109,6 +111,7 @@ impl Field {
         let mut field = self.clone();
         let mut warnings = zones::add_zone_files(&mut field, settings)?;
         field.terrain = elevation::read(&field, settings, &mut warnings)?.map(Arc::new);
+        field.prescription = rates::read(&field, settings, &mut warnings)?.map(Arc::new);
         *self = field;
         Ok(warnings)
     }

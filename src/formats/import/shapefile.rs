@@ -9,11 +9,12 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape as Record, ShapeReader};
 
-use super::drawing::{Axes, Drawing, Ring, Shape, is_descriptive};
-use super::hints::Hints;
+use super::drawing::{Axes, Drawing, Ring, Shape};
+use super::hints::{Hints, Limits};
 use super::nesting::nested;
 use crate::error::refuse;
 use crate::formats::text::decode;
+use crate::limits::MAX_ATTRIBUTES;
 use crate::{Error, ErrorKind, Result};
 
 pub const MAGIC: [u8; 4] = [0, 0, 0x27, 0x0a];
@@ -43,13 +44,13 @@ pub fn read(
         .encoding
         .or(companion("cpg")?.and_then(|label| code_page(&label)));
     let rows = match companion("dbf")? {
-        Some(dbf) => table(&dbf, records.len(), encoding, &mut drawing)?,
+        Some(dbf) => table(&dbf, records.len(), encoding, hints.limits, &mut drawing)?,
         None => vec![Some(Vec::new()); records.len()],
     };
     for (record, attributes) in records.iter().zip(rows) {
         if let Some(attributes) = attributes {
-            let mut shape = Shape::described_by(attributes, &mut drawing.warnings);
-            add_geometry(record, &mut shape)?;
+            let mut shape = Shape::with(attributes, hints.limits, &mut drawing.warnings);
+            add_geometry(record, &mut shape, hints.limits)?;
             drawing.add(shape);
         }
     }
@@ -82,20 +83,25 @@ fn records(shp: &[u8], shx: Option<Vec<u8>>) -> Result<Vec<Record>> {
         .collect()
 }
 
-fn add_geometry(record: &Record, shape: &mut Shape) -> Result<()> {
+fn add_geometry(record: &Record, shape: &mut Shape, limits: Limits) -> Result<()> {
     fn ring(points: &[impl HasXY]) -> Ring {
         points.iter().map(|point| [point.x(), point.y()]).collect()
     }
-    fn areas(rings: &[PolygonRing<impl HasXY>]) -> Result<Vec<Vec<Ring>>> {
-        nested(rings.iter().map(|part| ring(part.points())).collect())
+    fn areas(rings: &[PolygonRing<impl HasXY>], limits: Limits) -> Result<Vec<Vec<Ring>>> {
+        let rings = rings.iter().map(|part| ring(part.points())).collect();
+        // A rate zone may have very many rings, and is filled by counting crossings.
+        match limits {
+            Limits::RateMap => Ok(vec![rings]),
+            _ => nested(rings),
+        }
     }
     fn paths(parts: &[Vec<impl HasXY>]) -> Vec<Ring> {
         parts.iter().map(|part| ring(part)).collect()
     }
     match record {
-        Record::Polygon(polygon) => shape.areas = areas(polygon.rings())?,
-        Record::PolygonM(polygon) => shape.areas = areas(polygon.rings())?,
-        Record::PolygonZ(polygon) => shape.areas = areas(polygon.rings())?,
+        Record::Polygon(polygon) => shape.areas = areas(polygon.rings(), limits)?,
+        Record::PolygonM(polygon) => shape.areas = areas(polygon.rings(), limits)?,
+        Record::PolygonZ(polygon) => shape.areas = areas(polygon.rings(), limits)?,
         Record::Polyline(line) => shape.paths = paths(line.parts()),
         Record::PolylineM(line) => shape.paths = paths(line.parts()),
         Record::PolylineZ(line) => shape.paths = paths(line.parts()),
@@ -129,13 +135,15 @@ fn table(
     dbf: &[u8],
     count: usize,
     encoding: Option<&'static Encoding>,
+    limits: Limits,
     drawing: &mut Drawing,
 ) -> Result<Vec<Option<Attributes>>> {
     let is_garbled = |rows: &[Option<Attributes>]| {
         let mut values = rows.iter().flatten().flatten();
         values.any(|(_, value)| value.contains(char::REPLACEMENT_CHARACTER))
     };
-    let rows_in = |encoding| rows(dbf, count, encoding).map_err(|error| damaged(".dbf", error));
+    let rows_in =
+        |encoding| rows(dbf, count, encoding, limits).map_err(|error| damaged(".dbf", error));
     let rows = rows_in(encoding.unwrap_or(UTF_8))?;
     if encoding.is_some() || !is_garbled(&rows) {
         return Ok(rows);
@@ -159,6 +167,7 @@ fn rows(
     dbf: &[u8],
     count: usize,
     encoding: &'static Encoding,
+    limits: Limits,
 ) -> std::result::Result<Vec<Option<Attributes>>, Box<dyn std::error::Error>> {
     let mut file = dbase::File::open_with_encoding(Cursor::new(dbf), EncodingRs::from(encoding))?;
     if file.num_records() != count {
@@ -167,13 +176,22 @@ fn rows(
     let is_plain = |kind| {
         matches!(
             kind,
-            dbase::FieldType::Character | dbase::FieldType::Numeric | dbase::FieldType::Float
+            dbase::FieldType::Character
+                | dbase::FieldType::Numeric
+                | dbase::FieldType::Float
+                | dbase::FieldType::Integer
+                | dbase::FieldType::Double
         )
     };
     let columns: Vec<_> = (file.fields().iter().enumerate())
-        .filter(|(_, column)| is_descriptive(column.name()) && is_plain(column.field_type()))
+        .filter(|(_, column)| {
+            limits.keeps_attribute(column.name()) && is_plain(column.field_type())
+        })
         .map(|(index, column)| (dbase::FieldIndex(index), column.name().to_owned()))
         .collect();
+    if limits == Limits::RateMap && columns.len() * count > MAX_ATTRIBUTES {
+        return Err(format!("it has more than the limit of {MAX_ATTRIBUTES} values").into());
+    }
     let mut rows = Vec::new();
     let mut records = file.records();
     while let Some(mut record) = records.next() {
@@ -183,6 +201,8 @@ fn rows(
                 Ok(FieldValue::Character(Some(text))) => text,
                 Ok(FieldValue::Numeric(Some(number))) => number.to_string(),
                 Ok(FieldValue::Float(Some(number))) => number.to_string(),
+                Ok(FieldValue::Integer(number)) => number.to_string(),
+                Ok(FieldValue::Double(number)) => number.to_string(),
                 Err(error) if matches!(error.kind(), dbase::ErrorKind::IoError(_)) => {
                     return Err(error.into());
                 }

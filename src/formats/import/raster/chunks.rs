@@ -48,13 +48,16 @@ impl Chunks {
         let [across, down] = [0, 1].map(|axis| {
             window.start[axis] / self.size[axis]..=(window.end[axis] - 1) / self.size[axis]
         });
-        let unpacked_rows = (window.end[1] - down.start() * height) as u64;
-        let band_bytes = self
-            .row_bytes()
-            .saturating_mul(across.clone().count() as u64);
+        let handled_rows = match self.codec {
+            Codec::NONE => window.size()[1] as u64,
+            _ => {
+                let checked_rows = (CHECKED_BYTES / self.row_bytes()).min(height as u64);
+                (window.end[1] - down.start() * height) as u64 + checked_rows
+            }
+        };
+        let band_bytes = (self.row_bytes()).saturating_mul(across.clone().count() as u64);
         if self.row_bytes() > LONGEST_ROW_BYTES
-            || self.codec != Codec::NONE
-                && band_bytes.saturating_mul(unpacked_rows) > MAX_RASTER_BYTES
+            || band_bytes.saturating_mul(handled_rows) > MAX_RASTER_BYTES
         {
             refuse!(
                 TooLarge,
@@ -134,7 +137,10 @@ impl Chunks {
         }
         let left_bytes = (chunk.end[1] - next_row) as u64 * row_bytes;
         if self.codec.has_checksum() && next_row > top && left_bytes < CHECKED_BYTES {
-            past(unpacked, left_bytes + 1)?;
+            let mut rest = past(unpacked, left_bytes)?;
+            if rest.read(&mut [0]).map_err(cut_short)? > 0 {
+                refuse!(File, "the TIFF is damaged: a strip or tile holds too much");
+            }
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ const COARSEST_DEG: f64 = 0.009;
 pub struct Systems {
     /// Where they are used, which settles a datum's shift.
     near: LatLon,
-    /// The setting that names a system, as messages call it.
+    /// What messages tell the user to give a system to.
     key: &'static str,
     known: HashMap<String, Option<Rc<Crs>>>,
     pub warnings: Vec<String>,
@@ -87,6 +87,8 @@ impl Systems {
             error.kind().because(message)
         })?;
         if let Some(crs) = &mut crs {
+            // So that a raster lies where the user's GIS shows it.
+            crs.equate_nad83();
             let accuracy_m = crs.keep_shift_at(self.near);
             if accuracy_m > 1.0 {
                 self.warnings.push(format!(

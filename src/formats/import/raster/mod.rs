@@ -100,6 +100,11 @@ impl Raster {
         Ok(raster)
     }
 
+    /// Whether a file that starts so is a raster.
+    pub fn is_one(head: &[u8]) -> bool {
+        geotiff::is_one(head) || ascii_grid::is_one(head)
+    }
+
     pub fn whole(&self) -> Window {
         Window::new([0, 0], self.size)
     }

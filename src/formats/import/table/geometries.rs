@@ -3,6 +3,7 @@
 use super::Row;
 use crate::Result;
 use crate::formats::import::drawing::{Axes, Drawing, Shape};
+use crate::formats::import::hints::Limits;
 use crate::formats::import::notes::Notes;
 use crate::formats::import::wkt;
 use crate::formats::text::squashed;
@@ -40,7 +41,7 @@ pub fn header(sample: &[Row]) -> Option<Header> {
     })
 }
 
-pub fn read(rows: impl Iterator<Item = Row>, header: &Header) -> Result<Drawing> {
+pub fn read(rows: impl Iterator<Item = Row>, header: &Header, limits: Limits) -> Result<Drawing> {
     let mut drawing = Drawing::new(Vec::new(), Axes::LonLat);
     let mut notes = Notes::default();
     for row in rows.skip(header.rows_above) {
@@ -54,7 +55,7 @@ pub fn read(rows: impl Iterator<Item = Row>, header: &Header) -> Result<Drawing>
             continue;
         }
         let attributes = header.titles.iter().zip(&row.cells);
-        let mut shape = Shape::described_by(attributes, &mut drawing.warnings);
+        let mut shape = Shape::with(attributes, limits, &mut drawing.warnings);
         wkt::add_geometry(geometry, &mut shape, &mut drawing.crs)
             .map_err(|error| error.at(format_args!("line {}", row.line)))?;
         drawing.add(shape);

@@ -31,7 +31,7 @@ pub fn read(text: &str, is_named_poly: bool, limits: Limits) -> Result<Option<Dr
         .filter_map(|(delimiter, sample)| Some((*delimiter, geometries::header(sample)?)));
     if let Some((delimiter, header)) = headers.max_by_key(|(_, header)| header.merit) {
         limits.check_vertices(text.matches(',').count())?;
-        return geometries::read(rows(text, delimiter), &header).map(Some);
+        return geometries::read(rows(text, delimiter), &header, limits).map(Some);
     }
     if wkt::start_in(text).is_some() {
         return Ok(None);

@@ -1,0 +1,195 @@
+//! The prescription of a job, from the file that `prescription_file` names.
+//!
+//! `zones`, `task_data` and `cells` each draw one kind of map on a `Canvas`, in litres a hectare.
+//! `column` and `unit` say what the file's numbers are.
+
+mod canvas;
+mod cells;
+mod column;
+mod task_data;
+mod task_grid;
+mod unit;
+mod zones;
+
+use std::path::Path;
+
+use super::bundle::{Bundle, ZIP_MAGIC, split_folder};
+use super::detect::task_data_in;
+use super::format::{Format, stem_and_extension};
+use super::hints::Limits;
+use super::in_file;
+use super::raster::{Content, Raster, each_source};
+use crate::error::refuse;
+use crate::geometry::{Frame, Prescription};
+use crate::{Field, Result, Settings};
+use canvas::Canvas;
+use unit::Units;
+
+/// A map that leaves out less of the field than this only has another idea of its edge.
+const NOTABLE_SHARE: f64 = 0.01;
+/// Zones that overlap by less only have rounded corners.
+const NOTABLE_OVERLAP_M2: f64 = 10.0;
+/// A UAV's highest rate is seldom outside this.
+const USUAL_L_HA: std::ops::RangeInclusive<f64> = 2.0..=300.0;
+
+/// What each kind of map is read with, and onto.
+struct Reading<'a> {
+    settings: &'a Settings,
+    units: Units,
+    canvas: Canvas,
+    warnings: Vec<String>,
+}
+
+/// None if no file is named.
+pub fn read(
+    field: &Field,
+    settings: &Settings,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Prescription>> {
+    if settings.prescription_file.is_empty() {
+        return Ok(None);
+    }
+    let path = Path::new(&settings.prescription_file);
+    let mut reading = Reading {
+        settings,
+        units: Units::given(&settings.prescription_unit)?,
+        canvas: Canvas::over(field, settings.margin_m)?,
+        warnings: Vec::new(),
+    };
+    let outcome = draw(path, &mut reading).and_then(|()| finish(reading));
+    // The readers of rasters name their file themselves.
+    let is_named =
+        |error: &crate::Error| error.to_string().starts_with(&settings.prescription_file);
+    let (prescription, remarks) = outcome.map_err(|error| {
+        if is_named(&error) {
+            error
+        } else {
+            error.at(path.display())
+        }
+    })?;
+    warnings.extend(in_file(path, remarks));
+    Ok(Some(prescription))
+}
+
+fn draw(path: &Path, reading: &mut Reading) -> Result<()> {
+    if path.is_dir() {
+        return match task_data_in(path) {
+            Ok(file) => draw(&file, reading),
+            Err(error) => cells::draw_raster(only_raster(path)?.ok_or(error)?, reading),
+        };
+    }
+    let mut bundle = Bundle::folder(path.parent().unwrap_or(path), Limits::RateMap);
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let head = bundle.head(&name)?;
+    if Raster::is_one(&head) {
+        return match only_raster(path)? {
+            Some(raster) => cells::draw_raster(raster, reading),
+            None => refuse!(
+                File,
+                "it is a picture, not a rate map: export the rates as one band of numbers"
+            ),
+        };
+    }
+    if Format::of(&head) == Ok(Format::Isoxml) {
+        return task_data::draw(&mut bundle, &name, reading);
+    }
+    let mut stem = stem_and_extension(&name).0;
+    let mut raster = None;
+    if head.starts_with(ZIP_MAGIC) {
+        let bytes = bundle.read(&name)?;
+        (bundle, stem) = (bundle.zip_within(&bytes)?, "");
+        let mut names = bundle.names()?;
+        names.retain(|name| split_folder(name).1.eq_ignore_ascii_case("TASKDATA.XML"));
+        match &names[..] {
+            [] => raster = only_raster(path).transpose(),
+            [name] => return task_data::draw(&mut bundle, name, reading),
+            _ => refuse!(
+                File,
+                "it holds {} sets of task data: unpack it, and give one",
+                names.len()
+            ),
+        }
+    }
+    // DJI's packages have a boundary beside their raster, and others an image beside their zones.
+    let layers = zones::layers(path, reading.settings);
+    let wanted = &reading.settings.prescription_column;
+    let has_rates = |layers: &Vec<_>| column::has_rates(&zones::shapes(layers), wanted);
+    match raster {
+        Some(raster) if !layers.as_ref().is_ok_and(has_rates) => {
+            cells::draw_raster(raster?, reading)
+        }
+        _ => zones::draw(
+            layers?,
+            &unit::in_deere_metadata(&mut bundle, stem)?,
+            reading,
+        ),
+    }
+}
+
+/// Pictures do not count.
+fn only_raster(path: &Path) -> Result<Option<Raster>> {
+    let mut found: Option<Raster> = None;
+    each_source(path, &mut |source| {
+        let raster = Raster::open(source)?;
+        match &found {
+            _ if raster.content == Content::Picture => {}
+            Some(first) => refuse!(
+                File,
+                "{} may be the rate map too: give only one",
+                first.source
+            ),
+            None => found = Some(raster),
+        }
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
+    let Reading {
+        canvas,
+        mut warnings,
+        ..
+    } = reading;
+    let map = canvas
+        .nearest()
+        .map_or("is empty".into(), |at| format!("is at {at}"));
+    let (prescription, tally) = canvas.into_prescription()?;
+    let field = prescription.origin;
+    if tally.mapped_m2 == 0.0 {
+        refuse!(
+            Field,
+            "the prescription does not touch the field: the field is at {field}, and the map {map}"
+        );
+    }
+    if tally.top_l_ha == 0.0 {
+        refuse!(
+            Field,
+            "the prescription is 0 all over the field, so there is nothing to spray: the field is at {field}, and the map {map}"
+        );
+    }
+    let left_out = 1.0 - tally.mapped_m2 / tally.field_m2;
+    if left_out >= NOTABLE_SHARE {
+        warnings.push(format!(
+            "it gives no rate for {:.1} % of the field, which is not sprayed",
+            100.0 * left_out
+        ));
+    }
+    if let Some(at) = tally
+        .first_overlap
+        .filter(|_| tally.overlap_m2 >= NOTABLE_OVERLAP_M2)
+    {
+        warnings.push(format!(
+            "zones of different rates overlap on {:.0} m² of the field, first at {at}; the lower rate was taken",
+            tally.overlap_m2
+        ));
+    }
+    if !USUAL_L_HA.contains(&tally.top_l_ha) {
+        warnings.push(format!(
+            "its highest rate on the field, {} L/ha, is unusual for a tank mix: check prescription_column and prescription_unit",
+            tally.top_l_ha as f32
+        ));
+    }
+    prescription.check(Frame::new(field))?;
+    Ok((prescription, warnings))
+}

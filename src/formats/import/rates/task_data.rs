@@ -1,0 +1,298 @@
+//! A rate map in ISO 11783-10 task data: a task's grid, or its treatment zones.
+
+use std::collections::BTreeMap;
+
+use roxmltree::Node;
+
+use super::Reading;
+use super::column::listed;
+use super::task_grid::TaskGrid;
+use crate::error::refuse;
+use crate::formats::import::bundle::{Bundle, split_folder};
+use crate::formats::import::drawing::Ring;
+use crate::formats::import::hints::Limits;
+use crate::formats::import::isoxml::{EXTERIOR, INTERIOR, external_file, rings};
+use crate::formats::import::xml::{self, attribute, children, error_at};
+use crate::formats::text::{decode, quoted};
+use crate::{ErrorKind, LatLon, Result};
+
+/// Numbers in the data dictionary: the set and the actual rate of a volume, and of a mass.
+const VOLUMES: [u16; 2] = [1, 2];
+const MASSES: [u16; 2] = [6, 7];
+const MOST_PRODUCTS: usize = 64;
+
+struct Task {
+    id: String,
+    name: String,
+    zones: Vec<Zone>,
+    grid: Option<TaskGrid>,
+    /// The code of the zone for ground that is in no other.
+    default_zone: Option<u8>,
+}
+
+struct Zone {
+    code: Option<u8>,
+    values: Vec<(Product, f64)>,
+    /// Each has its rings, as latitudes and longitudes.
+    polygons: Vec<Vec<Ring>>,
+}
+
+/// What a task gives rates of.
+#[derive(Clone, PartialEq)]
+struct Product {
+    ddi: u16,
+    id: String,
+    /// The part of the implement that applies it.
+    element: String,
+}
+
+/// One product of one task.
+struct Map<'a> {
+    task: &'a Task,
+    product: &'a Product,
+    /// Its place among the task's products.
+    index: usize,
+    /// What `prescription_column` may call it, the fullest first.
+    names: [String; 5],
+}
+
+pub fn draw(bundle: &mut Bundle, name: &str, reading: &mut Reading) -> Result<()> {
+    let folder = split_folder(name).0;
+    let mut beside = |name: &str| {
+        let bytes = bundle.read_if_present(&[folder, name].concat())?;
+        bytes.ok_or_else(|| ErrorKind::File.because(format!("its file {name} is missing")))
+    };
+    let (mut tasks, mut product_names) = (Vec::new(), BTreeMap::new());
+    let mut files = vec![split_folder(name).1.to_owned()];
+    let mut is_main = true;
+    while let Some(file) = files.pop() {
+        let text = decode(&beside(&file)?, None).content;
+        let outcome = xml::with_root(&text, Limits::RateMap, |root| {
+            let externals = root.children().filter(|_| is_main);
+            files.extend(
+                externals.filter_map(|own| external_file(own, "TSK").or(external_file(own, "PDT"))),
+            );
+            product_names
+                .extend(children(root, "PDT").map(|own| (text_of(own, "A"), text_of(own, "B"))));
+            children(root, "TSK").try_for_each(|node| task(node).map(|task| tasks.push(task)))
+        });
+        outcome.map_err(|error| if is_main { error } else { error.at(&file) })?;
+        if std::mem::take(&mut is_main) {
+            files.sort_by(|a, b| b.cmp(a));
+            files.dedup();
+        }
+    }
+    let maps = tasks
+        .iter()
+        .flat_map(|task| maps(task, &product_names))
+        .collect();
+    let Map {
+        task,
+        product,
+        index,
+        ..
+    } = choose(maps, reading)?;
+    let unit_l_ha = reading.units.l_ha(&[("its DDI", "0.01 mm³/m²")])?;
+    let rate_in = |zone: &Zone| Some(zone.values.iter().find(|(own, _)| own == product)?.1);
+    if let Some(grid) = &task.grid {
+        let by_code = task
+            .zones
+            .iter()
+            .filter_map(|zone| zone.code.zip(rate_in(zone)));
+        let layer = (index, task.products().len());
+        return grid.draw(
+            &beside(&grid.file)?,
+            layer,
+            by_code,
+            unit_l_ha,
+            &mut reading.canvas,
+        );
+    }
+    for (zone, rate) in task
+        .zones
+        .iter()
+        .filter_map(|zone| Some((zone, rate_in(zone)?)))
+    {
+        for rings in &zone.polygons {
+            let positions = |ring: &Ring| {
+                ring.iter()
+                    .map(|&[lat, lon]| LatLon::new(lat, lon))
+                    .collect()
+            };
+            let rings: Vec<Vec<_>> = rings.iter().map(positions).collect();
+            if let Some(odd) = rings.iter().flatten().find(|at| !at.is_on_earth()) {
+                refuse!(File, "a zone has a vertex at {odd}, which is no position");
+            }
+            reading.canvas.fill(&rings, || Ok(rate * unit_l_ha))?;
+        }
+        if zone.code.is_some()
+            && zone.code == task.default_zone
+            && zone.polygons.is_empty()
+            && rate > 0.0
+        {
+            reading.warnings.push(format!(
+                "the task's default rate of {} L/ha was not used for ground outside its zones",
+                (rate * unit_l_ha) as f32
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn text_of(node: Node, key: &str) -> String {
+    attribute(node, key).unwrap_or_default().into()
+}
+
+fn task(node: Node) -> Result<Task> {
+    let code = |node, key| attribute(node, key).and_then(|code| code.parse().ok());
+    let zone = |node| {
+        let polygon = |own| Ok([rings(own, EXTERIOR)?, rings(own, INTERIOR)?].concat());
+        Ok(Zone {
+            code: code(node, "A"),
+            values: (children(node, "PDV").take(MOST_PRODUCTS).map(value))
+                .collect::<Result<_>>()?,
+            polygons: children(node, "PLN").map(polygon).collect::<Result<_>>()?,
+        })
+    };
+    Ok(Task {
+        id: text_of(node, "A"),
+        name: text_of(node, "B"),
+        zones: children(node, "TZN").map(zone).collect::<Result<_>>()?,
+        grid: children(node, "GRD").next().map(TaskGrid::of).transpose()?,
+        default_zone: code(node, "H"),
+    })
+}
+
+fn value(node: Node) -> Result<(Product, f64)> {
+    let [ddi, number, id, element] = ["A", "B", "C", "D"].map(|key| text_of(node, key));
+    match (u16::from_str_radix(&ddi, 16), number.parse::<f64>()) {
+        (Ok(ddi), Ok(number)) if number.is_finite() => Ok((Product { ddi, id, element }, number)),
+        _ => Err(error_at(
+            node,
+            format!("a rate is {} of the DDI {}", quoted(&number), quoted(&ddi)),
+        )),
+    }
+}
+
+impl Task {
+    /// For a grid of numbers, in the order of each cell's numbers.
+    fn products(&self) -> Vec<&Product> {
+        if let Some(code) = self.grid.as_ref().and_then(|grid| grid.pattern_zone) {
+            let pattern = self.zones.iter().find(|zone| zone.code == Some(code));
+            return pattern
+                .iter()
+                .flat_map(|zone| &zone.values)
+                .map(|own| &own.0)
+                .collect();
+        }
+        let drawn =
+            (self.zones.iter()).filter(|zone| self.grid.is_some() || !zone.polygons.is_empty());
+        let mut products = Vec::new();
+        for (product, _) in drawn.flat_map(|zone| &zone.values) {
+            if products.len() < MOST_PRODUCTS && !products.contains(&product) {
+                products.push(product);
+            }
+        }
+        products
+    }
+
+    /// The corners of its grid, or of its zones.
+    fn corners(&self) -> Vec<LatLon> {
+        let drawn = self
+            .zones
+            .iter()
+            .flat_map(|zone| zone.polygons.iter().flatten().flatten());
+        match &self.grid {
+            Some(grid) => grid.corners().into(),
+            None => drawn.map(|&[lat, lon]| LatLon::new(lat, lon)).collect(),
+        }
+    }
+}
+
+fn maps<'a>(task: &'a Task, product_names: &BTreeMap<String, String>) -> Vec<Map<'a>> {
+    let map = |(index, product): (usize, &'a Product)| {
+        let product_name = product_names.get(&product.id).cloned().unwrap_or_default();
+        let full = format!("{}/{}", task.id, index + 1);
+        let names = [
+            full,
+            product_name,
+            task.name.clone(),
+            product.id.clone(),
+            task.id.clone(),
+        ];
+        Map {
+            task,
+            product,
+            index,
+            names,
+        }
+    };
+    task.products().into_iter().enumerate().map(map).collect()
+}
+
+/// The one liquid that has this name, if a name is given, and lies on the field.
+fn choose<'a>(mut maps: Vec<Map<'a>>, reading: &mut Reading) -> Result<Map<'a>> {
+    let choices = |maps: &[Map]| {
+        let is_own = |name: &&String| {
+            let sharing = maps.iter().filter(|other| other.is_called(name));
+            !name.is_empty() && sharing.count() == 1
+        };
+        let label = |map: &Map| {
+            map.names[1..3]
+                .iter()
+                .find(is_own)
+                .unwrap_or(&map.names[0])
+                .clone()
+        };
+        listed(&maps.iter().take(100).map(label).collect::<Vec<_>>())
+    };
+    let wanted = reading.settings.prescription_column.trim();
+    if !wanted.is_empty() && !maps.is_empty() {
+        if !maps.iter().any(|map| map.is_called(wanted)) {
+            let (wanted, choices) = (quoted(wanted), choices(&maps));
+            refuse!(
+                File,
+                "it has no product or task {wanted}: give prescription_column one of {choices}"
+            );
+        }
+        maps.retain(|map| map.is_called(wanted));
+    }
+    // A map for another field is kept only to be refused with its place.
+    let area = reading.canvas.area;
+    let is_here = |maps: &[Map]| area.meets(&maps[0].task.corners());
+    let by_task = maps.chunk_by(|one, other| std::ptr::eq(one.task, other.task));
+    let here: Vec<_> = by_task
+        .flat_map(|own| std::iter::repeat_n(is_here(own), own.len()))
+        .collect();
+    let has_any_here = here.contains(&true);
+    let mut here = here.into_iter();
+    maps.retain(|_| here.next() == Some(has_any_here));
+    let first_ddi = maps.first().map(|map| map.product.ddi);
+    maps.retain(|map| VOLUMES.contains(&map.product.ddi));
+    match (maps.len(), first_ddi) {
+        (_, None) => refuse!(
+            File,
+            "none of its tasks has a grid, or treatment zones with polygons and rates"
+        ),
+        (0, Some(ddi)) if MASSES.contains(&ddi) => refuse!(
+            File,
+            "its rates are masses (DDI {ddi}, mg/m²), as for seed or granules, and a sprayer needs a volume (DDI 1)"
+        ),
+        (0, Some(ddi)) => refuse!(
+            File,
+            "its rates are of the DDI {ddi}, and a sprayer needs a volume on an area (DDI 1)"
+        ),
+        (2.., _) if has_any_here => refuse!(
+            File,
+            "it has several liquids or tasks for this field: give prescription_column one of {}",
+            choices(&maps)
+        ),
+        _ => Ok(maps.swap_remove(0)),
+    }
+}
+
+impl Map<'_> {
+    fn is_called(&self, name: &str) -> bool {
+        self.names.iter().any(|own| own.eq_ignore_ascii_case(name))
+    }
+}

@@ -1,0 +1,215 @@
+//! The unit of a rate, as users and files spell it.
+
+use crate::Result;
+use crate::error::refuse;
+use crate::formats::import::bundle::{Bundle, split_folder};
+use crate::formats::import::hints::Limits;
+use crate::formats::import::json::Json;
+use crate::formats::import::words::{is_among, words};
+use crate::formats::text::{decode, quoted, squashed};
+
+const US_GALLON_L: f64 = 3.785_411_784;
+const ACRE_HA: f64 = 0.404_685_642_24;
+/// ISOXML counts hundredths of a cubic millimetre on a square metre.
+const ISOXML_L_HA: f64 = 1e-4;
+const CHOICES: &str = "l/ha, gal/ac or isoxml";
+
+const VOLUMES_L: [(&str, f64); 9] = [
+    ("l lt ltr liter liters litre litres litro litros", 1.0),
+    (
+        "gal gals gallon gallons usgal galus usgallon usgallons",
+        US_GALLON_L,
+    ),
+    ("impgal ukgal", 4.546_09),
+    ("qt quart quarts", US_GALLON_L / 4.0),
+    ("pt pint pints", US_GALLON_L / 8.0),
+    ("floz", US_GALLON_L / 128.0),
+    ("ml", 1e-3),
+    ("m3", 1e3),
+    ("mm3", 1e-6),
+];
+const MASSES: &str =
+    "kg kgs kilogram kilograms g mg t dt ton tons tonne tonnes lb lbs pound pounds";
+const AREAS_HA: [(&str, f64); 3] = [
+    ("ha hectare hectares hektar", 1.0),
+    ("ac acre acres a", ACRE_HA),
+    ("m2", 1e-4),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Unit {
+    /// So many litres a hectare.
+    Volume(f64),
+    Mass,
+}
+
+impl Unit {
+    /// Such as `L/ha`, `gallons per acre`, `l ha-1`, `GPA` and Deere's `gal1ac-1`.
+    pub fn named(text: &str) -> Option<Self> {
+        let name = squashed(&text.replace('³', "3").replace('²', "2"));
+        match name.as_str() {
+            "gpa" | "usgpa" => return Some(Self::Volume(US_GALLON_L / ACRE_HA)),
+            "isoxml" | "iso" | "ddi1" | "001mm3m2" => return Some(Self::Volume(ISOXML_L_HA)),
+            _ => {}
+        }
+        let name = name.strip_suffix('1').unwrap_or(&name);
+        let areas = AREAS_HA
+            .iter()
+            .flat_map(|&(all, ha)| all.split(' ').map(move |own| (own, ha)));
+        let mut parted = areas.filter_map(|(area, ha)| Some((name.strip_suffix(area)?, ha)));
+        parted.find_map(|(rest, area_ha)| {
+            let mut amounts = ["", "per", "pro", "p", "1"]
+                .iter()
+                .filter_map(|&joint| rest.strip_suffix(joint));
+            amounts.find_map(|amount| {
+                let volume = VOLUMES_L.iter().find(|(all, _)| is_among(amount, all));
+                (volume.map(|(_, litres)| Self::Volume(litres / area_ha)))
+                    .or(is_among(amount, MASSES).then_some(Self::Mass))
+            })
+        })
+    }
+}
+
+/// The end of a column's name that is a unit: `rate_l_ha`, `Rate (gal/ac)`, `RateGPA`.
+pub fn in_name(column: &str) -> Option<String> {
+    let words = words(&column.replace('³', "3").replace('²', "2"));
+    let endings = (0..words.len()).map(|first| words[first..].join("/"));
+    // A name that ends in "a" or "la" is more likely a word.
+    let mut endings = endings.map(|own| own.strip_prefix("rate").map_or(own.clone(), Into::into));
+    endings.find(|own| squashed(own).len() > 2 && own != "iso" && Unit::named(own).is_some())
+}
+
+/// Settles a rate's unit between the setting and what the file states.
+pub struct Units {
+    given: Option<(String, f64)>,
+}
+
+impl Units {
+    pub fn given(text: &str) -> Result<Self> {
+        let given = match Unit::named(text) {
+            _ if text.trim().is_empty() => None,
+            Some(Unit::Volume(l_ha)) => {
+                Some((format!("prescription_unit is {}", quoted(text)), l_ha))
+            }
+            Some(Unit::Mass) => refuse!(
+                Settings,
+                "prescription_unit is {}, a mass, and a sprayer meters a volume: it must be {CHOICES}",
+                quoted(text)
+            ),
+            None => refuse!(
+                Settings,
+                "prescription_unit is {}; it must be {CHOICES}",
+                quoted(text)
+            ),
+        };
+        Ok(Self { given })
+    }
+
+    /// Litres a hectare in the unit. Each statement is who makes it, and a unit or nothing.
+    pub fn l_ha(&self, statements: &[(&str, &str)]) -> Result<f64> {
+        let mut settled = self.given.clone();
+        for (source, text) in statements.iter().filter(|(_, text)| !text.is_empty()) {
+            let says = || format!("{source} says {}", quoted(text));
+            match (Unit::named(text), &settled) {
+                (Some(Unit::Mass), _) => refuse!(
+                    File,
+                    "{}: the rates are masses, as for seed or granules, and a sprayer needs a volume such as L/ha",
+                    says()
+                ),
+                (Some(Unit::Volume(own)), Some((other, l_ha)))
+                    if (own / l_ha - 1.0).abs() > 1e-6 =>
+                {
+                    refuse!(
+                        File,
+                        "the unit is in doubt: {other}, but {}. Remove or correct one of them",
+                        says()
+                    )
+                }
+                (Some(Unit::Volume(l_ha)), _) => settled = Some((says(), l_ha)),
+                (None, _) if self.given.is_some() => {}
+                (None, _) => refuse!(
+                    File,
+                    "{}, which is no known volume on an area: if it is one, give prescription_unit {CHOICES}",
+                    says()
+                ),
+            }
+        }
+        Ok(settled.map_or(1.0, |(_, l_ha)| l_ha))
+    }
+}
+
+/// Columns and their units, from the JSON beside a shapefile of John Deere's whose name starts so.
+pub fn in_deere_metadata(bundle: &mut Bundle, stem: &str) -> Result<Vec<(String, String)>> {
+    let ending = format!("{stem}-deere-metadata.json").to_lowercase();
+    let mut units = Vec::new();
+    for name in bundle.names().unwrap_or_default() {
+        let own = split_folder(&name).1.to_lowercase();
+        if own == ending || stem.is_empty() && own.ends_with(&ending) {
+            let text = decode(&bundle.read(&name)?, None).content;
+            units.extend(deere_units(&text).map_err(|error| error.at(quoted(&name)))?);
+        }
+    }
+    Ok(units)
+}
+
+fn deere_units(text: &str) -> Result<Vec<(String, String)>> {
+    let members = Json::document(text, Limits::RateMap)?.members()?;
+    let mut units = Vec::new();
+    for column in members
+        .get("dataattributes")
+        .map_or(Ok(Vec::new()), |all| all.elements())?
+    {
+        let column = column.members()?;
+        let text = |key| column.get(key).map(|own| own.text());
+        units.extend(text("name").zip(text("unit")));
+    }
+    Ok(units)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_usual_spellings_are_understood() {
+        let spellings = [
+            (
+                "L/ha;l ha-1;litres per hectare;l1ha-1;Liter pro Hektar",
+                1.0,
+            ),
+            (
+                "gal/ac;US gal/acre;GPA;gal1ac-1;gallons per acre;gal/A",
+                9.353_956,
+            ),
+            ("isoxml;0.01 mm³/m²", 1e-4),
+            ("mm3/m2", 0.01),
+            ("fl oz/ac;floz1ac-1", 0.073_077_8),
+        ];
+        for (all, expected) in spellings {
+            for text in all.split(';') {
+                let is_right = |own| matches!(own, Unit::Volume(l_ha) if (l_ha / expected - 1.0_f64).abs() < 1e-6);
+                assert!(Unit::named(text).is_some_and(is_right), "{text}");
+            }
+        }
+        assert_eq!(
+            ["kg/ha", "lb1ac-1", "mg/m²"].map(Unit::named),
+            [Some(Unit::Mass); 3]
+        );
+        assert_eq!(
+            ["", "ha", "oz/ac", "l/min", "seeds/ac"].map(Unit::named),
+            [None; 5]
+        );
+    }
+
+    #[test]
+    fn a_unit_is_found_only_at_the_end_of_a_name() {
+        let found =
+            ["rate_l_ha", "Rate (gal/ac)", "RATEGPA", "N_kg_ha"].map(|name| in_name(name).unwrap());
+        assert_eq!(found, ["l/ha", "gal/ac", "gpa", "kg/ha"]);
+        assert!(
+            ["rate", "area_ha", "Tgt_Rate", "dosis_la"]
+                .iter()
+                .all(|name| in_name(name).is_none())
+        );
+    }
+}
