@@ -260,6 +260,11 @@ fn a_map_that_asks_nothing_of_the_field_is_refused_with_both_places() {
             "49.9986111, 10.0000000",
         ],
     );
+    let covered = read(
+        &[(-5.0, 5.0, r#""rate":0"#), (1.0, 2.0, r#""rate":20"#)],
+        &[],
+    );
+    assert_says(covered.unwrap_err(), &["overlap a zone of 0"]);
     let zero = read(
         &[(-5.0, 5.0, r#""rate":0"#), (5.0, 9.0, r#""rate":20"#)],
         &[],

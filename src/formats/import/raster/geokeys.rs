@@ -1,6 +1,6 @@
 //! A GeoTIFF's coordinate system, from its directory of keys.
 
-use super::system::{System, coded_unit_m, vertical_unit_m};
+use super::system::{System, UNKNOWN, coded_unit_m, vertical_unit_m};
 
 const MODEL: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
@@ -64,7 +64,7 @@ impl GeoKeys {
         };
         let named = text.as_deref().map(System::named).unwrap_or_default();
         // A system that is there and not understood must not pass for plain degrees.
-        let unknown = || matches!(self.code(MODEL), Some(1 | 2)).then(|| "user-defined".into());
+        let unknown = || matches!(self.code(MODEL), Some(1 | 2)).then(|| UNKNOWN.into());
         System {
             horizontal: named.horizontal.or_else(unknown),
             horizontal_unit_m: unit_m,

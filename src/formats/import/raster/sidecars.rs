@@ -1,5 +1,6 @@
 //! What the files beside a raster say of it: a world file, a `.prj` and GDAL's `.aux.xml`.
 
+use super::system::UNKNOWN;
 use super::{Grid, Raster, Source, System, Values};
 use crate::Result;
 use crate::error::refuse;
@@ -31,7 +32,7 @@ pub fn world_grid(source: &Source) -> Result<Option<Grid>> {
 
 /// A `.prj` stands in for a system that the raster lacks. An `.aux.xml` goes first, as in GDAL.
 pub fn apply(raster: &mut Raster) -> Result<()> {
-    if raster.system.horizontal.is_none()
+    if matches!(raster.system.horizontal.as_deref(), None | Some(UNKNOWN))
         && let Some(text) = raster.source.sidecar("prj")?
     {
         let stated = raster.system.vertical_unit_m;

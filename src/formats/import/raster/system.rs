@@ -5,6 +5,9 @@ use crate::formats::text::squashed;
 const FOOT_M: f64 = 0.3048;
 const US_FOOT_M: f64 = 1200.0 / 3937.0;
 
+/// Stands for a system that a file describes, and that is not understood.
+pub const UNKNOWN: &str = "user-defined";
+
 #[derive(Clone, Default)]
 pub struct System {
     /// A code, well-known text or a PROJ string.

@@ -6,6 +6,7 @@
 mod canvas;
 mod cells;
 mod column;
+mod task;
 mod task_data;
 mod task_grid;
 mod unit;
@@ -160,6 +161,12 @@ fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
         refuse!(
             Field,
             "the prescription does not touch the field: the field is at {field}, and the map {map}"
+        );
+    }
+    if tally.top_l_ha == 0.0 && tally.overlap_m2 >= NOTABLE_OVERLAP_M2 {
+        refuse!(
+            Field,
+            "all of its rates on the field at {field} overlap a zone of 0, and the lower rate holds: remove that zone, or cut the others out of it"
         );
     }
     if tally.top_l_ha == 0.0 {
