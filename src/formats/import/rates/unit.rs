@@ -74,8 +74,12 @@ impl Unit {
 pub fn in_name(column: &str) -> Option<String> {
     let words = words(&column.replace('³', "3").replace('²', "2"));
     let endings = (0..words.len()).map(|first| words[first..].join("/"));
-    // A name that ends in "a" or "la" is more likely a word.
-    let mut endings = endings.map(|own| own.strip_prefix("rate").map_or(own.clone(), Into::into));
+    let mut endings = endings.map(|own| {
+        own.trim_start_matches("rate")
+            .trim_start_matches('/')
+            .to_owned()
+    });
+    // Two letters, such as "la", are more likely a word.
     endings.find(|own| squashed(own).len() > 2 && own != "iso" && Unit::named(own).is_some())
 }
 
