@@ -11,7 +11,7 @@ uint32 sortie_count  # how many this UAV has in this revision
 LatLon home
 float64 speed_mps
 string autopilot
-float64 photo_spacing_m  # the camera's trigger distance
+float64 photo_spacing_m  # the camera's trigger distance; 0 for a sprayer
 float64 takeoff_delay_s  # take off no sooner than this after header.stamp
 Waypoint[] waypoints  # from home, or from where the UAV is if it is airborne; empty when there is nothing to fly
 Ring[] no_fly
@@ -19,3 +19,5 @@ Ring geofence  # empty for none
 Tuning tuning
 bool awaits_first_takeoff  # no UAV has flown yet, so takeoff_delay_s counts from the fleet's first take-off
 float64 gimbal_pitch_deg  # set as the sortie starts; -90 is straight down, and 0 leaves the gimbal alone
+Pump pump
+float64 litres  # what it sprays, and so is to be loaded with

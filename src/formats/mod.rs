@@ -9,5 +9,8 @@ mod text;
 mod yaml;
 
 #[cfg(feature = "ros")]
-pub(crate) use {import::add_zone_files, map::draw_map};
+pub(crate) use {
+    export::as_applied,
+    map::{RateClasses, draw_map},
+};
 pub(crate) use {map::uav_colour, text::escape_xml};

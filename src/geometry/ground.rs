@@ -59,7 +59,7 @@ impl Ground {
                 let known = self.station(from + (to - from) * share, along_m);
                 known.map_or_else(|| self.unknown(leg.at(along_m), "a leg"), Ok)
             };
-            let mut last = (0.0, station(0.0)?);
+            let mut last = (0.0_f64, station(0.0)?);
             stations.extend((part == 0).then_some(last.1));
             let end = station(1.0)?;
             for share in crossings(from, to) {

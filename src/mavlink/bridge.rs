@@ -13,6 +13,7 @@ use super::session::Session;
 use super::telemetry::Telemetry;
 use super::{BridgeSettings, Cause, Failure, Receipt, Report, Sight, UploadJob, command, hold};
 use crate::limits::MAX_UAVS;
+use crate::model::Pump;
 
 const EVENT_QUEUE: usize = 4096;
 
@@ -102,9 +103,9 @@ impl Bridge {
         self.spawn(id, |session| job.run(session))
     }
 
-    /// Stops a vehicle that is flying its mission.
-    pub fn hold(&self, id: &str) -> Result<Task<()>, Failure> {
-        self.spawn(id, hold::hold)
+    /// Stops a vehicle that is flying its mission, and its pump.
+    pub fn hold(&self, id: &str, pump: Option<Pump>) -> Result<Task<()>, Failure> {
+        self.spawn(id, move |session| hold::hold(session, pump))
     }
 
     /// Puts a vehicle that is holding back into its mission.

@@ -1,4 +1,4 @@
-//! Compares a vehicle's parameters with what its sortie was planned for, and with what a survey needs.
+//! Compares a vehicle's parameters with what its sortie was planned for, and with what its payload needs.
 
 use super::UploadJob;
 use super::parameters::Values;
@@ -11,6 +11,8 @@ const SAME_WITHIN: f64 = 0.02;
 const CM: f64 = 0.01;
 /// `TRIG_MODE`: by distance, when the mission asks.
 const TRIGGER_ON_COMMAND: f64 = 4.0;
+/// The value of `SERVOn_FUNCTION` at which ArduPilot obeys `DO_SET_SERVO` and nothing else drives the output.
+const FREE_SERVO: f64 = 0.0;
 /// The bits of `FENCE_TYPE`.
 const CEILING: u32 = 1;
 const CIRCLE: u32 = 2;
@@ -39,28 +41,68 @@ const ARDUPILOT_TUNED: [Tuned; 7] = [
     ("LAND_SPEED", CM, "land_rate_mps", |it| it.land_rate_mps),
     ("LAND_ALT_LOW", CM, "land_height_m", |it| it.land_height_m),
 ];
-const PX4_NEEDED: [&str; 6] = [
+const PX4_NEEDED: [&str; 5] = [
     "MPC_XY_VEL_MAX",
     "MPC_Z_VEL_MAX_DN",
-    "TRIG_MODE",
     "GF_ACTION",
     "GF_MAX_HOR_DIST",
     "GF_MAX_VER_DIST",
 ];
-const ARDUPILOT_NEEDED: [&str; 7] = [
+const ARDUPILOT_NEEDED: [&str; 5] = [
     "LAND_SPEED_HIGH",
-    "CAM1_TYPE",
-    "CAM_AUTO_ONLY",
     "FENCE_ENABLE",
     "FENCE_TYPE",
     "FENCE_RADIUS",
     "FENCE_ALT_MAX",
 ];
 
-pub fn names(autopilot: Autopilot) -> Vec<&'static str> {
+pub fn names(job: &UploadJob, autopilot: Autopilot) -> Vec<String> {
     let (tuned, needed) = lists(autopilot);
-    let tuned = tuned.iter().map(|(name, ..)| *name);
-    tuned.chain(needed.iter().copied()).collect()
+    let fixed = tuned.iter().map(|(name, ..)| name).chain(needed);
+    let payload = payload_needs(job, autopilot).into_iter().map(|need| need.0);
+    fixed.map(|&name| name.into()).chain(payload).collect()
+}
+
+/// A parameter, its wrong values, and what comes of those.
+type Need = (String, fn(f64) -> bool, &'static str);
+
+/// On PX4 any output may carry the pump's actuator set, so no one parameter tells.
+fn payload_needs(job: &UploadJob, autopilot: Autopilot) -> Vec<Need> {
+    let need = |name: &str, is_wrong: fn(f64) -> bool, clause| (name.to_owned(), is_wrong, clause);
+    match (autopilot, job.uav.pump) {
+        (Autopilot::Px4, None) => vec![need(
+            "TRIG_MODE",
+            |mode| mode != TRIGGER_ON_COMMAND,
+            "and the mission's photos need 4",
+        )],
+        (Autopilot::Ardupilot, None) => vec![
+            need("CAM1_TYPE", |kind| kind == 0.0, "so it takes no photo"),
+            need(
+                "CAM_AUTO_ONLY",
+                |is_set| is_set != 0.0,
+                "so a hold in mid-lane loses photos unless you replan",
+            ),
+        ],
+        (Autopilot::Ardupilot, Some(pump)) => {
+            let servo = format!("SERVO{}_FUNCTION", pump.servo);
+            let mut needs = vec![need(
+                &servo,
+                |function| function != FREE_SERVO,
+                "and the mission's pump needs 0",
+            )];
+            if pump.rangefinder {
+                needs.extend(["RNGFND1_TYPE", "WPNAV_RFND_USE"].map(|name| {
+                    need(
+                        name,
+                        |value| value == 0.0,
+                        "so no rangefinder holds its height",
+                    )
+                }));
+            }
+            needs
+        }
+        _ => Vec::new(),
+    }
 }
 
 fn lists(autopilot: Autopilot) -> (&'static [Tuned], &'static [&'static str]) {
@@ -73,13 +115,17 @@ fn lists(autopilot: Autopilot) -> (&'static [Tuned], &'static [&'static str]) {
 
 pub fn warnings(job: &UploadJob, autopilot: Autopilot, values: &Values) -> Vec<String> {
     let check = Check { job, values };
-    let mut warnings = match autopilot {
+    let needs = payload_needs(job, autopilot).into_iter();
+    let mut warnings: Vec<_> = needs
+        .map(|(name, is_wrong, clause)| check.flag(&name, is_wrong, clause))
+        .collect();
+    warnings.extend(match autopilot {
         Autopilot::Px4 => check.px4(),
         Autopilot::Ardupilot => check.ardupilot(),
         Autopilot::Dji => Vec::new(),
-    };
+    });
     warnings.extend(lists(autopilot).0.iter().map(|&tuned| check.tuned(tuned)));
-    let mut unread = names(autopilot);
+    let mut unread = names(job, autopilot);
     unread.retain(|name| !values.contains_key(name));
     let unread = (!unread.is_empty())
         .then(|| format!("{} could not be read: check by hand", unread.join(", ")));
@@ -96,11 +142,6 @@ impl Check<'_> {
         let (speed_mps, descent_mps) = (self.job.uav.speed_mps, self.job.tuning.descent_rate_mps);
         let is_under = |planned: f64| move |own: f64| own < planned * (1.0 - SAME_WITHIN);
         let mut warnings = vec![
-            self.flag(
-                "TRIG_MODE",
-                |mode| mode != TRIGGER_ON_COMMAND,
-                "and the mission's photos need 4",
-            ),
             self.flag(
                 "MPC_XY_VEL_MAX",
                 is_under(speed_mps),
@@ -124,12 +165,6 @@ impl Check<'_> {
 
     fn ardupilot(&self) -> Vec<Option<String>> {
         let mut warnings = vec![
-            self.flag("CAM1_TYPE", |kind| kind == 0.0, "so it takes no photo"),
-            self.flag(
-                "CAM_AUTO_ONLY",
-                |is_set| is_set != 0.0,
-                "so a hold in mid-lane loses photos unless you replan",
-            ),
             self.unenforced("FENCE_ENABLE", |is_set| is_set == 0.0),
             self.unenforced("FENCE_TYPE", |bits| bits as u32 & POLYGONS == 0),
         ];

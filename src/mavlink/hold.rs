@@ -5,7 +5,9 @@ use std::time::Instant;
 use super::dialect::{MavCmd, MavMessage, MavResult};
 use super::mode::{Mode, is_armed};
 use super::session::Session;
-use super::{Cause, Failure, command};
+use super::{Cause, Failure, command, wire};
+use crate::autopilot::items::Item;
+use crate::model::Pump;
 
 const SET_MODE: MavCmd = MavCmd::MAV_CMD_DO_SET_MODE;
 /// A hover in wind is slower than this.
@@ -14,9 +16,12 @@ const STILL_CMPS: f64 = 70.0;
 const STILL_POSITIONS: u32 = 4;
 const PATIENCES_TO_STOP: u32 = 3;
 
-/// Ok once the vehicle stands still in the air.
-pub fn hold(mut session: Session) -> Result<(), Failure> {
-    let mode = switch(&mut session, Mode::mission, Mode::hold)?;
+/// Ok once the vehicle stands still in the air, with its pump off.
+pub fn hold(mut session: Session, pump: Option<Pump>) -> Result<(), Failure> {
+    let mode = switch(&mut session, Mode::mission, Mode::hold, pump)?;
+    if let Some(pump) = pump {
+        stop_pump(&mut session, pump, mode)?;
+    }
     let mut still_positions = 0;
     let time = session.patience() * PATIENCES_TO_STOP;
     let stopped = session.wait_for(time, |message| match message {
@@ -35,15 +40,41 @@ pub fn hold(mut session: Session) -> Result<(), Failure> {
 }
 
 pub fn resume(mut session: Session) -> Result<(), Failure> {
-    switch(&mut session, Mode::hold, Mode::mission).map(drop)
+    switch(&mut session, Mode::hold, Mode::mission, None).map(drop)
+}
+
+fn pump_off(pump: Pump, mode: Mode, system: u8) -> MavMessage {
+    wire::at_once(Item::pump(pump, 0.0, mode.firmware(), 0), system)
+}
+
+fn stop_pump(session: &mut Session, pump: Pump, mode: Mode) -> Result<(), Failure> {
+    use MavCmd::{MAV_CMD_DO_SET_ACTUATOR, MAV_CMD_DO_SET_SERVO};
+    let order = pump_off(pump, mode, session.system);
+    let answer = session.ask(&order, session.item_timeout(), |message| match message {
+        MavMessage::COMMAND_ACK(ack)
+            if matches!(ack.command, MAV_CMD_DO_SET_ACTUATOR | MAV_CMD_DO_SET_SERVO) =>
+        {
+            Some(ack.result)
+        }
+        _ => None,
+    });
+    match answer {
+        Some(MavResult::MAV_RESULT_ACCEPTED) => Ok(()),
+        _ => {
+            Err(Cause::Refused
+                .because("it holds, but its pump may still run: switch it off by hand"))
+        }
+    }
 }
 
 /// The command goes out only straight after a heartbeat in the mode `from`, so that a repeat of it
-/// does not undo what a pilot has done meanwhile.
+/// does not undo what a pilot has done meanwhile. A `pump` is told to stop as soon as the command
+/// is accepted: no sooner, since a mission that flew on would leave its strip dry.
 fn switch(
     session: &mut Session,
     from: fn(Mode) -> Mode,
     to: fn(Mode) -> Mode,
+    pump: Option<Pump>,
 ) -> Result<Mode, Failure> {
     let mut heartbeat = session.fresh_heartbeat()?;
     let unknown = || Cause::Refused.because("its flight modes are not PX4's or ArduCopter's");
@@ -65,14 +96,25 @@ fn switch(
             sent_at = Some(Instant::now());
         }
         let answer = session.wait_for(session.heartbeat_patience(), |message| match message {
-            MavMessage::HEARTBEAT(heartbeat) => Some(Ok(heartbeat)),
+            MavMessage::HEARTBEAT(heartbeat) => Some(Ok(Some(heartbeat))),
             MavMessage::COMMAND_ACK(ack) if ack.command == SET_MODE && is_refusal(ack.result) => {
                 let text = format!("the autopilot refused the mode ({:?})", ack.result);
                 Some(Err(Cause::Refused.because(text)))
             }
+            MavMessage::COMMAND_ACK(ack) if ack.command == SET_MODE && pump.is_some() => {
+                Some(Ok(None))
+            }
             _ => None,
         });
-        heartbeat = answer.unwrap_or_else(|| Err(Cause::Link.because("it has gone silent")))?;
+        heartbeat =
+            match answer.unwrap_or_else(|| Err(Cause::Link.because("it has gone silent")))? {
+                Some(heartbeat) => heartbeat,
+                None => {
+                    pump.iter()
+                        .for_each(|&pump| session.send(&pump_off(pump, to, session.system)));
+                    session.fresh_heartbeat()?
+                }
+            };
     }
 }
 

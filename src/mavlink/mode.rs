@@ -41,6 +41,13 @@ impl Mode {
         }
     }
 
+    pub fn firmware(self) -> Autopilot {
+        match self {
+            Self::Px4 { .. } => Autopilot::Px4,
+            Self::Copter(_) => Autopilot::Ardupilot,
+        }
+    }
+
     /// The same firmware's mode for missions.
     pub fn mission(self) -> Self {
         match self {

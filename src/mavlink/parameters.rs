@@ -11,14 +11,14 @@ use crate::Autopilot;
 const TRIES: u32 = 6;
 const BY_NAME: i16 = -1;
 
-pub type Values = BTreeMap<&'static str, f64>;
+pub type Values = BTreeMap<String, f64>;
 
 /// Those that were answered.
-pub fn read(session: &mut Session, autopilot: Autopilot, names: &[&'static str]) -> Values {
+pub fn read(session: &mut Session, autopilot: Autopilot, names: &[String]) -> Values {
     let mut values = Values::new();
     for _ in 0..TRIES {
-        let missing: Vec<_> = (names.iter().copied())
-            .filter(|name| !values.contains_key(name))
+        let missing: Vec<_> = (names.iter().map(String::as_str))
+            .filter(|name| !values.contains_key(*name))
             .collect();
         for &name in &missing {
             session.send(&MavMessage::PARAM_REQUEST_READ(PARAM_REQUEST_READ_DATA {
@@ -35,13 +35,13 @@ pub fn read(session: &mut Session, autopilot: Autopilot, names: &[&'static str])
                     return None;
                 };
                 let is_new = |name: &&str| {
-                    answer.param_id.to_str() == Ok(name) && !values.contains_key(name)
+                    answer.param_id.to_str() == Ok(name) && !values.contains_key(*name)
                 };
                 let name = missing.iter().copied().find(is_new)?;
                 Some((name, number(&answer, autopilot)))
             });
             let Some((name, value)) = answer else { break };
-            values.insert(name, value);
+            values.insert(name.into(), value);
         }
     }
     values

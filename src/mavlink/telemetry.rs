@@ -39,6 +39,7 @@ pub struct Sight {
     pub activity: Activity,
     /// Counts up, so that a change and a change back show.
     pub mode_changes: u32,
+    pub position: Option<LatLon>,
     pub altitude_m: Option<f64>,
 }
 
@@ -129,6 +130,7 @@ impl Telemetry {
         Some(Sight {
             activity: activity(self.heartbeat.within(STALE_AFTER, now)?),
             mode_changes: self.mode_changes,
+            position: self.last_position,
             altitude_m: height_mm.map(|&height_mm| f64::from(height_mm) / 1e3),
         })
     }

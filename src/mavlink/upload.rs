@@ -50,6 +50,7 @@ impl UploadJob {
         let radius_m = self.uav.acceptance_radius_m;
         let is_position = |at: LatLon| at.lat.abs() <= 90.0 && at.lon.abs() <= 180.0;
         let is_amount = |value: f64| value >= 0.0 && (value as f32).is_finite();
+        let is_positive = |value: f64| is_amount(value) && value > 0.0;
         let mut positions = (waypoints.iter().map(|at| at.position()))
             .chain(
                 self.zones
@@ -63,10 +64,24 @@ impl UploadJob {
             "a position that is not on Earth"
         } else if !waypoints
             .iter()
-            .flat_map(|at| [at.alt_m, at.wait_s, at.hold_s, at.trigger_m])
+            .flat_map(|at| {
+                [
+                    at.alt_m.abs(),
+                    at.wait_s,
+                    at.hold_s,
+                    at.trigger_m,
+                    at.speed_mps,
+                ]
+            })
             .all(is_amount)
         {
-            "a height, a wait or a trigger distance that is negative or not a number"
+            "a height that is not a number, or a wait, a trigger distance or a speed that is negative or not a number"
+        } else if self.uav.pump.is_some_and(|pump| !pump.is_sound())
+            || !waypoints
+                .iter()
+                .all(|at| (0.0..=1.0).contains(&at.flow_share))
+        {
+            "a pump or a flow that is out of range"
         } else if !is_amount(radius_m) || radius_m > 0.0 && radius_m < SMALLEST_RADIUS_M {
             "an acceptance radius under 1 m, at which PX4 may miss a waypoint and fly on"
         } else if (self.uav.gimbal_pitch_deg)
@@ -75,12 +90,11 @@ impl UploadJob {
             "a gimbal pitch that is not from -90 to 0"
         } else if waypoints
             .last()
-            .is_some_and(|last| last.alt_m > 0.0 || last.survey)
+            .is_some_and(|last| last.alt_m != 0.0 || last.survey || last.flow_share > 0.0)
         {
             "no landing at its end"
-        } else if ![self.uav.speed_mps, self.photo_spacing_m]
-            .iter()
-            .all(|&value| is_amount(value) && value > 0.0)
+        } else if !is_positive(self.uav.speed_mps)
+            || self.uav.pump.is_none() && !is_positive(self.photo_spacing_m)
         {
             "no speed or no photo spacing"
         } else {
@@ -114,6 +128,11 @@ impl UploadJob {
         let planned_for = self.uav.autopilot;
         self.uav.autopilot = firmware.unwrap_or(planned_for);
         let is_ardupilot = self.uav.autopilot == Autopilot::Ardupilot;
+        if !is_ardupilot && self.uav.pump.is_some_and(|pump| pump.rangefinder) {
+            return Err(
+                Cause::Refused.because("its sortie is flown by rangefinder, which needs ArduPilot")
+            );
+        }
         let items = mission_items(&self.sortie, &self.uav, self.photo_spacing_m);
         let first = u16::from(is_ardupilot);
         let flown = items.iter().skip(first.into());
@@ -167,7 +186,7 @@ impl UploadJob {
                     "the flight is timed for another autopilot: set vehicle.autopilot".into(),
                 );
             }
-            let values = parameters::read(session, firmware, &checklist::names(firmware));
+            let values = parameters::read(session, firmware, &checklist::names(self, firmware));
             warnings.extend(checklist::warnings(self, firmware, &values));
         }
         if firmware == Some(Autopilot::Px4) {

@@ -1,6 +1,7 @@
 //! Mission items and fence points as MAVLink sends them, and whether one read back is the same.
 
-use super::dialect::{MISSION_ITEM_INT_DATA, MavCmd, MavFrame};
+use super::AUTOPILOT_COMPONENT;
+use super::dialect::{COMMAND_LONG_DATA, MISSION_ITEM_INT_DATA, MavCmd, MavFrame, MavMessage};
 use crate::LatLon;
 use crate::autopilot::fence::FencePolygon;
 use crate::autopilot::items::{Command, Item, ItemFrame};
@@ -24,6 +25,8 @@ pub fn mission(items: &[Item], first: usize) -> Vec<WireItem> {
                 Command::Takeoff => MavCmd::MAV_CMD_NAV_TAKEOFF,
                 Command::ConditionYaw => MavCmd::MAV_CMD_CONDITION_YAW,
                 Command::ChangeSpeed => MavCmd::MAV_CMD_DO_CHANGE_SPEED,
+                Command::SetServo => MavCmd::MAV_CMD_DO_SET_SERVO,
+                Command::SetActuator => MavCmd::MAV_CMD_DO_SET_ACTUATOR,
                 #[expect(
                     deprecated,
                     reason = "both firmwares fly it, with either gimbal protocol"
@@ -35,6 +38,7 @@ pub fn mission(items: &[Item], first: usize) -> Vec<WireItem> {
                 ItemFrame::AboveSeaLevel => MavFrame::MAV_FRAME_GLOBAL,
                 ItemFrame::NoPosition => MavFrame::MAV_FRAME_MISSION,
                 ItemFrame::AboveHome => MavFrame::MAV_FRAME_GLOBAL_RELATIVE_ALT,
+                ItemFrame::AboveTerrain => MavFrame::MAV_FRAME_GLOBAL_TERRAIN_ALT,
             },
             current: u8::from(seq == first),
             param1,
@@ -46,6 +50,21 @@ pub fn mission(items: &[Item], first: usize) -> Vec<WireItem> {
         }
     };
     items.iter().enumerate().map(encode).collect()
+}
+
+/// An action as a command, to be done at once.
+pub fn at_once(action: Item, system: u8) -> MavMessage {
+    let item = mission(&[action], 0).remove(0);
+    MavMessage::COMMAND_LONG(COMMAND_LONG_DATA {
+        target_system: system,
+        target_component: AUTOPILOT_COMPONENT,
+        command: item.command,
+        param1: item.param1,
+        param2: item.param2,
+        param3: item.param3,
+        param4: item.param4,
+        ..Default::default()
+    })
 }
 
 pub fn fence(polygons: &[FencePolygon]) -> Vec<WireItem> {
@@ -81,18 +100,20 @@ fn placed_at(position: LatLon) -> WireItem {
 /// gives commands without a position back in another frame.
 pub fn difference(sent: &WireItem, held: &WireItem) -> Option<&'static str> {
     let differ = |value: fn(&WireItem) -> f32| {
-        let gap = (value(sent) - value(held)).abs();
-        gap.is_nan() || gap > VALUE_SLACK
+        let (sent, held) = (value(sent), value(held));
+        sent.is_nan() != held.is_nan() || (sent - held).abs() > VALUE_SLACK
     };
     let is_action = sent.frame == MavFrame::MAV_FRAME_MISSION;
-    let is_flown_to = is_above_home(sent);
+    let is_flown_to = datum(sent).is_some();
     let is_moved = sent.x.abs_diff(held.x).max(sent.y.abs_diff(held.y)) > POSITION_SLACK_E7;
-    let is_retuned = differ(|item| item.param2) || differ(|item| item.param3);
+    let is_retuned = differ(|item| item.param2)
+        || differ(|item| item.param3)
+        || sent.command == MavCmd::MAV_CMD_DO_SET_ACTUATOR && differ(|item| item.param4);
     let has_radius = is_flown_to && sent.param2 > 0.0;
     let checks = [
         ("command", sent.command != held.command),
         ("position", !is_action && is_moved),
-        ("altitude frame", is_flown_to && !is_above_home(held)),
+        ("altitude frame", is_flown_to && datum(held) != datum(sent)),
         ("altitude", is_flown_to && differ(|item| item.z)),
         (
             "parameter",
@@ -112,12 +133,19 @@ pub fn difference(sent: &WireItem, held: &WireItem) -> Option<&'static str> {
         .find_map(|(what, differs)| differs.then_some(what))
 }
 
+/// What a waypoint's height is above.
 #[expect(deprecated, reason = "PX4 answers with the _INT synonym")]
-fn is_above_home(item: &WireItem) -> bool {
-    matches!(
-        item.frame,
-        MavFrame::MAV_FRAME_GLOBAL_RELATIVE_ALT | MavFrame::MAV_FRAME_GLOBAL_RELATIVE_ALT_INT
-    )
+fn datum(item: &WireItem) -> Option<ItemFrame> {
+    use MavFrame::*;
+    match item.frame {
+        MAV_FRAME_GLOBAL_RELATIVE_ALT | MAV_FRAME_GLOBAL_RELATIVE_ALT_INT => {
+            Some(ItemFrame::AboveHome)
+        }
+        MAV_FRAME_GLOBAL_TERRAIN_ALT | MAV_FRAME_GLOBAL_TERRAIN_ALT_INT => {
+            Some(ItemFrame::AboveTerrain)
+        }
+        _ => None,
+    }
 }
 
 #[cfg(test)]

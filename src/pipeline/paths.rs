@@ -47,10 +47,8 @@ impl PlacedUav<'_> {
         self.link(&mut path, last, Pose::hovering(self.home_entry.at), ways)?;
         path.fly_to(self.home);
         // The way out and the way home include the steps from and to a pad in the airspace's margin.
-        for transit in [path.transits().next(), path.transits().last()]
-            .into_iter()
-            .flatten()
-        {
+        let ends = [path.transits().next(), path.transits().last()];
+        for transit in ends.into_iter().flatten() {
             if transit.start == 0 || transit.end + 1 == path.points.len() {
                 path.lift(transit, self.payload.lift_m);
             }

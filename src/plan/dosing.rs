@@ -4,7 +4,7 @@ use geo::{BoundingRect, Intersects, MultiPolygon, Rect};
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
-use crate::geometry::{Frame, Grid, Leg, Point, Rates};
+use crate::geometry::{Frame, Grid, Point, Rates};
 use crate::model::litres;
 
 const FINEST_STEP_M: f64 = 0.37;
@@ -88,17 +88,16 @@ impl Dosing {
 /// The corners and the rate of each strip that is planned, or was surely sprayed.
 fn strips(plan: &Plan) -> Vec<([Point; 4], f64)> {
     let frame = Frame::new(plan.origin);
-    let strip = |leg: Leg, swath_m: f64, rate_l_ha| (leg.corners(swath_m / 2.0, 0.0), rate_l_ha);
-    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
-    let legs = sorties
-        .flat_map(|sortie| sortie.legs())
-        .filter(|leg| leg.start.survey);
-    let planned = legs.map(|leg| strip(leg.over(frame), plan.lane_spacing_m, leg.start.rate_l_ha));
-    let earlier = plan
-        .explored
+    let planned = plan.planned_strips();
+    let sure = planned
         .iter()
+        .chain(&plan.explored)
         .filter(|it| it.is_sprayed() && !it.unsure);
-    planned
-        .chain(earlier.map(|it| strip(frame.leg(it.from, it.to), it.width_m, it.rate_l_ha)))
-        .collect()
+    sure.map(|it| {
+        (
+            frame.leg(it.from, it.to).corners(it.width_m / 2.0, 0.0),
+            it.rate_l_ha,
+        )
+    })
+    .collect()
 }

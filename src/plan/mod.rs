@@ -306,6 +306,12 @@ impl Sortie {
         self.waypoints.windows(2).map(length_m).sum()
     }
 
+    /// The part of that with the camera or the pump running.
+    pub fn work_m(&self) -> f64 {
+        let work = self.waypoints.windows(2).filter(|pair| pair[0].survey);
+        work.map(length_m).sum()
+    }
+
     /// How many photos it takes: one at each end of a survey leg, and at most this far apart between.
     pub fn photos(&self, photo_spacing_m: f64) -> usize {
         let count = |leg: SortieLeg| {

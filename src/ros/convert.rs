@@ -8,7 +8,7 @@ use r2r::geometry_msgs;
 
 use super::msg;
 use crate::geometry::Point;
-use crate::model::Tuning;
+use crate::model::{Pump, Tuning};
 use crate::{Autopilot, Field, LatLon, Plan, Plot, Sortie, UavPlan, Waypoint};
 
 /// Text that is safe to publish or log: r2r panics on a NUL.
@@ -44,6 +44,7 @@ pub fn field(message: &msg::Field) -> Field {
         plots: message.plots.iter().map(plot).collect(),
         no_fly: message.no_fly.iter().map(ring).collect(),
         geofence: ring(&message.geofence),
+        ..Field::default()
     }
 }
 
@@ -60,11 +61,25 @@ pub fn sortie(message: &msg::Sortie) -> Sortie {
         hold_s: waypoint.hold_s,
         skips_photo: waypoint.skips_photo,
         faces_leg: waypoint.faces_leg,
+        mid_leg: waypoint.mid_leg,
+        speed_mps: waypoint.speed_mps,
+        rate_l_ha: waypoint.rate_l_ha,
+        flow_share: waypoint.flow_share,
         ..Waypoint::default()
     };
     Sortie {
         waypoints: message.waypoints.iter().map(waypoint).collect(),
     }
+}
+
+pub fn pump(message: &msg::Pump) -> Option<Pump> {
+    message.is_fitted.then_some(Pump {
+        actuator: message.actuator,
+        servo: message.servo,
+        off_us: message.off_us,
+        full_us: message.full_us,
+        rangefinder: message.rangefinder,
+    })
 }
 
 pub fn tuning(message: &msg::Tuning) -> Tuning {
@@ -118,6 +133,19 @@ pub fn sortie_message(
         geofence: ring_message(&plan.field.geofence),
         tuning: tuning_message(plan.settings.vehicle_of(&uav.id).as_flown().tuning()),
         awaits_first_takeoff: false,
+        pump: uav.pump.map(pump_message).unwrap_or_default(),
+        litres: sortie.map_or(0.0, |sortie| sortie.litres(plan.lane_spacing_m)),
+    }
+}
+
+fn pump_message(pump: Pump) -> msg::Pump {
+    msg::Pump {
+        is_fitted: true,
+        actuator: pump.actuator,
+        servo: pump.servo,
+        off_us: pump.off_us,
+        full_us: pump.full_us,
+        rangefinder: pump.rangefinder,
     }
 }
 
@@ -165,5 +193,9 @@ fn waypoint_message(waypoint: &Waypoint) -> msg::Waypoint {
         hold_s: waypoint.hold_s,
         skips_photo: waypoint.skips_photo,
         faces_leg: waypoint.faces_leg,
+        mid_leg: waypoint.mid_leg,
+        speed_mps: waypoint.speed_mps,
+        rate_l_ha: waypoint.rate_l_ha,
+        flow_share: waypoint.flow_share,
     }
 }

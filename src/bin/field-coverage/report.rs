@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use field_coverage::{Field, Plan, Plot, Sortie, UavPlan};
+use field_coverage::{Dosing, Field, Plan, Plot, Sortie, UavPlan};
 use serde_json::{Value, json};
 
 pub struct Report {
@@ -59,19 +59,29 @@ struct Totals<'a> {
     distance_m: f64,
     flight_s: f64,
     photos: usize,
+    litres: Vec<f64>,
     end_s: Option<f64>,
 }
 
 impl<'a> Totals<'a> {
-    fn of(uav: &'a UavPlan, photo_spacing_m: f64) -> Self {
+    fn of(uav: &'a UavPlan, plan: &Plan) -> Self {
         let sorties = || uav.sorties.iter();
         Self {
             uav,
             distance_m: sorties().fold(0.0, |sum, sortie| sum + sortie.length_m()),
             flight_s: sorties().fold(0.0, |sum, sortie| sum + sortie.end_s() - sortie.start_s()),
-            photos: sorties().map(|sortie| sortie.photos(photo_spacing_m)).sum(),
+            photos: sorties()
+                .map(|sortie| sortie.photos(plan.photo_spacing_m))
+                .sum(),
+            litres: sorties()
+                .map(|sortie| sortie.litres(plan.lane_spacing_m))
+                .collect(),
             end_s: uav.sorties.last().map(Sortie::end_s),
         }
+    }
+
+    fn total_l(&self) -> f64 {
+        self.litres.iter().fold(0.0, |sum, own| sum + own)
     }
 
     fn row(&self) -> [String; 6] {
@@ -81,7 +91,10 @@ impl<'a> Totals<'a> {
             self.uav.sorties.len().to_string(),
             format!("{:.2} km", self.distance_m / 1000.0),
             format!("{:.1} min", self.flight_s / 60.0),
-            self.photos.to_string(),
+            match self.uav.pump {
+                Some(_) => format!("{:.1}", self.total_l()),
+                None => self.photos.to_string(),
+            },
             self.end_s
                 .map_or(grounded.into(), |end_s| format!("{end_s:.0} s")),
         ]
@@ -92,33 +105,34 @@ impl<'a> Totals<'a> {
             "id": self.uav.id, "home": self.uav.home, "lost": self.uav.lost,
             "sorties": self.uav.sorties.len(), "distance_m": self.distance_m,
             "flight_s": self.flight_s, "photos": self.photos, "end_s": self.end_s,
+            "litres": self.litres,
         })
     }
 }
 
 pub fn of_plan(plan: &Plan, folder: &Path) -> Report {
-    let fleet: Vec<_> = plan
-        .uavs
-        .iter()
-        .map(|uav| Totals::of(uav, plan.photo_spacing_m))
-        .collect();
+    let fleet: Vec<_> = plan.uavs.iter().map(|uav| Totals::of(uav, plan)).collect();
     let titles = [
         "UAV",
         "Sorties",
         "Distance",
         "Flight time",
-        "Photos",
+        if plan.dosing.is_some() {
+            "Litres"
+        } else {
+            "Photos"
+        },
         "Lands at",
     ];
     let mut text = table(titles, 1, fleet.iter().map(Totals::row)) + "\n";
-    for (label, value) in figures(plan, folder) {
+    for (label, value) in figures(plan, &fleet, folder) {
         text += &format!("{label:<12}{value}\n");
     }
     let json = json!({
         "out": folder.to_string_lossy(), "revision": plan.revision,
         "field_area_m2": plan.field_area_m2, "no_fly_area_m2": plan.no_fly_area_m2,
         "unreachable_area_m2": plan.unreachable_area_m2, "coverage": plan.coverage,
-        "nine_view_share": plan.nine_view_share,
+        "nine_view_share": plan.nine_view_share, "dosing": plan.dosing,
         "explored_share": plan.explored_share, "start_s": plan.start_s, "makespan_s": plan.makespan_s,
         "altitude_m": plan.altitude_m, "gsd_cm": plan.gsd_cm,
         "closest_approach_m": plan.closest_approach_m, "timing_margin_s": plan.timing_margin_s,
@@ -133,7 +147,62 @@ pub fn of_plan(plan: &Plan, folder: &Path) -> Report {
     }
 }
 
-fn figures(plan: &Plan, folder: &Path) -> Vec<(&'static str, String)> {
+type Figures = Vec<(&'static str, String)>;
+
+fn spraying_figures(plan: &Plan, dosing: &Dosing, fleet: &[Totals]) -> Figures {
+    let total_l = fleet.iter().fold(0.0, |sum, uav| sum + uav.total_l());
+    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
+    let treated_ha =
+        sorties.fold(0.0, |sum, sortie| sum + sortie.work_m()) * plan.lane_spacing_m / 1e4;
+    let hours = (plan.makespan_s - plan.start_s).max(1.0) / 3600.0;
+    let mut figures = vec![
+        (
+            "Dosed right",
+            format!(
+                "{:.1} %; {:.0} m² is in two strips",
+                (dosing.right_share * 1000.0).floor() / 10.0,
+                dosing.twice_m2
+            ),
+        ),
+        (
+            "Spray",
+            format!(
+                "{total_l:.1} L, from {:.0} m; {:.1} ha an hour",
+                plan.altitude_m,
+                treated_ha / hours
+            ),
+        ),
+    ];
+    for uav in fleet.iter().filter(|uav| !uav.litres.is_empty()) {
+        // Rounded up, so that no tank runs dry.
+        let loads: Vec<_> = uav
+            .litres
+            .iter()
+            .map(|it| format!("{:.1}", (it * 10.0).ceil() / 10.0))
+            .collect();
+        figures.push(("Load", format!("{}: {} L", uav.uav.id, loads.join(", "))));
+    }
+    figures
+}
+
+fn survey_figures(plan: &Plan) -> Figures {
+    let views = (plan.nine_view_share).map(|share| {
+        (
+            "Views",
+            format!("{} % is in 9 photos or more", (share * 100.0).floor()),
+        )
+    });
+    let resolution = format!(
+        "{:.2} cm per pixel, from {:.0} m",
+        plan.gsd_cm, plan.altitude_m
+    );
+    views
+        .into_iter()
+        .chain([("Resolution", resolution)])
+        .collect()
+}
+
+fn figures(plan: &Plan, fleet: &[Totals], folder: &Path) -> Figures {
     let hectares = |area_m2: f64| format!("{:.2} ha", area_m2 / 1e4);
     let if_any = |area_m2: f64, what: &str| {
         if area_m2 < 0.5 {
@@ -154,22 +223,18 @@ fn figures(plan: &Plan, folder: &Path) -> Vec<(&'static str, String)> {
             "Coverage",
             format!(
                 "{percent:.1} %{}",
-                if_any(plan.unreachable_area_m2, "cannot be surveyed")
+                if_any(
+                    plan.unreachable_area_m2,
+                    plan.dosing.map_or("cannot be surveyed", |_| "stays dry")
+                )
             ),
         ),
-        (
-            "Resolution",
-            format!(
-                "{:.2} cm per pixel, from {:.0} m",
-                plan.gsd_cm, plan.altitude_m
-            ),
-        ),
-        ("Duration", format!("{minutes:.1} min")),
     ];
-    if let Some(share) = plan.nine_view_share {
-        let percent = (share * 100.0).floor();
-        figures.insert(2, ("Views", format!("{percent} % is in 9 photos or more")));
-    }
+    figures.extend(match &plan.dosing {
+        Some(dosing) => spraying_figures(plan, dosing, fleet),
+        None => survey_figures(plan),
+    });
+    figures.push(("Duration", format!("{minutes:.1} min")));
     if plan.revision > 1 {
         let percent = plan.explored_share * 100.0;
         figures.push((

@@ -5,7 +5,7 @@
 //! into it, halves the ground that is dosed wrong: half of the rest stays dry, and half is wetted twice.
 
 use geo::orient::Direction;
-use geo::{LineString, Orient, Polygon, SimplifyIdx};
+use geo::{LineString, Orient, Polygon, Simplify};
 use rayon::prelude::*;
 
 use super::fit::{Room, Span, inside, leg_on, turned, without};

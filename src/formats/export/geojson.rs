@@ -26,7 +26,7 @@ fn feature(shape: &Shape) -> String {
             properties["fill"] = colour.into();
             ("Polygon", lines(rings))
         }
-        Geometry::Route(waypoints) => {
+        Geometry::Route(waypoints, _) => {
             // A third coordinate would mean height above the ellipsoid, which we do not know.
             properties["alt_m"] = waypoints.iter().map(|at| at.alt_m).collect();
             properties["stroke-width"] = 1.into();

@@ -48,10 +48,13 @@ fn geometry(geometry: &Geometry) -> String {
             format!("<Polygon>{boundaries}</Polygon>")
         }
         // KML has no height above home; above the ground is the same on a flat field.
-        Geometry::Route(waypoints) => {
-            let tuples = waypoints.iter().map(|at| tuple(at.position(), at.alt_m));
+        Geometry::Route(waypoints, home_m) => {
+            let mode = home_m.map_or("relativeToGround", |_| "absolute");
+            let tuples = waypoints
+                .iter()
+                .map(|at| tuple(at.position(), at.alt_m + home_m.unwrap_or(0.0)));
             format!(
-                "<LineString><altitudeMode>relativeToGround</altitudeMode>\
+                "<LineString><altitudeMode>{mode}</altitudeMode>\
                  <coordinates>{}</coordinates></LineString>",
                 joined(tuples, " ")
             )

@@ -16,7 +16,7 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
     let fence = plan_fence(plan);
     let mut files = Vec::new();
     for uav in &plan.uavs {
-        let model = plan.settings.model_of(&uav.id);
+        let model = plan.model_of(&uav.id);
         for (sortie, number) in uav.sorties.iter().zip(1..) {
             let name = |extension| format!("{}-{number}.{extension}", uav.id);
             if let Some(aircraft) = model.vehicle.dji() {
@@ -37,6 +37,12 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
     Ok(files)
 }
 
+/// What was seen sprayed, as GeoJSON with a polygon for each strip.
+#[cfg(any(feature = "ros", test))]
+pub(crate) fn as_applied(strips: &[crate::Strip]) -> String {
+    geojson::write(&Vec::from_iter(strips.iter().map(shapes::applied)))
+}
+
 /// QGroundControl uploads all three lists of a `.plan`, and the format allows none to be left out.
 pub(crate) fn notes(plan: &Plan) -> Vec<String> {
     let flying = plan.uavs.iter().filter(|uav| !uav.sorties.is_empty());
@@ -53,8 +59,10 @@ pub(crate) fn notes(plan: &Plan) -> Vec<String> {
         .map(|_| format!("uploading a .plan erases the vehicle's rally points and {fence}"));
     let home_row = (flying.any(|uav| uav.autopilot == Autopilot::Px4))
         .then(|| "PX4 needs the .plan, or a .waypoints file sent without its first row".into());
+    let pump = (plan.is_spraying()).then(|| "neither autopilot stops the pump in a failsafe or a pilot's mode: fit a switch that does".into());
     lists
         .into_iter()
+        .chain(pump)
         .chain(home_row)
         .chain(dji::notes(plan))
         .collect()

@@ -23,7 +23,8 @@ pub enum Geometry<'plan> {
     Point(LatLon),
     /// Closed rings: the outer one anticlockwise, then its holes clockwise.
     Area(Vec<Vec<LatLon>>),
-    Route(&'plan [Waypoint]),
+    /// With its home's elevation, over hills.
+    Route(&'plan [Waypoint], Option<f64>),
     Legs(Vec<[LatLon; 2]>),
 }
 
@@ -47,7 +48,7 @@ pub fn of(plan: &Plan) -> Vec<Shape<'_>> {
         });
     }
     for (index, uav) in plan.uavs.iter().enumerate() {
-        shapes.extend(flights(uav, uav_colour(index)));
+        shapes.extend(flights(uav, uav_colour(index), plan.lane_spacing_m));
     }
     shapes
 }
@@ -74,7 +75,38 @@ fn closed_clockwise(ring: &[LatLon]) -> Option<Vec<LatLon>> {
     (ring.len() > 3).then_some(ring)
 }
 
-fn flights(uav: &UavPlan, colour: [u8; 3]) -> Vec<Shape<'_>> {
+/// The rate is the one that the pump was set for: no flow is measured.
+#[cfg(any(feature = "ros", test))]
+pub fn applied(strip: &crate::Strip) -> Shape<'static> {
+    let frame = crate::geometry::Frame::new(strip.from);
+    let leg = frame.leg(strip.from, strip.to);
+    let [a, b, c, d] = leg
+        .corners(strip.width_m / 2.0, 0.0)
+        .map(|corner| frame.to_wgs84(corner));
+    let (role, colour) = if strip.unsure {
+        ("unsure", FENCE_ORANGE)
+    } else {
+        ("sprayed", FIELD_GREEN)
+    };
+    let litres = crate::model::litres(strip.rate_l_ha, strip.width_m, leg.length_m());
+    Shape {
+        name: format!("{} {role}", strip.uav),
+        role,
+        colour,
+        details: vec![
+            ("uav", json!(strip.uav)),
+            ("rate_l_ha", json!(strip.rate_l_ha)),
+            ("litres", json!(litres)),
+            (
+                "source",
+                json!("reported positions, and the rate that was commanded"),
+            ),
+        ],
+        geometry: Geometry::Area(vec![vec![a, b, c, d, a]]),
+    }
+}
+
+fn flights(uav: &UavPlan, colour: [u8; 3], swath_m: f64) -> Vec<Shape<'_>> {
     let mut shapes = vec![Shape {
         name: format!("{} home", uav.id),
         role: "home",
@@ -95,12 +127,25 @@ fn flights(uav: &UavPlan, colour: [u8; 3]) -> Vec<Shape<'_>> {
             ],
             geometry,
         };
-        let legs: Vec<_> = (sortie.waypoints.array_windows())
-            .filter(|[from, _]| from.survey)
-            .map(|[from, to]| [from.position(), to.position()])
+        let work = || sortie.legs().filter(|leg| leg.start.survey);
+        let legs: Vec<_> = work()
+            .map(|leg| [leg.start.position(), leg.end.position()])
             .collect();
-        shapes.push(shape("route", Geometry::Route(&sortie.waypoints)));
-        shapes.extend((!legs.is_empty()).then(|| shape("survey", Geometry::Legs(legs))));
+        shapes.push(shape(
+            "route",
+            Geometry::Route(&sortie.waypoints, uav.home_elevation_m),
+        ));
+        if !legs.is_empty() {
+            let mut survey = shape("survey", Geometry::Legs(legs));
+            if uav.pump.is_some() {
+                let rates = work().map(|leg| leg.start.rate_l_ha).collect();
+                survey.details.extend([
+                    ("rates_l_ha", rates),
+                    ("litres", json!(sortie.litres(swath_m))),
+                ]);
+            }
+            shapes.push(survey);
+        }
     }
     shapes
 }

@@ -131,12 +131,6 @@ impl Field {
     }
 }
 
-/// [`Field::add_files`], as the node calls it.
-#[cfg(feature = "ros")]
-pub fn add_zone_files(field: &mut Field, settings: &Settings) -> Result<Vec<String>> {
-    field.add_files(settings)
-}
-
 fn in_file(path: &Path, warnings: Vec<String>) -> Vec<String> {
     warnings
         .iter()

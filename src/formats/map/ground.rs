@@ -4,6 +4,8 @@ use std::fmt::{self, Formatter};
 
 use geo::Rect;
 
+use super::rates;
+use super::relief::Relief;
 use super::view::{View, line_through};
 use crate::geometry::{Point, distance_m};
 use crate::{LatLon, Pass, Plan, Plot, Strip};
@@ -28,17 +30,27 @@ pub const PATTERNS: &str = r##"<defs>
 </defs>
 "##;
 
-pub fn draw(
-    out: &mut Formatter,
-    view: &View,
-    plan: &Plan,
-    explored: &[Strip],
-    thin: &[Rect],
-) -> fmt::Result {
+/// What is drawn on the plots, and needs a line in the key.
+pub struct Shading<'a> {
+    pub explored: &'a [Strip],
+    pub thin: Vec<Rect>,
+    pub rates: Vec<rates::Layer>,
+    pub relief: Option<Relief>,
+}
+
+pub fn draw(out: &mut Formatter, view: &View, plan: &Plan, shading: &Shading) -> fmt::Result {
+    let Shading {
+        explored,
+        thin,
+        rates,
+        relief,
+    } = shading;
     let field = &plan.field;
     let holes = field.plots.iter().flat_map(|plot| &plot.holes);
     draw_plots(out, view, "field", FIELD, &field.plots)?;
-    if plan.settings.cross_hatch {
+    if plan.is_spraying() {
+        rates::draw(out, view, rates)?;
+    } else if plan.settings.cross_hatch {
         for (id, pass) in [("explored", Pass::First), ("explored-across", Pass::Second)] {
             let strips = explored.iter().filter(|strip| strip.pass.serves(pass));
             draw_strips(out, view, id, ONE_PASS, strips)?;
@@ -49,6 +61,7 @@ pub fn draw(
     if !thin.is_empty() {
         draw_thin(out, view, thin)?;
     }
+    relief.iter().try_for_each(|relief| relief.draw(out))?;
     if !explored.is_empty() || !thin.is_empty() {
         draw_plots(out, view, "edges", EDGE, &field.plots)?;
     }
@@ -108,7 +121,7 @@ fn draw_thin(out: &mut Formatter, view: &View, rows: &[Rect]) -> fmt::Result {
 }
 
 /// One path for all, so that no seam shows between neighbours.
-fn draw_strips<'a>(
+pub fn draw_strips<'a>(
     out: &mut Formatter,
     view: &View,
     id: &str,

@@ -2,10 +2,11 @@
 
 use std::fmt::{self, Formatter};
 
-use super::{css_colour, escape_xml, ground, is_crowded, routes};
+use super::ground::{self, Shading};
+use super::{css_colour, escape_xml, is_crowded, relief, routes};
 use crate::formats::text::one_line;
 use crate::plan::ENOUGH_VIEWS;
-use crate::{Plan, Sortie, Strip, UavPlan};
+use crate::{Plan, Sortie, UavPlan};
 
 pub const WIDTH: f64 = 340.0;
 const ROW_HEIGHT: f64 = 19.0;
@@ -23,16 +24,23 @@ pub struct Legend {
 pub fn title(plan: &Plan) -> String {
     Some(one_line(&plan.field.name, 28))
         .filter(|name| !name.is_empty())
-        .unwrap_or_else(|| "Survey".into())
+        .unwrap_or_else(|| {
+            if plan.is_spraying() {
+                "Spraying"
+            } else {
+                "Survey"
+            }
+            .into()
+        })
 }
 
 impl Legend {
-    pub fn of(plan: &Plan, explored: &[Strip], has_thin: bool, shows_routes: bool) -> Self {
+    pub fn of(plan: &Plan, shading: &Shading, shows_routes: bool) -> Self {
         let mut legend = Self::default();
         legend.add_figures(plan, shows_routes);
         legend.add_fleet(plan);
         legend.add_delays(plan);
-        legend.add_key(plan, explored, has_thin, shows_routes);
+        legend.add_key(plan, shading, shows_routes);
         legend.add_warnings(&plan.warnings);
         legend
     }
@@ -59,30 +67,10 @@ impl Legend {
         // Rounded down: 100 % must mean all.
         let percent = (plan.coverage * 1000.0 + 1e-3).floor() / 10.0;
         self.add_text("", &format!("{hectares:.2} ha, {percent:.1} % covered"));
-        if let Some(share) = plan.nine_view_share {
-            let percent = (share * 100.0).floor();
-            self.add_text("", &format!("{percent} % in {ENOUGH_VIEWS} photos or more"));
-        }
-        if let Some(pitch_deg) = plan.settings.camera.gimbal_pitch_deg {
-            self.add_text("", &format!("Gimbal at {pitch_deg:.0}°"));
-        }
-        let (altitude_m, gsd_cm) = (plan.altitude_m, plan.gsd_cm);
-        self.add_text(
-            "",
-            &format!("{altitude_m:.0} m above home, {gsd_cm:.2} cm per pixel"),
-        );
+        work_figures(plan)
+            .iter()
+            .for_each(|line| self.add_text("", line));
         let sorties = || plan.uavs.iter().flat_map(|uav| &uav.sorties);
-        let heights_m = sorties()
-            .flat_map(|sortie| &sortie.waypoints)
-            .map(|at| at.alt_m);
-        if let Some(highest_m) = heights_m.reduce(f64::max).filter(|&m| m > altitude_m + 0.5) {
-            self.add_text("", &format!("Transits up to {highest_m:.0} m above home"));
-        }
-        let (lanes_m, photos_m) = (plan.lane_spacing_m, plan.photo_spacing_m);
-        self.add_text(
-            "",
-            &format!("Lanes {lanes_m:.1} m apart, photos {photos_m:.1} m"),
-        );
         if plan.revision > 1 {
             let (start, percent) = (clock(plan.start_s), plan.explored_share * 100.0);
             let revision = plan.revision;
@@ -99,13 +87,7 @@ impl Legend {
         let (count, end) = (sorties().count(), clock(plan.makespan_s));
         let plural = if count == 1 { "" } else { "s" };
         self.add_text("", &format!("{count} sortie{plural}, {verb} at {end}"));
-        if plan
-            .uavs
-            .iter()
-            .filter(|uav| !uav.sorties.is_empty())
-            .count()
-            > 1
-        {
+        if plan.is_flown_together() {
             self.add_text(
                 "",
                 &format!("Any UAV may be {:.0} s off its time", plan.timing_margin_s),
@@ -145,7 +127,7 @@ impl Legend {
         self.rows.extend((!delays.is_empty()).then(String::new));
     }
 
-    fn add_key(&mut self, plan: &Plan, explored: &[Strip], has_thin: bool, shows_routes: bool) {
+    fn add_key(&mut self, plan: &Plan, shading: &Shading, shows_routes: bool) {
         let field = &plan.field;
         let line = |style: &str| format!(r##"<path d="M0 -4H24" stroke="#444" {style}/>"##);
         let area = |style: &str| format!(r#"<rect y="-11" width="24" height="13" {style}/>"#);
@@ -155,17 +137,23 @@ impl Legend {
         let mut sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
         let has_airborne = shows_routes && sorties.any(Sortie::starts_airborne);
         let has_holes = field.plots.iter().any(|plot| !plot.holes.is_empty());
-        let unreachable = format!("Not surveyed: {:.2} ha", plan.unreachable_area_m2 / 1e4);
+        let [work, transit, done] = match plan.is_spraying() {
+            true => ["Strip, pump on", "Transit, pump off", "sprayed"],
+            false => ["Survey leg, camera on", "Transit, camera off", "surveyed"],
+        };
+        let (hole, has_thin) = (format!("Hole, not {done}"), !shading.thin.is_empty());
+        let interval_m = shading.relief.as_ref().map(|relief| relief.interval_m);
+        let contours = format!("Contours, {} m apart", interval_m.unwrap_or_default());
+        let unreachable = format!("Not {done}: {:.2} ha", plan.unreachable_area_m2 / 1e4);
         let thin = format!("In fewer than {ENOUGH_VIEWS} photos");
-        let is_explored =
-            |is_crossed| !explored.is_empty() && plan.settings.cross_hatch == is_crossed;
+        let is_explored = |is_crossed| {
+            !shading.explored.is_empty()
+                && !plan.is_spraying()
+                && plan.settings.cross_hatch == is_crossed
+        };
         let entries = [
-            (
-                shows_routes,
-                line(r#"stroke-width="2.6""#),
-                "Survey leg, camera on",
-            ),
-            (shows_routes, line(routes::TRANSIT), "Transit, camera off"),
+            (shows_routes, line(r#"stroke-width="2.6""#), work),
+            (shows_routes, line(routes::TRANSIT), transit),
             (shows_routes, marker(routes::ARROW), "Direction of flight"),
             (
                 !shows_routes,
@@ -191,7 +179,12 @@ impl Legend {
                 "Explored in both",
             ),
             (has_thin, area(ground::THIN), &thin),
-            (has_holes, area(ground::HOLE), "Hole, not surveyed"),
+            (
+                interval_m.is_some(),
+                format!(r#"<path d="M0 -4H24" {}/>"#, relief::CONTOUR),
+                &contours,
+            ),
+            (has_holes, area(ground::HOLE), &hole),
             (
                 !field.no_fly.is_empty(),
                 area(ground::NO_FLY),
@@ -208,7 +201,12 @@ impl Legend {
                 &unreachable,
             ),
         ];
-        for (_, symbol, meaning) in entries.into_iter().filter(|&(is_shown, ..)| is_shown) {
+        let rates = (shading.rates.iter()).map(|it| (true, area(&it.style), it.meaning.as_str()));
+        let shown = entries
+            .into_iter()
+            .chain(rates)
+            .filter(|&(is_shown, ..)| is_shown);
+        for (_, symbol, meaning) in shown {
             self.rows
                 .push(format!(r#"{symbol}<text x="34">{meaning}</text>"#));
         }
@@ -230,6 +228,64 @@ impl Legend {
         self.rows
             .push(format!("<text {style}>{}</text>", escape_xml(text)));
     }
+}
+
+/// What the camera or the sprayer does, and in what heights and wind.
+fn work_figures(plan: &Plan) -> Vec<String> {
+    let sorties = || plan.uavs.iter().flat_map(|uav| &uav.sorties);
+    let (altitude_m, lanes_m, wind) = (plan.altitude_m, plan.lane_spacing_m, plan.settings.wind);
+    let datum = if plan.field.terrain.is_some() {
+        "the ground"
+    } else {
+        "home"
+    };
+    let mut lines = Vec::new();
+    if let Some(dosing) = plan.dosing {
+        let total_l = sorties().fold(0.0, |sum, sortie| sum + sortie.litres(lanes_m));
+        let percent = (dosing.right_share * 1000.0).floor() / 10.0;
+        lines.push(format!(
+            "{percent:.1} % dosed right, {total_l:.1} L to spray"
+        ));
+        lines.push(format!(
+            "{altitude_m:.0} m above {datum}, swath {lanes_m:.1} m"
+        ));
+    } else {
+        lines.extend((plan.nine_view_share).map(|share| {
+            format!(
+                "{} % in {ENOUGH_VIEWS} photos or more",
+                (share * 100.0).floor()
+            )
+        }));
+        lines.extend(
+            (plan.settings.camera.gimbal_pitch_deg)
+                .map(|pitch_deg| format!("Gimbal at {pitch_deg:.0}°")),
+        );
+        lines.push(format!(
+            "{altitude_m:.0} m above {datum}, {:.2} cm per pixel",
+            plan.gsd_cm
+        ));
+        lines.push(format!(
+            "Lanes {lanes_m:.1} m apart, photos {:.1} m",
+            plan.photo_spacing_m
+        ));
+    }
+    let heights_m = sorties()
+        .flat_map(|sortie| &sortie.waypoints)
+        .map(|at| at.alt_m);
+    let highest_m = heights_m
+        .reduce(f64::max)
+        .filter(|&it| it > altitude_m + 0.5);
+    let what = if plan.field.terrain.is_some() {
+        "Flies"
+    } else {
+        "Transits"
+    };
+    lines.extend(highest_m.map(|it| format!("{what} up to {it:.0} m above home")));
+    lines.extend(
+        (wind.speed_mps > 0.0)
+            .then(|| format!("Wind {} m/s from {:.0}°", wind.speed_mps, wind.from_deg)),
+    );
+    lines
 }
 
 fn times_row(name: &str, times: &str, name_style: &str) -> String {

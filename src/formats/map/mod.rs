@@ -3,6 +3,9 @@
 mod ground;
 mod labels;
 mod legend;
+mod profiles;
+mod rates;
+mod relief;
 mod routes;
 mod view;
 
@@ -12,7 +15,11 @@ use super::escape_xml;
 use crate::geometry::{Frame, Site};
 use crate::plan::Views;
 use crate::{LatLon, Plan, Strip};
+use ground::Shading;
 use legend::Legend;
+#[cfg(feature = "ros")]
+pub use rates::RateClasses;
+use relief::Relief;
 use view::View;
 
 /// Okabe and Ito's colour-blind-safe set without its yellow and black, and two of Paul Tol's.
@@ -41,11 +48,23 @@ impl Plan {
 pub fn draw_map(plan: &Plan, explored: &[Strip], tracks: &[Track]) -> String {
     let view = View::around(plan, tracks);
     let shows_routes = tracks.is_empty();
-    let site = Site::new(&plan.field, Frame::new(plan.origin));
-    let thin = site.map_or(Vec::new(), |site| Views::of(plan, &site.ground).thin);
-    let legend = Legend::of(plan, explored, !thin.is_empty(), shows_routes);
+    let hills = plan.ground();
+    let mut shading = Shading {
+        explored,
+        thin: Vec::new(),
+        rates: Vec::new(),
+        relief: hills.as_ref().map(|hills| Relief::of(hills, &view)),
+    };
+    if plan.is_spraying() {
+        shading.rates = rates::layers(plan, explored, shows_routes);
+    } else if let Ok(site) = Site::new(&plan.field, Frame::new(plan.origin)) {
+        shading.thin = Views::of(plan, &site.ground).thin;
+    }
+    let legend = Legend::of(plan, &shading, shows_routes);
+    let profiled = hills.filter(|_| shows_routes);
     let width = view.width + legend::WIDTH;
-    let height = view.height.max(legend.height());
+    let height = (view.height + profiled.as_ref().map_or(0.0, |_| profiles::height(plan)))
+        .max(legend.height());
     let title = escape_xml(&legend::title(plan));
     let document = fmt::from_fn(|out| {
         writeln!(
@@ -55,7 +74,7 @@ pub fn draw_map(plan: &Plan, explored: &[Strip], tracks: &[Track]) -> String {
 {}<rect width="{width}" height="{height}" fill="#fff"/>"##,
             ground::PATTERNS
         )?;
-        ground::draw(out, &view, plan, explored, &thin)?;
+        ground::draw(out, &view, plan, &shading)?;
         if shows_routes {
             routes::draw_planned(out, &view, plan)?;
         }
@@ -63,6 +82,9 @@ pub fn draw_map(plan: &Plan, explored: &[Strip], tracks: &[Track]) -> String {
         routes::draw_starts(out, &view, plan, shows_routes)?;
         labels::draw(out, &view, plan, shows_routes)?;
         view.draw_scale_and_north(out)?;
+        if let Some(hills) = &profiled {
+            profiles::draw(out, plan, hills, (view.width, view.height).into())?;
+        }
         legend.draw(out, view.width, height)?;
         writeln!(out, "</svg>")
     });

@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use super::view::{View, line_through};
 use super::{Track, css_colour, escape_xml, is_crowded};
 use crate::geometry::{Point, distance_m, heading_rad};
-use crate::{Plan, UavPlan};
+use crate::{Plan, Sortie, UavPlan};
 
 pub const TRANSIT: &str = r#"stroke-width="1" stroke-dasharray="5 4""#;
 /// Hundreds of transits at full strength would hide the field.
@@ -70,9 +70,9 @@ fn lane_width(view: &View, plan: &Plan) -> f64 {
 }
 
 fn legs_of(uav: &UavPlan, is_survey: bool, view: &View) -> Vec<[Point; 2]> {
-    let legs = (uav.sorties.iter()).flat_map(|sortie| sortie.waypoints.array_windows());
-    legs.filter(|[from, _]| from.survey == is_survey)
-        .map(|ends| ends.map(|end| view.place(end.position())))
+    let legs = uav.sorties.iter().flat_map(Sortie::legs);
+    legs.filter(|leg| leg.start.survey == is_survey)
+        .map(|leg| [leg.start, leg.end].map(|end| view.place(end.position())))
         .filter(|[from, to]| from != to)
         .collect()
 }

@@ -71,11 +71,14 @@ impl View {
         }
     }
 
+    /// From the page to the plan's frame.
+    pub fn local(&self, at: Point) -> Point {
+        self.centre
+            + Point::from((at.x - self.width / 2.0, self.height / 2.0 - at.y)) / self.pixels_per_m
+    }
+
     pub fn draw_scale_and_north(&self, out: &mut Formatter) -> fmt::Result {
-        let longest_m = 200.0 / self.pixels_per_m;
-        let decade_m = 10_f64.powf(longest_m.log10().floor());
-        let round_lengths_m = [5.0, 2.0].map(|step| step * decade_m).into_iter();
-        let bar_m = (round_lengths_m.filter(|&m| m <= longest_m)).fold(decade_m, f64::max);
+        let bar_m = round_step(200.0 / self.pixels_per_m);
         let (amount, unit) = if bar_m < 1000.0 {
             (bar_m, "m")
         } else {
@@ -89,6 +92,13 @@ impl View {
             length + 8.0
         )
     }
+}
+
+/// The largest 1, 2 or 5 times a power of ten that is no more than this.
+pub fn round_step(most: f64) -> f64 {
+    let decade = 10_f64.powf(most.log10().floor());
+    let steps = [5.0, 2.0].map(|step| step * decade).into_iter();
+    steps.filter(|&step| step <= most).fold(decade, f64::max)
 }
 
 /// SVG path data for a line through these points.

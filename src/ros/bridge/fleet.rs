@@ -7,10 +7,15 @@ use r2r::field_coverage::srv::Upload;
 
 use super::messages::{activity_names, name_of, takeoff_delay_s};
 use crate::Result;
-use crate::mavlink::{Activity, Bridge};
+use crate::geometry::Frame;
+use crate::mavlink::{Activity, Bridge, Failure, Task};
 use crate::ros::log::Log;
 use crate::ros::node::{Inbox, Node};
 use crate::ros::{convert, msg, qos};
+
+/// A vehicle this low and this near its home is taking off or landing.
+const LOW_M: f64 = 3.0;
+const AT_HOME_M: f64 = 30.0;
 
 pub struct Fleet {
     pub bridge: Bridge,
@@ -83,6 +88,28 @@ impl Fleet {
         })
     }
 
+    /// Over a hill or a crop it is as low elsewhere.
+    pub fn is_low_at_home(&self, id: &str) -> bool {
+        let home = self
+            .uavs
+            .get(id)
+            .and_then(Uav::sortie)
+            .map(|sortie| convert::position(&sortie.home));
+        self.bridge.sight(id).is_some_and(|sight| {
+            let away_m = home
+                .zip(sight.position)
+                .map(|(home, at)| Frame::new(home).distance_m(at));
+            sight.altitude_m.is_some_and(|it| it.abs() < LOW_M)
+                && away_m.is_none_or(|it| it < AT_HOME_M)
+        })
+    }
+
+    pub fn hold(&self, id: &str) -> std::result::Result<Task<()>, Failure> {
+        let sortie = self.uavs.get(id).and_then(Uav::sortie);
+        self.bridge
+            .hold(id, sortie.and_then(|sortie| convert::pump(&sortie.pump)))
+    }
+
     pub fn note_if_overtaken(&mut self, id: &str) {
         let flying = (self.bridge.sight(id)).filter(|sight| sight.activity == Activity::Flying);
         if let Some(uav) = self.uavs.get_mut(id) {
@@ -150,6 +177,11 @@ impl Uav {
 
     pub fn holds_latest(&self) -> bool {
         (self.uploaded.as_ref()).is_some_and(|sortie| self.is_latest(sortie))
+    }
+
+    /// The one that it is most likely to be flying.
+    fn sortie(&self) -> Option<&msg::Sortie> {
+        self.uploaded.as_ref().or(self.latest.as_ref())
     }
 
     /// Whether it holds a mission of another plan than the latest.

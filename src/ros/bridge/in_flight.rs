@@ -15,15 +15,14 @@ use super::fleet::{Fleet, Replies};
 use super::messages::activity_names;
 use super::upload;
 use super::waiting::{finished, pause, timed, within};
-use crate::mavlink::{Activity, Bridge, Failure, Task};
+use crate::mavlink::{Activity, Failure, Task};
 use crate::ros::convert;
 
 const DISCOVERY_WAIT: Duration = Duration::from_secs(5);
 const PLANNING_WAIT: Duration = Duration::from_secs(120);
 /// For the planner to hear where the vehicles have stopped.
 const TELEMETRY_LAG: Duration = Duration::from_millis(500);
-/// A vehicle lower than this is taking off or landing, and the planner takes it to be on the ground.
-const LOWEST_HOLD_M: f64 = 3.0;
+
 /// The planner may replan by itself during an upload.
 const MOST_UPLOAD_ROUNDS: usize = 3;
 
@@ -75,11 +74,9 @@ impl InFlight<'_> {
         let preview = self.ask_planner(true).await?;
         let fleet = self.fleet.borrow();
         (preview.sorties.iter()).try_for_each(|sortie| check_is_free(&fleet, &sortie.uav_id))?;
+        // The planner would take it to be on the ground.
         let low = fleet.ids_where(|id, _| {
-            fleet.bridge.sight(id).is_some_and(|sight| {
-                let is_low = sight.altitude_m.is_some_and(|it| it < LOWEST_HOLD_M);
-                sight.activity == Activity::Flying && is_low
-            })
+            fleet.activity(id) == Some(Activity::Flying) && fleet.is_low_at_home(id)
         });
         low.first().map_or(Ok(()), |id| {
             Err(format!(
@@ -112,7 +109,7 @@ impl InFlight<'_> {
         let ids = self.flying();
         let changes = |id: &str| Some(self.fleet.borrow().bridge.sight(id)?.mode_changes);
         let before: Vec<_> = ids.iter().map(|id| changes(id)).collect();
-        let outcomes = self.on_each(&ids, Bridge::hold).await;
+        let outcomes = self.on_each(&ids, Fleet::hold).await;
         let mut faults = Vec::new();
         for ((id, before), outcome) in ids.iter().zip(before).zip(outcomes) {
             let is_gone = self.wish.lost.contains(id) && changes(id).is_none();
@@ -182,7 +179,9 @@ impl InFlight<'_> {
         self.check_fleet_is_still()?;
         let ids = (self.fleet.borrow())
             .ids_where(|id, uav| uav.has_work() && self.fleet.borrow().is_held(id));
-        let outcomes = self.on_each(&ids, Bridge::resume).await;
+        let outcomes = self
+            .on_each(&ids, |fleet, id| fleet.bridge.resume(id))
+            .await;
         let mut faults = Vec::new();
         for (id, outcome) in ids.iter().zip(outcomes) {
             match outcome {
@@ -227,11 +226,11 @@ impl InFlight<'_> {
     async fn on_each(
         &self,
         ids: &[String],
-        start: fn(&Bridge, &str) -> Result<Task<()>, Failure>,
+        start: fn(&Fleet, &str) -> Result<Task<()>, Failure>,
     ) -> Vec<Result<(), Failure>> {
         join_all(
             ids.iter()
-                .map(|id| finished(start(&self.fleet.borrow().bridge, id))),
+                .map(|id| finished(start(&self.fleet.borrow(), id))),
         )
         .await
     }

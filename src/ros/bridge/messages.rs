@@ -49,6 +49,8 @@ pub fn upload_job(sortie: &msg::Sortie, wish: &Upload::Request) -> Result<Upload
             autopilot,
             acceptance_radius_m: sortie.tuning.acceptance_radius_m,
             gimbal_pitch_deg: Some(sortie.gimbal_pitch_deg).filter(|&pitch_deg| pitch_deg != 0.0),
+            pump: convert::pump(&sortie.pump),
+            home_elevation_m: None,
             battery: 1.0,
             ready_s: 0.0,
             lost: false,
@@ -83,6 +85,7 @@ pub fn success(
             0 => "its fence is as it was".into(),
             _ => format!("its fence has {fence_items} points"),
         }),
+        (sortie.litres > 0.0).then(|| format!("it sprays {:.1} L", sortie.litres)),
         (takeoff_delay_s > 0.0).then(|| match sortie.awaits_first_takeoff {
             true => format!("take off {takeoff_delay_s:.0} s after the first UAV"),
             false => format!("take off in {takeoff_delay_s:.0} s"),

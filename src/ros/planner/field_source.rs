@@ -1,4 +1,4 @@
-//! Where the field comes from: a topic or `field_file`, whichever spoke last, plus the zone files.
+//! Where the field comes from: a topic or `field_file`, whichever spoke last, plus the files of its zones, ground and rates.
 
 use std::iter;
 
@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::report::{Concern, Report};
 use crate::error::refuse;
-use crate::formats::add_zone_files;
+
 use crate::geometry::{Frame, Point};
 use crate::limits::MAX_RADIUS_M;
 use crate::ros::node::{Inbox, Node};
@@ -98,11 +98,13 @@ impl FieldSource {
         let has_zone_source = !(settings.no_fly_file.is_empty() && settings.field_file.is_empty());
         if is_set("field_file") && !settings.field_file.is_empty() {
             read(None, settings)
-        } else if ["field_", "no_fly_file", "geofence_file"]
+        } else if ["field_", "no_fly_file", "geofence_file", "dem_", "prescription_"]
             .into_iter()
             .any(is_set)
             // The ceiling decides which of a file's zones lie above the job.
             || is_set("airspace.ceiling_m") && has_zone_source
+// Only the ground round the field and the homes is read.
+|| (is_set("uavs.") || is_set("margin_m")) && !settings.dem_file.is_empty()
         {
             read(self.topic_field.clone(), settings)
         } else {
@@ -178,9 +180,9 @@ impl<T: WrappedTypesupport + 'static> Listener<T> {
 
 fn read(topic_field: Option<Field>, settings: &Settings) -> Result<Option<Reading>> {
     let (field, warnings) = match topic_field.clone() {
-        Some(mut field) => {
-            add_zone_files(&mut field, settings).map(|warnings| (field, warnings))?
-        }
+        Some(mut field) => field
+            .add_files(settings)
+            .map(|warnings| (field, warnings))?,
         None if settings.field_file.is_empty() => return Ok(None),
         None => Field::read(&settings.field_file, settings)?,
     };

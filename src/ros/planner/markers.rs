@@ -6,8 +6,8 @@ use r2r::visualization_msgs::msg::MarkerArray;
 
 use super::drawing::{Colour, Drawing};
 use super::sketch::Sketch;
-use crate::formats::uav_colour;
-use crate::geometry::{Frame, Point, distance_m};
+use crate::formats::{RateClasses, uav_colour};
+use crate::geometry::{Frame, Ground, Leg, Point, distance_m};
 use crate::ros::node::Node;
 use crate::ros::{convert, qos};
 use crate::supervisor::{Mission, UavStatus};
@@ -19,6 +19,7 @@ const NO_FLY: Colour = [230, 50, 50];
 const GEOFENCE: Colour = [250, 160, 40];
 const UNREACHABLE: Colour = [220, 60, 220];
 const UNPLANNED_UAV: Colour = [200, 200, 200];
+const UNSURE: Colour = [233, 162, 59];
 const SKETCH: Colour = [255, 255, 255];
 const EXPLORED_OPACITY: f32 = 0.35;
 const GROUND_OPACITY: f32 = 0.02;
@@ -28,6 +29,8 @@ const LINES_ACROSS_FIELD: f64 = 400.0;
 /// Before there is a field, lines suit the view as it opens.
 const OPENING_SIZE_M: f64 = 800.0;
 const LEAST_SIZE_M: f64 = 100.0;
+/// What lies on a hill is drawn in pieces this many lines' widths long.
+const DRAPE_LINES: f64 = 8.0;
 
 pub struct Markers(Publisher<MarkerArray>);
 
@@ -35,6 +38,9 @@ struct Scene {
     drawing: Drawing,
     frame: Frame,
     line_m: f64,
+    hills: Option<Ground>,
+    /// The elevation at which z is 0: the first UAV's home.
+    datum_m: f64,
 }
 
 impl Markers {
@@ -49,6 +55,10 @@ impl Markers {
             drawing: Drawing::new(node.header(&mission.settings().frame_id)),
             frame,
             line_m: plan.map_or(OPENING_SIZE_M, |plan| size_m(plan, frame)) / LINES_ACROSS_FIELD,
+            hills: plan.and_then(Plan::ground),
+            datum_m: plan
+                .and_then(|plan| plan.uavs.iter().find_map(|uav| uav.home_elevation_m))
+                .unwrap_or(0.0),
         };
         let uavs = plan.map_or(&[][..], |plan| &plan.uavs);
         let colour_of = |id: &str| {
@@ -60,17 +70,23 @@ impl Markers {
         if let Some(plan) = plan {
             scene.field(plan);
         }
-        for strips in mission.explored().chunk_by(|a, b| a.uav == b.uav) {
-            scene.explored(strips, colour_of(&strips[0].uav));
+        let explored = mission.explored();
+        match plan.filter(|plan| plan.is_spraying()) {
+            Some(plan) => scene.sprayed(&explored, RateClasses::of(plan, &explored)),
+            None => explored
+                .chunk_by(|a, b| a.uav == b.uav)
+                .for_each(|strips| scene.strips("explored", colour_of(&strips[0].uav), strips)),
         }
         for uav in uavs {
             scene.route(uav, colour_of(&uav.id));
             if let Some((_, sortie)) = mission.current_sortie(&uav.id) {
-                scene.arrows(&uav.id, sortie, colour_of(&uav.id));
+                scene.arrows(uav, sortie, colour_of(&uav.id));
             }
         }
         for uav in &mission.status(node.now_s()).uavs {
-            scene.uav(uav, colour_of(&uav.id));
+            let planned = uavs.iter().find(|planned| planned.id == uav.id);
+            let home_m = planned.map_or(0.0, |planned| scene.home_m(planned));
+            scene.uav(uav, home_m, colour_of(&uav.id));
         }
         scene.sketch(sketch);
         node.publish(&self.0, &scene.drawing.into_message());
@@ -117,8 +133,8 @@ impl Scene {
             .into_iter()
             .flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
         let ends = edges
-            .flat_map(|(from, to)| [from, to])
-            .map(|&at| self.vertex(at, 0.0))
+            .flat_map(|(&from, &to)| self.pieces(self.frame.leg(from, to)))
+            .flat_map(|piece| [piece.from, piece.to].map(|at| self.on_ground(at)))
             .collect();
         self.drawing.lines(name, colour, 1.5 * self.line_m, ends);
     }
@@ -131,7 +147,7 @@ impl Scene {
                 .flat_map(|sortie| sortie.waypoints.windows(2));
             let ends = legs.filter(|leg| leg[0].survey == is_survey).flatten();
             let ends = ends
-                .map(|end| self.vertex(end.position(), end.alt_m))
+                .map(|end| self.vertex(end.position(), self.home_m(uav) + end.alt_m))
                 .collect();
             let name = format!("{}/{name}", uav.id);
             self.drawing.lines(&name, colour, width * self.line_m, ends);
@@ -139,7 +155,7 @@ impl Scene {
     }
 
     /// One in the middle of each leg that has room for it.
-    fn arrows(&mut self, id: &str, sortie: &Sortie, colour: Colour) {
+    fn arrows(&mut self, uav: &UavPlan, sortie: &Sortie, colour: Colour) {
         let length_m = 6.0 * self.line_m;
         let mut ends = Vec::new();
         for (from, to) in sortie.waypoints.iter().zip(sortie.waypoints.iter().skip(1)) {
@@ -148,26 +164,79 @@ impl Scene {
             if middle_m > 2.0 * length_m {
                 let (tip, back) = (leg.at(middle_m), leg.at(middle_m - length_m));
                 let aside = leg.axes().across() * (length_m / 2.0);
-                let height_m = from.alt_m.midpoint(to.alt_m);
+                let height_m = self.home_m(uav) + from.alt_m.midpoint(to.alt_m);
                 let barbs = [back + aside, tip, back - aside, tip];
                 ends.extend(barbs.map(|end| convert::point_message(end, height_m)));
             }
         }
-        (self.drawing).lines(&format!("{id}/direction"), colour, self.line_m, ends);
+        (self.drawing).lines(&format!("{}/direction", uav.id), colour, self.line_m, ends);
     }
 
-    fn explored(&mut self, strips: &[Strip], colour: Colour) {
-        let corners = strips.iter().flat_map(|strip| {
-            let leg = self.frame.leg(strip.from, strip.to);
-            let [a, b, c, d] = leg.corners(strip.width_m / 2.0, strip.photo_spacing_m / 2.0);
-            [a, b, c, a, c, d].map(|corner| convert::point_message(corner, 0.0))
-        });
-        (self.drawing).triangles("explored", colour, EXPLORED_OPACITY, corners.collect());
+    fn sprayed(&mut self, strips: &[Strip], classes: RateClasses) {
+        for (top_l_ha, colour) in classes.sprayed() {
+            let own = strips
+                .iter()
+                .filter(|it| !it.unsure && classes.top_l_ha(it.rate_l_ha) == top_l_ha);
+            self.strips(
+                &format!("sprayed/up to {top_l_ha:.1} L per ha"),
+                colour,
+                own,
+            );
+        }
+        self.strips(
+            "sprayed/unsure",
+            UNSURE,
+            strips.iter().filter(|it| it.unsure),
+        );
     }
 
-    fn uav(&mut self, uav: &UavStatus, colour: Colour) {
+    fn strips<'a>(
+        &mut self,
+        name: &str,
+        colour: Colour,
+        strips: impl IntoIterator<Item = &'a Strip>,
+    ) {
+        let mut corners = Vec::new();
+        for strip in strips {
+            let (leg, beyond_m) = (
+                self.frame.leg(strip.from, strip.to),
+                strip.photo_spacing_m / 2.0,
+            );
+            for piece in self.pieces(Leg::new(
+                leg.at(-beyond_m),
+                leg.at(leg.length_m() + beyond_m),
+            )) {
+                let [a, b, c, d] = piece.corners(strip.width_m / 2.0, 0.0);
+                corners.extend([a, b, c, a, c, d].map(|corner| self.on_ground(corner)));
+            }
+        }
+        self.drawing
+            .triangles(name, colour, EXPLORED_OPACITY, corners);
+    }
+
+    /// One on level ground.
+    fn pieces(&self, leg: Leg) -> impl Iterator<Item = Leg> + use<> {
+        let longest_m = self
+            .hills
+            .as_ref()
+            .map_or(f64::INFINITY, |_| DRAPE_LINES * self.line_m);
+        let count = (leg.length_m() / longest_m).ceil().max(1.0);
+        let at = move |end: u32| leg.from + (leg.to - leg.from) * (f64::from(end) / count);
+        (0..count as u32).map(move |piece| Leg::new(at(piece), at(piece + 1)))
+    }
+
+    fn on_ground(&self, at: Point) -> Vertex {
+        let height_m = self.hills.as_ref().and_then(|hills| hills.height_m(at));
+        convert::point_message(at, height_m.map_or(0.0, |it| it - self.datum_m))
+    }
+
+    fn home_m(&self, uav: &UavPlan) -> f64 {
+        uav.home_elevation_m.map_or(0.0, |it| it - self.datum_m)
+    }
+
+    fn uav(&mut self, uav: &UavStatus, home_m: f64, colour: Colour) {
         let Some(position) = uav.position else { return };
-        let at = self.vertex(position, uav.altitude_m.unwrap_or(0.0));
+        let at = self.vertex(position, home_m + uav.altitude_m.unwrap_or(0.0));
         let size_m = 8.0 * self.line_m;
         let above = Vertex {
             y: at.y + 1.5 * size_m,

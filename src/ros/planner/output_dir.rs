@@ -7,11 +7,12 @@ use std::time::Duration;
 use super::tracks::Tracks;
 use super::writer::Writer;
 use crate::LatLon;
-use crate::formats::draw_map;
+use crate::formats::{as_applied, draw_map};
 use crate::ros::node::Every;
 use crate::supervisor::{Mission, Phase};
 
 const FLOWN_MAP: &str = "flown.svg";
+const AS_APPLIED_MAP: &str = "as-applied.geojson";
 const RETRY_PERIOD: Duration = Duration::from_secs(5);
 
 pub struct OutputDir {
@@ -73,18 +74,35 @@ impl OutputDir {
                 )
             };
             plan.write_to(&folder).map_err(|error| failure(&error))?;
-            let map = Path::new(&folder).join(FLOWN_MAP);
-            match flown {
-                Some((explored, tracks)) => fs::write(map, draw_map(&plan, &explored, &tracks)),
-                None if map.exists() => fs::remove_file(map),
-                None => Ok(()),
-            }
-            .map_err(|error| failure(&error))
+            let sprayed = flown.as_ref().filter(|_| plan.is_spraying());
+            let maps = [
+                (
+                    FLOWN_MAP,
+                    flown
+                        .as_ref()
+                        .map(|(explored, tracks)| draw_map(&plan, explored, tracks)),
+                ),
+                (
+                    AS_APPLIED_MAP,
+                    sprayed.map(|(explored, _)| as_applied(explored)),
+                ),
+            ];
+            (maps.into_iter())
+                .try_for_each(|(name, text)| write_or_remove(&Path::new(&folder).join(name), text))
+                .map_err(|error| failure(&error))
         });
     }
 
     pub fn trouble(&mut self) -> Option<String> {
         self.writer.trouble().filter(|_| self.written.is_some())
+    }
+}
+
+fn write_or_remove(path: &Path, text: Option<String>) -> std::io::Result<()> {
+    match text {
+        Some(text) => fs::write(path, text),
+        None if path.exists() => fs::remove_file(path),
+        None => Ok(()),
     }
 }
 

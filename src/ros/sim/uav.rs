@@ -1,5 +1,5 @@
 //! One simulated UAV. It flies straight and even, and stays at each corner for as long as its flight
-//! model loses there. There is no wind.
+//! model loses there. Slopes and wind slow it as they do its plan.
 
 use std::collections::VecDeque;
 
@@ -63,7 +63,7 @@ impl Uav {
             return;
         }
         let first = sortie.waypoints.first();
-        let starts_airborne = first.is_some_and(|first| first.altitude_m > 0.0);
+        let starts_airborne = first.is_some_and(|first| first.altitude_m != 0.0);
         if !is_same_plan || (1..=self.received.number).contains(&sortie.number) {
             let kept = if starts_airborne {
                 0
@@ -72,7 +72,7 @@ impl Uav {
             };
             self.tasks.truncate(kept);
         }
-        let has_taken_off = self.tasks.is_empty() && self.altitude_m > 0.0;
+        let has_taken_off = self.tasks.is_empty() && self.altitude_m != 0.0;
         let speed_mps = sortie.speed_mps.max(0.1);
         if !has_taken_off {
             let busy_s: f64 = self.tasks.iter().map(Task::wait_s).sum();
@@ -81,7 +81,14 @@ impl Uav {
         }
         // If it took off while this sortie was being planned, it does not land again to start it.
         let skipped = usize::from(has_taken_off && !starts_airborne);
+        let mut pace_mps = 0.0;
         for waypoint in sortie.waypoints.iter().skip(skipped) {
+            let slowed_mps = std::mem::replace(&mut pace_mps, waypoint.speed_mps);
+            let speed_mps = if slowed_mps > 0.0 {
+                slowed_mps
+            } else {
+                speed_mps
+            };
             let to = self
                 .frame
                 .to_local(LatLon::new(waypoint.latitude, waypoint.longitude));
@@ -124,7 +131,7 @@ impl Uav {
 
     /// Lets this time pass, and gives the report that the UAV sends then.
     pub fn step(&mut self, step_s: f64) -> Option<msg::UavState> {
-        if self.altitude_m > 0.0 {
+        if self.altitude_m != 0.0 {
             self.battery = self.model.charge_after(self.battery, step_s);
         }
         if self.battery == 0.0 {
@@ -151,7 +158,7 @@ impl Uav {
     /// How many tasks are left of a landing and battery swap that are under way.
     fn landing_tasks(&self) -> usize {
         let is_flight =
-            |task: &&Task| matches!(task, Task::Go { altitude_m, .. } if *altitude_m > 0.0);
+            |task: &&Task| matches!(task, Task::Go { altitude_m, .. } if *altitude_m != 0.0);
         let mut before_flight = self.tasks.iter().take_while(|task| !is_flight(task));
         let swap = before_flight.position(|task| matches!(task, Task::SwapBattery { .. }));
         swap.map_or(0, |index| index + 1)
@@ -175,7 +182,8 @@ impl Uav {
                     (distance_m(self.position, *to) / *speed_mps).max(rise_m / vertical_mps);
                 let share = (time_s / needed_s).min(1.0);
                 self.position = self.position + (*to - self.position) * share;
-                self.altitude_m += rise_m * share;
+                // Exactly, since 0 stands for the ground.
+                self.altitude_m = *altitude_m - rise_m * (1.0 - share);
                 time_s - needed_s
             }
             Task::Wait { left_s } | Task::SwapBattery { left_s } => {
