@@ -3,7 +3,7 @@
 <package format="3">
   <name>field_coverage</name>
   <version>0.1.0</version>
-  <description>Plans camera surveys of farm fields for one UAV or a fleet</description>
+  <description>Plans camera surveys and spraying of farm fields for one UAV or a fleet</description>
   <maintainer email="maintainers@field-coverage.invalid">The field_coverage maintainers</maintainer>
   <license>MIT OR Apache-2.0</license>
 

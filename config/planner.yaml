@@ -8,7 +8,7 @@
     cross_hatch: false  # true adds a second pass at right angles
     margin_m: 0.0  # surveys this far past the boundary
 
-    # altitude_m: 60.0  # above home; 60 unless this or gsd_cm is set
+    # altitude_m: 60.0  # above home, or the ground with dem_file; 60 unless this or gsd_cm is set
     # gsd_cm: 2.0  # the ground that one pixel shows
 
     camera:
@@ -34,6 +34,7 @@
       # acceptance_radius_m: 2.5
       # corner_gain: 0.5
       # max_speed_mps: 12.0
+      # max_airspeed_mps: 15.0
       # climb_rate_mps: 3.0
       # descent_rate_mps: 1.5
       # land_rate_mps: 0.7
@@ -53,6 +54,15 @@
       vertical_separation_m: 5.0
       timing_margin_s: 60.0  # they keep apart with any UAV this far off its time
       ceiling_m: 120.0
+
+    wind:
+      speed_mps: 0.0
+      from_deg: 0.0
+
+    # terrain: {tolerance_m: 4.0}  # how much higher the work may be over hills
+
+    # Any of these makes it a spraying job. docs/spraying.md has the others.
+    # spray: {swath_m: 6.0, rate_l_ha: 20.0, tank_l: 40.0, max_flow_l_min: 8.0, buffer_m: 2.0}
 
     mission:
       auto_replan: true
@@ -82,5 +92,7 @@
     # field_encoding: windows-1252
     # no_fly_file: /home/me/zones.kml
     # geofence_file: /home/me/fence.kml
+    # dem_file: /home/me/hills.tif
+    # prescription_file: /home/me/rates.zip
     # output_dir: /home/me/missions
     # state_file: /home/me/mission.state.json

@@ -301,6 +301,8 @@ mod tests {
             waypoints: waypoints.iter().map(waypoint).collect(),
         };
         let uav = UavPlan {
+            home_elevation_m: None,
+            pump: None,
             id: "a".into(),
             home: LatLon::new(52.0, 5.0),
             speed_mps: 8.0,

@@ -229,9 +229,11 @@ fn set(tree: &mut Value, key: &str, value: &Value) -> Result<()> {
 
 fn nearest(tree: &Value, key: &str) -> String {
     let last = |key: &str| key.rsplit('.').next().unwrap_or(key).to_owned();
-    // The last part counts twice, so that a key in the wrong section finds its own.
+    // With no section, a speed is more likely the vehicle's than the wind's.
+let whole = if key.contains('.') { key.to_owned() } else { format!("vehicle.{key}") };
+// The last part counts twice, so that a key in the wrong section finds its own.
     let likeness = |known: &String| {
-        strsim::jaro_winkler(known, key) + 2.0 * strsim::jaro_winkler(&last(known), &last(key))
+        strsim::jaro_winkler(known, &whole) + 2.0 * strsim::jaro_winkler(&last(known), &last(key))
     };
     let known = leaves("", tree).into_iter().map(|(known, _)| known);
     known

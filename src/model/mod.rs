@@ -24,3 +24,5 @@ pub use sprayer::{Pump, Sprayer, litres};
 pub use tuning::{Tuning, TuningKeys};
 pub use vehicle::{Autopilot, MotionKind, Vehicle};
 pub use wind::Wind;
+#[cfg(test)]
+pub use wind::power_w;

@@ -18,6 +18,7 @@ MISSION, FENCE = mav.MAV_MISSION_TYPE_MISSION, mav.MAV_MISSION_TYPE_FENCE
 WAYPOINT, LAND, TAKEOFF = mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_LAND, mav.MAV_CMD_NAV_TAKEOFF
 SPEED, TRIGGER = mav.MAV_CMD_DO_CHANGE_SPEED, mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST
 YAW = mav.MAV_CMD_CONDITION_YAW
+SERVO, ACTUATOR = mav.MAV_CMD_DO_SET_SERVO, mav.MAV_CMD_DO_SET_ACTUATOR
 INCLUSION = mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION
 NAVIGATION = (WAYPOINT, LAND, TAKEOFF)
 POSITION = mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT
@@ -202,7 +203,7 @@ class Vehicle:
                 result = mav.MAV_RESULT_FAILED
             else:
                 self.mode = mode
-        else:
+        elif message.command != self.PUMP_COMMAND:
             result = mav.MAV_RESULT_UNSUPPORTED
         self.send(mav.MAVLink_command_ack_message(message.command, result))
 
@@ -224,11 +225,11 @@ class ArduPilot(Vehicle):
     PARAMETERS = MappingProxyType({
         "WPNAV_ACCEL": 250.0, "WPNAV_JERK": 1.0, "WPNAV_RADIUS": 200.0, "WPNAV_SPEED_UP": 250.0,
         "WPNAV_SPEED_DN": 150.0, "LAND_SPEED": 50, "LAND_SPEED_HIGH": 0, "LAND_ALT_LOW": 1000,
-        "CAM1_TYPE": 1, "CAM_AUTO_ONLY": 0,
+        "CAM1_TYPE": 1, "CAM_AUTO_ONLY": 0, "SERVO9_FUNCTION": 0, "RNGFND1_TYPE": 0, "WPNAV_RFND_USE": 1,
         "FENCE_ENABLE": 1, "FENCE_TYPE": 4, "FENCE_RADIUS": 300.0, "FENCE_ALT_MAX": 100.0,
     })  # fmt: skip
     MODES = MappingProxyType({"mission": 3, "hold": 17, "pilot": 5, "return": 6, "land": 9})
-    SHOOTS_OUTSIDE_MISSION = True
+    SHOOTS_OUTSIDE_MISSION, PUMP_COMMAND = True, SERVO
     as_float = float
 
     def photo_message(self, lat, lon):
@@ -284,7 +285,7 @@ class Px4(Vehicle):
             "land": 0x06040000,
         }
     )
-    SHOOTS_OUTSIDE_MISSION = False
+    SHOOTS_OUTSIDE_MISSION, PUMP_COMMAND = False, ACTUATOR
     CHECKING_S = 0.2
     stored_at, was_feasible = -math.inf, False
 
@@ -312,7 +313,7 @@ class Px4(Vehicle):
         pass
 
     def refusal(self, item):
-        if (item.command in (SPEED, TRIGGER, YAW)) != (item.frame == mav.MAV_FRAME_MISSION):
+        if (item.command in (SPEED, TRIGGER, YAW, ACTUATOR)) != (item.frame == mav.MAV_FRAME_MISSION):
             return mav.MAV_MISSION_UNSUPPORTED
         return item.frame not in (0, 2, 3, 5, 6) and mav.MAV_MISSION_UNSUPPORTED_FRAME
 

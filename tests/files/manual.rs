@@ -75,8 +75,16 @@ fn every_key_of_plan_json_is_on_the_command_line_page() {
 fn the_pages_commands_run() {
     let shell = Shell::new();
     shell.0.write_all(
-        &["examples/farm.geojson", "examples/fleet.yaml"]
-            .map(|name| (name.into(), fs::read(in_project(name)).unwrap())),
+        &[
+            "farm.geojson",
+            "fleet.yaml",
+            "hills.asc",
+            "plot.geojson",
+            "rates.geojson",
+            "spray.yaml",
+        ]
+        .map(|name| format!("examples/{name}"))
+        .map(|name| (name.clone(), fs::read(in_project(&name)).unwrap())),
     );
     let pages = [
         "command-line.md",
@@ -84,6 +92,8 @@ fn the_pages_commands_run() {
         "dji.md",
         "patterns.md",
         "planners.md",
+        "spraying.md",
+        "terrain.md",
         "../README.md",
     ];
     let text = pages.map(page).concat();

@@ -16,6 +16,10 @@ def pytest_addoption(parser):
     parser.addoption("--speedup", type=float, default=5, help="simulated seconds per second, at most")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "only_on(*autopilots): the firmwares whose simulators can fly it")
+
+
 def pytest_generate_tests(metafunc):
     given = {name: path for name in FIRMWARES if (path := metafunc.config.getoption(name))}
     if not given or [name for _, name in socket.if_nameindex()] != ["lo"]:
@@ -24,7 +28,8 @@ def pytest_generate_tests(metafunc):
         if not path.is_file():
             pytest.exit(f"--{name}: there is no program at {path}", 2)
     if "autopilot" in metafunc.fixturenames:
-        metafunc.parametrize("autopilot", given)
+        only = metafunc.definition.get_closest_marker("only_on")
+        metafunc.parametrize("autopilot", [name for name in given if not only or name in only.args])
 
 
 @pytest.fixture

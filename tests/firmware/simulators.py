@@ -12,16 +12,16 @@ from types import MappingProxyType
 from pymavlink.dialects.v20 import ardupilotmega as mav
 
 LOOPBACK, BRIDGE_PORT = "127.0.0.1", 14551
-POSITION_HZ = 5
+POSITION_HZ, OUTPUT_HZ = 5, 20
 NOBODY = 65534
 
 
 class Simulator:
-    """The pilot's end. It notes the track and the photos, and nothing of it passes through the product."""
+    """The pilot's end. It notes the track, the photos and the pump; none of it passes through the product."""
 
     def __init__(self, program, speedup, system, home, parameters):
         self.system, self.time_s, self.heartbeat, self.vehicle_address = system, 0.0, None, None
-        self.track, self.photos, self.texts = [], [], []
+        self.track, self.photos, self.texts, self.pump = [], [], [], []
         self.height_m = self.speed_mps = 0.0
         self.is_closing = self.is_frozen = False
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
@@ -108,11 +108,15 @@ class Simulator:
                 if not self.time_s:
                     position = mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT
                     self.command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, position, 1e6 / POSITION_HZ)
+                    outputs = mav.MAVLINK_MSG_ID_SERVO_OUTPUT_RAW
+                    self.command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, outputs, 1e6 / OUTPUT_HZ)
             case "GLOBAL_POSITION_INT":
                 self.time_s, self.height_m = message.time_boot_ms / 1e3, message.relative_alt / 1e3
                 self.speed_mps = abs(complex(message.vx, message.vy)) / 100
                 if self.is_armed:
                     self.track.append((self.time_s, message.lat / 1e7, message.lon / 1e7, self.height_m))
+            case "SERVO_OUTPUT_RAW" if self.is_armed and message.port == 0:
+                self.pump.append((message.time_usec / 1e6, getattr(message, self.PUMP_OUTPUT)))
             case "CAMERA_FEEDBACK":
                 self.photos.append((message.lat / 1e7, message.lng / 1e7))
             case "CAMERA_IMAGE_CAPTURED":
@@ -144,13 +148,15 @@ class ArduCopter(Simulator):
         "CAM1_TYPE": 1, "FENCE_ENABLE": 1, "FENCE_TYPE": 4,
     })  # fmt: skip
     MODES = MappingProxyType({"mission": (3, [3]), "hold": (17, [17]), "land": (9, [9])})
+    PUMP_OUTPUT = "servo9_raw"
 
 
 class Px4(Simulator):
     # With no transmitter. SIH's stock drag would keep it under 10 m/s, and its battery lasts a minute.
     PARAMETERS = MappingProxyType(
-        {"COM_RC_IN_MODE": 4, "SIH_KDV": 0.25, "SIM_BAT_DRAIN": 2400, "TRIG_MODE": 4}
+        {"COM_RC_IN_MODE": 4, "SIH_KDV": 0.25, "SIM_BAT_DRAIN": 2400, "TRIG_MODE": 4, "PWM_MAIN_FUNC5": 301}
     )
+    PUMP_OUTPUT = "servo5_raw"
     MODES = MappingProxyType(
         {name: (sub << 24 | 4 << 16, [4, sub]) for name, sub in {"mission": 4, "hold": 3, "land": 6}.items()}
     )
@@ -173,6 +179,7 @@ class Px4(Simulator):
         Path(self.folder.name, "px4-rc.mavlink").write_text(
             f"mavlink start -x -r 400000 -m custom -u {pilot} -t {LOOPBACK} -o {self.pilot_port}\n"
             f"mavlink stream -u {pilot} -s GLOBAL_POSITION_INT -r {POSITION_HZ}\n"
+            f"mavlink stream -u {pilot} -s SERVO_OUTPUT_RAW_0 -r {OUTPUT_HZ}\n"
             f"mavlink stream -u {pilot} -s CAMERA_IMAGE_CAPTURED -r 50\n"
             f"mavlink start -x -r 400000 -u {bridge} -t {LOOPBACK} -o {BRIDGE_PORT}\n"
         )

@@ -35,10 +35,10 @@ LONGEST_FLIGHT_S, LONGEST_STEP_S = 900, 300
 
 
 class Survey(contextlib.ExitStack):
-    def __init__(self, ros, autopilot, start_simulator, uavs=1, parameters=None):
+    def __init__(self, ros, autopilot, start_simulator, uavs=1, parameters=None, keys=None):
         super().__init__()
         self.ros, self.autopilot, self.statuses = ros, autopilot, ros.watch("status", Status)
-        self.launch = None
+        self.launch, self.keys = None, keys or {}
         self.vehicles = {
             f"uav{system}": start_simulator(system, PLANE(*home, inverse=True)[::-1], parameters or {})
             for system, home in enumerate(HOMES[:uavs], 1)
@@ -71,8 +71,9 @@ class Survey(contextlib.ExitStack):
             "vehicle": {"autopilot": self.autopilot},
             "mission": {"auto_replan": False, "photo_feedback": True},
             **CAMERA,
+            **self.keys,
         }
-        nodes = {"planner": planner, "mavlink_bridge": {"allow_mode_changes": len(self.vehicles) > 1}}
+        nodes = {"planner": planner, "mavlink_bridge": {"allow_mode_changes": bool(self.keys) or len(self.vehicles) > 1}}
         namespace = self.ros.namespace
         contents = {
             "field_file": {
@@ -136,12 +137,14 @@ class Survey(contextlib.ExitStack):
 
         self.until(is_there, f"{uav} in mid-lane")
 
-    def finish(self):
+    def wait_for_the_end(self):
         self.until(
             lambda: not any(it.is_armed for it in self.vehicles.values()), "the landings", LONGEST_FLIGHT_S
         )
-        status = self.ros.latest(self.statuses, lambda status: status.phase == Status.PHASE_COMPLETE)
-        assert status.explored > 1 - 1e-4
+        return self.ros.latest(self.statuses, lambda status: status.phase == Status.PHASE_COMPLETE)
+
+    def finish(self):
+        assert self.wait_for_the_end().explored > 1 - 1e-4
         ground = shapely.Polygon(BOUNDARY).difference(shapely.Polygon(NO_FLY))
         photos = shapely.MultiPoint([metres(*photo) for it in self.vehicles.values() for photo in it.photos])
         # Photos fall up to 3 m from their places. Where one is missing, ground is a whole cell from any.

@@ -9,20 +9,35 @@ use geo::{
 };
 use serde_json::Value;
 
+use crate::audit_flight::{audit_heights, audit_timeline, audit_turns};
+use crate::audit_spray::audit_strips;
+
 /// Positions are rounded, and the two projections differ a little.
-const SLACK_M: f64 = 0.03;
+pub const SLACK_M: f64 = 0.03;
+
+/// The ground's elevation at a position.
+pub type Elevation = fn(LatLon) -> f64;
 
 pub fn audit(plan: &Plan) {
-    assert!(
-        (missed_m2(plan) - plan.unreachable_area_m2).abs() < 1.0 + 0.01 * plan.unreachable_area_m2,
-        "{} m² missed, {} reported",
-        missed_m2(plan),
-        plan.unreachable_area_m2
-    );
+    audit_over(plan, None);
+}
+
+pub fn audit_over(plan: &Plan, hills: Option<Elevation>) {
+    if plan.dosing.is_some() {
+        audit_strips(plan);
+    } else {
+        let (missed_m2, reported_m2) = (missed_m2(plan), plan.unreachable_area_m2);
+        assert!(
+            (missed_m2 - reported_m2).abs() < 1.0 + 0.01 * reported_m2,
+            "{missed_m2} m² missed, {reported_m2} reported"
+        );
+    }
     for uav in &plan.uavs {
-        uav.sorties
-            .iter()
-            .for_each(|sortie| audit_airspace(plan, sortie));
+        for sortie in &uav.sorties {
+            audit_airspace(plan, sortie);
+            audit_heights(plan, uav, sortie, hills);
+            audit_turns(plan, uav, sortie);
+        }
         audit_timeline(plan, uav);
     }
     audit_separation(plan);
@@ -39,19 +54,15 @@ pub fn project(plan: &Plan, at: LatLon) -> Coord {
 }
 
 pub fn survey_legs(plan: &Plan) -> Vec<Line> {
-    let pairs = plan
+    let mut corners: Vec<_> = plan
         .uavs
         .iter()
         .flat_map(|uav| &uav.sorties)
-        .flat_map(|sortie| sortie.waypoints.windows(2));
-    pairs
-        .filter(|pair| pair[0].survey)
-        .map(|pair| {
-            Line::new(
-                project(plan, pair[0].position()),
-                project(plan, pair[1].position()),
-            )
-        })
+        .flat_map(|sortie| &sortie.waypoints)
+        .collect();
+    corners.retain(|at| !at.mid_leg);
+    let legs = corners.array_windows().filter(|[from, _]| from.survey);
+    legs.map(|[from, to]| Line::new(project(plan, from.position()), project(plan, to.position())))
         .collect()
 }
 
@@ -71,12 +82,19 @@ fn holes(plan: &Plan) -> MultiPolygon {
     areas(plan, plan.field.plots.iter().flat_map(|plot| &plot.holes))
 }
 
-fn setting(plan: &Plan, key: &str) -> Value {
+pub fn setting(plan: &Plan, key: &str) -> Value {
     plan.settings
         .pairs()
         .into_iter()
         .find(|pair| pair.0 == key)
         .map_or(Value::Null, |pair| pair.1)
+}
+
+pub fn ground(plan: &Plan) -> MultiPolygon {
+    let plots = areas(plan, plan.field.plots.iter().map(|plot| &plot.boundary));
+    plots
+        .difference(&holes(plan))
+        .difference(&areas(plan, plan.field.no_fly.iter()))
 }
 
 fn missed_m2(plan: &Plan) -> f64 {
@@ -110,10 +128,7 @@ fn missed_m2(plan: &Plan) -> f64 {
             old.photo_spacing_m,
         )
     });
-    let ground =
-        areas(plan, plan.field.plots.iter().map(|plot| &plot.boundary)).difference(&holes(plan));
-    let ground = ground.difference(&areas(plan, plan.field.no_fly.iter()));
-    ground
+    ground(plan)
         .difference(&unary_union(&planned.chain(explored).collect::<Vec<_>>()))
         .unsigned_area()
 }
@@ -145,76 +160,6 @@ fn audit_airspace(plan: &Plan, sortie: &Sortie) {
     }
 }
 
-fn audit_timeline(plan: &Plan, uav: &UavPlan) {
-    let vehicle = |key: &str| {
-        setting(plan, &format!("uavs.{}.{key}", uav.id))
-            .as_f64()
-            .or(setting(plan, &format!("vehicle.{key}")).as_f64())
-            .unwrap()
-    };
-    let (climb_mps, ceiling_m) = (
-        vehicle("climb_rate_mps"),
-        setting(plan, "airspace.ceiling_m").as_f64().unwrap(),
-    );
-    let apart_m = |a: LatLon, b: LatLon| Euclidean.distance(project(plan, a), project(plan, b));
-    let mut free_s = plan.start_s;
-    for sortie in &uav.sorties {
-        let (first, last) = (
-            sortie.waypoints[0],
-            sortie.waypoints[sortie.waypoints.len() - 1],
-        );
-        assert!(
-            last.alt_m == 0.0 && apart_m(last.position(), uav.home) < SLACK_M,
-            "it does not land at home"
-        );
-        assert!(
-            sortie.starts_airborne() || apart_m(first.position(), uav.home) < SLACK_M,
-            "it does not take off at home"
-        );
-        assert!(sortie.start_s() >= free_s - 0.01 && sortie.end_s() <= plan.makespan_s);
-        free_s = sortie.end_s() + vehicle("swap_s");
-        let usable_s = vehicle("endurance_s")
-            * (if sortie.starts_airborne() {
-                uav.battery
-            } else {
-                1.0
-            } - vehicle("reserve"));
-        let is_warned = plan.warnings.iter().any(|warning| {
-            warning.starts_with(&format!("{} uses", uav.id)) && sortie.starts_airborne()
-        });
-        assert!(
-            vehicle("endurance_s") == 0.0
-                || is_warned
-                || sortie.end_s() - sortie.start_s() <= usable_s,
-            "the battery runs out"
-        );
-        for pair in sortie.waypoints.windows(2) {
-            let (length_m, heights_m) = (
-                apart_m(pair[0].position(), pair[1].position()),
-                [pair[0].alt_m, pair[1].alt_m],
-            );
-            let needed_s =
-                (length_m / uav.speed_mps).max((heights_m[0] - heights_m[1]).abs() / climb_mps);
-            assert!(
-                pair[0].depart_s >= pair[0].arrive_s
-                    && pair[1].arrive_s - pair[0].depart_s >= needed_s - 0.01,
-                "a leg is too fast"
-            );
-            assert!(
-                length_m < SLACK_M
-                    || heights_m
-                        .iter()
-                        .all(|height_m| (plan.altitude_m..=ceiling_m).contains(height_m)),
-                "it travels at {heights_m:?}"
-            );
-            assert!(
-                !pair[0].survey || length_m >= 1.0 && heights_m == [plan.altitude_m; 2],
-                "a survey leg is unfit"
-            );
-        }
-    }
-}
-
 /// Samples the tracks, and finds the least time between two UAVs being at places that are too close.
 fn audit_separation(plan: &Plan) {
     let [horizontal_m, vertical_m, margin_s] =
@@ -234,7 +179,7 @@ fn audit_separation(plan: &Plan) {
         let own: Vec<Sample> = uav
             .sorties
             .iter()
-            .flat_map(|it| samples(plan, it))
+            .flat_map(|it| samples(plan, uav, it))
             .collect();
         let square = |at: Coord| [at.x, at.y].map(|it| (it / horizontal_m).floor() as i64);
         for &(time_s, at, alt_m) in &own {
@@ -261,9 +206,15 @@ fn audit_separation(plan: &Plan) {
 type Sample = (f64, Coord, f64);
 
 /// Four a second, at the same times for every sortie.
-fn samples(plan: &Plan, sortie: &Sortie) -> Vec<Sample> {
+fn samples(plan: &Plan, uav: &UavPlan, sortie: &Sortie) -> Vec<Sample> {
     let knots = sortie.waypoints.iter().flat_map(|to| {
-        [to.arrive_s, to.depart_s].map(|time_s| (time_s, project(plan, to.position()), to.alt_m))
+        [to.arrive_s, to.depart_s].map(|time_s| {
+            (
+                time_s,
+                project(plan, to.position()),
+                to.alt_m + uav.home_elevation_m.unwrap_or(0.0),
+            )
+        })
     });
     let knots: Vec<Sample> = knots.collect();
     let between = |pair: &[Sample]| {

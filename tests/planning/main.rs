@@ -4,6 +4,8 @@
 #![allow(clippy::unwrap_used)]
 
 mod audit;
+mod audit_flight;
+mod audit_spray;
 mod fields;
 mod fleets;
 mod holdings;
@@ -13,3 +15,6 @@ mod properties;
 mod replans;
 mod separation;
 mod shapes;
+mod spraying;
+mod terrain;
+mod wind;

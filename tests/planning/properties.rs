@@ -10,7 +10,7 @@ use crate::shapes::*;
 const QUICK_SEEDS: u64 = 30;
 
 /// Up to three holes and a zone, each in a quarter of its own so that they wall no ground in.
-fn random_field(random: &mut Rng) -> Field {
+pub fn random_field(random: &mut Rng) -> Field {
     let (radius_m, corners) = (120.0 + 250.0 * random.f64(), random.u32(5..60));
     let mut obstacles = [(1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (-1.0, 1.0)]
         .map(|(x, y)| {
@@ -43,7 +43,7 @@ fn random_settings(random: &mut Rng) -> String {
     )
 }
 
-fn for_each_seed(check: impl Fn(&mut Rng) + Sync + std::panic::RefUnwindSafe) {
+pub fn for_each_seed(check: impl Fn(&mut Rng) + Sync + std::panic::RefUnwindSafe) {
     let count = std::env::var("SEEDS").map_or(QUICK_SEEDS, |count| count.parse().unwrap());
     let fails =
         |seed: &u64| std::panic::catch_unwind(|| check(&mut Rng::with_seed(*seed))).is_err();

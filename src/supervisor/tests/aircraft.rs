@@ -1,6 +1,7 @@
-//! A simulated UAV. It knows what it has really photographed, and shares nothing with the tracker.
+//! A simulated UAV. It knows what it has really photographed or sprayed, and shares nothing with the tracker.
 
-use crate::geometry::{Frame, Leg, Point, distance_m};
+use crate::geometry::{Frame, Leg, Point, cross, distance_m, dot};
+use crate::model::power_w;
 use crate::plan::Sortie;
 
 /// It cuts each corner from this far before it.
@@ -8,21 +9,24 @@ const CORNER_M: f64 = 5.0;
 const SPACING_M: f64 = 20.0;
 /// Where the plan has no climb to go by.
 const CLIMB_MPS: f64 = 3.0;
+const TOP_AIRSPEED_MPS: f64 = 15.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Mark {
     at: Point,
     alt_m: f64,
     stay_s: f64,
-    /// The trigger distance, if the camera runs from here.
+    /// The trigger distance, if the camera runs from here; 0 for a pump.
     trigger_m: Option<f64>,
+    /// Only the slope changes here.
+    mid_leg: bool,
     /// On the way here.
     climb_mps: f64,
     /// The leg that starts here has its entry in the aircraft's photos.
     is_begun: bool,
 }
 
-/// From one photo to the last on the same leg.
+/// From one photo to the last on the same leg, or as far as the pump ran.
 pub struct Photos {
     pub leg: Leg,
     pub revision: u32,
@@ -35,6 +39,8 @@ pub struct Aircraft {
     pub speed_mps: f64,
     pub battery: f64,
     pub drain_per_s: f64,
+    /// How the air moves.
+    pub wind_mps: Point,
     pub photos: Vec<Photos>,
     /// The revision and number of the sortie that it was last given.
     pub loaded: (u32, usize),
@@ -53,6 +59,7 @@ impl Aircraft {
             speed_mps: 10.0,
             battery: 1.0,
             drain_per_s: 0.0,
+            wind_mps: Point::zero(),
             photos,
             loaded: (0, 0),
             marks,
@@ -65,10 +72,8 @@ impl Aircraft {
         let here = Mark {
             at: self.at,
             alt_m: self.alt_m,
-            stay_s: 0.0,
-            trigger_m: None,
             climb_mps: CLIMB_MPS,
-            is_begun: false,
+            ..Mark::default()
         };
         let befores = sortie
             .waypoints
@@ -79,7 +84,14 @@ impl Aircraft {
             at: frame.to_local(to.position()),
             alt_m: to.alt_m,
             stay_s: to.depart_s - to.arrive_s,
-            trigger_m: to.survey.then(|| to.trigger_distance_m(SPACING_M)),
+            trigger_m: to.survey.then(|| {
+                if to.rate_l_ha > 0.0 {
+                    0.0
+                } else {
+                    to.trigger_distance_m(SPACING_M)
+                }
+            }),
+            mid_leg: to.mid_leg,
             climb_mps: match (to.alt_m - from.alt_m).abs() {
                 0.0 => CLIMB_MPS,
                 rise_m => rise_m / (to.arrive_s - from.depart_s),
@@ -99,10 +111,8 @@ impl Aircraft {
         let mark = |(at, alt_m)| Mark {
             at,
             alt_m,
-            stay_s: 0.0,
-            trigger_m: None,
             climb_mps: 1.3,
-            is_begun: false,
+            ..Mark::default()
         };
         let places = [(self.at, self.alt_m), (home, self.alt_m), (home, 0.0)];
         (self.marks, self.next) = (places.map(mark).into(), 1);
@@ -115,7 +125,7 @@ impl Aircraft {
     pub fn fly(&mut self, mut left_s: f64) {
         while left_s > 0.0 && self.is_flying() {
             let (from, to) = (self.marks[self.next - 1], self.marks[self.next]);
-            let needed_s = (distance_m(self.at, to.at) / self.speed_mps)
+            let needed_s = (distance_m(self.at, to.at) / self.ground_speed_mps(to.at))
                 .max((to.alt_m - self.alt_m).abs() / to.climb_mps);
             let spent_s = left_s.min(if from.stay_s > 0.0 {
                 from.stay_s
@@ -133,25 +143,48 @@ impl Aircraft {
             } else {
                 1.0
             };
-            self.at = self.at + (to.at - self.at) * share;
-            self.alt_m += (to.alt_m - self.alt_m) * share;
+            let (step, rise_m) = ((to.at - self.at) * share, (to.alt_m - self.alt_m) * share);
+            self.battery -= self.drain_per_s * spent_s * self.extra_power(step, rise_m, spent_s);
+            (self.at, self.alt_m) = (
+                self.at + step,
+                to.alt_m - (to.alt_m - self.alt_m) * (1.0 - share),
+            );
             if let Some(spacing_m) = from.trigger_m {
-                let (leg, flown_m) = (Leg::new(from.at, to.at), distance_m(from.at, self.at));
-                self.shoot(
-                    leg,
-                    if share == 1.0 {
-                        flown_m
-                    } else {
-                        (flown_m / spacing_m).floor() * spacing_m
-                    },
-                );
+                self.shoot(spacing_m, share == 1.0 && !to.mid_leg);
             }
             self.next += usize::from(share == 1.0);
         }
     }
 
-    fn shoot(&mut self, leg: Leg, last_photo_m: f64) {
-        if std::mem::replace(&mut self.marks[self.next - 1].is_begun, true) {
+    fn ground_speed_mps(&self, to: Point) -> f64 {
+        let along = (to - self.at) / distance_m(self.at, to).max(1e-9);
+        let headway_mps = (TOP_AIRSPEED_MPS.powi(2) - cross(along, self.wind_mps).powi(2)).sqrt();
+        self.speed_mps.min(headway_mps + dot(along, self.wind_mps))
+    }
+
+    /// The share by which the wind and a slope raise the power.
+    fn extra_power(&self, step: Point, rise_m: f64, time_s: f64) -> f64 {
+        let speed_mps = step.x.hypot(step.y) / time_s;
+        if time_s == 0.0 || speed_mps < 0.1 {
+            return 0.0;
+        }
+        power_w(distance_m(step / time_s, self.wind_mps), rise_m / time_s) / power_w(speed_mps, 0.0)
+            - 1.0
+    }
+
+    fn shoot(&mut self, spacing_m: f64, has_ended: bool) {
+        let start = self.marks[..self.next]
+            .iter()
+            .rposition(|mark| !mark.mid_leg)
+            .unwrap();
+        let leg = Leg::new(self.marks[start].at, self.marks[self.next].at);
+        let flown_m = distance_m(leg.from, self.at);
+        let last_photo_m = if has_ended || spacing_m == 0.0 {
+            flown_m
+        } else {
+            (flown_m / spacing_m).floor() * spacing_m
+        };
+        if std::mem::replace(&mut self.marks[start].is_begun, true) {
             self.photos.pop();
         }
         self.photos.push(Photos {

@@ -1,190 +1,243 @@
-//! Seeded missions with losses, joins, late crews, weak batteries, noise, wild fixes and drop-outs.
+//! Seeded missions with mishaps: surveys on level ground, surveys over hills in a wind, and spraying.
 //!
 //! `MISSIONS=1000 cargo test --release random_days -- --nocapture` flies more of them, from
 //! `FIRST_SEED` on.
 
-use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use fastrand::Rng;
+use geo::{Area, BooleanOps, Buffer, unary_union};
 use rayon::prelude::*;
 
-use super::rig::{Rig, frame, pad, ring};
-use crate::geometry::Point;
-use crate::supervisor::{Request, UavState};
-use crate::{Field, LatLon, Plot};
+use super::mishaps::{fly_through, random_field};
+use super::rig::{Rig, frame, pad};
+use crate::geometry::{Heights, Leg, Placement, Point, Terrain, distance_m};
 
-const QUICK_MISSIONS: u64 = 24;
-/// Chances per UAV and second.
-const DROP_OUT: f64 = 1.0 / 1500.0;
-const WILD_FIX: f64 = 1.0 / 100.0;
-const LOSS: f64 = 1.0 / 2500.0;
-const JOIN: f64 = 1.0 / 4000.0;
-/// A take-off, after a swap too, is up to this late.
-const SLOWNESS_S: f64 = 30.0;
+const PLANNERS: [&str; 4] = ["min_time", "min_time", "trapezoid", "wavefront"];
 
-struct Day {
-    seed: u64,
-    missed_m2: f64,
-    flown_twice: f64,
-    replans: u32,
-    lowest_battery: f64,
-    closest_m: f64,
-}
-
-/// A concave field of about 40 to 90 ha north of the pads, half the time with a pond.
-fn random_field(random: &mut Rng) -> Field {
-    let radius_m = 460.0 + 200.0 * random.f64();
-    let mut star = |corners: usize, radius_m: f64, centre_m: f64| {
-        let corner = |index: usize| {
-            let (sin, cos) = (TAU * (index as f64 + 0.5 * random.f64()) / corners as f64).sin_cos();
-            let reach_m = radius_m * (0.7 + 0.3 * random.f64());
-            (reach_m * cos, centre_m + reach_m * sin)
-        };
-        ring(&(0..corners).map(corner).collect::<Vec<_>>())
-    };
-    let (boundary, pond) = (star(9, radius_m, radius_m), star(6, 60.0, radius_m));
-    Field::new(vec![Plot::new(
-        boundary,
-        Vec::from_iter(random.bool().then_some(pond)),
-    )])
-}
-
-fn fly(seed: u64) -> Day {
-    let random = &mut Rng::with_seed(seed);
-    let planner = ["min_time", "min_time", "trapezoid", "wavefront"][seed as usize % 4];
-    let mut rig = Rig::new(
-        random_field(random),
-        random.usize(2..=4),
-        &[("planner", planner), ("vehicle.endurance_s", "1500")],
+/// Prints each figure's mean and worst case, and returns those.
+fn fly_days<const N: usize>(
+    quick_count: u64,
+    names: [&str; N],
+    fly: fn(u64) -> [f64; N],
+) -> ([f64; N], [f64; N]) {
+    let given = |name: &str| std::env::var(name).ok().map(|text| text.parse().unwrap());
+    let (first, count) = (
+        given("FIRST_SEED").unwrap_or(0),
+        given("MISSIONS").unwrap_or(quick_count),
     );
-    (rig.noise_m, rig.random) = (3.0, random.fork());
-    (rig.slowness_s, rig.heeds_warnings) = (SLOWNESS_S, true);
-    for aircraft in &mut rig.fleet {
-        aircraft.speed_mps *= 0.9 + 0.2 * random.f64();
-        aircraft.drain_per_s *= 1.0 + 0.25 * random.f64().powi(3);
-    }
-    let (mut heard_again_s, mut lowest_battery) = ([0.0; 6], 1.0_f64);
-    while !rig.is_over() {
-        for (uav, heard_again_s) in heard_again_s.iter_mut().enumerate().take(rig.fleet.len()) {
-            befall(&mut rig, uav, heard_again_s, random);
-            lowest_battery = lowest_battery.min(rig.fleet[uav].battery);
-        }
-        if rig.fleet.len() < heard_again_s.len() && random.f64() < JOIN * rig.fleet.len() as f64 {
-            rig.join();
-        }
-        rig.step();
-    }
-    Day {
-        seed,
-        missed_m2: rig.missed_m2(),
-        flown_twice: rig.flown_twice(),
-        replans: rig.status().revision - 1,
-        lowest_battery,
-        closest_m: rig.closest_m,
-    }
+    let days: Vec<_> = (first..first + count)
+        .into_par_iter()
+        .map(|seed| (fly(seed), seed))
+        .collect();
+    let figures: [_; N] = std::array::from_fn(|figure| {
+        let mean = days.iter().map(|day| day.0[figure]).sum::<f64>() / count as f64;
+        let (worst, seed) = days
+            .iter()
+            .max_by(|a, b| a.0[figure].total_cmp(&b.0[figure]))
+            .unwrap();
+        println!(
+            "{}: mean {mean:.3}, worst {:.3} with seed {seed}, of {count}",
+            names[figure], worst[figure]
+        );
+        (mean, worst[figure])
+    });
+    (figures.map(|it| it.0), figures.map(|it| it.1))
 }
 
-/// What happens to one UAV in one second.
-fn befall(rig: &mut Rig, uav: usize, heard_again_s: &mut f64, random: &mut Rng) {
-    let id = rig.fleet[uav].id.clone();
-    if rig.failed.contains(&uav) {
-        // Ground control writes off a UAV that has crashed in silence, with its photos or without.
-        if rig
-            .status()
-            .uavs
-            .iter()
-            .any(|status| status.id == id && status.state == UavState::Silent)
-        {
-            let discard = Vec::from_iter(random.bool().then(|| id.clone()));
-            if rig
-                .request(Request {
-                    lost: vec![id],
-                    discard: discard.clone(),
-                    ..Request::default()
-                })
-                .is_ok()
-                && !discard.is_empty()
-            {
-                rig.fleet[uav].photos.clear();
+fn intrusion_m(rig: &Rig) -> f64 {
+    (10.0 - rig.closest_m).max(0.0)
+}
+
+/// Fields of about 40 to 90 ha, and UAVs that are off their speed and drain their batteries early.
+#[test]
+fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
+    let names = [
+        "m² missed",
+        "m inside the separation",
+        "share flown twice",
+        "replans",
+        "charge used",
+    ];
+    let ([_, _, twice, replans, _], [missed_m2, intrusion_m, _, _, used]) =
+        fly_days(24, names, |seed| {
+            let random = &mut Rng::with_seed(seed);
+            let changes = [
+                ("planner", PLANNERS[seed as usize % 4]),
+                ("vehicle.endurance_s", "1500"),
+            ];
+            let mut rig = Rig::new(random_field(random, 460.0), random.usize(2..=4), &changes);
+            for aircraft in &mut rig.fleet {
+                aircraft.speed_mps *= 0.9 + 0.2 * random.f64();
+                aircraft.drain_per_s *= 1.0 + 0.25 * random.f64().powi(3);
             }
-        }
-    } else if rig.fleet[uav].is_flying()
-        && rig.failed.len() + 1 < rig.fleet.len()
-        && random.f64() < LOSS
-    {
-        rig.fail(uav);
-        rig.silent.remove(&uav);
-        // It crashes in silence, or its pilot brings it home.
-        if random.bool() {
-            rig.silent.insert(uav);
-            rig.fleet[uav].alt_m = 0.0;
-        } else {
-            rig.fleet[uav].return_to(pad(uav));
-        }
-    } else if rig.fleet[uav].is_flying() && random.f64() < DROP_OUT {
-        *heard_again_s = rig.now_s + 2.0 + 13.0 * random.f64();
-        rig.silent.insert(uav);
-    } else if rig.now_s > *heard_again_s
-        && !rig.silent.remove(&uav)
-        && rig.fleet[uav].is_flying()
-        && random.f64() < WILD_FIX
-    {
-        let jump = Point {
-            x: random.f64() - 0.5,
-            y: random.f64() - 0.5,
-        } * 400.0;
-        let wild = [
-            frame().to_wgs84(rig.fleet[uav].at + jump),
-            LatLon::new(0.0, 0.0),
-            LatLon::new(f64::NAN, f64::NAN),
-        ];
-        rig.report(uav, wild[random.usize(..3)]);
+            let mut used = 0.0;
+            fly_through(&mut rig, random, |rig| {
+                used = rig
+                    .fleet
+                    .iter()
+                    .map(|it| 1.0 - it.battery)
+                    .fold(used, f64::max)
+            });
+            [
+                rig.missed_m2(),
+                intrusion_m(&rig),
+                rig.flown_twice(),
+                f64::from(rig.status().revision - 1),
+                used,
+            ]
+        });
+    assert_eq!((missed_m2, intrusion_m), (0.0, 0.0));
+    // Each replan takes every UAV back by its braking distance, and a merged corner may overlap old ground.
+    assert!(twice <= 0.08 && replans > 1.0 && used < 1.0);
+}
+
+fn hills(at: Point) -> f64 {
+    400.0 - 0.06 * at.y + 25.0 * (at.y / 150.0).sin() * (at.x / 190.0).cos()
+}
+
+fn terrain() -> Terrain {
+    let (cell_m, nodes, corner) = (10.0, 201, Point::from((-1000.0, -500.0)));
+    let node = |index: u32| {
+        corner + Point::from((f64::from(index % nodes), f64::from(index / nodes))) * cell_m
+    };
+    Terrain {
+        origin: frame().origin(),
+        placement: Placement::fit(Point::zero(), (1000.0, 1000.0).into(), |at| {
+            (at - corner) / cell_m
+        }),
+        cell_m,
+        highest: Heights::new(
+            nodes as usize,
+            (0..nodes * nodes).map(|index| hills(node(index))),
+        ),
+        lowest: None,
     }
 }
 
 #[test]
-fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
-    let given = |name: &str| std::env::var(name).ok().map(|text| text.parse().unwrap());
-    let count = given("MISSIONS").unwrap_or(QUICK_MISSIONS);
-    let first = given("FIRST_SEED").unwrap_or(0);
-    let days: Vec<Day> = (first..first + count).into_par_iter().map(fly).collect();
-    let mean = |of: fn(&Day) -> f64| days.iter().map(of).sum::<f64>() / count as f64;
-    let worst = |of: fn(&Day) -> f64| {
-        days.iter()
-            .map(|day| (of(day), day.seed))
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .unwrap()
+fn over_hills_and_in_wind_none_flies_too_low_or_lands_under_its_reserve() {
+    let names = [
+        "m² missed",
+        "m inside the separation",
+        "m under the height",
+        "charge used",
+    ];
+    let (_, [missed_m2, intrusion_m, low_m, used]) = fly_days(8, names, |seed| {
+        let random = &mut Rng::with_seed(seed);
+        let [wind_mps, from_deg] = [9.0, 360.0].map(|most| (most * random.f64()).to_string());
+        let changes = [
+            ("planner", PLANNERS[seed as usize % 4]),
+            ("vehicle.endurance_s", "1200"),
+            ("wind.speed_mps", &wind_mps),
+            ("wind.from_deg", &from_deg),
+        ];
+        let mut field = random_field(random, 330.0);
+        field.terrain = Some(Arc::new(terrain()));
+        let mut rig = Rig::new(field, random.usize(2..=4), &changes);
+        rig.hills = hills;
+        let (mut low_m, mut used) = (0.0_f64, 0.0_f64);
+        fly_through(&mut rig, random, |rig| {
+            for (uav, it) in rig
+                .fleet
+                .iter()
+                .enumerate()
+                .filter(|(uav, _)| !rig.failed.contains(uav))
+            {
+                used = used.max(1.0 - it.battery);
+                // Its home is where a noisy fix put it.
+                if distance_m(it.at, pad(uav)) > 20.0 {
+                    low_m = low_m.max(40.0 - (hills(pad(uav)) + it.alt_m - hills(it.at)));
+                }
+            }
+        });
+        [rig.missed_m2(), intrusion_m(&rig), low_m, used]
+    });
+    assert_eq!((missed_m2, intrusion_m), (0.0, 0.0));
+    assert!(low_m < 1.0 && used <= 0.8);
+}
+
+/// With no pass along the edge, so that no ground is planned to be wetted twice.
+#[test]
+fn nothing_is_sprayed_outside_or_twice_and_what_stays_dry_is_reported() {
+    let names = [
+        "m² outside",
+        "m² twice",
+        "m² dry and not reported",
+        "m inside the separation",
+        "share unsure",
+        "replans",
+    ];
+    let ([.., unsure, replans], [faults @ .., _, _]) = fly_days(8, names, |seed| {
+        let random = &mut Rng::with_seed(seed);
+        let changes = [
+            ("altitude_m", "3"),
+            ("vehicle.speed_mps", "6"),
+            ("vehicle.endurance_s", "900"),
+            ("spray.swath_m", "6"),
+            ("spray.rate_l_ha", "20"),
+            ("spray.tank_l", "30"),
+            ("spray.max_flow_l_min", "8"),
+            ("spray.edge_pass", "false"),
+        ];
+        let mut rig = Rig::new(random_field(random, 170.0), random.usize(2..=4), &changes);
+        fly_through(&mut rig, random, |_| {});
+        let [outside_m2, twice_m2, dry_m2, unsure] = spray_figures(&rig);
+        [
+            outside_m2,
+            twice_m2,
+            dry_m2,
+            intrusion_m(&rig),
+            unsure,
+            f64::from(rig.status().revision - 1),
+        ]
+    });
+    assert_eq!(faults, [0.0; 4]);
+    // A crash in silence leaves the rest of a tank in doubt, which is a fifth of such a field.
+assert!(unsure < 0.15 && replans > 0.5);
+}
+
+/// From what the aircraft really sprayed. Strips are grown or shrunk by the rounding of positions.
+fn spray_figures(rig: &Rig) -> [f64; 4] {
+    let strips = |legs: &[Leg], grown_m: f64| {
+        Vec::from_iter(
+            legs.iter()
+                .filter(|leg| leg.length_m() > 0.2)
+                .map(|leg| leg.strip(3.0 + grown_m, grown_m)),
+        )
     };
-    let (missed, twice, replans) = (
-        worst(|day| day.missed_m2),
-        worst(|day| day.flown_twice),
-        worst(|day| day.replans.into()),
-    );
-    let drained = worst(|day| 1.0 - day.lowest_battery);
-    println!("{count} missions; worst cases are (value, seed)");
-    println!("missed m²: worst {missed:?}");
-    println!(
-        "flown twice: mean {:.4}, worst {twice:.4?}, over 3 % in {}",
-        mean(|day| day.flown_twice),
-        days.iter().filter(|day| day.flown_twice > 0.03).count()
-    );
-    println!(
-        "replans: mean {:.1}, worst {replans:?}",
-        mean(|day| day.replans.into())
-    );
-    println!("battery used: worst {drained:.3?}");
-    let (closest_m, seed) = worst(|day| -day.closest_m);
-    let close: Vec<_> = days
+    let sprayed: Vec<_> = rig
+        .fleet
         .iter()
-        .filter(|day| day.closest_m < 10.0)
-        .map(|day| day.seed)
+        .flat_map(|it| &it.photos)
+        .map(|it| it.leg)
         .collect();
-    println!(
-        "closest m: {:.1} in {seed}; under 10 m in {close:?}",
-        -closest_m
+    let unsure = rig.mission.explored().into_iter().filter(|it| it.unsure);
+    let unsure: Vec<_> = unsure.map(|it| frame().leg(it.from, it.to)).collect();
+    let unreachable = rig
+        .mission
+        .plan()
+        .unwrap()
+        .unreachable
+        .iter()
+        .map(|plot| plot.to_local(frame()));
+    let reported = unary_union(&Vec::from_iter(unreachable)).buffer(0.1);
+    let (inner, target) = (strips(&sprayed, -0.05), rig.ground().buffer(-2.0));
+    let (wet, accounted) = (
+        unary_union(&inner),
+        unary_union(&strips(&[sprayed, unsure.clone()].concat(), 0.1)),
     );
-    assert_eq!((missed.0, close.len()), (0.0, 0));
-    // Each replan takes every UAV back by its braking distance, and a merged corner may overlap old ground.
-    assert!(mean(|day| day.flown_twice) <= 0.08);
-    assert!(mean(|day| day.replans.into()) > 1.0 && drained.0 < 1.0);
+    [
+        wet.difference(&target).unsigned_area().floor(),
+        (inner.iter().map(Area::unsigned_area).sum::<f64>() - wet.unsigned_area())
+            .abs()
+            .floor(),
+        target
+            .buffer(-0.1)
+            .difference(&accounted)
+            .difference(&reported)
+            .unsigned_area()
+            .floor(),
+        6.0 * unsure.iter().map(Leg::length_m).sum::<f64>() / target.unsigned_area(),
+    ]
 }

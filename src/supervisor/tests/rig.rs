@@ -58,6 +58,8 @@ pub struct Rig {
     pub heeds_warnings: bool,
     /// The least distance so far between two UAVs that were within the vertical separation.
     pub closest_m: f64,
+    /// The ground's true elevation.
+    pub hills: fn(Point) -> f64,
     /// When each UAV that is due will really take off.
     takeoffs_s: BTreeMap<usize, f64>,
     /// When the plan in force reaches the UAVs.
@@ -96,6 +98,7 @@ impl Rig {
             slowness_s: 0.0,
             heeds_warnings: false,
             closest_m: f64::INFINITY,
+            hills: |_| 0.0,
             takeoffs_s: BTreeMap::new(),
             uploaded_s: 0.0,
         };
@@ -107,7 +110,9 @@ impl Rig {
     pub fn join(&mut self) {
         let count = self.fleet.len();
         let mut aircraft = Aircraft::new(&format!("uav{}", count + 1), pad(count));
-        let endurance_s = self.mission.settings().vehicle.endurance_s;
+        let Settings { vehicle, wind, .. } = self.mission.settings();
+        let endurance_s = vehicle.endurance_s;
+        (aircraft.speed_mps, aircraft.wind_mps) = (vehicle.speed_mps, wind.velocity_mps());
         aircraft.drain_per_s = if endurance_s > 0.0 {
             1.0 / endurance_s
         } else {
@@ -166,11 +171,17 @@ impl Rig {
     }
 
     fn measure_distances(&mut self) {
-        let aloft: Vec<_> = self.fleet.iter().filter(|it| it.alt_m > 0.0).collect();
-        for (index, one) in aloft.iter().enumerate() {
-            for other in aloft[..index]
+        let aloft: Vec<_> = self
+            .fleet
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.alt_m != 0.0)
+            .map(|(uav, it)| (it, it.alt_m + (self.hills)(pad(uav))))
+            .collect();
+        for (index, (one, one_m)) in aloft.iter().enumerate() {
+            for (other, _) in aloft[..index]
                 .iter()
-                .filter(|it| (it.alt_m - one.alt_m).abs() < 5.0)
+                .filter(|(_, other_m)| (other_m - one_m).abs() < 5.0)
             {
                 let apart_m = distance_m(one.cutting_corners(), other.cutting_corners());
                 self.closest_m = self.closest_m.min(apart_m);
@@ -203,11 +214,8 @@ impl Rig {
         // A sortie from the ground replaces one that has only just begun.
         let is_stale = aircraft.is_flying() && aircraft.loaded.0 != plan.revision;
         if aircraft.loaded != (plan.revision, number) && (is_due || is_stale) {
-            let is_short = sortie.end_s() - sortie.start_s()
-                > plan
-                    .settings
-                    .model_of(&aircraft.id)
-                    .usable_s(aircraft.battery);
+            let model = plan.model_of(&aircraft.id);
+            let is_short = sortie.whole_drain_s(&model) > model.usable_s(aircraft.battery);
             if aircraft.alt_m == 0.0 && !sortie.starts_airborne() && (is_short || number > 1) {
                 aircraft.battery = 1.0;
             }
@@ -286,7 +294,7 @@ impl Rig {
         (1..=self.status().revision).map(shown_m2).sum::<f64>() / ground.unsigned_area() - 1.0
     }
 
-    fn ground(&self) -> MultiPolygon {
+    pub fn ground(&self) -> MultiPolygon {
         Site::new(&self.mission.plan().unwrap().field, frame())
             .unwrap()
             .ground

@@ -1,0 +1,68 @@
+"""Spraying missions as the vehicles hold them, and the pump in a hold."""
+
+import math
+
+import pytest
+from field_coverage.msg import Field, Pump, Status
+from field_coverage.srv import ReplanInFlight, UploadFleet
+
+from day import GROUND, farm_message
+from station import Reply, assert_fails, survey
+from vehicles import MISSION, NAVIGATION, TRIGGER, ArduPilot, Px4, mav
+
+
+def spraying(**changes):
+    pump = Pump(**{"is_fitted": True, "actuator": 2, "servo": 9, "off_us": 1100, "full_us": 1900} | changes)
+    sortie = survey(photo_spacing_m=0.0, pump=pump, litres=12.34)
+    for at in sortie.waypoints:
+        at.rate_l_ha, at.flow_share, at.wait_s = 20.0 * at.survey, 0.25 * at.survey, 0.0
+    return sortie
+
+
+@pytest.mark.parametrize(("firmware", "off", "on"), [(ArduPilot, 1100, 1300), (Px4, -1, -0.5)])
+def test_the_pump_starts_off_and_runs_on_each_strip_alone(station, firmware, off, on):
+    vehicle = station.connect(firmware)
+    reply = station.upload(spraying(), "uav1")
+    assert reply.success and "it sprays 12.3 L" in reply.message and "CAM" not in reply.message, reply.message
+    output, on_the_way = None, []
+    for item in vehicle.lists[MISSION][vehicle.FIRST :]:
+        assert item.command != TRIGGER
+        if item.command == vehicle.PUMP_COMMAND:
+            assert item.param1 == 9 if firmware is ArduPilot else math.isnan(item.param1)
+            output = item.param2
+        elif item.command in NAVIGATION:
+            on_the_way.append(output)
+    assert on_the_way == [off, off, on, off, on, off, off]
+
+
+def test_a_rangefinders_heights_are_above_the_terrain_and_px4_is_refused(station):
+    station.start_bridge()
+    ardupilot, _ = station.add(ArduPilot), station.add(Px4, system=2)
+    station.state("uav1"), station.state("uav2")
+    assert "RNGFND1_TYPE is 0" in station.upload(spraying(rangefinder=True)).message
+    frames = {item.frame for item in ardupilot.lists[MISSION][1:] if item.command in NAVIGATION}
+    assert frames == {mav.MAV_FRAME_GLOBAL_TERRAIN_ALT}
+    assert_fails(station.upload(spraying(rangefinder=True), "uav2"), Reply.ERROR_REFUSED, "rangefinder")
+    assert_fails(station.upload(spraying(servo=0)), Reply.ERROR_NO_SORTIE, "pump")
+
+
+@pytest.mark.parametrize(("firmware", "off"), [(ArduPilot, 1000), (Px4, -1)])
+@pytest.mark.parametrize("obeys", [True, False])
+def test_a_hold_stops_the_pump_or_says_that_it_has_not(station, firmware, off, obeys):
+    ros, sprayer = station.ros, {"swath_m": 20, "rate_l_ha": 10, "tank_l": 100, "max_flow_l_min": 20}
+    keys = {f"spray.{key}": value for key, value in sprayer.items()}
+    ros.start("planner_node", keys | {"mission.auto_replan": False, "vehicle.autopilot": firmware.__name__})
+    station.start_bridge({"allow_mode_changes": True})
+    statuses, vehicle = ros.watch("status", Status), station.add(firmware, home=GROUND.degrees(100))
+    ros.latest(statuses, lambda status: status.uavs)
+    ros.publisher("field", Field).publish(farm_message())
+    ros.latest(statuses, lambda status: status.revision)
+    assert ros.call("upload_fleet", UploadFleet, min_revision=1).success
+    vehicle.armed, vehicle.altitude_m, vehicle.position = True, 2.8, GROUND.degrees(250 + 150j)
+    vehicle.drops = lambda message: not obeys and getattr(message, "command", 0) == vehicle.PUMP_COMMAND
+    station.state(is_wanted=lambda state: state.altitude_m > 2)
+
+    reply = ros.call("replan_in_flight", ReplanInFlight)
+    assert (reply.success, "pump may still run" in reply.message) == (obeys, not obeys), reply.message
+    value = "param2" if firmware is ArduPilot else "param1"
+    assert {getattr(it, value) for it in vehicle.commands(vehicle.PUMP_COMMAND)} == ({off} if obeys else set())

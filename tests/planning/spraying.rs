@@ -1,0 +1,180 @@
+//! Spraying plans: doses, tanks, prescriptions and replans.
+
+use field_coverage::{Field, LatLon, Plan, Progress, replan};
+use serde_json::json;
+
+use crate::audit::audit;
+use crate::properties::for_each_seed;
+use crate::shapes::*;
+use crate::terrain::{planned_over, rolling};
+
+const SPRAYER: &str = "altitude_m=3 vehicle.speed_mps=6 spray.swath_m=6 spray.rate_l_ha=20 spray.tank_l=20 spray.max_flow_l_min=8";
+
+fn sprayed(field: &Field, uavs: usize, changes: &str) -> Plan {
+    audited(
+        field,
+        &settings(&format!("{SPRAYER} {changes}"))
+            .with_fleet(uavs)
+            .unwrap(),
+    )
+}
+
+fn loads_l(plan: &Plan) -> Vec<f64> {
+    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
+    sorties
+        .map(|sortie| sortie.litres(plan.lane_spacing_m))
+        .collect()
+}
+
+fn by_prescription(field: &Field, zones: &[(Vec<LatLon>, f64)]) -> Plan {
+    let features = zones.iter().map(|(ring, rate)| {
+        let ring: Vec<_> = ring.iter().chain(&ring[..1]).map(|at| [at.lon, at.lat]).collect();
+        json!({"type": "Feature", "properties": {"rate": rate}, "geometry": {"type": "Polygon", "coordinates": [ring]}})
+    });
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("rates.geojson");
+    std::fs::write(
+        &path,
+        json!({"type": "FeatureCollection", "features": Vec::from_iter(features)}).to_string(),
+    )
+    .unwrap();
+    let settings = settings(SPRAYER)
+        .with([("prescription_file", path.to_str().unwrap())])
+        .unwrap();
+    let mut field = field.clone();
+    field.add_files(&settings).unwrap();
+    audited(&field, &settings)
+}
+
+#[test]
+fn a_rectangle_takes_its_litres_in_as_few_tanks_as_hold_them() {
+    // Inside the buffer, 300 m by 15 swaths and a little.
+    let plan = sprayed(&rectangle(304.0, 94.2), 1, "");
+    let loads_l = loads_l(&plan);
+    assert!(
+        loads_l.len() == 3 && (loads_l.iter().sum::<f64>() - 54.0).abs() < 0.1,
+        "{loads_l:?}"
+    );
+    assert!(plan.dosing.unwrap().right_share > 0.99 && plan.nine_view_share.is_none());
+}
+
+#[test]
+fn the_pumps_top_flow_limits_the_speed() {
+    let plan = sprayed(&rectangle(100.0, 40.0), 1, "spray.max_flow_l_min=2.88");
+    assert!((plan.uavs[0].speed_mps - 4.0).abs() < 1e-6 && plan.warnings[0].contains("4.0 m/s"));
+}
+
+#[test]
+fn a_pass_along_a_slanting_edge_doses_more_ground_right() {
+    let field = field(
+        ring(&[(0.0, 0.0), (200.0, 0.0), (150.0, 90.0), (70.0, 130.0)]),
+        Vec::new(),
+    );
+    let right = |changes| sprayed(&field, 1, changes).dosing.unwrap().right_share;
+    assert!(right("") > right("spray.edge_pass=false") + 0.005);
+}
+
+#[test]
+fn every_strip_has_a_straight_run_in_unless_the_flow_follows_the_speed() {
+    let is_run_in = |plan: &Plan| {
+        let waypoints = &plan.uavs[0].sorties[0].waypoints;
+        let starts = waypoints
+            .array_windows()
+            .filter(|[before, start]| start.survey && !before.survey);
+        Vec::from_iter(starts.map(|[_, start]| start.depart_s - start.arrive_s < 0.3))
+    };
+    let field = rectangle(150.0, 40.2);
+    assert_eq!(is_run_in(&sprayed(&field, 1, "")), [true; 6]);
+    assert!(is_run_in(&sprayed(&field, 1, "spray.flow_follows_speed=true")).contains(&false));
+}
+
+#[test]
+fn each_zone_gets_its_rate() {
+    let zones = [
+        (block((-5.0, -5.0), (102.0, 70.0)), 10.0),
+        (block((102.0, -5.0), (210.0, 70.0)), 25.0),
+    ];
+    let plan = by_prescription(&rectangle(204.0, 64.2), &zones);
+    let (total_l, dosing) = (loads_l(&plan).iter().sum::<f64>(), plan.dosing.unwrap());
+    assert!(
+        (total_l - 21.0).abs() < 0.2 && (dosing.wanted_l - 21.0).abs() < 0.2,
+        "{total_l} {dosing:?}"
+    );
+    assert!(dosing.right_share > 0.98);
+}
+
+#[test]
+fn scattered_spots_are_a_short_route() {
+    let spots = [(40.0, 40.0), (250.0, 60.0), (150.0, 240.0)]
+        .map(|(x, y)| (block((x, y), (x + 12.0, y + 12.0)), 20.0));
+    let plan = by_prescription(&rectangle(300.0, 300.0), &spots);
+    let [sortie] = &plan.uavs[0].sorties[..] else {
+        panic!("one sortie would do")
+    };
+    assert!(
+        sortie.length_m() < 1600.0 && (0.8..1.4).contains(&sortie.litres(6.0)),
+        "{sortie:?}"
+    );
+}
+
+#[test]
+fn after_a_loss_at_any_moment_nothing_is_sprayed_twice_or_left_out() {
+    for_each_seed(|random| {
+        let (corners, has_pond) = (random.u32(5..12), random.bool());
+        let pond = Vec::from_iter(has_pond.then(|| star(random, (0.0, 0.0), 15.0, 6)));
+        let field = field(star(random, (0.0, 0.0), 130.0, corners), pond);
+        let changes = format!(
+            "spray.edge_pass={} vehicle.autopilot={}",
+            random.bool(),
+            ["px4", "ardupilot"][random.usize(..2)]
+        );
+        let plan = sprayed(&field, random.usize(2..=3), &changes);
+        let next = replan(
+            &plan,
+            &Progress::At(plan.makespan_s * random.f64()),
+            &["uav1".into()],
+        )
+        .unwrap();
+        audit(&next);
+        assert!(
+            next.coverage > plan.coverage - 0.002,
+            "{} after {}",
+            next.coverage,
+            plan.coverage
+        );
+    });
+}
+
+#[test]
+fn hills_are_sprayed_only_with_a_model_fine_enough_for_the_height() {
+    let over_hills = |altitude_m| {
+        planned_over(
+            rolling,
+            &rectangle(120.0, 60.0),
+            1,
+            &format!("{SPRAYER} altitude_m={altitude_m} terrain.tolerance_m=1.5"),
+        )
+    };
+    assert!(over_hills(8).unwrap().dosing.unwrap().right_share > 0.9);
+    assert!(
+        over_hills(3)
+            .unwrap_err()
+            .to_string()
+            .contains("spray.rangefinder")
+    );
+}
+
+#[test]
+fn a_job_that_cannot_be_sprayed_is_refused_by_its_cause() {
+    for (changes, words) in [
+        ("wind.speed_mps=6", "spray.max_wind_mps is 4.5"),
+        ("spray.buffer_m=60", "leaves no ground"),
+        ("cross_hatch=true", "spray twice"),
+        ("spray.rangefinder=true", "has PX4"),
+        ("vehicle.dji_model=mavic-3m", "Agras"),
+    ] {
+        let message = refusal(&rectangle(100.0, 100.0), &format!("{SPRAYER} {changes}"));
+        assert!(message.contains(words), "{message}");
+    }
+    assert!(refusal(&rectangle(100.0, 100.0), "spray.swath_m=6").contains("needs spray.tank_l"));
+}
