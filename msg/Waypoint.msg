@@ -11,6 +11,6 @@ float64 hold_s  # a hold before the photo here, so that the camera is ready
 bool skips_photo  # the survey leg that ends here has no last photo: another is taken in the same place
 bool faces_leg  # turn along the leg that starts here while approaching
 bool mid_leg  # only the slope changes here: the leg runs on, and the camera with it
-float64 speed_mps  # the ground speed from here on, where a slope or the wind slows it; 0 for the sortie's
+float64 speed_mps  # the ground speed from here on, where a slope, the wind or the pump slows it; 0 for the sortie's
 float64 rate_l_ha  # what the leg that starts here is sprayed with
 float64 flow_share  # the share of the pump's top flow that gives that rate

@@ -230,8 +230,12 @@ fn set(tree: &mut Value, key: &str, value: &Value) -> Result<()> {
 fn nearest(tree: &Value, key: &str) -> String {
     let last = |key: &str| key.rsplit('.').next().unwrap_or(key).to_owned();
     // With no section, a speed is more likely the vehicle's than the wind's.
-let whole = if key.contains('.') { key.to_owned() } else { format!("vehicle.{key}") };
-// The last part counts twice, so that a key in the wrong section finds its own.
+    let whole = if key.contains('.') {
+        key.to_owned()
+    } else {
+        format!("vehicle.{key}")
+    };
+    // The last part counts twice, so that a key in the wrong section finds its own.
     let likeness = |known: &String| {
         strsim::jaro_winkler(known, &whole) + 2.0 * strsim::jaro_winkler(&last(known), &last(key))
     };

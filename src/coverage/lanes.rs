@@ -36,6 +36,8 @@ struct Stretch {
     strip: usize,
     from_m: f64,
     to_m: f64,
+    /// While they are being found: whether the strip's centre line enters or leaves the ground in it.
+    is_crossed: bool,
 }
 
 impl Sweep {
@@ -51,27 +53,30 @@ impl Sweep {
         };
         let mut sweep = Self {
             axes,
-            stretches: Vec::with_capacity(2 * region.edges.len()),
+            stretches: Vec::with_capacity(
+                region.edges.len() + 2 * (width_m / pitch_m) as usize + 4,
+            ),
             extent_m: (low_m, high_m),
             first_edge_m,
             pitch_m,
         };
-        sweep.find_ground(region);
+        sweep.find_edges(region);
         sweep.stretches = by_strip(&sweep.stretches);
-        // A gap shorter than a cell is not worth switching the camera off for.
+        // Between two edges the strip is all ground or none. A gap shorter than a cell is not worth switching the camera off for.
         sweep.stretches.dedup_by(|next, last| {
-            let is_same = next.strip == last.strip && next.from_m < last.to_m + cell.length_m;
+            let is_same = next.strip == last.strip
+                && (last.is_crossed || next.from_m < last.to_m + cell.length_m);
             if is_same {
                 last.to_m = last.to_m.max(next.to_m);
+                last.is_crossed ^= next.is_crossed;
             }
             is_same
         });
         sweep
     }
 
-    /// A strip holds ground wherever an edge runs in it, or its centre line is inside the region.
-    fn find_ground(&mut self, region: &Region) {
-        let mut crossings = Vec::new();
+    /// A stretch wherever an edge runs in a strip.
+    fn find_edges(&mut self, region: &Region) {
         let hair = (SEAM_M / self.pitch_m).min(0.25);
         for edge in &region.edges {
             // From here on, y counts strips.
@@ -95,24 +100,9 @@ impl Sweep {
                     strip,
                     from_m: enters.min(leaves),
                     to_m: enters.max(leaves),
+                    is_crossed: (low.1..high.1).contains(&(strip as f64 + 0.5)),
                 });
-                let centre = strip as f64 + 0.5;
-                if low.1 <= centre && centre < high.1 {
-                    let at_m = x_at(centre);
-                    crossings.push(Stretch {
-                        strip,
-                        from_m: at_m,
-                        to_m: at_m,
-                    });
-                }
             }
-        }
-        for line in by_strip(&crossings).chunk_by(|a, b| a.strip == b.strip) {
-            let inside = line.chunks_exact(2);
-            self.stretches.extend(inside.map(|pair| Stretch {
-                to_m: pair[1].to_m,
-                ..pair[0]
-            }));
         }
     }
 

@@ -37,11 +37,15 @@ impl Plan {
     /// ```
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = folder.as_ref();
+        let (map, (json, exported)) = rayon::join(
+            || self.to_svg(),
+            || (plan_json::write(self), export::files(self)),
+        );
         let mut files = vec![
-            (PLAN_FILE.to_owned(), plan_json::write(self)?),
-            ("map.svg".to_owned(), self.to_svg().into_bytes()),
+            (PLAN_FILE.to_owned(), json?),
+            ("map.svg".to_owned(), map.into_bytes()),
         ];
-        let written = export::files(self).and_then(|exported| {
+        let written = exported.and_then(|exported| {
             files.extend(exported);
             replace_files(folder, &files, self)
         });

@@ -29,6 +29,8 @@ pub struct FlightModel {
     pub setup_items: usize,
     /// How far it flies straight before a leg of work and after it, so as to be at speed on it.
     pub run_in_m: f64,
+    /// A sprayer's, where it is lifted to its transit height and its pump does not slow it.
+    transit: Option<Arc<Self>>,
     wind_mps: Point,
     motion: Arc<dyn Motion>,
 }
@@ -51,6 +53,7 @@ impl FlightModel {
             work_items_per_m: 0.0,
             setup_items: 0,
             run_in_m: 0.0,
+            transit: None,
             wind_mps: Point::zero(),
         }
     }
@@ -60,12 +63,10 @@ impl FlightModel {
         let has_no_trigger = vehicle
             .dji()
             .is_some_and(|aircraft| aircraft.app == DjiApp::Fly);
-        let mut limit_mps = payload.max_speed_mps;
-        let mut model = Self::new(vehicle, limit_mps);
+        let mut model = Self::new(vehicle, payload.max_speed_mps);
+        let upwind_mps = (model.top_airspeed_mps() - wind.speed_mps).max(LEAST_HEADWAY_MPS);
         if payload.needs_steady_speed {
-            let upwind_mps = model.top_airspeed_mps() - wind.speed_mps;
-            limit_mps = limit_mps.min(upwind_mps.max(LEAST_HEADWAY_MPS));
-            model = Self::new(vehicle, limit_mps);
+            model = Self::new(vehicle, payload.max_speed_mps.min(upwind_mps));
             let flown = model.as_flown();
             model.run_in_m = flown
                 .motion
@@ -74,7 +75,21 @@ impl FlightModel {
         model.setup_items =
             usize::from(payload.gimbal_pitch_deg.is_some() || !payload.cell.is_photo());
         model.wind_mps = wind.velocity_mps();
+        if payload.lift_m > 0.0 {
+            let transit = Self {
+                wind_mps: model.wind_mps,
+                ..Self::new(vehicle, upwind_mps)
+            };
+            model.transit =
+                (transit.vehicle.speed_mps > model.vehicle.speed_mps).then(|| Arc::new(transit));
+        }
         model.stopping(has_no_trigger.then(|| PhotoStops::of(payload)))
+    }
+
+    /// How it flies at its transit height. That is its top speed.
+    #[inline]
+    pub fn lifted(&self) -> &Self {
+        self.transit.as_deref().unwrap_or(self)
     }
 
     fn stopping(mut self, photo_stops: Option<PhotoStops>) -> Self {
@@ -110,6 +125,7 @@ impl FlightModel {
             let flown = Self::new(self.vehicle.as_flown(), f64::INFINITY);
             Self {
                 wind_mps: self.wind_mps,
+                transit: (self.transit.as_ref()).map(|it| Arc::new(it.as_flown())),
                 ..flown
             }
             .stopping(self.photo_stops)
@@ -140,6 +156,7 @@ impl FlightModel {
         let limits = |model: &Self| {
             (
                 model.vehicle.speed_mps,
+                model.lifted().vehicle.speed_mps,
                 model.vehicle.autopilot,
                 model.tuning,
                 model.vehicle.endurance_s == 0.0,
@@ -205,7 +222,7 @@ impl FlightModel {
         self.motion.brakes_for(corner)
     }
 
-    /// Whether its mission sets the speed of each leg that is slower. The others slow by themselves.
+    /// Whether its mission sets the speed of each leg that is slower. The others slow for slopes and wind by themselves.
     pub fn is_told_its_pace(&self) -> bool {
         self.vehicle.autopilot == Autopilot::Px4
     }
@@ -321,7 +338,7 @@ impl FlightModel {
     pub fn reach_m(&self, height_m: f64) -> f64 {
         let vertical = [Segment::Takeoff { height_m }, Segment::Landing { height_m }];
         let vertical_s: f64 = vertical.map(|segment| self.time_s(segment)).iter().sum();
-        (self.usable_s(1.0) - vertical_s) * self.vehicle.speed_mps / 2.0
+        (self.usable_s(1.0) - vertical_s) * self.lifted().vehicle.speed_mps / 2.0
     }
 
     /// How long this charge lasts until only the reserve is left.

@@ -29,7 +29,7 @@ impl PlanWriter<'_> {
             id: uav.id.clone(),
             home,
             home_elevation_m,
-            speed_mps: model.vehicle.speed_mps,
+            speed_mps: model.lifted().vehicle.speed_mps,
             autopilot: model.vehicle.autopilot,
             acceptance_radius_m: model.tuning.acceptance_radius_m,
             gimbal_pitch_deg: self.settings.payload().gimbal_pitch_deg,

@@ -87,7 +87,7 @@ pub struct UavPlan {
     /// The height of that place in the elevation model, if there is one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub home_elevation_m: Option<f64>,
-    /// Its speed, after the camera's or the pump's limit.
+    /// Its top speed, after the camera's limit.
     pub speed_mps: f64,
     /// The firmware that its missions are made for.
     pub autopilot: Autopilot,
@@ -154,7 +154,7 @@ pub struct Waypoint {
     /// Whether only the slope changes here. The leg runs on, and the camera with it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub mid_leg: bool,
-    /// The ground speed from here on, if a slope or the wind makes it less than the UAV's; else 0.
+    /// The ground speed from here on, if a slope, the wind or the pump makes it less than the UAV's; else 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub speed_mps: f64,
     /// What the leg that starts here is sprayed with.

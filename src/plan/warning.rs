@@ -183,7 +183,7 @@ impl fmt::Display for Warning {
             ),
             Self::PumpLimitsSpeed { speed_mps } => write!(
                 out,
-                "the pump's top flow, or the wind, limits the speed to {speed_mps:.1} m/s"
+                "the pump's top flow, or the wind, limits the spraying speed to {speed_mps:.1} m/s"
             ),
             Self::Unsprayed { area_m2 } => write!(
                 out,

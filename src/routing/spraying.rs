@@ -5,8 +5,8 @@ use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::{Cost, Pose};
 use crate::geometry::{
-    Airspace, Axes, GroundEdges, Leg, PARALLEL_SINE, Point, SHORTEST_LEG_M, cross, dot, envelope,
-    turn_rad,
+    Airspace, Axes, GroundEdges, Leg, PARALLEL_SINE, Point, SHORTEST_LEG_M, cross, distance_m, dot,
+    envelope, turn_rad,
 };
 use crate::model::{Corner, FlightModel};
 
@@ -156,8 +156,11 @@ impl Link {
             }
         }
         if self.is_lifted {
-            cost.corners_s += model.lift_s(lift_m);
-            cost.items += 2.0;
+            let way_m = distance_m(self.from.at, self.to.at);
+            let saved_s = model.cruise_s(way_m) - model.lifted().cruise_s(way_m);
+            cost.corners_s += model.lifted().lift_s(lift_m) - saved_s;
+            // Two waypoints, and where the speeds differ an item for each change.
+            cost.items += if saved_s > 0.0 { 4.0 } else { 2.0 };
         }
         cost
     }

@@ -48,7 +48,7 @@ impl RoutedUav {
 
     /// How far it flies on a fresh battery.
     pub fn range_m(&self) -> f64 {
-        self.later.flight_s * self.model.vehicle.speed_mps
+        self.later.flight_s * self.model.lifted().vehicle.speed_mps
     }
 
     fn allowance(&self, sortie: usize) -> &Allowance {

@@ -206,13 +206,17 @@ impl UavTracker {
 
     /// Takes it that it has flown on until then, unless it was seen to leave its mission.
     pub fn fly_on(&mut self, until_s: f64) {
-        self.mark_begun(self.stage.reach.by_m(until_s, self.model.vehicle.speed_mps));
+        self.mark_begun(self.stage.reach.by_m(until_s, self.top_mps()));
     }
 
     pub fn interrupt(&mut self, clock_s: f64) {
-        self.stage.reach.stop(clock_s, self.model.vehicle.speed_mps);
+        self.stage.reach.stop(clock_s, self.top_mps());
         self.fly_on(clock_s);
         self.track.iter_mut().for_each(Track::interrupt);
+    }
+
+    fn top_mps(&self) -> f64 {
+        self.model.lifted().vehicle.speed_mps
     }
 
     pub fn set_clock_back(&mut self, by_s: f64) {

@@ -186,8 +186,13 @@ impl SortiePath {
                 .count(),
             false => 2 * legs.count(),
         };
-        let paces = pairs()
-            .filter(|[last, own]| self.model.is_told_its_pace() && last.speed_mps != own.speed_mps);
+        let is_told = self.model.is_told_its_pace() || self.is_spraying();
+        let legs = pairs().filter(|[from, to]| is_told && from.at != to.at);
+        let paces = legs
+            .scan(0.0, |last_mps, [from, _]| {
+                Some(std::mem::replace(last_mps, from.speed_mps) != from.speed_mps)
+            })
+            .filter(|&has_changed| has_changed);
         let extras = usize::from(self.starts_airborne())
             + self.model.setup_items
             + usize::from(autopilot == Autopilot::Ardupilot);

@@ -29,7 +29,7 @@ pub struct TimedPoint {
     pub rate_l_ha: f64,
     /// Only the slope changes here.
     pub mid_leg: bool,
-    /// On the leg that starts here, if that is slower than cruise; else 0.
+    /// On the leg that starts here, if that is slower than its top speed; else 0.
     pub speed_mps: f64,
     pub shutter: Shutter,
     /// The point of the path that it is above, or has last passed.
@@ -41,7 +41,9 @@ pub type Timelines = Vec<Vec<Vec<TimedPoint>>>;
 
 /// A timeline as it is written, and the point that it has got to.
 struct Writer<'a> {
+    /// The present leg's.
     model: &'a FlightModel,
+    top_mps: f64,
     done: Vec<TimedPoint>,
     here: TimedPoint,
     /// The end of the last leg that had a heading.
@@ -59,6 +61,7 @@ impl SortiePath {
         let start_s = free_s + self.swap_s + ground_s;
         let mut writer = Writer {
             model: &self.model,
+            top_mps: self.model.lifted().vehicle.speed_mps,
             done: Vec::with_capacity(self.points.len() + 4),
             here: TimedPoint {
                 home_m: self.home_m,
@@ -82,8 +85,13 @@ impl SortiePath {
     }
 
     /// All that happens at a point, and the leg from it.
-    fn write_leg(&self, index: usize, writer: &mut Writer) {
+    fn write_leg<'a>(&'a self, index: usize, writer: &mut Writer<'a>) {
         let (point, leg) = (&self.points[index], self.leg(index));
+        writer.model = if point.lift_m > 0.0 {
+            self.model.lifted()
+        } else {
+            &self.model
+        };
         let height_m = self.altitude_m;
         let level = [0.0, leg.length_m()].map(|along_m| ProfilePoint { along_m, height_m });
         let profile = (self.profiles.as_ref()).map_or(&level[..], |profiles| &profiles[index]);
@@ -145,8 +153,9 @@ impl Writer<'_> {
     /// The corner into a course, and the speed on it.
     fn turn(&mut self, kind: fn(Corner) -> Segment, pose: Pose, course: Course) {
         let pace = self.model.pace(course);
-        if pace.speed_mps < self.model.vehicle.speed_mps {
-            self.here.speed_mps = pace.speed_mps;
+        let speed_mps = pace.speed_mps.min(self.model.vehicle.speed_mps);
+        if speed_mps < self.top_mps {
+            self.here.speed_mps = speed_mps;
         }
         if pose.leg_m >= TOUCHING_M {
             let (last, last_pace) = std::mem::replace(&mut self.last, (pose, pace));

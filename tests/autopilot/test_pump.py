@@ -65,4 +65,6 @@ def test_a_hold_stops_the_pump_or_says_that_it_has_not(station, firmware, off, o
     reply = ros.call("replan_in_flight", ReplanInFlight)
     assert (reply.success, "pump may still run" in reply.message) == (obeys, not obeys), reply.message
     value = "param2" if firmware is ArduPilot else "param1"
-    assert {getattr(it, value) for it in vehicle.commands(vehicle.PUMP_COMMAND)} == ({off} if obeys else set())
+    assert {getattr(it, value) for it in vehicle.commands(vehicle.PUMP_COMMAND)} == (
+        {off} if obeys else set()
+    )

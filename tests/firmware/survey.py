@@ -73,7 +73,10 @@ class Survey(contextlib.ExitStack):
             **CAMERA,
             **self.keys,
         }
-        nodes = {"planner": planner, "mavlink_bridge": {"allow_mode_changes": bool(self.keys) or len(self.vehicles) > 1}}
+        nodes = {
+            "planner": planner,
+            "mavlink_bridge": {"allow_mode_changes": bool(self.keys) or len(self.vehicles) > 1},
+        }
         namespace = self.ros.namespace
         contents = {
             "field_file": {

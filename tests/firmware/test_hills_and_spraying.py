@@ -11,8 +11,8 @@ from field_coverage.srv import ReplanInFlight, Upload
 
 from survey import HOMES, PLANE, metres
 
-SPRAYER = {"swath_m": 12.0, "rate_l_ha": 10.0, "tank_l": 60.0, "max_flow_l_min": 8.0}
-SPRAYING = {"altitude_m": 3.0, "spray": SPRAYER, "vehicle.speed_mps": 6.0}
+SPRAYER = {"swath_m": 12.0, "rate_l_ha": 10.0, "tank_l": 60.0, "max_flow_l_min": 4.32}
+SPRAYING = {"altitude_m": 3.0, "spray": SPRAYER, "vehicle.speed_mps": 9.0}
 PUMP_OFF_US = 1000
 
 
@@ -92,8 +92,11 @@ def test_the_pump_runs_over_the_strips_and_nowhere_else(ros, start_survey):
     dry_m = shapely.distance(shapely.points(shapely.get_coordinates(planned.segmentize(1))), wet).max()
     print(f"measured: on at most {astray_m:.2f} m from a strip; no strip is over {dry_m:.2f} m from spray")
     assert max(astray_m, dry_m) < 2
-    # 10 L/ha on 12 m at 6 m/s is 4.32 L a minute, of the pump's 8.
-    assert np.median(pulses_us[is_on]) == pytest.approx(PUMP_OFF_US + 540, abs=15)
+    # The pump's top flow gives 10 L/ha on 12 m at 6 m/s.
+    assert np.median(pulses_us[is_on]) == pytest.approx(2000, abs=15)
+    speeds_mps = np.hypot(*(places[20:] - places[:-20]).T)[is_on[10:-10]]
+    print(f"measured: it sprays at {speeds_mps.min():.1f} to {speeds_mps.max():.1f} m/s")
+    assert np.percentile(speeds_mps, [2, 98]) == pytest.approx([6, 6], rel=0.1)
     assert_on_time(survey.track(vehicle), sortie)
 
     applied = ros.folder / "out/as-applied.geojson"

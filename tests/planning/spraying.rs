@@ -1,9 +1,10 @@
 //! Spraying plans: doses, tanks, prescriptions and replans.
 
 use field_coverage::{Field, LatLon, Plan, Progress, replan};
+use geo::{Distance, Euclidean};
 use serde_json::json;
 
-use crate::audit::audit;
+use crate::audit::{audit, project};
 use crate::properties::for_each_seed;
 use crate::shapes::*;
 use crate::terrain::{planned_over, rolling};
@@ -61,7 +62,22 @@ fn a_rectangle_takes_its_litres_in_as_few_tanks_as_hold_them() {
 #[test]
 fn the_pumps_top_flow_limits_the_speed() {
     let plan = sprayed(&rectangle(100.0, 40.0), 1, "spray.max_flow_l_min=2.88");
-    assert!((plan.uavs[0].speed_mps - 4.0).abs() < 1e-6 && plan.warnings[0].contains("4.0 m/s"));
+    let waypoints = &plan.uavs[0].sorties[0].waypoints;
+    assert!(
+        waypoints.iter().all(|at| !at.survey || at.speed_mps == 4.0)
+            && plan.warnings[0].contains("4.0 m/s")
+    );
+    let [_, top, out, ..] = waypoints[..] else {
+        panic!("it has no way out")
+    };
+    let out_m = Euclidean.distance(
+        project(&plan, top.position()),
+        project(&plan, out.position()),
+    );
+    assert!(
+        (out_m / (out.arrive_s - top.depart_s) - 6.0).abs() < 0.01,
+        "the pump does not slow a transit"
+    );
 }
 
 #[test]

@@ -24,7 +24,9 @@ def write_valley(path):
     """The ground falls by 3 m every 10 m to the north, and so the far lanes lie below home."""
     size, step_deg = 60, 2e-4
     rows = (f"{500 - 0.3 * 111_267 * step_deg * row:.2f} " * size for row in reversed(range(size)))
-    header = f"ncols {size}\nnrows {size}\nxllcenter {LON - 0.004}\nyllcenter {LAT - 0.004}\ncellsize {step_deg}"
+    header = (
+        f"ncols {size}\nnrows {size}\nxllcenter {LON - 0.004}\nyllcenter {LAT - 0.004}\ncellsize {step_deg}"
+    )
     path.write_text("\n".join([header, *rows]))
     return str(path)
 
@@ -77,7 +79,9 @@ def test_a_sprayer_is_lost_and_the_as_applied_map_has_no_ground_twice(ros):
     ros.until((out / "as-applied.geojson").exists)
     features = json.loads((out / "as-applied.geojson").read_text())["features"]
     assert {it["properties"]["rate_l_ha"] for it in features} == {10}
-    strips = [Polygon([PLANE.transform(*at[::-1]) for at in it["geometry"]["coordinates"][0]]) for it in features]
+    strips = [
+        Polygon([PLANE.transform(*at[::-1]) for at in it["geometry"]["coordinates"][0]]) for it in features
+    ]
     wet, target = union_all(strips), Polygon(SQUARE).buffer(-2)
     assert wet.difference(target).area < 0.1 and wet.area > 0.96 * target.area
     assert sum(strip.area for strip in strips) == pytest.approx(wet.area, rel=0.002)

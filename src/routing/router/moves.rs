@@ -88,12 +88,10 @@ impl State<'_> {
     /// A random end, likelier at a long link: the short ones between lanes can seldom be bettered.
     #[inline]
     fn anchor(&self, random: &mut Rng) -> usize {
-        let is_long =
-            |joint: Joint| self.link_m(&self.sorties[joint.sortie], joint.gap) > self.short_link_m;
         let mut end = 0;
         for _ in 0..ANCHOR_DRAWS {
-            end = random.u32(..self.neighbours.len() as End);
-            if self.joint(end).is_some_and(is_long) {
+            end = Dice(random.u64(..)).below(self.neighbours.len()) as End;
+            if self.has_long_link[end as usize] {
                 break;
             }
         }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::moves::{Move, Splice};
 use super::neighbours::{NEIGHBOURS, neighbours};
 use super::objective::Objective;
-use crate::geometry::Leg;
+use crate::geometry::{Leg, Point, SHORTEST_LEG_M, distance_m};
 use crate::routing::Cost;
 use crate::routing::{Pose, Route, RoutedUav, Task, Ways};
 
@@ -34,7 +34,9 @@ pub struct State<'a> {
     /// Per UAV: the sum of its sorties' times.
     busy_s: Vec<f64>,
     pub(super) objective: Objective,
-    pub(super) short_link_m: f64,
+    short_link_m: f64,
+    /// Per end: whether the link there is longer than a step to the next lane.
+    pub(super) has_long_link: Vec<bool>,
 }
 
 pub struct RoutedSortie {
@@ -45,6 +47,22 @@ pub struct RoutedSortie {
     /// Per class of UAV, since its pieces may pass to any: the cost up to each entry.
     pub reached: Vec<Vec<Cost>>,
     time_s: f64,
+}
+
+struct Links<'a, 'w> {
+    ways: &'a mut Ways<'w>,
+    is_exact: bool,
+}
+
+impl Links<'_, '_> {
+    #[inline]
+    fn cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
+        if self.is_exact {
+            self.ways.link(from, to, uav)
+        } else {
+            self.ways.straight(from, to, uav)
+        }
+    }
 }
 
 impl<'a> State<'a> {
@@ -97,6 +115,7 @@ impl<'a> State<'a> {
 
             neighbours: neighbours(&points, leg_ends as usize),
             places: vec![(0, 0); entering.len() / 2],
+            has_long_link: vec![false; entering.len()],
             busy_s: vec![0.0; task.fleet.len()],
             objective: Objective::new(vec![0.0; task.fleet.len()]),
             entering,
@@ -122,14 +141,16 @@ impl<'a> State<'a> {
             let Some(proposal) = self.propose(random) else {
                 continue;
             };
-            // Most moves fail even as the crow flies, and by too much to need a dice roll.
-            let hoped_s = self.change_s(&proposal, |from, to, uav| ways.straight(from, to, uav));
-            if hoped_s > 8.0 * temperature_s {
+            // Most moves fail by their links' lengths alone, and by too much to need a dice roll.
+            let least_s = self.change_s(&proposal, |splice| self.least_s(splice));
+            if least_s > 8.0 * temperature_s {
                 continue;
             }
             let tolerated_s = -temperature_s * random.f64().ln();
-            if hoped_s < tolerated_s
-                && self.change_s(&proposal, |from, to, uav| ways.link(from, to, uav)) < tolerated_s
+            if least_s < tolerated_s
+                && self.passes(ways, |link| {
+                    self.change_s(&proposal, |splice| self.spliced_s(splice, link)) < tolerated_s
+                })
             {
                 self.apply(&proposal, ways);
             }
@@ -172,29 +193,25 @@ impl<'a> State<'a> {
     }
 
     /// The cost up to the far end of the piece at this position.
-    #[inline]
+    #[inline(always)]
     fn passed(&self, sortie: &RoutedSortie, position: usize, class: usize) -> Cost {
         sortie.reached[class][position] + self.pieces[class][sortie.entries[position] as usize]
     }
 
-    /// The length of the link that leads to this position.
-    #[inline]
-    pub(super) fn link_m(&self, sortie: &RoutedSortie, position: usize) -> f64 {
-        sortie.reached[0][position].length_m - self.passed(sortie, position - 1, 0).length_m
+    /// Whether a test holds with links as the crow flies, and then with the true ones, which are dearer to find.
+    #[inline(always)]
+    fn passes(&self, ways: &mut Ways, test: impl Fn(&mut Links) -> bool) -> bool {
+        [false, true]
+            .into_iter()
+            .all(|is_exact| test(&mut Links { ways, is_exact }))
     }
 
-    /// How much worse the move makes the objective; infinite if a sortie would not fit.
-    #[inline]
-    fn change_s(
-        &self,
-        proposal: &Move,
-        mut link: impl FnMut(Pose, Pose, &RoutedUav) -> Cost,
-    ) -> f64 {
+    /// How much worse the move makes the objective, given each spliced sortie's time.
+    #[inline(always)]
+    fn change_s(&self, proposal: &Move, mut time_s: impl FnMut(&Splice) -> f64) -> f64 {
         let mut longer = |splice: &Splice| {
-            (
-                self.sorties[splice.sortie].owner,
-                self.spliced_s(splice, &mut link) - self.sorties[splice.sortie].time_s,
-            )
+            let sortie = &self.sorties[splice.sortie];
+            (sortie.owner, time_s(splice) - sortie.time_s)
         };
         let change_s = |(owner, longer_s): (usize, f64)| {
             self.objective.change_s(
@@ -210,12 +227,47 @@ impl<'a> State<'a> {
         }
     }
 
+    /// A bound from below on [`Self::spliced_s`], in which the new links have no corners.
+    #[inline(always)]
+    fn least_s(&self, splice: &Splice) -> f64 {
+        let sortie = &self.sorties[splice.sortie];
+        let uav = &self.fleet[sortie.owner];
+        let level = |cost: &Cost| Point::from((cost.length_m, cost.corners_s));
+        let reached =
+            |sortie: &RoutedSortie, position: usize| level(&sortie.reached[uav.class][position]);
+        let passed = |sortie: &RoutedSortie, position: usize| {
+            reached(sortie, position)
+                + level(&self.pieces[uav.class][sortie.entries[position] as usize])
+        };
+        let place = |end: End| self.entering[end as usize].at;
+        let (mut kept, mut links_m) = (
+            passed(sortie, splice.from - 1) + reached(sortie, sortie.entries.len() - 1)
+                - reached(sortie, splice.to),
+            0.0,
+        );
+        let mut at = place(sortie.entries[splice.from - 1] ^ 1);
+        for slice in splice.with.iter().filter(|slice| slice.from < slice.to) {
+            let source = &self.sorties[slice.sortie];
+            let mut ends = [source.entries[slice.from], source.entries[slice.to - 1] ^ 1];
+            if slice.is_reversed {
+                ends.reverse();
+            }
+            kept = kept + passed(source, slice.to - 1) - reached(source, slice.from);
+            links_m += distance_m(std::mem::replace(&mut at, place(ends[1])), place(ends[0]));
+        }
+        if kept.x < SHORTEST_LEG_M / 2.0 {
+            return 0.0;
+        }
+        links_m += distance_m(at, place(sortie.entries[splice.to]));
+        uav.sortie_s(sortie.number, Cost::default())
+            + uav.model.cruise_s(kept.x)
+            + kept.y
+            + uav.model.lifted().cruise_s(links_m)
+    }
+
+    /// Infinite if the sortie would not fit.
     #[inline]
-    fn spliced_s(
-        &self,
-        splice: &Splice,
-        link: &mut impl FnMut(Pose, Pose, &RoutedUav) -> Cost,
-    ) -> f64 {
+    fn spliced_s(&self, splice: &Splice, links: &mut Links) -> f64 {
         let sortie = &self.sorties[splice.sortie];
         let (uav, home) = (&self.fleet[sortie.owner], sortie.entries.len() - 1);
         let mut is_empty = splice.from == 1 && splice.to == home;
@@ -233,14 +285,14 @@ impl<'a> State<'a> {
             } else {
                 (first, last, inner)
             };
-            cost = cost + link(pose, self.entering[first as usize], uav) + inner;
+            cost = cost + links.cost(pose, self.entering[first as usize], uav) + inner;
             (pose, is_empty) = (self.leaving(last), false);
         }
         if is_empty {
             return uav.empty_sortie_s(sortie.number);
         }
         cost = cost
-            + link(pose, self.entering[sortie.entries[splice.to] as usize], uav)
+            + links.cost(pose, self.entering[sortie.entries[splice.to] as usize], uav)
             + (sortie.reached[uav.class][home] - sortie.reached[uav.class][splice.to]);
         if uav.spare_s(sortie.number, cost) < 0.0 {
             f64::INFINITY
@@ -251,16 +303,9 @@ impl<'a> State<'a> {
 
     /// Whether the sorties still fit after the move, and take less than this much longer together.
     pub(super) fn adds_less_than(&self, most_s: f64, proposal: &Move, ways: &mut Ways) -> bool {
-        [false, true].into_iter().all(|is_exact| {
-            let mut link = |from, to, uav: &RoutedUav| {
-                if is_exact {
-                    ways.link(from, to, uav)
-                } else {
-                    ways.straight(from, to, uav)
-                }
-            };
+        self.passes(ways, |links| {
             let added_s = |splice: &Splice| {
-                self.spliced_s(splice, &mut link) - self.sorties[splice.sortie].time_s
+                self.spliced_s(splice, links) - self.sorties[splice.sortie].time_s
             };
             proposal.splices().map(added_s).sum::<f64>() < most_s
         })
@@ -306,6 +351,11 @@ impl<'a> State<'a> {
                 let sortie = &self.sorties[index];
                 let from = self.leaving(sortie.entries[position - 1]);
                 let link = ways.link(from, self.entering[sortie.entries[position] as usize], uav);
+                if class == 0 {
+                    for end in [sortie.entries[position - 1] ^ 1, sortie.entries[position]] {
+                        self.has_long_link[end as usize] = link.length_m > self.short_link_m;
+                    }
+                }
                 self.sorties[index].reached[class][position] =
                     self.passed(sortie, position - 1, class) + link;
             }

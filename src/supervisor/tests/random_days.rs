@@ -194,7 +194,7 @@ fn nothing_is_sprayed_outside_or_twice_and_what_stays_dry_is_reported() {
     });
     assert_eq!(faults, [0.0; 4]);
     // A crash in silence leaves the rest of a tank in doubt, which is a fifth of such a field.
-assert!(unsure < 0.15 && replans > 0.5);
+    assert!(unsure < 0.15 && replans > 0.5);
 }
 
 /// From what the aircraft really sprayed. Strips are grown or shrunk by the rounding of positions.
