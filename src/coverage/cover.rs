@@ -3,7 +3,7 @@
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use crate::geometry::{Leg, Point, Region, SEAM_M, dot, envelope};
+use crate::geometry::{Leg, Point, Region, SEAM_M, cross, dot, envelope};
 use crate::routing::Task;
 
 /// The box round a leg's strip, and the leg's index.
@@ -54,9 +54,11 @@ impl<'a> Cover<'a> {
             .filter(|strip| !own.contains(&strip.data))
             .filter_map(|strip| self.legs[strip.data])
         {
-            let strip = self.task.cell.corners(&other, SEAM_M);
-            if !is_beside(strip, corners) {
-                ground = ground.outside(strip);
+            if ground.is_empty() {
+                break;
+            }
+            if !is_beside(&other, self.task.cell.width_m, corners) {
+                ground = ground.outside(self.task.cell.corners(&other, SEAM_M));
             }
         }
         ground
@@ -86,8 +88,9 @@ fn strip(leg: &Leg, index: usize, task: &Task) -> Strip {
 }
 
 /// Whether a strip lies wholly to one side of a rectangle, as most with an overlapping box do.
-fn is_beside(strip: [Point; 4], corners: [Point; 4]) -> bool {
-    let across = Leg::new(strip[0], strip[3]);
-    let aside_m = corners.map(|corner| dot(across.axes().along, corner - across.from));
-    aside_m.iter().all(|&m| m < SEAM_M) || aside_m.iter().all(|&m| m > across.length_m() - SEAM_M)
+fn is_beside(leg: &Leg, width_m: f64, corners: [Point; 4]) -> bool {
+    let (step, half_m2) = (leg.to - leg.from, width_m / 2.0 * leg.length_m());
+    let aside_m2 = |corner: &Point| cross(step, *corner - leg.from);
+    corners.iter().all(|it| aside_m2(it) > half_m2)
+        || corners.iter().all(|it| aside_m2(it) < -half_m2)
 }

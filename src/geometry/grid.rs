@@ -47,10 +47,10 @@ impl Grid {
         for (from, to) in points.clone().zip(points.cycle().skip(1)) {
             // A row enters an anticlockwise ring through an edge that runs down.
             let change = if to.y < from.y { weight } else { -weight };
-            let [first, end] = [from.y.min(to.y), from.y.max(to.y)].map(|y| y.ceil() as usize);
+            let [first, end] = [from.y.min(to.y), from.y.max(to.y)].map(next_index);
             let slope = (to.x - from.x) / (to.y - from.y);
             for row in first..end.min(self.rows) {
-                let column = (from.x + slope * (row as f64 - from.y)).ceil() as usize;
+                let column = next_index(from.x + slope * (f64::from(row as u32) - from.y));
                 if column < self.columns {
                     let own = &mut self.changes[row * self.columns + column];
                     *own = own.wrapping_add(change);
@@ -66,4 +66,11 @@ impl Grid {
             Some(*sum)
         })
     }
+}
+
+/// `ceil`, which is a slow call where the processor is not known to have it.
+#[inline]
+fn next_index(steps: f64) -> usize {
+    let whole = steps as u32;
+    whole as usize + usize::from(f64::from(whole) < steps)
 }

@@ -5,7 +5,12 @@
 
 use geo::{LinesIter, Polygon};
 
+use smallvec::SmallVec;
+
 use super::{Leg, Point, cross, dot};
+
+/// Few, so they are kept off the heap.
+type Crossings = SmallVec<[Point; 8]>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Region {
@@ -39,34 +44,31 @@ impl HalfPlane {
         dot(self.normal, point) - self.offset_m
     }
 
-    /// Keeps the edges' inner parts, hands over their outer parts, and notes where they cross.
-    fn sort(
-        self,
-        edges: &[Leg],
-        crossings: &mut Vec<Point>,
-        mut outer: impl FnMut(Leg),
-    ) -> Vec<Leg> {
-        let mut inner = Vec::with_capacity(edges.len() + 2);
-        for &edge in edges {
-            let (from_m, to_m) = (self.beyond_m(edge.from), self.beyond_m(edge.to));
-            match (from_m > 0.0, to_m > 0.0) {
-                (false, false) => inner.push(edge),
-                (true, true) => outer(edge),
-                (starts_beyond, _) => {
-                    let crossing = edge.from + (edge.to - edge.from) * (from_m / (from_m - to_m));
-                    let (head, tail) = (Leg::new(edge.from, crossing), Leg::new(crossing, edge.to));
-                    inner.push(if starts_beyond { tail } else { head });
-                    outer(if starts_beyond { head } else { tail });
-                    crossings.push(crossing);
-                }
+    /// Keeps an edge's inner part, hands over its outer part, and notes where it crosses. False if nothing is kept.
+    #[inline(always)]
+    fn clip(self, edge: &mut Leg, crossings: &mut Crossings, mut outer: impl FnMut(Leg)) -> bool {
+        let (from_m, to_m) = (self.beyond_m(edge.from), self.beyond_m(edge.to));
+        match (from_m > 0.0, to_m > 0.0) {
+            (false, false) => {}
+            (true, true) => {
+                outer(*edge);
+                return false;
+            }
+            (starts_beyond, _) => {
+                let crossing = edge.from + (edge.to - edge.from) * (from_m / (from_m - to_m));
+                let (head, tail) = (Leg::new(edge.from, crossing), Leg::new(crossing, edge.to));
+                *edge = if starts_beyond { tail } else { head };
+                outer(if starts_beyond { head } else { tail });
+                crossings.push(crossing);
             }
         }
-        inner
+        true
     }
 
     /// Closes a cut region along the line.
-    fn seal(self, mut crossings: Vec<Point>, edges: &mut Vec<Leg>) {
-        crossings.sort_by(|a, b| cross(self.normal, *a).total_cmp(&cross(self.normal, *b)));
+    fn seal(self, crossings: &mut Crossings, edges: &mut impl Extend<Leg>) {
+        crossings
+            .sort_unstable_by(|a, b| cross(self.normal, *a).total_cmp(&cross(self.normal, *b)));
         edges.extend(
             crossings
                 .chunks_exact(2)
@@ -94,17 +96,35 @@ impl Region {
 
     /// The least and the greatest distance along a direction.
     pub fn extent_m(&self, direction: Point) -> (f64, f64) {
-        let reaches = self.points().map(|point| dot(direction, point));
-        reaches.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), m| {
-            (low.min(m), high.max(m))
-        })
+        let mut extent_m = (f64::INFINITY, f64::NEG_INFINITY);
+        for edge in &self.edges {
+            let (from_m, to_m) = (dot(direction, edge.from), dot(direction, edge.to));
+            extent_m = (
+                extent_m.0.min(from_m.min(to_m)),
+                extent_m.1.max(from_m.max(to_m)),
+            );
+        }
+        extent_m
     }
 
     pub fn within(&self, half: HalfPlane) -> Self {
-        let mut crossings = Vec::new();
-        let mut edges = half.sort(&self.edges, &mut crossings, drop);
-        half.seal(crossings, &mut edges);
+        let (mut crossings, mut edges) =
+            (Crossings::new(), Vec::with_capacity(self.edges.len() + 8));
+        edges.extend(self.edges.iter().filter_map(|edge| {
+            let mut edge = *edge;
+            half.clip(&mut edge, &mut crossings, drop).then_some(edge)
+        }));
+        half.seal(&mut crossings, &mut edges);
         Self { edges }
+    }
+
+    /// The same in place.
+    fn cut(mut self, half: HalfPlane) -> Self {
+        let mut crossings = Crossings::new();
+        self.edges
+            .retain_mut(|edge| half.clip(edge, &mut crossings, drop));
+        half.seal(&mut crossings, &mut self.edges);
+        self
     }
 
     /// The part between two distances along a direction.
@@ -113,35 +133,39 @@ impl Region {
             normal: direction,
             offset_m,
         };
-        self.within(up_to(to_m)).within(up_to(from_m).opposite())
+        self.within(up_to(to_m)).cut(up_to(from_m).opposite())
     }
 
     /// The part inside an anticlockwise rectangle.
     pub fn inside(&self, corners: [Point; 4]) -> Self {
         let [first, rest @ ..] = sides(corners);
-        rest.into_iter()
-            .fold(self.within(first), |region, side| region.within(side))
+        rest.into_iter().fold(self.within(first), Self::cut)
     }
 
     /// The part outside an anticlockwise rectangle.
-    pub fn outside(&self, corners: [Point; 4]) -> Self {
+    pub fn outside(mut self, corners: [Point; 4]) -> Self {
         // The answer's edges are the old ones outside the rectangle, and the seals of the part inside it.
-        let mut edges = Vec::with_capacity(self.edges.len() + 4);
-        let (mut old, mut seals) = (self.edges.clone(), Vec::new());
+        let (mut edges, mut seals) = (
+            Vec::with_capacity(self.edges.len() + 8),
+            SmallVec::<[Leg; 8]>::new(),
+        );
         for side in sides(corners) {
-            let mut crossings = Vec::new();
-            old = side.sort(&old, &mut crossings, |outer| edges.push(outer));
-            seals = side.sort(&seals, &mut crossings, drop);
-            side.seal(crossings, &mut seals);
+            let mut crossings = Crossings::new();
+            self.edges
+                .retain_mut(|edge| side.clip(edge, &mut crossings, |outer| edges.push(outer)));
+            seals.retain(|seal| side.clip(seal, &mut crossings, drop));
+            side.seal(&mut crossings, &mut seals);
         }
-        edges.append(&mut seals);
+        edges.extend(seals);
         Self { edges }
     }
 }
 
 fn sides(corners: [Point; 4]) -> [HalfPlane; 4] {
     // The long sides first: they discard the most.
-    [0, 2, 1, 3].map(|side| HalfPlane::left_of(Leg::new(corners[side], corners[(side + 1) % 4])))
+    let [a, b, c, d] = corners;
+    let left_of = |from, to| HalfPlane::left_of(Leg::new(from, to));
+    [left_of(a, b), left_of(c, d), left_of(b, c), left_of(d, a)]
 }
 
 #[cfg(test)]

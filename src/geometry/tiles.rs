@@ -42,11 +42,13 @@ impl Tiles {
     /// The ground inside an anticlockwise rectangle.
     pub fn inside(&self, corners: [Point; 4]) -> Region {
         let near = self.0.locate_in_envelope_intersecting(envelope(corners));
-        Region {
-            edges: near
-                .flat_map(|tile| tile.data.inside(corners).edges)
-                .collect(),
-        }
+        let parts = near.map(|tile| tile.data.inside(corners));
+        parts
+            .reduce(|mut all, part| {
+                all.edges.extend(part.edges);
+                all
+            })
+            .unwrap_or_default()
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Route, Routes, Task, Ways};
 use crate::geometry::{Leg, distance_m};
 
 /// The bisection stops when the deadline is known to this share of itself.
-const DEADLINE_PRECISION: f64 = 0.002;
+const DEADLINE_PRECISION: f64 = 0.005;
 
 /// Shares a tour that belongs to nobody yet. What is beyond every UAV's range is left out.
 pub fn share(tour: Vec<Leg>, task: &Task, ways: &mut Ways) -> Routes {

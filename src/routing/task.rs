@@ -131,9 +131,9 @@ impl<'a> Task<'a> {
             .any(|uav| uav.model.turn_s(Corner::at_rest(LONG_LEG_M)) > 0.0)
     }
 
-    /// Whether it pays, and is allowed, for legs to leave their lanes so that they meet.
+    /// Whether legs may leave their lanes so that they meet.
     pub fn may_bend(&self) -> bool {
-        self.works_in_corners && self.sweep.is_none() && self.are_corners_dear()
+        self.works_in_corners && self.sweep.is_none()
     }
 
     /// What a further leg must save.

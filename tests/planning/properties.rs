@@ -1,5 +1,7 @@
 //! Seeded random fields with holes and zones. `SEEDS=2000 cargo test --release properties` tries more.
 
+use std::sync::Mutex;
+
 use fastrand::Rng;
 use field_coverage::{Field, Progress, replan};
 use rayon::prelude::*;
@@ -55,24 +57,28 @@ pub fn for_each_seed(check: impl Fn(&mut Rng) + Sync + std::panic::RefUnwindSafe
 }
 
 #[test]
-fn every_planner_covers_the_field_and_min_time_lands_first() {
+fn every_planner_covers_the_field_and_min_time_lands_clearly_sooner() {
+    let sums_s = Mutex::new([0.0; 2]);
     for_each_seed(|random| {
         let [min_time, others @ ..] = covered_by_all(
             &random_field(random),
             random.usize(1..=4),
             &random_settings(random),
         );
-        assert!(
-            others
-                .iter()
-                .all(|other| min_time.makespan_s <= other.makespan_s)
-        );
+        let rival_s = others[0].makespan_s.min(others[1].makespan_s);
+        assert!(min_time.makespan_s <= rival_s);
+        let mut sums_s = sums_s.lock().unwrap();
+        *sums_s = [sums_s[0] + min_time.makespan_s, sums_s[1] + rival_s];
+        drop(sums_s);
         let mut firsts = min_time.uavs.iter().filter_map(|uav| uav.sorties.first());
         assert!(
             firsts.all(|first| first.start_s() != 120.0),
             "a full battery is swapped"
         );
     });
+    // The rivals are among its candidates, so only a clear lead shows that its own search works.
+    let [own_s, rival_s] = sums_s.into_inner().unwrap();
+    assert!(own_s < 0.95 * rival_s, "{own_s} s against {rival_s} s");
 }
 
 #[test]

@@ -11,7 +11,7 @@ const EDGES_PER_LANE: f64 = 10.0;
 const LEAST_EFFORT: f64 = 0.25;
 /// Where corners are dear, a small field's layouts differ more, and it gets this many times the effort.
 const DEAR_CORNERS: f64 = 3.0;
-/// Merging corners gains more on some layouts than on others. Up to this many legs, each is judged with it.
+/// Up to this many legs, reshaping and giving way change a plan by more than its layouts differ.
 const FEW_LEGS: usize = 40;
 /// Obstacles make each layout dearer, and a single sortie gains little from more of them. Its effort
 /// halves if finding the ways of one layout takes this many moves.
@@ -71,8 +71,24 @@ impl Budget {
         }
     }
 
-    pub fn reshapes_sketches(self) -> bool {
-        self.has_few_legs
+    /// The candidates of each thorough round, and its length.
+    pub fn finals(self) -> [(usize, f64); 2] {
+        [
+            (
+                if self.has_few_legs && !self.is_divided {
+                    8
+                } else {
+                    4
+                },
+                1.0,
+            ),
+            (2, 2.0),
+        ]
+    }
+
+    /// How many finalists are parted from each other, besides the quickest routes.
+    pub fn other_starts(self) -> usize {
+        if self.has_few_legs { 3 } else { 0 }
     }
 
     /// Changes tried on each plot of several, judged with no route.
@@ -98,7 +114,7 @@ impl Budget {
     }
 
     pub fn generations(self) -> usize {
-        self.scaled(if self.is_divided { 3.0 } else { 14.0 })
+        self.scaled(if self.is_divided { 3.0 } else { 12.0 })
     }
 
     /// How many are sketched in a generation of one line. A quarter of them are routed.

@@ -91,7 +91,7 @@ impl Peeled {
                 (edge_m - SEAM_M / 2.0, edge_m + depth_m - SEAM_M),
             );
             let part = rest.inside(rectangle);
-            rest = rest.outside(rectangle);
+            rest = std::mem::take(&mut rest).outside(rectangle);
             let sweep = Sweep::new(&part, band.axes, Spacing::Offset(0.0), task.cell);
             parts.push((part, sweep));
             true

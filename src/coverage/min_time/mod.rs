@@ -33,10 +33,7 @@ const PARENTS: usize = 3;
 /// Lines of descent evolve apart for a few generations, so that threads seldom wait for each other.
 const LINES: usize = 2;
 const GENERATIONS_APART: usize = 5;
-/// The candidates of each thorough round, and its length.
-const FINALS: [(usize, f64); 2] = [(4, 1.0), (2, 2.0)];
-/// How many finalists are parted, besides the quickest routes.
-const OTHER_STARTS: usize = 3;
+
 /// The estimate knows no home, so a layout that looks worse by these U-turns and this share may be better.
 const DOUBT_TURNS: f64 = 3.0;
 const DOUBT_SHARE: f64 = 0.005;
@@ -82,9 +79,9 @@ pub fn routes(task: &Task) -> Routes {
         let known: Tried = tried.iter().flatten().copied().collect();
         tried.fill(known);
     }
-    keep_best(&mut pool, FINALS[0].0);
+    keep_best(&mut pool, budget.finals()[0].0);
     let finalists = pool.clone();
-    for (count, length) in FINALS {
+    for (count, length) in budget.finals() {
         keep_best(&mut pool, count);
         pool.par_iter_mut()
             .enumerate()
@@ -233,11 +230,7 @@ impl<'a> Evolution<'a> {
         keep_best(&mut sketches, count);
         let search = |Candidate { choices, routes }| {
             let search = Search::gentle(self.budget.quick_moves(&routes));
-            let ways = &mut self.task.ways();
-            let mut routes = improve(routes, search, 0, self.task, ways);
-            if self.budget.reshapes_sketches() {
-                routes = reshape(routes, self.task, ways);
-            }
+            let routes = improve(routes, search, 0, self.task, &mut self.task.ways());
             Candidate { routes, choices }
         };
         sketches.into_par_iter().map(search).collect()
@@ -247,11 +240,7 @@ impl<'a> Evolution<'a> {
     /// layouts differ by, so each finalist is tried, with its lanes straight again.
     fn parted(&self, quickest: Routes, mut finalists: Vec<Candidate>, air: &SharedAir) -> Routes {
         let task = self.task;
-        finalists.truncate(if self.budget.reshapes_sketches() {
-            OTHER_STARTS
-        } else {
-            0
-        });
+        finalists.truncate(self.budget.other_starts());
         let starts = finalists.into_par_iter().map(|finalist| {
             let ways = &mut task.ways();
             let routes = self.sketch(finalist.choices, ways).routes;

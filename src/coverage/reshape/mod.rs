@@ -1,0 +1,85 @@
+//! Takes corners out of routes, and pulls the others in, wherever the ground stays covered.
+//!
+//! Here a sortie is one polyline, any edge of which may photograph: two lanes can meet in a V, a link
+//! can show a slanting boundary, and the way past a scrap can show it.
+//! The search is greedy, and never leaves ground out or makes a sortie longer.
+
+mod moves;
+mod polyline;
+
+use self::polyline::{Polyline, vertices};
+use super::cover::Cover;
+use crate::geometry::Leg;
+use crate::routing::{Route, Routes, SharedAir, Task, Ways};
+
+/// Routes over the same ground that are no worse.
+pub fn reshape(routes: Routes, task: &Task, ways: &mut Ways) -> Routes {
+    reshape_with(routes, None, task, ways)
+}
+
+/// The same, with no work moved next to another UAV's work or home.
+pub fn reshape_apart(routes: Routes, air: &SharedAir, task: &Task, ways: &mut Ways) -> Routes {
+    reshape_with(routes, Some(air), task, ways)
+}
+
+fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut Ways) -> Routes {
+    if !task.may_bend() {
+        return routes;
+    }
+    let legs = routes.by_uav.iter().flatten().flatten();
+    let mut cover = Cover::new(legs.copied().map(Some).collect(), task);
+    let (mut by_uav, mut first_leg) = (Vec::new(), 0);
+    for (uav, route) in task.fleet.iter().zip(&routes.by_uav) {
+        let mut reshaped = Route::new();
+        let now = by_uav.iter().chain(&routes.by_uav[by_uav.len()..]);
+        let foreign = air.map_or(Vec::new(), |air| foreign(by_uav.len(), now, air, task));
+        for (sortie, legs) in route.iter().enumerate() {
+            let mut polyline = Polyline {
+                vertices: vertices(legs, first_leg, sortie, uav, task),
+                spare_legs: uav.spare_legs(sortie, uav.cost_of(sortie, legs, ways)),
+                cover: &mut cover,
+                foreign: &foreign,
+                uav,
+                task,
+            };
+            first_leg += legs.len();
+            let new = ways.joined(polyline.reshaped(), uav);
+            let cost = uav.cost_of(sortie, &new, ways);
+            if !new.is_empty() && uav.spare_s(sortie, cost) < 0.0 {
+                return routes;
+            }
+            reshaped.extend((sortie == 0 || !new.is_empty()).then_some(new));
+        }
+        by_uav.push(reshaped);
+    }
+    let reshaped = task.timed(by_uav, ways).leaving(routes.unflown_m);
+    routes.or_better(reshaped)
+}
+
+fn foreign<'a>(
+    own: usize,
+    routes: impl Iterator<Item = &'a Route>,
+    air: &SharedAir,
+    task: &Task,
+) -> Vec<(Leg, f64)> {
+    let reach_m = air.spacing.apart.radius_m + task.fleet[own].model.corner_cut_m();
+    let others = task
+        .fleet
+        .iter()
+        .zip(routes)
+        .enumerate()
+        .filter(|(uav, _)| *uav != own);
+    let mut foreign = Vec::new();
+    for (_, (uav, route)) in
+        others.filter(|(_, (_, route))| route.iter().any(|legs| !legs.is_empty()))
+    {
+        foreign.push((Leg::new(uav.home, uav.home), reach_m));
+        foreign.extend(
+            route
+                .iter()
+                .flatten()
+                .map(|&leg| (leg, reach_m + uav.model.corner_cut_m())),
+        );
+    }
+    foreign
+}
