@@ -69,7 +69,9 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
     // First, since on ArduPilot it fixes the heading until the next leg starts.
     items.extend(uav.gimbal_pitch_deg.map(Item::gimbal));
     // The mission that this one replaces may have left the pump or the camera running.
-    items.extend(uav.pump.map(|pump| Item::pump(pump, 0.0, uav.autopilot, 0)));
+    let mut pump_off = uav.pump.map(|pump| Item::pump(pump, 0.0, uav.autopilot, 0));
+    // PX4 refuses a mission that sets an actuator before its take-off.
+    items.extend(pump_off.take_if(|_| is_airborne || uav.autopilot != Autopilot::Px4));
     if is_airborne {
         items.extend(
             (uav.pump.is_none()).then(|| Item::action(Command::TriggerDistance, [0.0; 4], 0)),
@@ -104,6 +106,10 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
             items.push(go(Command::Land));
         } else if index == 1 && !is_airborne {
             items.extend([go(Command::Takeoff), Item::speed(uav.speed_mps, index)]);
+            items.extend(pump_off.take().map(|item| Item {
+                waypoint: index,
+                ..item
+            }));
             // A take-off has no hold time.
             items.extend((at.wait_s + at.hold_s > 0.0).then(|| go(Command::Waypoint)));
         } else {

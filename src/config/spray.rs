@@ -89,7 +89,13 @@ impl Settings {
             .filter(|it| it.1.is_none())
             .map(|it| it.0)
             .collect();
-        if !missing.is_empty() {
+        let has_unit = !(self.prescription_unit.is_empty() && self.prescription_column.is_empty());
+        if has_unit && self.prescription_file.is_empty() {
+            refuse!(
+                Settings,
+                "prescription_unit and prescription_column need a prescription_file: spray.rate_l_ha is always in L/ha"
+            );
+        } else if !missing.is_empty() {
             refuse!(Settings, "a spraying job needs {}", missing.join(", "));
         } else if self.cross_hatch || self.margin_m > 0.0 {
             refuse!(

@@ -6,6 +6,7 @@ use super::dialect::{MavCmd, MavMessage, MavResult};
 use super::mode::{Mode, is_armed};
 use super::session::Session;
 use super::{Cause, Failure, command, wire};
+use crate::Autopilot;
 use crate::autopilot::items::Item;
 use crate::model::Pump;
 
@@ -20,7 +21,8 @@ const PATIENCES_TO_STOP: u32 = 3;
 pub fn hold(mut session: Session, pump: Option<Pump>) -> Result<(), Failure> {
     let mode = switch(&mut session, Mode::mission, Mode::hold, pump)?;
     if let Some(pump) = pump {
-        stop_pump(&mut session, pump, mode)?;
+        stop_pump(&mut session, pump, mode.firmware())
+            .map_err(|failure| failure.and("it holds"))?;
     }
     let mut still_positions = 0;
     let time = session.patience() * PATIENCES_TO_STOP;
@@ -43,13 +45,13 @@ pub fn resume(mut session: Session) -> Result<(), Failure> {
     switch(&mut session, Mode::hold, Mode::mission, None).map(drop)
 }
 
-fn pump_off(pump: Pump, mode: Mode, system: u8) -> MavMessage {
-    wire::at_once(Item::pump(pump, 0.0, mode.firmware(), 0), system)
+fn pump_off(pump: Pump, firmware: Autopilot, system: u8) -> MavMessage {
+    wire::at_once(Item::pump(pump, 0.0, firmware, 0), system)
 }
 
-fn stop_pump(session: &mut Session, pump: Pump, mode: Mode) -> Result<(), Failure> {
+pub fn stop_pump(session: &mut Session, pump: Pump, firmware: Autopilot) -> Result<(), Failure> {
     use MavCmd::{MAV_CMD_DO_SET_ACTUATOR, MAV_CMD_DO_SET_SERVO};
-    let order = pump_off(pump, mode, session.system);
+    let order = pump_off(pump, firmware, session.system);
     let answer = session.ask(&order, session.item_timeout(), |message| match message {
         MavMessage::COMMAND_ACK(ack)
             if matches!(ack.command, MAV_CMD_DO_SET_ACTUATOR | MAV_CMD_DO_SET_SERVO) =>
@@ -60,10 +62,7 @@ fn stop_pump(session: &mut Session, pump: Pump, mode: Mode) -> Result<(), Failur
     });
     match answer {
         Some(MavResult::MAV_RESULT_ACCEPTED) => Ok(()),
-        _ => {
-            Err(Cause::Refused
-                .because("it holds, but its pump may still run: switch it off by hand"))
-        }
+        _ => Err(Cause::Refused.because("its pump may still run: switch it off by hand")),
     }
 }
 
@@ -106,15 +105,16 @@ fn switch(
             }
             _ => None,
         });
-        heartbeat =
-            match answer.unwrap_or_else(|| Err(Cause::Link.because("it has gone silent")))? {
-                Some(heartbeat) => heartbeat,
-                None => {
-                    pump.iter()
-                        .for_each(|&pump| session.send(&pump_off(pump, to, session.system)));
-                    session.fresh_heartbeat()?
-                }
-            };
+        heartbeat = match answer
+            .unwrap_or_else(|| Err(Cause::Link.because("it has gone silent")))?
+        {
+            Some(heartbeat) => heartbeat,
+            None => {
+                pump.iter()
+                    .for_each(|&pump| session.send(&pump_off(pump, to.firmware(), session.system)));
+                session.fresh_heartbeat()?
+            }
+        };
     }
 }
 

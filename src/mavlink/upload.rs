@@ -7,7 +7,8 @@ use super::mode::{firmware, is_armed};
 use super::session::Session;
 use super::transfer::List;
 use super::{
-    AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, parameters, way, wire,
+    AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, hold, parameters, way,
+    wire,
 };
 use crate::autopilot::fence::{FencePolygon, fitted};
 use crate::autopilot::items::{ItemFrame, mission_items};
@@ -178,6 +179,18 @@ impl UploadJob {
         )
         .map_err(|failure| failure.and("it holds the mission but may start in the middle"))?;
         let mut warnings: Vec<String> = Vec::new();
+        // PX4 keeps the last flow of a broken-off mission, and would spray as it takes off.
+        if let Some(pump) = self
+            .uav
+            .pump
+            .filter(|_| !is_ardupilot && !self.sortie.starts_airborne())
+        {
+            warnings.extend(
+                hold::stop_pump(session, pump, Autopilot::Px4)
+                    .err()
+                    .map(|failure| failure.message),
+            );
+        }
         if let Some(firmware) = firmware {
             if firmware != planned_for {
                 // Its tuning is the other firmware's, and is not worth comparing.

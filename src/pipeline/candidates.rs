@@ -63,7 +63,7 @@ impl Candidates<'_> {
         }
         refuse!(
             Infeasible,
-            "no sorties were found that fit the batteries: check vehicle.endurance_s, vehicle.max_mission_items and camera.min_interval_s"
+            "no sorties were found that fit the batteries: check vehicle.endurance_s, vehicle.max_mission_items and, for a survey, camera.min_interval_s"
         );
     }
 

@@ -117,7 +117,10 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
 
     let mut legs = legs_of_work(&timelines);
     legs.extend(spray.iter().flat_map(|spray| &spray.lanes.skipped));
-    let missed = pattern.missed(&open, &legs, cell);
+    let mut missed = pattern.missed(&open, &legs, cell);
+    missed
+        .0
+        .retain(|part| spray.as_ref().is_none_or(|spray| spray.wants_any_of(part)));
     let (wanted_m2, missed_m2) = (wanted.unsigned_area(), missed.unsigned_area());
     let (writer, mut flown) = (
         PlanWriter {

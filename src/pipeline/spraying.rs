@@ -1,7 +1,7 @@
 //! The stage that only a spraying job has: the ground to wet, and its lanes.
 
 use geo::buffer::{BufferStyle, LineJoin};
-use geo::{Buffer, MultiPolygon, Simplify};
+use geo::{Area, Buffer, MultiPolygon, Polygon, Simplify};
 
 use super::Order;
 use super::airspaces::Airspaces;
@@ -17,6 +17,8 @@ use crate::routing::{Hills, Spraying, slowing_s_per_m};
 const ARC_STEP_RAD: f64 = 0.3;
 /// Wiggles smaller than this are dropped from the ground's edge, which is set back by twice as much.
 const WIGGLE_M: f64 = 0.015;
+
+const LARGEST_SCRAP_M2: f64 = 50.0;
 
 pub struct SprayJob {
     pub lanes: SprayLanes,
@@ -37,6 +39,13 @@ pub fn target(site: &Site, sprayer: &Sprayer) -> Result<MultiPolygon> {
 }
 
 impl SprayJob {
+    /// False for a scrap between strips where the rate is 0. Larger ground may hide a spot, and counts.
+    pub fn wants_any_of(&self, ground: &Polygon) -> bool {
+        let mut corners = ground.exterior().coords();
+        ground.unsigned_area() > LARGEST_SCRAP_M2
+            || corners.any(|&at| self.rates.rate_l_ha(at) > 0.0)
+    }
+
     pub fn new(
         order: &Order,
         sprayer: &Sprayer,

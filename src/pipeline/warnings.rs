@@ -7,7 +7,7 @@ use geo::{Area, BooleanOps, BoundingRect, Intersects, Polygon};
 use super::fleet::PlacedUav;
 use crate::Settings;
 use crate::autopilot::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
-use crate::geometry::{Frame, ProfilePoint};
+use crate::geometry::{Frame, Point, ProfilePoint};
 use crate::model::Autopilot;
 use crate::plan::{Plan, Sortie, UavPlan, Views, Warning};
 use crate::trajectory::{PathPoint, SortiePath, airborne_s, drain_s};
@@ -19,6 +19,10 @@ const NOTABLE_M2: f64 = 1.0;
 
 /// Square ends leave up to this share of a small field dry.
 const SAW_EDGE: f64 = 0.05;
+/// Labels allow about 3 m above the crop, and few crops are taller than the rest of this.
+const HIGHEST_SPRAY_M: f64 = 10.0;
+/// Of a pump's top flow.
+const THINNEST_FLOW: f64 = 0.05;
 
 /// `fleet` is the plan's UAVs that are not lost, in order.
 pub fn about(plan: &Plan, settings: &Settings, fleet: &[PlacedUav]) -> Vec<Warning> {
@@ -90,23 +94,54 @@ pub fn tilt(plan: &Plan, views: &Views) -> Option<Warning> {
     })
 }
 
-fn spraying(plan: &Plan, fleet: &[PlacedUav]) -> impl Iterator<Item = Warning> + use<> {
+fn spraying(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
+    let Some(dosing) = plan.dosing else {
+        return Vec::new();
+    };
+    let altitude_m = plan.altitude_m;
     let length_m = fleet
         .iter()
         .map(|uav| uav.model.run_in_m)
         .fold(0.0, f64::max);
-    let run_ins =
-        (length_m > 0.0 && plan.field.geofence.is_empty()).then_some(Warning::RunInsLeaveField {
+    let waypoints = plan
+        .uavs
+        .iter()
+        .flat_map(|uav| &uav.sorties)
+        .flat_map(|sortie| &sortie.waypoints);
+    let share = waypoints
+        .filter(|at| at.survey)
+        .map(|at| at.flow_share)
+        .fold(1.0, f64::min);
+    let notable = |area_m2: f64| Some(area_m2).filter(|&it| it >= NOTABLE_M2);
+    let warnings = [
+        (length_m > 0.0 && runs_leave_field(plan)).then_some(Warning::RunInsLeaveField {
             length_m,
-            altitude_m: plan.altitude_m,
-        });
-    let unsure_m2 = plan
-        .dosing
-        .map(|it| it.unsure_m2)
-        .filter(|&it| it >= NOTABLE_M2);
-    run_ins
-        .into_iter()
-        .chain(unsure_m2.map(|area_m2| Warning::MaybeUnsprayed { area_m2 }))
+            altitude_m,
+        }),
+        notable(dosing.unsure_m2).map(|area_m2| Warning::MaybeUnsprayed { area_m2 }),
+        notable(dosing.unwanted_m2).map(|area_m2| Warning::SpraysUnwanted { area_m2 }),
+        (altitude_m > HIGHEST_SPRAY_M).then_some(Warning::SpraysHigh { altitude_m }),
+        (share < THINNEST_FLOW).then_some(Warning::ThinFlow { share }),
+    ];
+    warnings.into_iter().flatten().collect()
+}
+
+/// By the middle and the end of each leg that follows a strip.
+fn runs_leave_field(plan: &Plan) -> bool {
+    let frame = Frame::new(plan.origin);
+    let plots: Vec<Polygon> = plan
+        .field
+        .plots
+        .iter()
+        .map(|plot| plot.to_local(frame))
+        .collect();
+    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
+    let mut triples = sorties.flat_map(|sortie| sortie.waypoints.array_windows());
+    triples.any(|[strip, from, to]| {
+        let run = frame.leg(from.position(), to.position());
+        let is_outside = |at: &Point| !plots.iter().any(|plot| plot.intersects(at));
+        strip.survey && !from.survey && [(run.from + run.to) / 2.0, run.to].iter().any(is_outside)
+    })
 }
 
 fn speed_limits(settings: &Settings, fleet: &[PlacedUav]) -> impl Iterator<Item = Warning> + use<> {

@@ -24,6 +24,8 @@ pub struct Dosing {
     pub right_share: f64,
     /// The ground in two strips: where a lane ends in a pass along the edge.
     pub twice_m2: f64,
+    /// The ground with a rate of 0 that a strip wets all the same.
+    pub unwanted_m2: f64,
     /// The ground that may or may not have been sprayed before this plan, and is left alone.
     pub unsure_m2: f64,
 }
@@ -41,6 +43,7 @@ impl Dosing {
             .max(size(|own| own.width() * own.height()).sqrt())
             .max(size(|own| own.width() + own.height()));
         let (mut points, mut right, mut twice, mut wanted_l_ha) = (0.0_f64, 0.0, 0.0, 0.0);
+        let mut unwanted = 0.0;
         for (plot, bounds) in plots() {
             let inside = Grid::of_plot(plot, bounds, step_m);
             let (mut doses, mut counts) = (Grid::over(bounds, step_m), Grid::over(bounds, step_m));
@@ -67,6 +70,7 @@ impl Dosing {
                         (f64::from(dose) / PARTS - wanted).abs() <= RIGHT_WITHIN * wanted,
                     );
                     twice += f64::from(count > 1);
+                    unwanted += f64::from(count > 0 && wanted == 0.0);
                 }
             }
         }
@@ -78,6 +82,7 @@ impl Dosing {
             wanted_l: litres(wanted_l_ha, step_m, step_m),
             right_share: right / points.max(1.0),
             twice_m2: twice * step_m * step_m,
+            unwanted_m2: unwanted * step_m * step_m,
             unsure_m2: unsure.fold(0.0, |sum, strip| {
                 sum + frame.leg(strip.from, strip.to).length_m() * strip.width_m
             }),

@@ -75,6 +75,15 @@ pub enum Warning {
     MaybeUnsprayed {
         area_m2: f64,
     },
+    SpraysUnwanted {
+        area_m2: f64,
+    },
+    SpraysHigh {
+        altitude_m: f64,
+    },
+    ThinFlow {
+        share: f64,
+    },
     /// The plan's motion is not the autopilot's.
     FliesLonger {
         planned_s: f64,
@@ -195,11 +204,24 @@ impl fmt::Display for Warning {
                 altitude_m,
             } => write!(
                 out,
-                "to spray at a steady speed, turns reach {length_m:.0} m past the strips at a height of {altitude_m} m, also outside the field: give a geofence, or make trees and wires no-fly zones"
+                "to spray at a steady speed, turns reach {length_m:.0} m past the strips at a height of {altitude_m} m, also outside the field and across gaps between plots: keep them from trees and wires with a geofence or no-fly zones"
             ),
             Self::MaybeUnsprayed { area_m2 } => write!(
                 out,
                 "{area_m2:.0} m² may not have been sprayed, and is not sprayed again: the map shows where"
+            ),
+            Self::SpraysUnwanted { area_m2 } => write!(
+                out,
+                "{area_m2:.0} m² with a rate of 0 is wetted, beside strips or in gaps too short to switch for: make what must stay dry a hole"
+            ),
+            Self::SpraysHigh { altitude_m } => write!(
+                out,
+                "spray drifts far from a height of {altitude_m:.0} m: check altitude_m"
+            ),
+            Self::ThinFlow { share } => write!(
+                out,
+                "some strips need only {:.1} % of the pump's top flow: check that it can meter so little",
+                share * 100.0
             ),
             Self::NeedsFreshBattery { id } => {
                 write!(out, "{id} needs a fresh battery before it takes off")

@@ -262,7 +262,27 @@ fn times_s(plan: &Plan, progress: &Progress) -> Result<Vec<f64>> {
                 };
                 times_s[index] = times_s[index].max(reached_s);
             }
+            check_sprayers_are_listed(plan, reports, times_s.iter().copied().fold(0.0, f64::max))?;
             Ok(times_s)
         }
+    }
+}
+
+/// An unlisted UAV is taken not to have begun. If a sprayer has, its ground would get a second dose.
+fn check_sprayers_are_listed(plan: &Plan, reports: &[Reached], now_s: f64) -> Result<()> {
+    let is_unlisted = |uav: &&UavPlan| reports.iter().all(|report| report.uav != uav.id);
+    let was_due = |uav: &&UavPlan| {
+        uav.pump.is_some()
+            && uav
+                .sorties
+                .first()
+                .is_some_and(|first| first.start_s() < now_s)
+    };
+    match plan.uavs.iter().filter(is_unlisted).find(was_due) {
+        Some(UavPlan { id, .. }) => refuse!(
+            Fleet,
+            "{id} may have sprayed by now: give the last item that it reached, or {id}=0 if it has not begun"
+        ),
+        None => Ok(()),
     }
 }

@@ -8,7 +8,7 @@ use super::track::{NOISE_M, Sighting, TAILWIND};
 #[serde(default)]
 pub struct Reach {
     along_m: f64,
-    /// Since when it may have flown on from there, on the mission clock. None while it is out of its mission.
+    /// Since when it may have flown on from there, on the mission clock. None unless it flies its mission.
     since_s: Option<f64>,
 }
 

@@ -111,7 +111,15 @@ impl UavTracker {
         if distance_m(at, Frame::new(plan.origin).to_local(uav.home)) < NOISE_M {
             Some(0.0)
         } else if uav.pump.is_some_and(|pump| pump.rangefinder) && self.stage.has_taken_off {
-            Some(height_m? - plan.altitude_m)
+            // It holds its planned height above whatever is under it.
+            let segments = &self.track.as_ref()?.segments;
+            let begun = segments.partition_point(|it| it.from_m <= self.stage.along_m);
+            let start = uav
+                .sorties
+                .get(self.stage.sortie)?
+                .waypoints
+                .get(segments[..begun].last()?.waypoint)?;
+            Some(height_m? - start.alt_m)
         } else {
             Some(self.ground.as_ref()?.height_m(at)? - uav.home_elevation_m?)
         }

@@ -24,7 +24,7 @@ def test_the_pump_starts_off_and_runs_on_each_strip_alone(station, firmware, off
     vehicle = station.connect(firmware)
     reply = station.upload(spraying(), "uav1")
     assert reply.success and "it sprays 12.3 L" in reply.message and "CAM" not in reply.message, reply.message
-    output, on_the_way = None, []
+    (output,), on_the_way = [it.param2 for it in vehicle.commands(vehicle.PUMP_COMMAND)] or [None], []
     for item in vehicle.lists[MISSION][vehicle.FIRST :]:
         assert item.command != TRIGGER
         if item.command == vehicle.PUMP_COMMAND:
@@ -59,6 +59,7 @@ def test_a_hold_stops_the_pump_or_says_that_it_has_not(station, firmware, off, o
     ros.latest(statuses, lambda status: status.revision)
     assert ros.call("upload_fleet", UploadFleet, min_revision=1).success
     vehicle.armed, vehicle.altitude_m, vehicle.position = True, 2.8, GROUND.degrees(250 + 150j)
+    vehicle.heard.clear()
     vehicle.drops = lambda message: not obeys and getattr(message, "command", 0) == vehicle.PUMP_COMMAND
     station.state(is_wanted=lambda state: state.altitude_m > 2)
 

@@ -304,8 +304,12 @@ class Px4(Vehicle):
         if time.monotonic() > self.stored_at + self.CHECKING_S:
             bounds = [(item.x, item.y) for item in self.lists[FENCE] if item.command == INCLUSION]
             places = [(item.x, item.y) for item in self.lists[MISSION] if item.command in NAVIGATION]
-            self.was_feasible = bool(places) and (
-                not bounds or shapely.Polygon(bounds).contains(shapely.MultiPoint(places))
+            commands = [item.command for item in self.lists[MISSION]]
+            is_in_order = TAKEOFF not in commands or ACTUATOR not in commands[: commands.index(TAKEOFF)]
+            self.was_feasible = (
+                bool(places)
+                and is_in_order
+                and (not bounds or shapely.Polygon(bounds).contains(shapely.MultiPoint(places)))
             )
         return mav.MISSION_STATE_NOT_STARTED if self.was_feasible else mav.MISSION_STATE_NO_MISSION
 

@@ -105,3 +105,43 @@ fn a_name_stays_text() {
     }
     assert_eq!(scratch.names_in(""), ["out"]);
 }
+
+#[test]
+fn hills_have_contours_and_a_profile_for_each_sortie() {
+    let plan = Plan::read(sample("plan-format-2-hills.json")).unwrap();
+    let svg = plan.to_svg();
+    let map = Document::parse(&svg).unwrap();
+    assert_says(
+        words(part(&map, "legend")),
+        &["60 m above the ground", "Contours"],
+    );
+    assert_says(words(part(&map, "relief")), &["140"]);
+    let profiles = map
+        .descendants()
+        .filter(|node| node.attribute("class") == Some("profile"));
+    assert_eq!(
+        profiles.count(),
+        plan.uavs.iter().map(|uav| uav.sorties.len()).sum::<usize>()
+    );
+}
+
+#[test]
+fn spray_is_shown_by_its_rate() {
+    let svg = Plan::read(sample("plan-format-2-spraying.json"))
+        .unwrap()
+        .to_svg();
+    let legend = words(part(&Document::parse(&svg).unwrap(), "legend"));
+    assert_says(
+        &legend,
+        &[
+            "To spray: 25.0 L/ha",
+            "Sprayed: 15.0",
+            "May have been sprayed",
+            "pump on",
+        ],
+    );
+    assert!(
+        !legend.contains("photo") && !legend.contains("camera"),
+        "{legend}"
+    );
+}

@@ -28,6 +28,26 @@ fn a_plan_of_the_first_release_is_opened_and_replanned() {
     assert!(next.explored_share > plan.explored_share && next.coverage > 0.999);
 }
 
+/// Likewise. Neither the elevation model nor the prescription is at hand.
+#[test]
+fn plans_of_format_2_are_opened_and_replanned() {
+    for name in ["plan-format-2-hills.json", "plan-format-2-spraying.json"] {
+        let plan = Plan::read(sample(name)).unwrap();
+        let next = field_coverage::replan(&plan, &Progress::At(plan.start_s + 60.0), &[]).unwrap();
+        assert_eq!((plan.format, plan.revision, next.revision), (2, 2, 3));
+        assert!(
+            next.explored_share > plan.explored_share && next.coverage > 0.99,
+            "{name}"
+        );
+        let wanted_l = |plan: &Plan| plan.dosing.map(|it| it.wanted_l.round());
+        assert_eq!(
+            (wanted_l(&next), next.uavs[0].home_elevation_m),
+            (wanted_l(&plan), plan.uavs[0].home_elevation_m)
+        );
+        assert!(wanted_l(&next).is_some() != next.uavs[0].home_elevation_m.is_some());
+    }
+}
+
 #[test]
 fn a_newer_or_damaged_plan_is_refused() {
     let text = sample_text("plan-format-1.json");

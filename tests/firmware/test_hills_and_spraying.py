@@ -69,22 +69,28 @@ def test_it_keeps_its_time_in_a_strong_wind(ros, start_survey):
     wind = {"SIM_WIND_SPD": 8, "SIM_WIND_DIR": 250, "SIM_WIND_T": 1}
     survey = start_survey(parameters=wind, keys={"wind": {"speed_mps": 8.0, "from_deg": 250.0}})
     vehicle, sortie = take_off(ros, survey)
-    survey.wait_for_the_end()
+    survey.until(lambda: vehicle.height_m > 30, "the climb")
+    # The wind keeps pushing the simulated frame on the ground, so it may never disarm.
+    survey.until(lambda: vehicle.height_m < 0.2, "the touchdown", 150)
     assert_on_time(survey.track(vehicle), sortie)
 
 
 def pump_track(survey, vehicle):
-    """Where it was at each report of the pump's output, and that output's pulse."""
+    """Where it was at each report of the pump's output, that output's pulse, and its speed."""
     track, (times_s, pulses_us) = survey.track(vehicle), np.array(vehicle.pump).T
-    places = [np.interp(times_s - survey.epochs_s[vehicle], track[:, 0], track[:, axis]) for axis in (1, 2)]
-    return np.column_stack(places), pulses_us
+
+    def places(later_s):
+        at_s = times_s + later_s - survey.epochs_s[vehicle]
+        return np.column_stack([np.interp(at_s, track[:, 0], track[:, axis]) for axis in (1, 2)])
+
+    return places(0), pulses_us, np.hypot(*(places(0.5) - places(-0.5)).T)
 
 
 def test_the_pump_runs_over_the_strips_and_nowhere_else(ros, start_survey):
     survey = start_survey(keys=SPRAYING | {"output_dir": str(ros.folder / "out")})
     vehicle, sortie = take_off(ros, survey)
     survey.wait_for_the_end()
-    (places, pulses_us), strips = pump_track(survey, vehicle), work_of(sortie)
+    (places, pulses_us, speeds_mps), strips = pump_track(survey, vehicle), work_of(sortie)
     is_on = pulses_us > PUMP_OFF_US
     planned = shapely.MultiLineString([line for line, _ in strips])
     wet = shapely.MultiPoint(places[is_on])
@@ -94,8 +100,9 @@ def test_the_pump_runs_over_the_strips_and_nowhere_else(ros, start_survey):
     assert max(astray_m, dry_m) < 2
     # The pump's top flow gives 10 L/ha on 12 m at 6 m/s.
     assert np.median(pulses_us[is_on]) == pytest.approx(2000, abs=15)
-    speeds_mps = np.hypot(*(places[20:] - places[:-20]).T)[is_on[10:-10]]
+    speeds_mps = speeds_mps[is_on]
     print(f"measured: it sprays at {speeds_mps.min():.1f} to {speeds_mps.max():.1f} m/s")
+    print(f"measured: slowest at {places[is_on][speeds_mps.argmin()]}, {(speeds_mps < 5.4).mean():.1%} slow")
     assert np.percentile(speeds_mps, [2, 98]) == pytest.approx([6, 6], rel=0.1)
     assert_on_time(survey.track(vehicle), sortie)
 
@@ -118,6 +125,6 @@ def test_the_bridges_hold_stops_the_pump(ros, start_survey):
     assert reply.success, reply.message
     survey.until(lambda: vehicle.pump[-1][1] == PUMP_OFF_US, "the pump's stop")
     survey.until(has_run_for_a_while, "the next strip")
-    places, pulses_us = pump_track(survey, vehicle)
-    is_slow = np.hypot(*(places[20:] - places[:-20]).T) < 1.5
-    assert is_slow.any() and (pulses_us[10:-10][is_slow] <= PUMP_OFF_US).all()
+    _, pulses_us, speeds_mps = pump_track(survey, vehicle)
+    is_slow = speeds_mps[:-20] < 1.5
+    assert is_slow.any() and (pulses_us[:-20][is_slow] <= PUMP_OFF_US).all()

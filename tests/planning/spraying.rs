@@ -1,6 +1,6 @@
 //! Spraying plans: doses, tanks, prescriptions and replans.
 
-use field_coverage::{Field, LatLon, Plan, Progress, replan};
+use field_coverage::{Field, LatLon, Plan, Progress, Reached, replan};
 use geo::{Distance, Euclidean};
 use serde_json::json;
 
@@ -186,6 +186,7 @@ fn a_job_that_cannot_be_sprayed_is_refused_by_its_cause() {
         ("wind.speed_mps=6", "spray.max_wind_mps is 4.5"),
         ("spray.buffer_m=60", "leaves no ground"),
         ("cross_hatch=true", "spray twice"),
+        ("prescription_unit=gal/ac", "always in L/ha"),
         ("spray.rangefinder=true", "has PX4"),
         ("vehicle.dji_model=mavic-3m", "Agras"),
     ] {
@@ -193,4 +194,45 @@ fn a_job_that_cannot_be_sprayed_is_refused_by_its_cause() {
         assert!(message.contains(words), "{message}");
     }
     assert!(refusal(&rectangle(100.0, 100.0), "spray.swath_m=6").contains("needs spray.tank_l"));
+}
+
+fn warns(plan: &Plan, words: &str) -> bool {
+    plan.warnings.iter().any(|warning| warning.contains(words))
+}
+
+#[test]
+fn a_ditch_too_narrow_to_switch_for_is_warned_of() {
+    let zones = [
+        (block((-5.0, -5.0), (100.0, 70.0)), 20.0),
+        (block((103.0, -5.0), (210.0, 70.0)), 20.0),
+    ];
+    let plan = by_prescription(&rectangle(204.0, 64.2), &zones);
+    assert!(
+        (plan.dosing.unwrap().unwanted_m2 - 180.0).abs() < 25.0
+            && warns(&plan, "rate of 0 is wetted")
+    );
+}
+
+#[test]
+fn low_flight_outside_the_field_is_warned_of_unless_the_geofence_prevents_it() {
+    for (beyond_m, leaves) in [(50.0, true), (0.0, false)] {
+        let mut field = rectangle(150.0, 60.0);
+        field.geofence = block((-beyond_m, -beyond_m), (150.0 + beyond_m, 60.0 + beyond_m));
+        assert_eq!(warns(&sprayed(&field, 1, ""), "outside the field"), leaves);
+    }
+}
+
+#[test]
+fn a_replan_by_items_must_list_every_sprayer_that_was_due_to_fly() {
+    let plan = sprayed(
+        &rectangle(200.0, 200.0),
+        2,
+        &(home("a", (0.0, -40.0)) + &home("b", (200.0, -40.0))),
+    );
+    let mut reached = vec![Reached::new("a", 1, 30)];
+    let lost = ["b".to_owned()];
+    let error = replan(&plan, &Progress::Reached(reached.clone()), &lost).unwrap_err();
+    assert!(error.to_string().contains("b may have sprayed"), "{error}");
+    reached.push(Reached::new("b", 1, 30));
+    audit(&replan(&plan, &Progress::Reached(reached), &lost).unwrap());
 }

@@ -173,14 +173,17 @@ fn spraying_figures(plan: &Plan, dosing: &Dosing, fleet: &[Totals]) -> Figures {
             ),
         ),
     ];
-    for uav in fleet.iter().filter(|uav| !uav.litres.is_empty()) {
+    for uav in fleet {
         // Rounded up, so that no tank runs dry.
-        let loads: Vec<_> = uav
-            .litres
-            .iter()
-            .map(|it| format!("{:.1}", (it * 10.0).ceil() / 10.0))
-            .collect();
-        figures.push(("Load", format!("{}: {} L", uav.uav.id, loads.join(", "))));
+        let load = |(litres, sortie): (&f64, &Sortie)| match sortie.starts_airborne() {
+            true => "in the air".into(),
+            false => format!("{:.1} L", (litres * 10.0).ceil() / 10.0),
+        };
+        let loads: Vec<_> = uav.litres.iter().zip(&uav.uav.sorties).map(load).collect();
+        figures.extend(
+            (!loads.is_empty())
+                .then(|| ("Fill to", format!("{}: {}", uav.uav.id, loads.join(", ")))),
+        );
     }
     figures
 }
@@ -234,6 +237,13 @@ fn figures(plan: &Plan, fleet: &[Totals], folder: &Path) -> Figures {
         Some(dosing) => spraying_figures(plan, dosing, fleet),
         None => survey_figures(plan),
     });
+    let elevations_m = plan.uavs.iter().filter_map(|uav| uav.home_elevation_m);
+    figures.extend(elevations_m.reduce(f64::min).map(|it| {
+        (
+            "Terrain",
+            format!("followed; the lowest home is at {it:.0} m"),
+        )
+    }));
     figures.push(("Duration", format!("{minutes:.1} min")));
     if plan.revision > 1 {
         let percent = plan.explored_share * 100.0;
