@@ -61,8 +61,22 @@
 
     # terrain: {tolerance_m: 4.0}  # how much higher the work may be over hills
 
-    # Any of these makes it a spraying job. docs/spraying.md has the others.
-    # spray: {swath_m: 6.0, rate_l_ha: 20.0, tank_l: 40.0, max_flow_l_min: 8.0, buffer_m: 2.0}
+    # Any of these makes it a spraying job. The first four have no default.
+    # spray:
+    #   swath_m: 6.0
+    #   rate_l_ha: 20.0
+    #   tank_l: 40.0
+    #   max_flow_l_min: 8.0
+    #   buffer_m: 2.0  # stays dry inside the field's edge
+    #   transit_m: 10.0
+    #   max_wind_mps: 4.5
+    #   edge_pass: true
+    #   flow_follows_speed: false
+    #   rangefinder: false
+    #   actuator: 1  # on PX4
+    #   servo: 9  # on ArduPilot
+    #   servo_off_us: 1000
+    #   servo_full_us: 2000
 
     mission:
       auto_replan: true
@@ -93,6 +107,10 @@
     # no_fly_file: /home/me/zones.kml
     # geofence_file: /home/me/fence.kml
     # dem_file: /home/me/hills.tif
+    # dem_crs: EPSG:25832
+    # dem_unit: ft
     # prescription_file: /home/me/rates.zip
+    # prescription_column: rate
+    # prescription_unit: gal/ac
     # output_dir: /home/me/missions
     # state_file: /home/me/mission.state.json

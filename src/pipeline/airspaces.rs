@@ -10,6 +10,7 @@ use crate::limits::MAX_CORNERS;
 
 /// A home may be this far over a line, so that one put exactly on it is accepted.
 const ON_THE_LINE_M: f64 = 0.02;
+const FINE_TOLERANCE_M: f64 = 0.01;
 
 pub struct Airspaces<'a> {
     pub site: &'a Site,
@@ -36,20 +37,33 @@ impl<'a> Airspaces<'a> {
             cell.width_m
         };
         let tolerance_m = (side_m / 25.0).min(0.4);
-        let pieces = Airspace::pieces(
-            site,
-            rules.holes == Holes::Avoid,
-            rules.clearance_m,
-            corner_cut_m,
-            tolerance_m,
-        );
+        let avoids_holes = rules.holes == Holes::Avoid;
+        let drawn = |tolerance_m| {
+            Airspace::pieces(
+                site,
+                avoids_holes,
+                rules.clearance_m,
+                corner_cut_m,
+                tolerance_m,
+            )
+        };
+        let corner_count =
+            |pieces: &[Airspace]| pieces.iter().map(Airspace::corner_count).sum::<usize>();
+        let mut pieces = drawn(tolerance_m);
+        // Coarse walls are quick to fly round, but may shut a passage that the clearance leaves open.
+        if pieces.len() > 1 {
+            let fine = drawn(FINE_TOLERANCE_M);
+            if fine.len() < pieces.len() && corner_count(&fine) <= MAX_CORNERS {
+                pieces = fine;
+            }
+        }
         if pieces.is_empty() {
             refuse!(
                 Infeasible,
                 "no airspace is left inside the geofence, outside holes, no-fly zones and airspace.clearance_m"
             );
         }
-        let corners: usize = pieces.iter().map(Airspace::corner_count).sum();
+        let corners = corner_count(&pieces);
         if corners > MAX_CORNERS {
             refuse!(
                 TooLarge,

@@ -84,16 +84,22 @@ def test_a_plan_for_the_other_autopilot_is_one_warning_even_on_a_lossy_link(stat
     assert "vehicle.autopilot" in warning and loses.tally["PARAM_VALUE"]
 
 
+def carry(station, vehicle, position):
+    """Until the bridge has heard of it."""
+    vehicle.position = position
+    station.state(is_wanted=lambda state: abs(state.latitude - position[0]) < 1e-6)
+
+
 @pytest.mark.parametrize("airborne", [False, True])
 def test_a_way_to_the_start_across_a_zone_is_refused(station, airborne):
     vehicle = station.connect(Px4, armed=airborne, home=(51.997, 5.0005))
     sortie = survey(fenced=True, airborne=airborne)
     reply = station.upload(sortie, allow_armed=True, skip_fence=True)
     assert_fails(reply, Reply.ERROR_OUTDATED, "cross a no-fly zone", "replan" if airborne else "carry it")
-    vehicle.position = (51.98, 4.995)
+    carry(station, vehicle, (51.98, 4.995))
     assert_fails(station.upload(sortie, allow_armed=True), Reply.ERROR_OUTDATED, "cross the geofence")
     assert vehicle.count_heard("MISSION_COUNT") == 0
-    vehicle.position = (51.997, 4.999)
+    carry(station, vehicle, (51.997, 4.999))
     assert_holds(vehicle, sortie, station.upload(sortie, allow_armed=True))
 
 

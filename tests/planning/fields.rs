@@ -271,3 +271,12 @@ fn a_clearance_of_less_than_half_a_lane_leaves_nothing_along_a_wall() {
         "overlap.side=0.65 overlap.front=0.8 airspace.clearance_m=10",
     );
 }
+
+#[test]
+fn a_passage_just_wider_than_the_clearance_stays_open() {
+    let mut field = rectangle(300.0, 100.0);
+    field.geofence = block((0.0, 0.0), (300.0, 100.0));
+    field.no_fly.push(block((140.0, 0.5), (160.0, 120.0)));
+    let changes = "vehicle.motion=stop airspace.clearance_m=0";
+    covered_by_all(&field, 1, &(home("uav1", (5.0, 50.0)) + changes));
+}

@@ -135,7 +135,8 @@ fn a_large_obstacle_does_not_upset_the_division() {
         block((0.0, 0.0), (700.0, 700.0)),
         vec![block((100.0, 100.0), (600.0, 600.0))],
     );
-    assert!(balance(&covered_by_all(&field, 4, "airspace.timing_margin_s=0")[0]) > 0.9);
+    let [plan, ..] = covered_by_all(&field, 4, "airspace.timing_margin_s=0 effort=1");
+    assert!(balance(&plan) > 0.9, "{}", balance(&plan));
 }
 
 #[test]
