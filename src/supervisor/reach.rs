@@ -8,6 +8,8 @@ use super::track::{NOISE_M, Sighting, TAILWIND};
 #[serde(default)]
 pub struct Reach {
     along_m: f64,
+    /// It has been seen at least this far.
+    passed_m: f64,
     /// Since when it may have flown on from there, on the mission clock. None unless it flies its mission.
     since_s: Option<f64>,
 }
@@ -15,7 +17,10 @@ pub struct Reach {
 impl Reach {
     /// Takes in a report from a UAV that flies its mission, whether or not it was found on its route.
     pub fn follow(&mut self, sighting: Option<&Sighting>, clock_s: f64) {
-        if let Some(sighting) = sighting {
+        // Found again after a gap, it may be taken to be on an earlier leg nearby. It never flies backwards.
+        if let Some(sighting) = sighting.filter(|it| it.foremost_m + 2.0 * NOISE_M >= self.passed_m)
+        {
+            self.passed_m = self.passed_m.max(sighting.along_m);
             (self.along_m, self.since_s) = (sighting.foremost_m + NOISE_M, Some(sighting.seen_s));
         }
         self.since_s.get_or_insert(clock_s);
@@ -35,4 +40,20 @@ impl Reach {
     pub fn set_clock_back(&mut self, by_s: f64) {
         self.since_s = self.since_s.map(|since_s| since_s - by_s);
     }
+}
+
+#[test]
+fn a_sighting_on_an_earlier_leg_does_not_take_it_back() {
+    let at = |along_m: f64, seen_s: f64| Sighting {
+        vouched_m: (0.0, 0.0),
+        along_m,
+        foremost_m: along_m,
+        seen_s,
+    };
+    let mut reach = Reach::default();
+    reach.follow(Some(&at(750.0, 0.0)), 0.0);
+    reach.follow(Some(&at(300.0, 40.0)), 40.0);
+    assert!(reach.by_m(40.0, 6.0) > 750.0 + 240.0);
+    reach.follow(Some(&at(950.0, 41.0)), 41.0);
+    assert_eq!(reach.by_m(41.0, 6.0), 950.0 + NOISE_M);
 }
