@@ -70,7 +70,7 @@ def test_it_keeps_its_time_in_a_strong_wind(ros, start_survey):
     survey = start_survey(parameters=wind, keys={"wind": {"speed_mps": 8.0, "from_deg": 250.0}})
     vehicle, sortie = take_off(ros, survey)
     survey.until(lambda: vehicle.height_m > 30, "the climb")
-    # The wind keeps pushing the simulated frame on the ground, so it may never disarm.
+    # In this wind the simulator has failed to disarm, so the flight is timed to its touchdown.
     survey.until(lambda: vehicle.height_m < 0.2, "the touchdown", 150)
     assert_on_time(survey.track(vehicle), sortie)
 
