@@ -4,7 +4,7 @@
 use super::UavSorties;
 use crate::geometry::{Leg, Stretch};
 use crate::model::Payload;
-use crate::routing::{Outline, SharedAir, Step};
+use crate::routing::{KnownMeetings, Outline, SharedAir, Step};
 use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 
 /// The fleet with its transits raised, as far as the batteries and the mission items allow.
@@ -29,7 +29,10 @@ pub fn layered<'a>(
             free_s = outline.landed_s;
         }
     }
-    let mut layers = traffic.resolve().layers.into_iter();
+    let mut layers = traffic
+        .resolve(&mut KnownMeetings::default())
+        .layers
+        .into_iter();
     let mut fleet = fleet.to_vec();
     for path in fleet.iter_mut().flat_map(|own| &mut own.paths) {
         let mut raised = path.clone();

@@ -3,7 +3,7 @@
 use geo::{Intersects, Line, LinesIter, MultiPolygon};
 use rstar::{RTree, RTreeObject};
 
-use super::Leg;
+use super::{Leg, SEAM_M};
 
 #[derive(Debug)]
 pub struct GroundEdges(RTree<Line>);
@@ -16,6 +16,9 @@ impl GroundEdges {
     pub fn are_crossed_by(&self, leg: &Leg) -> bool {
         let line = Line::new(leg.from, leg.to);
         let mut near = self.0.locate_in_envelope_intersecting(line.envelope());
-        near.any(|edge| edge.intersects(&line))
+        // The exact test is several times dearer.
+        near.any(|edge| {
+            !Leg::new(edge.start, edge.end).is_beside(leg, SEAM_M) && edge.intersects(&line)
+        })
     }
 }

@@ -64,14 +64,25 @@ impl Leg {
         distance_m(step * share, away)
     }
 
-    /// Whether the boxes round the two legs are less than this far apart.
+    /// Whether it lies wholly to one side of the line through another leg, and at least this far from it.
+    #[inline]
+    pub fn is_beside(&self, line: &Self, gap_m: f64) -> bool {
+        let step = line.to - line.from;
+        let [from, to] = [self.from, self.to].map(|end| cross(step, end - line.from));
+        from * to > 0.0 && (from * from).min(to * to) >= gap_m * gap_m * dot(step, step)
+    }
+
+    /// False for most legs that keep this far apart, and never for two that do not.
     #[inline]
     pub fn may_come_within(&self, other: &Self, reach_m: f64) -> bool {
-        let is_near = |of: fn(Point) -> f64| {
+        let are_boxes_near = |of: fn(Point) -> f64| {
             let ([a, b], [c, d]) = ([self.from, self.to].map(of), [other.from, other.to].map(of));
             a.min(b) - c.max(d) < reach_m && c.min(d) - a.max(b) < reach_m
         };
-        is_near(|point| point.x) && is_near(|point| point.y)
+        !other.is_beside(self, reach_m)
+            && !self.is_beside(other, reach_m)
+            && are_boxes_near(|point| point.x)
+            && are_boxes_near(|point| point.y)
     }
 
     #[inline]

@@ -35,6 +35,16 @@ impl Stretch {
         }
     }
 
+    /// The parts before and after this share of it.
+    pub fn split(&self, share: f64) -> [Self; 2] {
+        let at = self.leg.from + (self.leg.to - self.leg.from) * share;
+        let (height_m, time_s) = (between(self.heights_m, share), between(self.times_s, share));
+        let (mut head, mut tail) = (*self, *self);
+        (head.leg.to, head.heights_m[1], head.times_s[1]) = (at, height_m, time_s);
+        (tail.leg.from, tail.heights_m[0], tail.times_s[0]) = (at, height_m, time_s);
+        [head, tail]
+    }
+
     /// The least and the most by which the other is later at a place that is too close to one of
     /// this stretch. None if they keep apart at any timing.
     ///
@@ -51,10 +61,12 @@ impl Stretch {
             let lag_s = between(other.times_s, shares.y) - between(self.times_s, shares.x);
             lags_s = [lags_s[0].min(lag_s), lags_s[1].max(lag_s)];
         };
-        for (from, to) in pair.borders(height_m) {
-            let near = within([from, to].map(|at| pair.gap(at)), apart.radius_m);
-            (near.into_iter().flatten()).for_each(|share| count(from + (to - from) * share));
-        }
+        pair.each_border(height_m, |from, to| {
+            if let Some(near) = within([pair.gap(from), pair.gap(to)], apart.radius_m) {
+                near.into_iter()
+                    .for_each(|share| count(from + (to - from) * share));
+            }
+        });
         (pair.tangents(apart.radius_m).into_iter().flatten())
             .filter(|&at| [at.x, at.y].iter().all(|it| (0.0..=1.0).contains(it)))
             .filter(|&at| pair.above_m(at).abs() <= height_m)
@@ -106,24 +118,22 @@ impl Pair<'_> {
         Some((first, last))
     }
 
-    /// Lines that include the outline of the shares at which the two are within this height.
-    fn borders(&self, height_m: f64) -> impl Iterator<Item = (Shares, Shares)> {
+    /// Visits lines that include the outline of the shares at which the two are within this height.
+    #[inline]
+    fn each_border(&self, height_m: f64, mut visit: impl FnMut(Shares, Shares)) {
         let corners = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)].map(Shares::from);
-        let mut sides = [None; 4];
-        let mut count = 0;
-        for side in 0..4 {
-            if let Some(part) = self.level_part(corners[side], corners[(side + 1) % 4], height_m) {
-                sides[count] = Some(part);
-                count += 1;
+        let sides = [0, 1, 2, 3].map(|side| (corners[side], corners[(side + 1) % 4]));
+        if corners.iter().all(|&at| self.above_m(at).abs() < height_m) {
+            return sides.into_iter().for_each(|(from, to)| visit(from, to));
+        }
+        let parts = sides.map(|(from, to)| self.level_part(from, to, height_m));
+        let parts = parts.iter().flatten();
+        for (own, next) in parts.clone().zip(parts.cycle().skip(1)) {
+            visit(own.0, own.1);
+            if own.1 != next.0 {
+                visit(own.1, next.0);
             }
         }
-        (0..count).flat_map(move |side| {
-            let joint = sides[side].zip(sides[(side + 1) % count]);
-            let cut = joint.map(|(own, next)| (own.1, next.0));
-            [sides[side], cut.filter(|(from, to)| from != to)]
-                .into_iter()
-                .flatten()
-        })
     }
 
     /// Where the lag is extreme on the whole ellipse. None for parallel legs, whose ellipse has no ends.

@@ -1,5 +1,7 @@
 //! Prices routes with the layers and delays that [`Traffic`] foresees for them.
 
+use fastrand::Rng;
+
 use super::traffic::{Outline, Spacing, Step, Traffic};
 use super::{Cost, Pose, Route, RoutedUav, Routes, TOUCHING_M, Task, Ways};
 use crate::geometry::{Leg, Stretch};
@@ -22,13 +24,26 @@ pub struct SharedAir {
     pub strays: Vec<Stretch>,
 }
 
-#[derive(Clone, Copy)]
 pub struct Price {
     /// About the makespan, with a little for the fleet's mean time.
     pub price_s: f64,
     /// The sum of what giving way adds to each UAV's time.
     pub hindrance_s: f64,
     pub work: usize,
+    /// Each sortie, by its UAV and its place in the route, with its own part of the hindrance.
+    shares_s: Vec<((usize, usize), f64)>,
+}
+
+impl Price {
+    /// A random one, as likely as it is hindered. None if none is.
+    pub fn hindered_sortie(&self, random: &mut Rng) -> Option<(usize, usize)> {
+        let mut left_s = random.f64() * self.shares_s.iter().map(|it| it.1).sum::<f64>();
+        let drawn = self.shares_s.iter().find(|(_, share_s)| {
+            left_s -= share_s;
+            left_s < 0.0
+        });
+        drawn.map(|(sortie, _)| *sortie)
+    }
 }
 
 impl SharedAir {
@@ -58,6 +73,7 @@ impl SharedAir {
 
     pub fn price(&self, by_uav: &[Route], task: &Task, ways: &mut Ways) -> Price {
         let (mut traffic, mut spares_s) = (self.traffic(), vec![0.0; self.strays.len()]);
+        let mut shares_s = Vec::new();
         for (index, (uav, route)) in task.fleet.iter().zip(by_uav).enumerate() {
             let mut free_s = uav.ready_s;
             let is_flown = |(sortie, legs): &(usize, &Vec<Leg>)| {
@@ -81,16 +97,19 @@ impl SharedAir {
                     landed_s: free_s,
                 };
                 traffic.add(outline, steps);
+                shares_s.push(((index, sortie), 0.0));
                 spares_s.push(
                     uav.spare_s(sortie, cost).max(0.0) + self.spacing.allowance_s(&uav.model),
                 );
             }
         }
-        let found = traffic.resolve();
+        let found = traffic.resolve(&mut ways.meetings);
         let mut finishes_s = vec![(0.0, 0.0); task.fleet.len()];
         for (sortie, outline) in traffic.outlines().enumerate() {
             let overrun_s = (found.layers_s[sortie] - spares_s[sortie]).max(0.0);
             if let Some(finish_s) = finishes_s.get_mut(outline.uav) {
+                shares_s[sortie - self.strays.len()].1 =
+                    (found.later_s[sortie] - finish_s.1).max(0.0);
                 *finish_s = (
                     outline.landed_s,
                     found.later_s[sortie] + OVERRUN_WEIGHT * overrun_s,
@@ -109,6 +128,7 @@ impl SharedAir {
                 + meetings_s,
             hindrance_s: finishes_s.iter().map(|(_, later_s)| later_s).sum(),
             work: found.work,
+            shares_s,
         }
     }
 
@@ -153,7 +173,11 @@ fn steps(
                 is_work,
             }));
         };
-        step(Leg::new(from.at, to.at), ways.link(from, to, uav), false);
+        step(
+            Leg::new(from.at, to.at),
+            ways.known_link(from, to, uav),
+            false,
+        );
         if let Some(&leg) = leg {
             step(leg, ways.along(&leg, uav), true);
             from = Pose { at: leg.to, ..to };

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::detour::{Detour, quickest_way};
-use super::{Cost, Hills, Pose, RoutedUav, Spraying, TOUCHING_M, toll};
-use crate::geometry::{Airspace, Leg, Point, distance_m, heading_rad};
+use super::{Cost, Hills, KnownMeetings, Pose, RoutedUav, Spraying, TOUCHING_M, toll};
+use crate::geometry::{Airspace, Leg, Point, distance_m, dot, heading_rad};
 use crate::model::Cell;
 
 /// Ten times the error of `heading_rad`.
@@ -20,10 +20,13 @@ pub struct Ways<'a> {
     pub airspace: &'a Airspace,
     pub hills: Option<&'a Hills<'a>>,
     pub spraying: Option<&'a Spraying>,
+    pub meetings: KnownMeetings,
     cell: Cell,
     detours: Known<Option<Detour>>,
     legs: Known<Cost>,
     tolls: Known<Cost>,
+    /// By the two poses and the UAV's class.
+    links: FxHashMap<[u64; 9], Cost>,
     work: usize,
 }
 
@@ -41,6 +44,8 @@ impl<'a> Ways<'a> {
             cell,
             legs: Known::default(),
             tolls: Known::default(),
+            links: FxHashMap::default(),
+            meetings: KnownMeetings::default(),
             detours: Known::default(),
             work: 0,
         }
@@ -93,6 +98,19 @@ impl<'a> Ways<'a> {
             });
         }
         cost
+    }
+
+    /// The same, remembered: for a search that prices whole routes again after each small change.
+    pub fn known_link(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
+        let [a, b, c, d, e] = key(from.at, to.at, uav);
+        let [f, g, h, i] =
+            [from.heading_rad, from.leg_m, to.heading_rad, to.leg_m].map(f64::to_bits);
+        let key = [a, b, c, d, e, f, g, h, i];
+        self.links.get(&key).copied().unwrap_or_else(|| {
+            let cost = self.link(from, to, uav);
+            self.links.insert(key, cost);
+            cost
+        })
     }
 
     #[inline]
@@ -184,10 +202,13 @@ impl<'a> Ways<'a> {
     /// The same flight, with parts of one lane that follow each other made one leg.
     pub fn joined(&mut self, mut legs: Vec<Leg>, uav: &RoutedUav) -> Vec<Leg> {
         legs.dedup_by(|next, leg| {
-            let is_seamless = self
-                .level(Pose::leaving(leg), Pose::entering(next), uav)
-                .items
-                == 0.0;
+            let is_onward = dot(leg.to - leg.from, next.to - next.from) > 0.0
+                && distance_m(leg.to, next.from) < self.cell.length_m + TOUCHING_M;
+            let is_seamless = is_onward
+                && self
+                    .level(Pose::leaving(leg), Pose::entering(next), uav)
+                    .items
+                    == 0.0;
             if is_seamless {
                 leg.to = next.to;
             }

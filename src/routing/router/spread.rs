@@ -7,6 +7,8 @@ use fastrand::Rng;
 
 use super::pieces;
 use super::state::State;
+
+use crate::routing::reorder::reorder;
 use crate::routing::{Routes, SharedAir, Task, Ways};
 
 const PRICES_PER_ROUND: usize = 150;
@@ -17,7 +19,13 @@ const LONGEST_DETOUR_TURNS: f64 = 2.5;
 /// At most this many moves are drawn for each that is priced.
 const DRAWS_PER_PRICE: usize = 12;
 /// A large job gets fewer prices, so that it compares no more pairs of legs than this for each.
-const USUAL_WORK: usize = 3000;
+const USUAL_WORK: f64 = 3000.0;
+/// With more battery swaps per UAV than this, the order of the sorties matters and the moves hardly do.
+const FEW_SWAPS: f64 = 3.0;
+/// How many orders of the sorties are tried, and past how much work for each there are fewer.
+const ORDERS_PER_SWAP: f64 = 10.0;
+const ORDERS_PER_PRICE: f64 = 0.05;
+const LARGE_WORK: f64 = 12_000.0;
 
 /// Routes over the same ground that are no worse once the UAVs give way, and scored with that.
 pub fn spread(
@@ -29,11 +37,29 @@ pub fn spread(
     ways: &mut Ways,
 ) -> Routes {
     let random = &mut Rng::with_seed(seed);
-    let mut price = air.price(&routes.by_uav, task, ways);
-    let rounds = prices as usize * USUAL_WORK / price.work.max(USUAL_WORK) / PRICES_PER_ROUND;
-    let (mut best_s, mut best, mut current) = (price.price_s, routes.by_uav.clone(), routes.by_uav);
+    let (mut current, uavs) = (routes.by_uav, task.fleet.len() as f64);
+    let swaps = current
+        .iter()
+        .map(|route| route.len().saturating_sub(1))
+        .sum::<usize>() as f64;
+    let first = air.price(&current, task, ways);
+    let share_of_work = |usual: f64| (usual / first.work as f64).min(1.0);
+    let orders =
+        (ORDERS_PER_SWAP * swaps).min(ORDERS_PER_PRICE * prices * share_of_work(LARGE_WORK));
+    let prices = prices * share_of_work(USUAL_WORK) * (FEW_SWAPS * uavs / swaps).min(1.0).powi(2);
+    let mut price = reorder(
+        &mut current,
+        first,
+        air,
+        orders as usize,
+        random,
+        task,
+        ways,
+    );
+    let rounds = prices as usize / PRICES_PER_ROUND;
+    let (mut best_s, mut best) = (price.price_s, current.clone());
     let homes: Vec<_> = task.fleet.iter().map(|uav| uav.home).collect();
-    let (turn_s, uavs) = (task.u_turn_s(), task.fleet.len() as f64);
+    let turn_s = task.u_turn_s();
     for round in (0..rounds).take_while(|_| routes.makespan_s > 0.0) {
         let temperature_s =
             turn_s * HEATS[0] * (HEATS[1] / HEATS[0]).powf(round as f64 / rounds as f64);

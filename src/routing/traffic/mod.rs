@@ -1,16 +1,19 @@
 //! What sharing the air costs a fleet: the transit layers and take-off delays that keep its UAVs
 //! apart. It is quick enough to price a search's moves, and `deconflict` has the exact word.
 
+mod meetings;
+
 use std::ops::Range;
 
+pub use self::meetings::KnownMeetings;
+use self::meetings::{Meeting, fingerprint};
 use crate::geometry::{Cylinder, Leg, Point, Stretch};
 use crate::model::FlightModel;
 
 /// A transit gets a layer if it would meet another UAV with this much more than the margin, since
 /// the layers themselves shift the times.
 const SHIFT_S: f64 = 15.0;
-/// Meetings this many margins off are still noted, since a delay may bring them about.
-const MARGINS_AHEAD: f64 = 3.0;
+
 /// About as long as a climb or a descent is within a layer of the survey's height.
 const COLUMN_S: f64 = 4.0;
 /// Enough for a short wait.
@@ -51,7 +54,7 @@ pub struct Step {
 
 pub struct Traffic<'a> {
     spacing: Spacing,
-    sorties: Vec<(Outline<'a>, Range<usize>)>,
+    sorties: Vec<Sortie<'a>>,
     passes: Vec<Pass>,
     /// Per transit, its sortie.
     transits: Vec<usize>,
@@ -79,12 +82,10 @@ struct Pass {
     transit: Option<usize>,
 }
 
-/// Two passes that are too close if they are in one layer, and at these lags.
-struct Meeting {
-    passes: [usize; 2],
-    lags_s: [f64; 2],
-    /// Whether each must be the higher one, to clear the other's work or its change of layer.
-    must_top: [bool; 2],
+struct Sortie<'a> {
+    outline: Outline<'a>,
+    passes: Range<usize>,
+    fingerprint: u64,
 }
 
 impl Spacing {
@@ -140,23 +141,19 @@ impl<'a> Traffic<'a> {
             time_s = step.end_s;
         }
         self.passes.push(column(to, [home_s, home_s + COLUMN_S]));
-        self.sorties.push((outline, first..self.passes.len()));
+        self.sorties.push(Sortie {
+            outline,
+            passes: first..self.passes.len(),
+            fingerprint: fingerprint(&outline, &self.passes[first..]),
+        });
     }
 
     pub fn outlines(&self) -> impl Iterator<Item = &Outline<'a>> {
-        self.sorties.iter().map(|(outline, _)| outline)
+        self.sorties.iter().map(|sortie| &sortie.outline)
     }
 
-    pub fn resolve(&self) -> Resolution {
-        let (mut meetings, mut work) = (Vec::new(), 0);
-        for (index, own) in self.sorties.iter().enumerate() {
-            for other in self.sorties[..index]
-                .iter()
-                .filter(|it| it.0.uav != own.0.uav)
-            {
-                work += self.find_meetings(own.1.clone(), other.1.clone(), &mut meetings);
-            }
-        }
+    pub fn resolve(&self, known: &mut KnownMeetings) -> Resolution {
+        let (mut meetings, work) = self.meetings(known);
         let layers = self.layers(&meetings);
         meetings.retain(|meeting| !self.is_solved(meeting, &layers));
         let (shifts_s, layers_s) = self.shifts_s(&layers);
@@ -164,7 +161,7 @@ impl<'a> Traffic<'a> {
             *lags_s = lags_s.map(|lag_s| lag_s + shifts_s[passes[1]] - shifts_s[passes[0]]);
         }
         Resolution {
-            later_s: self.later_s(&meetings, &layers_s),
+            later_s: self.later_s(&mut meetings, &layers_s),
             unsolved: meetings
                 .iter()
                 .filter(|it| it.is_within(self.spacing.margin_s))
@@ -175,97 +172,16 @@ impl<'a> Traffic<'a> {
         }
     }
 
-    /// Returns how many pairs it compared.
-    fn find_meetings(
-        &self,
-        own: Range<usize>,
-        mut others: Range<usize>,
-        found: &mut Vec<Meeting>,
-    ) -> usize {
-        let (window_s, mut work) = (MARGINS_AHEAD * self.spacing.margin_s, 1);
-        let times_s = |pass: usize| self.passes[pass].stretch.times_s;
-        for pass in own {
-            while !others.is_empty() && times_s(others.start)[1] < times_s(pass)[0] - window_s {
-                others.start += 1;
-            }
-            for other in others
-                .clone()
-                .take_while(|&it| times_s(it)[0] < times_s(pass)[1] + window_s)
-            {
-                found.extend(self.meeting([pass, other]));
-                work += 1;
-            }
-        }
-        work
-    }
-
-    #[inline]
-    fn meeting(&self, passes: [usize; 2]) -> Option<Meeting> {
-        let [own, other] = passes.map(|pass| &self.passes[pass]);
-        let radius_m = self.spacing.apart.radius_m + own.stray_m + other.stray_m;
-        if !own.stretch.leg.comes_within(&other.stretch.leg, radius_m) {
-            return None;
-        }
-        let lags_s = own.stretch.lags_s(
-            &other.stretch,
-            Cylinder {
-                radius_m,
-                ..self.spacing.apart
-            },
-        )?;
-        let orders = [passes, [passes[1], passes[0]]];
-        if orders
-            .into_iter()
-            .any(|passes| self.is_past_helping(passes, radius_m))
-        {
-            return None;
-        }
-        let must_top = orders.map(|[over, under]| {
-            let (transit, leg) = (self.passes[under].transit, self.passes[under].stretch.leg);
-            let is_climb_near = |(beside, at): (usize, Point)| {
-                self.passes[beside].transit.is_none()
-                    && self.passes[over].stretch.leg.distance_m(at) < radius_m
-            };
-            transit.is_none()
-                || [(under - 1, leg.from), (under + 1, leg.to)]
-                    .into_iter()
-                    .any(is_climb_near)
-        });
-        Some(Meeting {
-            passes,
-            lags_s,
-            must_top,
-        })
-    }
-
-    /// Whether the first is where a UAV already is, and the second too close to that whatever is planned.
-    fn is_past_helping(&self, passes: [usize; 2], radius_m: f64) -> bool {
-        let [own, other] = passes.map(|pass| &self.sorties[self.passes[pass].sortie]);
-        let is_start = |(outline, range): &(Outline, Range<usize>), pass: usize| {
-            outline.starts_airborne && pass <= range.start + 1
-        };
-        is_start(own, passes[0])
-            && (other.0.model.is_none() || is_start(other, passes[1]))
-            && self.passes[passes[1]]
-                .stretch
-                .leg
-                .distance_m(own.0.ends.leg.from)
-                < radius_m
-    }
-
     /// Raises transits until each tops what it must. Of two that merely cross, the UAV with time to spare climbs.
     fn layers(&self, meetings: &[Meeting]) -> Vec<usize> {
         let mut layers = vec![0; self.transits.len()];
-        let due = || {
-            meetings
-                .iter()
-                .filter(|it| it.is_within(self.spacing.margin_s + SHIFT_S))
-        };
-        let landed_s = |pass: usize| self.sorties[self.passes[pass].sortie].0.landed_s;
+        let is_due = |it: &&Meeting| it.is_within(self.spacing.margin_s + SHIFT_S);
+        let due: Vec<&Meeting> = meetings.iter().filter(is_due).collect();
+        let landed_s = |pass: usize| self.sorties[self.passes[pass].sortie].outline.landed_s;
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for may_choose in [false, true] {
-                for meeting in due() {
+                for meeting in &due {
                     let upper = match meeting.must_top {
                         [true, false] => 0,
                         [false, true] => 1,
@@ -301,9 +217,12 @@ impl<'a> Traffic<'a> {
     /// What the layers of its sortie have added by each pass, and in each sortie.
     fn shifts_s(&self, layers: &[usize]) -> (Vec<f64>, Vec<f64>) {
         let (mut shifts_s, mut totals_s) = (Vec::with_capacity(self.passes.len()), Vec::new());
-        for (outline, range) in &self.sorties {
+        for Sortie {
+            outline, passes, ..
+        } in &self.sorties
+        {
             let (mut total_s, mut last) = (0.0, None);
-            for pass in range.clone() {
+            for pass in passes.clone() {
                 let layer = self.layer_of(pass, layers);
                 let layer_s = outline
                     .model
@@ -319,10 +238,12 @@ impl<'a> Traffic<'a> {
     }
 
     /// Delays each sortie until it clears those that start before it, or that start with it and land later.
-    fn later_s(&self, meetings: &[Meeting], layers_s: &[f64]) -> Vec<f64> {
+    fn later_s(&self, meetings: &mut [Meeting], layers_s: &[f64]) -> Vec<f64> {
         let mut order: Vec<usize> = (0..self.sorties.len()).collect();
         order.sort_by_key(|&sortie| {
-            let (outline, rank) = (&self.sorties[sortie].0, |time_s: f64| time_s.round() as i64);
+            let (outline, rank) = (&self.sorties[sortie].outline, |time_s: f64| {
+                time_s.round() as i64
+            });
             (
                 outline.model.is_some(),
                 !outline.starts_airborne,
@@ -330,53 +251,46 @@ impl<'a> Traffic<'a> {
                 -rank(outline.landed_s + layers_s[sortie]),
             )
         });
-        let (mut delays_s, margin_s) = (vec![None::<f64>; order.len()], self.spacing.margin_s);
-        for sortie in order {
-            let outline = &self.sorties[sortie].0;
+        let mut turns = vec![0; order.len()];
+        (order.iter().enumerate()).for_each(|(turn, &sortie)| turns[sortie] = turn);
+        let sorties_of = |meeting: &Meeting| meeting.passes.map(|pass| self.passes[pass].sortie);
+        // Of two that meet, the one whose turn is later gives way.
+        let turn_of = |meeting: &Meeting| {
+            let [first, second] = sorties_of(meeting);
+            turns[first].max(turns[second])
+        };
+        meetings.sort_by_key(turn_of);
+        let mut meetings = meetings.iter().peekable();
+        let (mut delays_s, margin_s) = (vec![0.0; order.len()], self.spacing.margin_s);
+        for (turn, sortie) in order.into_iter().enumerate() {
+            let outline = &self.sorties[sortie].outline;
             let before = sortie
                 .checked_sub(1)
-                .filter(|&it| self.sorties[it].0.uav == outline.uav);
-            let carried_s = before.map_or(0.0, |it| delays_s[it].unwrap_or(0.0) + layers_s[it]);
-            let barred_s = meetings.iter().filter_map(
-                |Meeting {
-                     passes,
-                     lags_s: [least_s, most_s],
-                     ..
-                 }| {
-                    let [first, second] = passes.map(|pass| self.passes[pass].sortie);
-                    let (other_s, lags_s) = match [first, second].map(|it| it == sortie) {
-                        [true, _] => (delays_s[second]?, [*least_s, *most_s]),
-                        [_, true] => (delays_s[first]?, [-most_s, -least_s]),
-                        _ => return None,
-                    };
-                    Some([
-                        other_s + lags_s[0] - margin_s,
-                        other_s + lags_s[1] + margin_s,
-                    ])
-                },
-            );
+                .filter(|&it| self.sorties[it].outline.uav == outline.uav);
+            let carried_s = before.map_or(0.0, |it| delays_s[it] + layers_s[it]);
+            let own = std::iter::from_fn(|| meetings.next_if(|it| turn_of(it) == turn));
+            let barred_s = own.map(|meeting| {
+                let ([first, second], [least_s, most_s]) = (sorties_of(meeting), meeting.lags_s);
+                let [from_s, to_s] = if first == sortie {
+                    [delays_s[second] + least_s, delays_s[second] + most_s]
+                } else {
+                    [delays_s[first] - most_s, delays_s[first] - least_s]
+                };
+                [from_s - margin_s, to_s + margin_s]
+            });
             let may_wait = outline.model.is_some();
-            delays_s[sortie] = Some(first_free_s(
-                carried_s,
-                barred_s.filter(|_| may_wait).collect(),
-            ));
+            delays_s[sortie] = first_free_s(carried_s, barred_s.filter(|_| may_wait).collect());
         }
         (delays_s.iter().zip(layers_s))
-            .map(|(delay_s, layers_s)| delay_s.unwrap_or(0.0) + layers_s)
+            .map(|(delay_s, layers_s)| delay_s + layers_s)
             .collect()
-    }
-}
-
-impl Meeting {
-    fn is_within(&self, margin_s: f64) -> bool {
-        self.lags_s[0] < margin_s && -margin_s < self.lags_s[1]
     }
 }
 
 /// The first time from `from_s` on that is in none of the barred spans. A later one is a whole second,
 /// which a pilot can keep and ArduPilot can store.
 pub fn first_free_s(from_s: f64, mut barred_s: Vec<[f64; 2]>) -> f64 {
-    barred_s.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    barred_s.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
     barred_s.iter().fold(from_s, |free_s, &[start_s, end_s]| {
         if start_s < free_s && free_s < end_s {
             end_s.ceil()
