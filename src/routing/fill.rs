@@ -1,7 +1,7 @@
 //! Fills one UAV's sorties with legs in their order, as far as its batteries and a deadline allow.
 
 use super::cost::Cost;
-use super::range::is_in_range;
+use super::range::is_just_in_range;
 use super::{Pose, Route, RoutedUav, Task, Ways};
 use crate::geometry::{Leg, SHORTEST_LEG_M};
 use crate::limits::MAX_SORTIES;
@@ -19,7 +19,7 @@ pub fn fill_route(
     let (mut route, mut passed) = (Route::new(), Vec::new());
     let mut left_s = deadline_s - uav.ready_s;
     while route.len() <= MAX_SORTIES {
-        while let Some(leg) = stack.pop_if(|leg| !is_in_range(leg, uav, task, ways)) {
+        while let Some(leg) = stack.pop_if(|leg| !is_just_in_range(leg, uav, task, ways)) {
             passed.push(leg);
         }
         let sortie = route.len();

@@ -11,17 +11,32 @@ const AMPLE_ITEMS: f64 = 200.0;
 /// How much longer than the straight line a way round obstacles is.
 const USUAL_DETOUR: f64 = 1.1;
 const SAFE_DETOUR: f64 = 2.0;
+/// The corners can make the middle of a leg this much dearer than its ends.
+const CUT_SLACK_S: f64 = 1.0;
 /// A leg that a UAV reaches only in part is cut down to this share of its range, so that it can help.
 const FINEST_SHARED_CUT: f64 = 0.04;
 
-/// Whether a fresh battery takes the UAV to either end of the leg, a cell along it, and home.
+/// Whether a fresh battery takes the UAV to every part of the leg and home, however the leg is cut.
 pub fn is_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
-    let (length_m, part_m) = (leg.length_m(), task.cell.length_m + 2.0 * SHORTEST_LEG_M);
-    let mut fits = |part: Leg| uav.spare_s(1, uav.cost_of(1, &[part], ways)) >= 0.0;
+    reaches_ends(CUT_SLACK_S, leg, uav, task, ways)
+}
+
+/// The same with no time to spare, which is all that the rest of a cut leg may have.
+pub fn is_just_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
+    reaches_ends(0.0, leg, uav, task, ways)
+}
+
+/// Whether the UAV can fly a cell at either end. The shortest part counts too: an autopilot may stop for it.
+fn reaches_ends(spare_s: f64, leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
+    let length_m = leg.length_m();
+    let fits = |part_m: f64| {
+        let ends = [leg.part(0.0, part_m), leg.part(length_m - part_m, length_m)];
+        ends.into_iter()
+            .all(|part| uav.spare_s(1, uav.cost_of(1, &[part], ways)) >= spare_s)
+    };
+    let parts_m = [task.cell.length_m + 2.0 * SHORTEST_LEG_M, SHORTEST_LEG_M];
     fits_with_detour(SAFE_DETOUR, leg, uav)
-        || !is_beyond_range(leg, uav)
-            && fits(leg.part(0.0, part_m))
-            && fits(leg.part(length_m - part_m, length_m))
+        || !is_beyond_range(leg, uav) && parts_m.into_iter().all(fits)
 }
 
 /// Quicker, and enough to decide who had best fly a leg.
