@@ -3,7 +3,7 @@
 //! It is a best-first search from one encounter to the next. Each evasion must leave the path clear
 //! to a later stop, and only the first few paths to get to a stop are followed on.
 
-use super::bookings::{Bookings, Encounter, Flight, Owner};
+use super::bookings::{Bookings, Care, Encounter, Flight, Owner};
 use super::evasions::{Evasion, Evasions};
 use crate::geometry::Airspace;
 use crate::model::Payload;
@@ -15,9 +15,11 @@ const PHOTO_REACH_STOPS: usize = 2;
 /// Longer than any mission.
 const LONGEST_WAIT_S: f64 = 1e9;
 
+#[derive(Clone, Copy)]
 pub struct GiveWay<'a> {
     pub uav: usize,
     pub free_s: f64,
+    pub care: Care,
     pub bookings: &'a Bookings,
     pub airspace: &'a Airspace,
     pub payload: &'a Payload,
@@ -84,7 +86,7 @@ impl GiveWay<'_> {
         );
         let wait_s = |from: usize| {
             self.bookings
-                .least_delay_s(flight, from..=encounter.stop, longest_s)
+                .least_delay_s(flight, self.care, from..=encounter.stop, longest_s)
         };
         let mut all = evasions.in_space();
         all.extend(evasions.in_time(wait_s));
@@ -97,16 +99,16 @@ impl GiveWay<'_> {
             .encounter
             .filter(|_| !attempt.path.starts_airborne())?;
         let flight = self.flight(&attempt.path, &attempt.timeline);
-        let delay_s = self
-            .bookings
-            .least_delay_s(flight, 0..=usize::MAX, LONGEST_WAIT_S)?;
+        let delay_s =
+            self.bookings
+                .least_delay_s(flight, self.care, 0..=usize::MAX, LONGEST_WAIT_S)?;
         Some(attempt.path.timeline(self.free_s + delay_s))
     }
 
     fn checked(&self, timeline: Vec<TimedPoint>, path: SortiePath, from: usize) -> Attempt {
-        let encounter = self
-            .bookings
-            .first_encounter(self.flight(&path, &timeline), from);
+        let encounter =
+            self.bookings
+                .first_encounter(self.flight(&path, &timeline), self.care, from);
         Attempt {
             path,
             timeline,

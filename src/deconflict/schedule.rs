@@ -1,7 +1,7 @@
 //! Books the fleet's sorties in order of time, each giving way to those before it, and tries a few
 //! orders of those that start together.
 
-use super::bookings::{Bookings, Flight, Owner};
+use super::bookings::{Bookings, Care, Flight, Owner};
 use super::give_way::GiveWay;
 use super::layers::layered;
 use crate::Result;
@@ -21,9 +21,22 @@ const TOLERATED_DELAY_S: f64 = 2.0;
 /// After this many failures, an airborne UAV may spend this share of its reserve rather than have no plan.
 const FAILURES_BEFORE_RESERVE: usize = 4;
 const SPARE_RESERVE: f64 = 0.5;
-/// UAVs in the air cannot wait for ever. Rather than have no plan they get these shares of the
-/// margin, and last are not kept clear of lost UAVs.
-const CONCESSIONS: [(f64, bool); 4] = [(1.0, true), (0.3, true), (0.0, true), (0.0, false)];
+/// A UAV in the air cannot wait for ever. Rather than have no plan, its sortie takes the first of
+/// these that it can, and the other sorties keep their whole margin. Each try allows two more.
+const CONCESSIONS: [Care; 9] = [
+    Care::FULL,
+    Care::new(1.0, Some(0.1)),
+    Care::new(0.3, Some(0.1)),
+    Care::new(1.0, Some(0.0)),
+    Care::new(0.1, Some(0.0)),
+    Care::new(0.0, Some(0.0)),
+    Care::new(1.0, None),
+    Care::new(0.0, None),
+    Care {
+        minds_strays: false,
+        ..Care::new(0.0, None)
+    },
+];
 
 /// One UAV's paths, and when it is free to begin.
 #[derive(Clone)]
@@ -69,22 +82,15 @@ impl Scheduler<'_> {
                 concessions: 0,
             });
         };
-        let mut stuck = 0;
-        for (concessions, (share, minds_strays)) in CONCESSIONS.into_iter().enumerate() {
-            let spacing = Spacing {
-                margin_s: share * air.spacing.margin_s,
-                ..air.spacing
-            };
-            let scheduler = Self {
-                strays: if minds_strays { self.strays } else { &[] },
-                ..*self
-            };
+        let (spacing, mut stuck) = (air.spacing, 0);
+        for concessions in (0..CONCESSIONS.len()).step_by(2) {
+            let cares = &CONCESSIONS[..=concessions];
             let (plain, raised) = rayon::join(
-                || scheduler.in_best_order(fleet, spacing),
+                || self.in_best_order(fleet, spacing, cares),
                 || {
                     let raised = (spacing.margin_s > 0.0)
                         .then(|| layered(fleet, air, self.now_s, &self.payload));
-                    scheduler.in_best_order(&raised?, spacing).ok()
+                    self.in_best_order(&raised?, spacing, cares).ok()
                 },
             );
             stuck = plain.as_ref().err().copied().unwrap_or(stuck);
@@ -108,6 +114,7 @@ impl Scheduler<'_> {
         &self,
         fleet: &[UavSorties],
         spacing: Spacing,
+        cares: &[Care],
     ) -> std::result::Result<Timelines, usize> {
         let alone_s: Vec<f64> = fleet
             .iter()
@@ -122,7 +129,7 @@ impl Scheduler<'_> {
 
         let (mut best, mut failures, mut tried) = (None::<Timelines>, 0, Vec::new());
         for attempt in 1..=MOST_ATTEMPTS {
-            let worst_off = match self.book_all(fleet, &priority, spacing, failures) {
+            let worst_off = match self.book_all(fleet, &priority, spacing, cares, failures) {
                 Ok(timelines) => {
                     let last = last_to_land(&timelines);
                     best = best
@@ -154,6 +161,7 @@ impl Scheduler<'_> {
         fleet: &[UavSorties],
         priority: &[usize],
         spacing: Spacing,
+        cares: &[Care],
         failures: usize,
     ) -> std::result::Result<Timelines, usize> {
         let mut bookings = self.first_bookings(fleet, spacing, failures);
@@ -175,14 +183,18 @@ impl Scheduler<'_> {
             let give_way = GiveWay {
                 uav,
                 free_s: free_s[uav],
+                care: Care::FULL,
                 bookings: &bookings,
                 airspace: fleet[uav].airspace,
                 payload: &self.payload,
             };
             let may_use_reserve = failures >= FAILURES_BEFORE_RESERVE;
-            let timeline = (give_way.timeline(path.clone()))
-                .or_else(|| give_way.timeline(may_use_reserve.then(|| on_reserve(path))?))
-                .ok_or(uav)?;
+            let with_care = |&care: &Care| {
+                let give_way = GiveWay { care, ..give_way };
+                (give_way.timeline(path.clone()))
+                    .or_else(|| give_way.timeline(may_use_reserve.then(|| on_reserve(path))?))
+            };
+            let timeline = cares.iter().find_map(with_care).ok_or(uav)?;
             bookings.book(give_way.flight(path, &timeline));
             free_s[uav] = timeline[timeline.len() - 1].depart_s;
             timelines[uav].push(timeline);
