@@ -2,7 +2,7 @@
 
 use super::live::Mission;
 use crate::geometry::{Frame, Point, distance_m};
-use crate::plan::UavPlan;
+use crate::plan::{UavPlan, Waypoint};
 
 const LOOK_AHEAD_S: usize = 120;
 /// The warning comes when this much more drift would bring a meeting: at 45 s of a margin of 60.
@@ -57,10 +57,7 @@ impl<'a> Forecast<'a> {
         clock_s: f64,
         frame: Frame,
     ) -> Option<Self> {
-        let place = |second| place_at(uav, clock_s - late_s + second as f64, frame);
-        let places: Vec<_> = (0..LOOK_AHEAD_S + MOST_FURTHER_DRIFT_S)
-            .map(place)
-            .collect();
+        let places = places_from(uav, clock_s - late_s, frame);
         let boxes = places.iter().flatten().map(|&(at, _)| [at, at]);
         let bounds = boxes.reduce(|[low, high], [at, _]| {
             [
@@ -112,14 +109,27 @@ impl<'a> Forecast<'a> {
     }
 }
 
-fn place_at(uav: &UavPlan, time_s: f64, frame: Frame) -> Option<(Point, f64)> {
-    let waypoints = &uav.sorties.iter().find(|it| time_s < it.end_s())?.waypoints;
-    let next = waypoints.partition_point(|at| at.arrive_s <= time_s);
-    let (from, to) = (waypoints.get(next.checked_sub(1)?)?, waypoints.get(next)?);
-    let share =
-        ((time_s - from.depart_s) / (to.arrive_s - from.depart_s).max(1e-9)).clamp(0.0, 1.0);
-    let leg = frame.leg(from.position(), to.position());
-    let height_m = from.alt_m + (to.alt_m - from.alt_m) * share;
-    let true_m = height_m + uav.home_elevation_m.unwrap_or(0.0);
-    (height_m != 0.0).then(|| (leg.from + (leg.to - leg.from) * share, true_m))
+/// Each second of the forecast, from this time of the plan on.
+fn places_from(uav: &UavPlan, first_s: f64, frame: Frame) -> Vec<Option<(Point, f64)>> {
+    let mut places = vec![None; LOOK_AHEAD_S + MOST_FURTHER_DRIFT_S];
+    let (count, home_m) = (places.len(), uav.home_elevation_m.unwrap_or(0.0));
+    let second_at = |at: &Waypoint| ((at.arrive_s - first_s).ceil() as usize).min(count);
+    for sortie in &uav.sorties {
+        let passed = sortie
+            .waypoints
+            .partition_point(|at| at.arrive_s <= first_s);
+        let ahead = sortie.waypoints[passed.saturating_sub(1)..].array_windows();
+        for [from, to] in ahead.take_while(|[from, _]| second_at(from) < count) {
+            let leg = frame.leg(from.position(), to.position());
+            let flight_s = (to.arrive_s - from.depart_s).max(1e-9);
+            let seconds = places.iter_mut().enumerate().take(second_at(to));
+            for (second, place) in seconds.skip(second_at(from)) {
+                let share = ((first_s + second as f64 - from.depart_s) / flight_s).clamp(0.0, 1.0);
+                let height_m = from.alt_m + (to.alt_m - from.alt_m) * share;
+                let at = leg.from + (leg.to - leg.from) * share;
+                *place = (height_m != 0.0).then_some((at, height_m + home_m));
+            }
+        }
+    }
+    places
 }

@@ -3,20 +3,20 @@
 use super::job::Request;
 use super::live::Mission;
 use super::timeline::state_at;
-use super::tracker::{AT_HOME_M, UavTracker, landed_below_m};
+use super::track::NOISE_M;
+use super::tracker::{AT_HOME_M, LEVEL_M, UavTracker, landed_below_m};
 use super::triggers::Reason;
 use crate::Settings;
 use crate::geometry::{Field, Frame, LatLon, Leg};
 use crate::pipeline::{Order, UavStart};
 use crate::plan::Plan;
+use crate::trajectory::aloft_m;
 
 /// A battery that has once fallen behind its plan is counted this much lower than it reports.
 const SAG_ALLOWANCE: f64 = 0.03;
 
 /// A sprayer that is not held goes on with its old mission for about this long after a replan.
 const HANDOVER_S: f64 = 4.0;
-/// A UAV in the air is never planned at a height of 0, which stands for the ground.
-const LEAST_ALOFT_M: f64 = 0.02;
 
 impl Mission {
     pub(super) fn order(
@@ -162,12 +162,17 @@ impl Mission {
                 let above_m = height_m - seen.ground_m;
                 let has_rangefinder = self.settings.pump().is_some_and(|pump| pump.rangefinder);
                 let own_m = if has_rangefinder { above_m } else { height_m };
+                // Below the work it climbs or lands over its home, wherever a noisy fix puts it.
+                let is_over_home = above_m < altitude_m - LEVEL_M && seen.is_within(NOISE_M, home);
                 (above_m >= landed_below_m(altitude_m))
-                    .then_some((at, if own_m == 0.0 { LEAST_ALOFT_M } else { own_m }))
+                    .then_some((if is_over_home { home } else { at }, aloft_m(own_m)))
             }
             None => (is_flying || seen.has_flown && !seen.is_within(AT_HOME_M, home))
                 .then_some((at, expected_m.unwrap_or(altitude_m))),
         });
+        start
+            .aloft
+            .take_if(|_| lost && self.has_had_time_to_land(id, home, clock_s));
         start.load_l = start.aloft.map(|_| load_l.unwrap_or(0.0));
         if let Some(battery) = seen
             .battery

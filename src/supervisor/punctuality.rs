@@ -52,7 +52,9 @@ impl Mission {
         clock_s: f64,
     ) -> Option<f64> {
         let sortie = uav.sorties.get(tracker.stage.sortie)?;
-        Some(if tracker.is_airborne(uav) {
+        Some(if let Some(wait) = tracker.unfinished_wait(uav, clock_s) {
+            clock_s - clock_s.max(wait.arrive_s).min(wait.depart_s)
+        } else if tracker.is_airborne(uav) {
             clock_s - tracker.flown_to_s(uav, clock_s - self.late_s)
         } else {
             (clock_s - sortie.start_s()).max(self.late_s)

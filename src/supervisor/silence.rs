@@ -1,6 +1,8 @@
 //! UAVs that are not heard. They may still be flying.
 
 use super::live::{Mission, Notice};
+use crate::geometry::{Frame, LatLon};
+use crate::model::Segment;
 
 impl Mission {
     pub(super) fn notice_silence(&mut self, clock_s: f64) {
@@ -44,6 +46,22 @@ impl Mission {
 
     pub(super) fn is_silent(&self, id: &str) -> bool {
         self.uavs.get(id).is_some_and(|uav| uav.is_silent)
+    }
+
+    /// Whether it was last heard so long ago that it would be home and down, with the timing margin on top.
+    pub(super) fn has_had_time_to_land(&self, id: &str, home: LatLon, clock_s: f64) -> bool {
+        let last = self
+            .uavs
+            .get(id)
+            .and_then(|uav| Some((uav.heard_s?, uav.position?, uav.altitude_m)));
+        last.is_some_and(|(heard_s, at, height_m)| {
+            let model = self.settings.model_of(id);
+            let height_m = height_m.unwrap_or(self.settings.work_altitude_m());
+            let way_s = model.cruise_s(Frame::new(home).distance_m(at))
+                + model.time_s(Segment::vertical(height_m, 0.0));
+            clock_s - heard_s
+                > way_s + self.settings.airspace.timing_margin_s + self.settings.mission.silence_s
+        })
     }
 
     /// Those that fell silent in the air with legs to fly, and still count as part of the fleet.

@@ -9,12 +9,12 @@ use super::roster::Observation;
 use super::track::{Fix, NOISE_M, Track};
 use crate::geometry::{Frame, Ground, Point, distance_m};
 use crate::model::{FlightModel, Segment};
-use crate::plan::{Plan, Sortie, UavPlan};
+use crate::plan::{Plan, Sortie, UavPlan, Waypoint};
 
 /// A UAV that lands within this distance of its home has ended its sortie.
 pub const AT_HOME_M: f64 = 30.0;
 /// A UAV this far below its layer is no longer in level flight.
-const LEVEL_M: f64 = 2.0;
+pub const LEVEL_M: f64 = 2.0;
 /// A barometer may be this far off, which is much of a sprayer's height.
 const SPRAYER_HEIGHT_ERROR_M: f64 = 2.5;
 
@@ -168,10 +168,14 @@ impl UavTracker {
             is_at_height,
         };
         let sighting = track.follow(fix);
+        // Once it descends, the last metres are sure too, and a replan must not send it up for them.
+        let is_descending = height_m.is_some_and(|height_m| height_m < plan.altitude_m - LEVEL_M);
+        let whole_m =
+            (track.flown_to_the_end()).filter(|_| is_descending && self.stage.has_taken_off);
         if let Some(sighting) = &sighting {
             self.stage.along_m = sighting.along_m;
             if !observation.is_paused {
-                self.credit(sighting.vouched_m);
+                self.credit(whole_m.unwrap_or(sighting.vouched_m));
             }
         }
         if observation.is_paused {
@@ -386,6 +390,24 @@ impl UavTracker {
             Some(expected_s.max(wait.arrive_s).min(wait.depart_s))
         };
         (self.planned_by_height_s(uav).or_else(waiting_s)).unwrap_or_else(|| self.planned_s(uav))
+    }
+
+    /// The planned wait that it must still be in, as too little time has passed since the replan. It flies on
+    /// until its new mission is uploaded, and so may be seen past the place of the wait.
+    pub fn unfinished_wait<'a>(&self, uav: &'a UavPlan, clock_s: f64) -> Option<&'a Waypoint> {
+        let sortie = uav
+            .sorties
+            .get(self.stage.sortie)
+            .filter(|it| it.starts_airborne())?;
+        let (planned_s, mut soonest_s) = (self.planned_s(uav), sortie.start_s());
+        let mut passed = sortie
+            .waypoints
+            .iter()
+            .take_while(|at| at.depart_s <= planned_s);
+        passed.find(|at| {
+            soonest_s += at.wait_s;
+            at.wait_s > 0.0 && clock_s < soonest_s
+        })
     }
 
     /// Until its last landing, if all goes as planned from here.

@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::job::{Job, Request};
 use super::live::{Mission, Notice};
-use super::tracker::UavTracker;
-use crate::plan::{Plan, UavPlan};
+use super::roster::Uav;
+use super::tracker::{AT_HOME_M, UavTracker, landed_below_m};
+use crate::plan::{Plan, Sortie, UavPlan};
 use crate::{Error, ErrorKind};
 
 /// A UAV that was unavailable must be well this long before it gets work again.
@@ -25,6 +26,7 @@ pub enum Reason {
     NewInput,
     Requested,
     Dropout(String),
+    TookOff(String),
     Battery(String),
     Joined(String),
     Moved(String),
@@ -63,6 +65,7 @@ impl fmt::Display for Reason {
             Self::NewInput => write!(out, "the field, the fleet or the settings are new"),
             Self::Requested => write!(out, "ground control asked"),
             Self::Dropout(id) => write!(out, "{id} is unavailable"),
+            Self::TookOff(id) => write!(out, "{id} took off on its old mission"),
             Self::Battery(id) => write!(out, "the battery of {id} will not finish its sortie"),
             Self::Joined(id) => write!(out, "{id} has joined"),
             Self::Moved(id) => write!(out, "{id} was carried to a new home"),
@@ -150,13 +153,22 @@ impl Mission {
         let active = || self.trackers().filter(|(uav, _)| !uav.lost);
         let busy = || active().filter(|(_, tracker)| !tracker.legs_ahead().is_empty());
         let has_missed = active().any(|(_, tracker)| tracker.has_missed(plan.photo_spacing_m));
-        let dropouts = busy()
-            .filter(|(uav, _)| !self.is_fit(&uav.id))
+        let dropouts = active()
+            .filter(|(uav, tracker)| {
+                !self.is_fit(&uav.id)
+                    && (!tracker.legs_ahead().is_empty() || self.may_cross_others(uav, tracker))
+            })
             .map(|(uav, _)| Reason::Dropout(uav.id.clone()));
+        let departed = active()
+            .filter(|(uav, _)| {
+                !is_calm && plan.revision > 1 && self.has_left_unplanned(uav, clock_s)
+            })
+            .map(|(uav, _)| Reason::TookOff(uav.id.clone()));
         let flat = busy().filter(|(uav, tracker)| {
             (is_calm || !is_anyone_flying) && self.is_battery_short(uav, tracker)
         });
         let mut reasons: Vec<Reason> = dropouts
+            .chain(departed)
             .chain(flat.map(|(uav, _)| Reason::Battery(uav.id.clone())))
             .collect();
 
@@ -186,6 +198,25 @@ impl Mission {
             reasons.extend(unconsidered.map(|(uav, _)| Reason::Finished(uav.id.clone())));
         }
         reasons
+    }
+
+    /// With its work done it still matters: its own way home is not the planned one, which kept clear of the others.
+    fn may_cross_others(&self, uav: &UavPlan, tracker: &UavTracker) -> bool {
+        let is_away = |seen: &Uav| !seen.is_standing() && !seen.is_within(AT_HOME_M, uav.home);
+        let has_flying_left = |(other, tracker): (&UavPlan, &UavTracker)| {
+            tracker.stage.sortie < other.sorties.len() && self.is_fit(&other.id)
+        };
+        tracker.stage.has_taken_off
+            && self.uavs.get(&uav.id).is_some_and(is_away)
+            && self.trackers().any(has_flying_left)
+    }
+
+    /// One that was just lifting off at a replan was taken to be on the ground.
+    fn has_left_unplanned(&self, uav: &UavPlan, clock_s: f64) -> bool {
+        let aloft_m = 2.0 * landed_below_m(self.settings.work_altitude_m());
+        let height_m = self.uavs.get(&uav.id).and_then(Uav::above_ground_m);
+        let due_s = uav.sorties.first().map_or(f64::INFINITY, Sortie::start_s);
+        height_m.is_some_and(|height_m| height_m > aloft_m) && due_s > clock_s + CALM_S
     }
 
     fn is_battery_short(&self, uav: &UavPlan, tracker: &UavTracker) -> bool {

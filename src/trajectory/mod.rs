@@ -6,4 +6,6 @@ mod timeline;
 
 pub use path::{PathPoint, SortiePath};
 pub use photos::Shutter;
-pub use timeline::{TimedPoint, Timelines, airborne_s, drain_s, last_landing_s, makespan_s};
+pub use timeline::{
+    TimedPoint, Timelines, airborne_s, aloft_m, drain_s, last_landing_s, makespan_s,
+};

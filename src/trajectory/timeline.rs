@@ -141,7 +141,8 @@ impl SortiePath {
     }
 }
 
-fn aloft_m(alt_m: f64) -> f64 {
+/// A height in the air as a plan holds it.
+pub fn aloft_m(alt_m: f64) -> f64 {
     if alt_m.abs() < LEAST_ALOFT_M {
         LEAST_ALOFT_M
     } else {

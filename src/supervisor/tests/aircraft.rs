@@ -6,6 +6,8 @@ use crate::plan::Sortie;
 
 /// It cuts each corner from this far before it.
 const CORNER_M: f64 = 5.0;
+/// A pilot who takes a UAV away holds it this long, for the others to get their new missions.
+const TURN_HOME_S: f64 = 10.0;
 const SPACING_M: f64 = 20.0;
 /// Where the plan has no climb to go by.
 const CLIMB_MPS: f64 = 3.0;
@@ -106,7 +108,7 @@ impl Aircraft {
         self.marks.clear();
     }
 
-    /// Straight there at its present height, and down.
+    /// Stops, and flies straight there at its present height, and down.
     pub fn return_to(&mut self, home: Point) {
         let mark = |(at, alt_m)| Mark {
             at,
@@ -116,10 +118,15 @@ impl Aircraft {
         };
         let places = [(self.at, self.alt_m), (home, self.alt_m), (home, 0.0)];
         (self.marks, self.next) = (places.map(mark).into(), 1);
+        self.marks[0].stay_s = TURN_HOME_S;
     }
 
     pub fn is_flying(&self) -> bool {
         self.next < self.marks.len()
+    }
+
+    pub fn is_landing(&self) -> bool {
+        self.next + 1 == self.marks.len()
     }
 
     pub fn fly(&mut self, mut left_s: f64) {

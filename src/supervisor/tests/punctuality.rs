@@ -6,6 +6,7 @@ use super::rig::{Rig, frame, rectangle};
 use crate::geometry::Point;
 use crate::plan::{Sortie, Waypoint};
 use crate::supervisor::tracker::UavTracker;
+use crate::supervisor::triggers::Reason;
 use crate::supervisor::{Mission, Request, Takeoff};
 
 const MANUAL: (&str, &str) = ("mission.auto_replan", "false");
@@ -133,4 +134,91 @@ fn the_uav_that_is_ahead_is_told_to_hold_before_the_margin_is_used_up() {
                     && text.contains("hold uav2"))
         );
     }
+}
+
+#[test]
+fn a_uav_that_overshoots_a_wait_at_a_replan_is_not_early() {
+    let mut rig = crossing();
+    let mut plan = (**rig.mission.plan().unwrap()).clone();
+    let waypoints = &mut plan.uavs[0].sorties[0].waypoints;
+    waypoints.remove(0);
+    (waypoints[0].arrive_s, waypoints[0].wait_s) = (0.0, 14.0);
+    let (start, ahead) = (
+        frame().to_local(waypoints[0].position()),
+        Point::from((0.25, 10.0)),
+    );
+    rig.mission.trackers[0] = UavTracker::new(&plan.uavs[0], &plan);
+    (rig.mission.plan, rig.mission.is_grounded) = (Some(Arc::new(plan)), false);
+    rig.fleet[0].alt_m = 40.0;
+    for second in 1..=4 {
+        rig.fleet[0].at = start + ahead * f64::from(second);
+        wait(&mut rig, 1, &[]);
+    }
+    assert_eq!(rig.status().uavs[0].late_s, 0.0);
+}
+
+#[test]
+fn a_uav_that_leaves_its_way_home_causes_a_replan_though_its_work_is_done() {
+    let mut rig = crossing();
+    rig.mission.settings.mission.auto_replan = true;
+    launch(&mut rig, 0);
+    wait(&mut rig, 40, &[0]);
+    rig.fail(0);
+    rig.step();
+    assert!(rig.has_said("uav1 is unavailable") && rig.status().revision == 2);
+}
+
+#[test]
+fn a_replan_lets_a_landing_go_on_though_the_fix_is_off() {
+    let mut rig = Rig::new(rectangle(100.0, 60.0), 1, &[MANUAL]);
+    while !rig.fleet[0].is_landing() || rig.fleet[0].alt_m > 20.0 {
+        assert!(!rig.is_over());
+        rig.step();
+    }
+    rig.report(
+        0,
+        frame().to_wgs84(rig.fleet[0].at + Point::from((6.0, 0.0))),
+    );
+    let plan = rig.request(Request::default()).unwrap();
+    let waypoints = &plan.uavs[0].sorties[0].waypoints;
+    assert!(waypoints.iter().all(|at| at.alt_m <= 20.0), "{waypoints:?}");
+}
+
+#[test]
+fn a_silent_uav_is_kept_clear_of_only_until_it_would_have_landed() {
+    let mut rig = Rig::new(rectangle(300.0, 200.0), 2, &[MANUAL]);
+    rig.run_for(80);
+    rig.fail(0);
+    rig.silent.insert(0);
+    let request = Request {
+        lost: vec!["uav1".into()],
+        ..Request::default()
+    };
+    let is_aloft = [30.0, 300.0].map(|later_s| {
+        let clock_s = rig.mission.clock_s(rig.now_s) + later_s;
+        let start = rig
+            .mission
+            .start_of("uav1", &Reason::Requested, &request, clock_s);
+        start.unwrap().aloft.is_some()
+    });
+    assert_eq!(is_aloft, [true, false]);
+}
+
+#[test]
+fn a_uav_that_lifts_off_as_a_replan_grounds_it_is_planned_for_again() {
+    let mut rig = Rig::new(rectangle(300.0, 200.0), 2, &[]);
+    rig.run_for(60);
+    let mut plan = (*rig.request(Request::default()).unwrap()).clone();
+    plan.uavs[1].sorties.clear();
+    rig.mission.trackers[1] = UavTracker::new(&plan.uavs[1], &plan);
+    rig.mission.plan = Some(Arc::new(plan));
+    rig.step();
+    assert!(rig.has_said("uav2 took off on its old mission"));
+    assert!(
+        rig.mission
+            .current_sortie("uav2")
+            .unwrap()
+            .1
+            .starts_airborne()
+    );
 }

@@ -45,8 +45,22 @@ fn fly_days<const N: usize>(
     (figures.map(|it| it.0), figures.map(|it| it.1))
 }
 
-fn intrusion_m(rig: &Rig) -> f64 {
+fn intrusion_m(rig: &Rig, seed: u64) -> f64 {
+    if rig.closest_m < 10.0 {
+        println!(
+            "seed {seed}: {:.2} m apart {}",
+            rig.closest_m, rig.closest_pass
+        );
+    }
     (10.0 - rig.closest_m).max(0.0)
+}
+
+fn missed_m2(rig: &Rig, seed: u64) -> f64 {
+    let missed_m2 = rig.missed_m2();
+    if missed_m2 > 0.0 {
+        println!("seed {seed}: {missed_m2} m² missed");
+    }
+    missed_m2
 }
 
 /// Fields of about 40 to 90 ha, and UAVs that are off their speed and drain their batteries early.
@@ -65,6 +79,8 @@ fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
             let changes = [
                 ("planner", PLANNERS[seed as usize % 4]),
                 ("vehicle.endurance_s", "1500"),
+                // The least, so that ten thousand missions take an hour.
+                ("effort", "0.1"),
             ];
             let mut rig = Rig::new(random_field(random, 460.0), random.usize(2..=4), &changes);
             for aircraft in &mut rig.fleet {
@@ -80,8 +96,8 @@ fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
                     .fold(used, f64::max)
             });
             [
-                rig.missed_m2(),
-                intrusion_m(&rig),
+                missed_m2(&rig, seed),
+                intrusion_m(&rig, seed),
                 rig.flown_twice(),
                 f64::from(rig.status().revision - 1),
                 used,
@@ -151,7 +167,7 @@ fn over_hills_and_in_wind_none_flies_too_low_or_lands_under_its_reserve() {
                 }
             }
         });
-        [rig.missed_m2(), intrusion_m(&rig), low_m, used]
+        [missed_m2(&rig, seed), intrusion_m(&rig, seed), low_m, used]
     });
     assert_eq!((missed_m2, intrusion_m), (0.0, 0.0));
     assert!(low_m < 1.0 && used <= 0.8);
@@ -187,7 +203,7 @@ fn nothing_is_sprayed_outside_or_twice_and_what_stays_dry_is_reported() {
             outside_m2,
             twice_m2,
             dry_m2,
-            intrusion_m(&rig),
+            intrusion_m(&rig, seed),
             unsure,
             f64::from(rig.status().revision - 1),
         ]

@@ -58,6 +58,8 @@ pub struct Rig {
     pub heeds_warnings: bool,
     /// The least distance so far between two UAVs that were within the vertical separation.
     pub closest_m: f64,
+    /// When that was, and what the two were doing.
+    pub closest_pass: String,
     /// The ground's true elevation.
     pub hills: fn(Point) -> f64,
     /// When each UAV that is due will really take off.
@@ -98,6 +100,7 @@ impl Rig {
             slowness_s: 0.0,
             heeds_warnings: false,
             closest_m: f64::INFINITY,
+            closest_pass: String::new(),
             hills: |_| 0.0,
             takeoffs_s: BTreeMap::new(),
             uploaded_s: 0.0,
@@ -176,17 +179,42 @@ impl Rig {
             .iter()
             .enumerate()
             .filter(|(_, it)| it.alt_m != 0.0)
-            .map(|(uav, it)| (it, it.alt_m + (self.hills)(pad(uav))))
+            .map(|(uav, it)| (uav, it.alt_m + (self.hills)(pad(uav))))
             .collect();
         for (index, (one, one_m)) in aloft.iter().enumerate() {
             for (other, _) in aloft[..index]
                 .iter()
                 .filter(|(_, other_m)| (other_m - one_m).abs() < 5.0)
             {
-                let apart_m = distance_m(one.cutting_corners(), other.cutting_corners());
-                self.closest_m = self.closest_m.min(apart_m);
+                let [at, other_at] = [*one, *other].map(|uav| self.fleet[uav].cutting_corners());
+                if distance_m(at, other_at) < self.closest_m {
+                    self.closest_m = distance_m(at, other_at);
+                    let since_s = self.now_s - self.uploaded_s;
+                    let [one, other] = [*one, *other].map(|uav| self.doings(uav));
+                    self.closest_pass = format!(
+                        "at {} s, {since_s:.0} s after an upload: {one}; {other}",
+                        self.now_s
+                    );
+                }
             }
         }
+    }
+
+    fn doings(&self, uav: usize) -> String {
+        let Aircraft {
+            id,
+            at,
+            alt_m,
+            loaded,
+            ..
+        } = &self.fleet[uav];
+        let status = self.status().uavs.into_iter().find(|it| it.id == *id);
+        let (state, late_s) = status.map(|it| (it.state, it.late_s.round())).unzip();
+        let held = if self.is_held(uav) { ", held" } else { "" };
+        format!(
+            "{id} at {:.0}, {:.0} and {alt_m:.0} m on {loaded:?}, {state:?}, {late_s:?} s late{held}",
+            at.x, at.y
+        )
     }
 
     /// Loads the UAV's sortie when it is due, with a fresh battery if it is on the ground and needs one.
@@ -212,7 +240,8 @@ impl Rig {
                 .get(&uav)
                 .is_some_and(|&at_s| self.now_s >= at_s);
         // A sortie from the ground replaces one that has only just begun.
-        let is_stale = aircraft.is_flying() && aircraft.loaded.0 != plan.revision;
+        let is_stale =
+            aircraft.is_flying() && !aircraft.is_landing() && aircraft.loaded.0 != plan.revision;
         if aircraft.loaded != (plan.revision, number) && (is_due || is_stale) {
             let model = plan.model_of(&aircraft.id);
             let is_short = sortie.whole_drain_s(&model) > model.usable_s(aircraft.battery);
@@ -254,7 +283,8 @@ impl Rig {
             self.status(),
             self.notices
         );
-        self.status().phase == Phase::Complete
+        let is_flying = |uav: usize| self.fleet[uav].is_flying() && !self.failed.contains(&uav);
+        !(0..self.fleet.len()).any(is_flying) && self.status().phase == Phase::Complete
     }
 
     /// Flies to the end, and checks that nothing was missed.
