@@ -203,10 +203,13 @@ impl Aircraft {
     /// Where it is, drawn towards the inside of a corner that it is near.
     pub fn cutting_corners(&self) -> Point {
         let towards = |marks: &mut dyn Iterator<Item = &Mark>| {
-            let (mut at, mut left_m) = (self.at, CORNER_M);
+            let (mut at, mut alt_m, mut left_m) = (self.at, self.alt_m, CORNER_M);
             for mark in marks.take(4) {
-                let step_m = distance_m(at, mark.at).min(left_m);
-                (at, left_m) = (Leg::new(at, mark.at).at(step_m), left_m - step_m);
+                // A climb counts, or it would be drawn aside all the way up.
+                let step_m = distance_m(at, mark.at).hypot(mark.alt_m - alt_m);
+                let share = (left_m / step_m.max(1e-9)).min(1.0);
+                (at, alt_m) = (at + (mark.at - at) * share, mark.alt_m);
+                left_m = (left_m - step_m).max(0.0);
             }
             at
         };
