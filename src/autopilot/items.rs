@@ -133,11 +133,11 @@ pub fn flown_items(sortie: &Sortie, uav: &UavPlan, photo_spacing_m: f64) -> Vec<
             items.push(Item::action(Command::TriggerDistance, params, index));
         }
         is_camera_on = at.survey;
-        // Left to itself PX4 would fly a slope at its limit, and lose its height. A pump sets a speed too.
+
         let goes_on = waypoints
             .get(index + 1)
             .is_some_and(|next| next.position() != at.position());
-        let is_told = uav.autopilot == Autopilot::Px4 || uav.pump.is_some();
+        let is_told = uav.autopilot.is_told_its_pace(uav.pump.is_some());
         if is_told && goes_on && at.speed_mps != speed_mps {
             speed_mps = at.speed_mps;
             items.push(Item::speed(

@@ -222,11 +222,6 @@ impl FlightModel {
         self.motion.brakes_for(corner)
     }
 
-    /// Whether its mission sets the speed of each leg that is slower. The others slow for slopes and wind by themselves.
-    pub fn is_told_its_pace(&self) -> bool {
-        self.vehicle.autopilot == Autopilot::Px4
-    }
-
     /// How many seconds of its endurance a course takes beyond the time that it is flown in. Neither
     /// the wind nor a descent is ever credited.
     pub fn extra_drain_s(&self, course: Course, time_s: f64) -> f64 {

@@ -68,6 +68,12 @@ pub struct Vehicle {
 }
 
 impl Autopilot {
+    /// Whether its mission sets the speed of each leg that is slower. Left to itself PX4 would fly a slope
+    /// at its limit and lose its height; the others slow for slopes and wind by themselves.
+    pub(crate) fn is_told_its_pace(self, has_pump: bool) -> bool {
+        self == Self::Px4 || has_pump
+    }
+
     pub(crate) fn trigger_checks(self) -> TriggerChecks {
         let (rate_hz, mean_overshoot, drift_m_per_m, earth_radius_m) = match self {
             Self::Px4 => (20.0, 0.55, 0.006, 6_371_000.0),

@@ -63,8 +63,8 @@ impl PlacedUav<'_> {
             return self.fly(path, from.at, to.at, ways);
         };
         let link = spraying.link(from, to, self.model.run_in_m, Some(ways.airspace));
-        let is_straight_on = from.leg_m > 0.0 && to.leg_m > 0.0 && link.from.at == from.at;
-        if is_straight_on && self.model.run_in_m > 0.0 && distance_m(from.at, to.at) < NO_GAP_M {
+        let keeps_speed = link.is_straight_on && self.model.run_in_m > 0.0;
+        if keeps_speed && distance_m(from.at, to.at) < NO_GAP_M {
             return Ok(());
         }
         path.run_to(link.from.at);
@@ -72,7 +72,7 @@ impl PlacedUav<'_> {
         self.fly(path, link.from.at, link.to.at, ways)?;
         if link.is_lifted {
             path.lift(first..path.points.len() - 1, spraying.lift_m);
-        } else if is_straight_on && self.model.run_in_m > 0.0 {
+        } else if keeps_speed {
             // It must keep its speed and its height across a gap.
             path.points[first].is_run_in = first + 1 < path.points.len();
         }

@@ -4,9 +4,8 @@ use geo::buffer::{BufferStyle, LineJoin};
 use geo::{Area, Buffer, MultiPolygon, Polygon, Simplify};
 
 use super::Order;
-use super::airspaces::Airspaces;
-use super::fleet::PlacedUav;
-use super::pattern::OpenPass;
+use super::deployment::Deployment;
+use super::work::Work;
 use crate::Result;
 use crate::coverage::spray::{self, Room, SprayLanes, Wishes};
 use crate::error::refuse;
@@ -18,6 +17,7 @@ const ARC_STEP_RAD: f64 = 0.3;
 /// Wiggles smaller than this are dropped from the ground's edge, which is set back by twice as much.
 const WIGGLE_M: f64 = 0.015;
 
+/// The saw edge at a strip's end is smaller than this, so its corners tell its rate.
 const LARGEST_SCRAP_M2: f64 = 50.0;
 
 pub struct SprayJob {
@@ -49,12 +49,13 @@ impl SprayJob {
     pub fn new(
         order: &Order,
         sprayer: &Sprayer,
-        (target, open): (&MultiPolygon, &OpenPass),
-        airspaces: &Airspaces,
-        fleet: &[PlacedUav],
+        work: &Work,
+        Deployment {
+            airspaces, fleet, ..
+        }: &Deployment,
         hills: Option<&Hills>,
     ) -> Result<Self> {
-        let (site, model) = (airspaces.site, &fleet[0].model);
+        let (site, model, open) = (airspaces.site, &fleet[0].model, &work.open[0]);
         let pieces = airspaces.pieces.iter().enumerate();
         let flown =
             pieces.filter(|(piece, _)| fleet.iter().any(|uav| uav.home_entry.piece == *piece));
@@ -73,7 +74,7 @@ impl SprayJob {
         };
         let rates = Rates::of(&order.field, sprayer.rate_l_ha, site.frame);
         let left = order.left.as_deref().unwrap_or_default();
-        let lanes = spray::lay(target, &open.ground, left, &rates, &wishes);
+        let lanes = spray::lay(&work.wanted, &open.ground, left, &rates, &wishes);
         if lanes.legs.is_empty() && order.explored.is_empty() {
             refuse!(
                 Infeasible,

@@ -164,6 +164,9 @@ fn speed_limits(settings: &Settings, fleet: &[PlacedUav]) -> impl Iterator<Item 
     let by_payload = (speeds_mps.clone())
         .any(|(_, asked_mps, limit_mps)| payload_mps < asked_mps.min(limit_mps))
         .then_some(match settings.is_spraying() {
+            true if payload_mps < settings.payload().max_speed_mps => Warning::WindLimitsSpraying {
+                speed_mps: payload_mps,
+            },
             true => Warning::PumpLimitsSpeed {
                 speed_mps: payload_mps,
             },

@@ -61,6 +61,9 @@ pub enum Warning {
         parameter: &'static str,
         height_m: f64,
     },
+    WindLimitsSpraying {
+        speed_mps: f64,
+    },
     PumpLimitsSpeed {
         speed_mps: f64,
     },
@@ -192,7 +195,11 @@ impl fmt::Display for Warning {
             ),
             Self::PumpLimitsSpeed { speed_mps } => write!(
                 out,
-                "the pump's top flow, or the wind, limits the spraying speed to {speed_mps:.1} m/s"
+                "spray.max_flow_l_min limits the spraying speed to {speed_mps:.1} m/s"
+            ),
+            Self::WindLimitsSpraying { speed_mps } => write!(
+                out,
+                "the wind limits the spraying speed to {speed_mps:.1} m/s"
             ),
             Self::Unsprayed { area_m2 } => write!(
                 out,

@@ -36,6 +36,8 @@ pub struct Link {
     /// Where the UAV has slowed down after the one, and starts to gather speed for the other.
     pub from: Pose,
     pub to: Pose,
+    /// The two strips are in line, so that the UAV keeps its speed between them.
+    pub is_straight_on: bool,
     /// Whether it is flown at the transit height between those.
     pub is_lifted: bool,
 }
@@ -139,6 +141,7 @@ impl Spraying {
         Link {
             from: run(from, out.along),
             to: run(to, -Axes::new(to.heading_rad).along),
+            is_straight_on,
             is_lifted: self.lift_m > 0.0 && !is_straight_on && (leaves_field || !is_between_strips),
         }
     }

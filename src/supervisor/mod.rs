@@ -32,3 +32,4 @@ pub use punctuality::Takeoff;
 pub use roster::Observation;
 pub use snapshot::Snapshot;
 pub use status::{Phase, Status, UavState, UavStatus};
+pub use tracker::AT_HOME_M;

@@ -186,7 +186,7 @@ impl SortiePath {
                 .count(),
             false => 2 * legs.count(),
         };
-        let is_told = self.model.is_told_its_pace() || self.is_spraying();
+        let is_told = autopilot.is_told_its_pace(self.is_spraying());
         let legs = pairs().filter(|[from, to]| is_told && from.at != to.at);
         let paces = legs
             .scan(0.0, |last_mps, [from, _]| {

@@ -65,7 +65,7 @@ fn the_pumps_top_flow_limits_the_speed() {
     let waypoints = &plan.uavs[0].sorties[0].waypoints;
     assert!(
         waypoints.iter().all(|at| !at.survey || at.speed_mps == 4.0)
-            && plan.warnings[0].contains("4.0 m/s")
+            && plan.warnings[0].contains("max_flow_l_min limits the spraying speed to 4.0 m/s")
     );
     let [_, top, out, ..] = waypoints[..] else {
         panic!("it has no way out")
@@ -78,6 +78,20 @@ fn the_pumps_top_flow_limits_the_speed() {
         (out_m / (out.arrive_s - top.depart_s) - 6.0).abs() < 0.01,
         "the pump does not slow a transit"
     );
+}
+
+#[test]
+fn a_field_that_reaches_past_the_range_is_still_shared_evenly() {
+    let homes = home("a", (0.0, -20.0)) + &home("b", (12.0, -30.0)) + &home("c", (24.0, -40.0));
+    let field = field(
+        ring(&[(0.0, 0.0), (260.0, 40.0), (240.0, 420.0), (-30.0, 300.0)]),
+        Vec::new(),
+    );
+    let plan = sprayed(&field, 3, &format!("{homes} vehicle.endurance_s=260"));
+    let counts = plan.uavs.iter().map(|uav| uav.sorties.len());
+    let (least, most) = (counts.clone().min().unwrap(), counts.max().unwrap());
+    assert!((0.5..0.99).contains(&plan.coverage), "{}", plan.coverage);
+    assert!(4 * most < 5 * least, "{least} to {most} sorties");
 }
 
 #[test]

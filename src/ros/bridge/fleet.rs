@@ -12,10 +12,10 @@ use crate::mavlink::{Activity, Bridge, Failure, Task};
 use crate::ros::log::Log;
 use crate::ros::node::{Inbox, Node};
 use crate::ros::{convert, msg, qos};
+use crate::supervisor::AT_HOME_M;
 
-/// A vehicle this low and this near its home is taking off or landing.
+/// A vehicle this low at its home is taking off or landing.
 const LOW_M: f64 = 3.0;
-const AT_HOME_M: f64 = 30.0;
 
 pub struct Fleet {
     pub bridge: Bridge,
