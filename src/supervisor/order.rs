@@ -9,7 +9,7 @@ use super::triggers::Reason;
 use crate::Settings;
 use crate::geometry::{Field, Frame, LatLon, Leg};
 use crate::pipeline::{Order, UavStart};
-use crate::plan::Plan;
+use crate::plan::{Plan, Waypoint};
 use crate::trajectory::aloft_m;
 
 /// A battery that has once fallen behind its plan is counted this much lower than it reports.
@@ -132,7 +132,7 @@ impl Mission {
             ..UavStart::parked(id, Some(home))
         };
         let (mut is_flying, mut is_swapping) = (false, false);
-        let (mut load_l, mut expected_m) = (None, None);
+        let (mut load_l, mut expected_m, mut on_route) = (None, None, None);
         if let Some((plan, (uav, tracker))) = self.plan.as_ref().zip(self.tracker_of(id)) {
             let expected = state_at(uav, tracker.planned_s(uav), plan, Frame::new(plan.origin));
             let swapped_s = tracker
@@ -141,6 +141,9 @@ impl Mission {
                 .map(|landed_s| landed_s + self.settings.vehicle_of(id).swap_s);
             let has_sortie = tracker.stage.sortie < uav.sorties.len();
             is_flying = tracker.stage.has_taken_off;
+            on_route = (tracker.wait_near(uav).map(Waypoint::position))
+                .or(expected.aloft.map(|(at, _)| at))
+                .filter(|_| is_flying && !lost && !tracker.is_paused());
             start.battery = expected.battery;
             load_l = Some(
                 self.handed_over(id, tracker, clock_s)
@@ -157,19 +160,25 @@ impl Mission {
             return Some(start);
         };
         let altitude_m = self.settings.work_altitude_m();
-        start.aloft = seen.position.and_then(|at| match seen.altitude_m {
-            Some(height_m) => {
-                let above_m = height_m - seen.ground_m;
-                let has_rangefinder = self.settings.pump().is_some_and(|pump| pump.rangefinder);
-                let own_m = if has_rangefinder { above_m } else { height_m };
-                // Below the work it climbs or lands over its home, wherever a noisy fix puts it.
-                let is_over_home = above_m < altitude_m - LEVEL_M && seen.is_within(NOISE_M, home);
-                (above_m >= landed_below_m(altitude_m))
-                    .then_some((if is_over_home { home } else { at }, aloft_m(own_m)))
-            }
-            None => (is_flying || seen.has_flown && !seen.is_within(AT_HOME_M, home))
-                .then_some((at, expected_m.unwrap_or(altitude_m))),
-        });
+        // The routes keep apart, which two noisy fixes beside them may not.
+        let position = on_route.filter(|&at| seen.is_within(NOISE_M, at));
+        start.aloft = seen
+            .position
+            .map(|fix| position.unwrap_or(fix))
+            .and_then(|at| match seen.altitude_m {
+                Some(height_m) => {
+                    let above_m = height_m - seen.ground_m;
+                    let has_rangefinder = self.settings.pump().is_some_and(|pump| pump.rangefinder);
+                    let own_m = if has_rangefinder { above_m } else { height_m };
+                    // Below the work it climbs or lands over its home, wherever a noisy fix puts it.
+                    let is_over_home =
+                        above_m < altitude_m - LEVEL_M && seen.is_within(NOISE_M, home);
+                    (above_m >= landed_below_m(altitude_m))
+                        .then_some((if is_over_home { home } else { at }, aloft_m(own_m)))
+                }
+                None => (is_flying || seen.has_flown && !seen.is_within(AT_HOME_M, home))
+                    .then_some((at, expected_m.unwrap_or(altitude_m))),
+            });
         start
             .aloft
             .take_if(|_| lost && self.has_had_time_to_land(id, home, clock_s));

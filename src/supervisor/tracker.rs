@@ -377,19 +377,28 @@ impl UavTracker {
     /// [`Self::planned_s`], with the height counted. During a planned wait it is the time nearest to `expected_s`.
     pub fn flown_to_s(&self, uav: &UavPlan, expected_s: f64) -> f64 {
         let waiting_s = || {
-            let waypoints = &uav.sorties.get(self.stage.sortie)?.waypoints;
-            let near = (self.track.as_ref()?.segments.iter())
-                .filter(|segment| (segment.from_m - self.stage.along_m).abs() < NOISE_M);
-            let mut stays = near.flat_map(|segment| {
-                let start = waypoints[segment.waypoint].position();
-                // A change of layer is two waypoints, one above the other.
-                let before = waypoints[..=segment.waypoint].iter().rev();
-                before.take_while(move |at| at.position() == start)
-            });
-            let wait = stays.find(|at| at.wait_s > 0.0 && at.alt_m != 0.0)?;
-            Some(expected_s.max(wait.arrive_s).min(wait.depart_s))
+            self.wait_near(uav)
+                .map(|wait| expected_s.max(wait.arrive_s).min(wait.depart_s))
         };
         (self.planned_by_height_s(uav).or_else(waiting_s)).unwrap_or_else(|| self.planned_s(uav))
+    }
+
+    /// The planned wait in the air that it is at, as far as its fixes tell.
+    pub fn wait_near<'a>(&self, uav: &'a UavPlan) -> Option<&'a Waypoint> {
+        let waypoints = &uav.sorties.get(self.stage.sortie)?.waypoints;
+        let near = (self.track.as_ref()?.segments.iter())
+            .filter(|segment| (segment.from_m - self.stage.along_m).abs() < NOISE_M);
+        let mut stays = near.flat_map(|segment| {
+            let start = waypoints[segment.waypoint].position();
+            // A change of layer is two waypoints, one above the other.
+            let before = waypoints[..=segment.waypoint].iter().rev();
+            before.take_while(move |at| at.position() == start)
+        });
+        stays.find(|at| at.wait_s > 0.0 && at.alt_m != 0.0)
+    }
+
+    pub fn is_paused(&self) -> bool {
+        self.paused_at.is_some()
     }
 
     /// The planned wait that it must still be in, as too little time has passed since the replan. It flies on

@@ -214,7 +214,9 @@ impl Aircraft {
             at
         };
         let (behind, ahead) = self.marks.split_at(self.next.min(self.marks.len()));
-        if self.is_flying() {
+        // It sets out from its first waypoint at rest, so that is no corner.
+        let behind = behind.get(1..).unwrap_or_default();
+        if self.is_flying() && !behind.is_empty() {
             (towards(&mut behind.iter().rev()) + towards(&mut ahead.iter())) / 2.0
         } else {
             self.at

@@ -222,3 +222,17 @@ fn a_uav_that_lifts_off_as_a_replan_grounds_it_is_planned_for_again() {
             .starts_airborne()
     );
 }
+
+#[test]
+fn a_replan_starts_on_the_route_unless_the_fix_is_further_off_than_noise() {
+    for (aside_m, expected_m) in [(8.0, 0.0), (25.0, 25.0)] {
+        let mut rig = crossing();
+        launch(&mut rig, 0);
+        wait(&mut rig, 40, &[0]);
+        let at = rig.fleet[0].at;
+        rig.report(0, frame().to_wgs84(at + Point::from((aside_m, 0.0))));
+        let plan = rig.request(Request::default()).unwrap();
+        let start = frame().to_local(plan.uavs[0].sorties[0].waypoints[0].position());
+        assert!((start.x - at.x - expected_m).abs() < 0.5, "{start:?}");
+    }
+}
