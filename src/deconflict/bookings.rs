@@ -1,7 +1,7 @@
 //! The flights that are settled, and whether another keeps clear of them.
 
 use super::encounter::{Motion, Nearby, motions};
-use crate::geometry::{Cylinder, Point, distance_m};
+use crate::geometry::{Cylinder, Point, Stretch, distance_m};
 use crate::routing::{Spacing, first_free_s};
 use crate::trajectory::TimedPoint;
 
@@ -14,6 +14,8 @@ const PARTING_S: f64 = 20.0;
 const PARTING_RADII: f64 = 3.0;
 /// While it leaves a lost UAV's way, it may be this late for the upload of its new mission.
 const HANDOVER_S: f64 = 8.0;
+/// A longer stay is no corner, and one that waits in a lost UAV's way is not leaving it.
+const LONGEST_CORNER_S: f64 = 6.0;
 
 pub struct Bookings {
     pub spacing: Spacing,
@@ -175,11 +177,21 @@ impl Bookings {
     /// How far apart two motions must be, and with what margin. A UAV that was too close to the other
     /// when the plan took over comes no closer as it leaves, and on time has the least separation soon.
     fn rules(&self, own: &Booked, other: &Booked, care: Care) -> [Option<(Cylinder, f64)>; 2] {
-        let (share, handover_s) = match (other.owner, own.leaving, care.leaving) {
-            (Owner::Stray(_), ..) if !care.minds_strays => return [None; 2],
-            (Owner::Stray(_), Some(_), None) => return [None; 2],
-            (Owner::Stray(_), Some(_), Some(share)) => (share, HANDOVER_S),
-            _ => (care.margin, 0.0),
+        let Stretch {
+            leg,
+            heights_m,
+            times_s,
+        } = own.motion.stretch;
+        let is_stray = matches!(other.owner, Owner::Stray(_));
+        let waits = leg.from == leg.to
+            && heights_m[0] == heights_m[1]
+            && times_s[1] - times_s[0] > LONGEST_CORNER_S;
+        let leaving = own.leaving.filter(|_| !(is_stray && waits));
+        let (share, handover_s, error_m) = match (is_stray, leaving, care.leaving) {
+            (true, ..) if !care.minds_strays => return [None; 2],
+            (true, Some(_), None) => return [None; 2],
+            (true, Some(_), Some(share)) => (share, HANDOVER_S, share * other.stray_m),
+            _ => (care.margin, 0.0, 0.0),
         };
         let (apart, margin_s) = (self.spacing.apart, share * self.spacing.margin_s);
         let with = |radius_m: f64, apart: Cylinder| Cylinder {
@@ -187,7 +199,7 @@ impl Bookings {
             ..apart
         };
         let radius_m = apart.radius_m + own.stray_m + other.stray_m + ROUNDING_M;
-        let Some((start, other_start)) = own.leaving.zip(other.leaving) else {
+        let Some((start, other_start)) = leaving.zip(other.leaving) else {
             return [Some((with(radius_m, apart), margin_s)), None];
         };
         let (above_m, aside_m) = (
@@ -201,7 +213,7 @@ impl Bookings {
         };
         let begins_s = own.motion.stretch.times_s[0].max(other.motion.stretch.times_s[0]);
         let is_parting = above_m < self.least.height_m && begins_s < start.arrive_s + PARTING_S;
-        let least_m = (self.least.radius_m + ROUNDING_M).min(if is_parting {
+        let least_m = (self.least.radius_m + error_m + ROUNDING_M).min(if is_parting {
             aside_m - ROUNDING_M
         } else {
             f64::INFINITY
@@ -254,10 +266,11 @@ fn parts(flight: Flight, apart: Cylinder) -> impl Iterator<Item = Booked> {
 
 #[test]
 fn a_uav_in_the_way_of_a_lost_one_may_leave_it_but_not_follow_it() {
-    let timeline = |from: (f64, f64), to: (f64, f64)| {
+    let timeline = |from: (f64, f64), to: (f64, f64), delay_s: f64| {
         let model = crate::Settings::default().model_of("uav1");
         let mut path = crate::trajectory::SortiePath::new(from.into(), 40.0, 40.0, model);
         path.fly_to(to.into());
+        path.delay_s = delay_s;
         path.timeline(0.0)
     };
     let apart = Cylinder {
@@ -271,12 +284,9 @@ fn a_uav_in_the_way_of_a_lost_one_may_leave_it_but_not_follow_it() {
         altitude_m: 40.0,
         layer_count: 0,
     };
-    let meets = |lost_from_m: f64, to: (f64, f64), care: Care| {
+    let meets = |lost_from_m: f64, own: Vec<TimedPoint>, care: Care| {
         let mut bookings = Bookings::new(spacing, apart, 1);
-        let [lost, own] = [
-            timeline((0.0, lost_from_m), (0.0, -200.0)),
-            timeline((7.0, 0.0), to),
-        ];
+        let lost = timeline((0.0, lost_from_m), (0.0, -200.0), 0.0);
         let flight = |owner, timeline| Flight {
             owner,
             timeline,
@@ -287,10 +297,16 @@ fn a_uav_in_the_way_of_a_lost_one_may_leave_it_but_not_follow_it() {
             .first_encounter(flight(Owner::Uav(0), &own), care, 0)
             .is_some()
     };
-    assert!(!meets(400.0, (300.0, 0.0), Care::FULL));
-    // Head on, they would pass 12 m apart.
-    assert!(meets(400.0, (17.0, 400.0), Care::FULL));
+    let aside = |from_m: f64, delay_s: f64| timeline((from_m, 0.0), (300.0, 0.0), delay_s);
+    assert!(!meets(400.0, aside(7.0, 0.0), Care::FULL));
+    // Head on they would pass 12 m apart, and so they would if it waited.
+    assert!(meets(
+        400.0,
+        timeline((7.0, 0.0), (17.0, 400.0), 0.0),
+        Care::FULL
+    ));
+    assert!(meets(400.0, aside(12.5, 70.0), Care::FULL));
     // It is out of the way in time only if its mission is uploaded at once.
-    assert!(meets(60.0, (300.0, 0.0), Care::FULL));
-    assert!(!meets(60.0, (300.0, 0.0), Care::new(1.0, Some(0.0))));
+    assert!(meets(60.0, aside(7.0, 0.0), Care::FULL));
+    assert!(!meets(60.0, aside(7.0, 0.0), Care::new(1.0, Some(0.0))));
 }

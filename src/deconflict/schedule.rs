@@ -52,6 +52,8 @@ pub struct Stray {
     pub id: String,
     /// Its place in the fleet, if it is only silent.
     pub uav: Option<usize>,
+    /// How far beside that way it may fly.
+    pub error_m: f64,
     pub timeline: Vec<TimedPoint>,
 }
 
@@ -204,11 +206,17 @@ impl Scheduler<'_> {
     /// The lost UAVs, and each airborne one where it is for as long as it needs to climb clear.
     fn first_bookings(&self, fleet: &[UavSorties], spacing: Spacing, failures: usize) -> Bookings {
         let mut bookings = Bookings::new(spacing, self.least, fleet.len());
-        for Stray { uav, timeline, .. } in self.strays {
+        for Stray {
+            uav,
+            timeline,
+            error_m,
+            ..
+        } in self.strays
+        {
             bookings.book(Flight {
                 owner: Owner::Stray(*uav),
                 timeline,
-                stray_m: 0.0,
+                stray_m: *error_m,
             });
         }
         for (uav, own) in fleet.iter().enumerate() {

@@ -26,6 +26,8 @@ pub struct UavStart {
     pub home: Option<LatLon>,
     /// Its position and its height above home, which is never 0, if it is airborne.
     pub aloft: Option<(LatLon, f64)>,
+    /// How far off that position may be.
+    pub error_m: f64,
     pub battery: f64,
     /// What is left in the tank of a sprayer in the air. None if it can be filled.
     pub load_l: Option<f64>,
@@ -43,6 +45,7 @@ impl UavStart {
             id: id.into(),
             home,
             aloft: None,
+            error_m: 0.0,
             battery: 1.0,
             load_l: None,
             ready_s: 0.0,

@@ -56,6 +56,7 @@ impl<'a> Separation<'a> {
                 way_home(uav, model, order.start_s, frame, ground).map(|timeline| Stray {
                     id: uav.id.clone(),
                     uav: (!uav.lost).then_some(flying),
+                    error_m: uav.error_m,
                     timeline,
                 }),
             );

@@ -35,13 +35,13 @@ fn reaches_ends(spare_s: f64, leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mu
             .all(|part| uav.spare_s(1, uav.cost_of(1, &[part], ways)) >= spare_s)
     };
     let parts_m = [task.cell.length_m + 2.0 * SHORTEST_LEG_M, SHORTEST_LEG_M];
-    fits_with_detour(SAFE_DETOUR, leg, uav)
+    fits_with_detour(SAFE_DETOUR, leg, uav, task)
         || !is_beyond_range(leg, uav) && parts_m.into_iter().all(fits)
 }
 
 /// Quicker, and enough to decide who had best fly a leg.
 pub fn seems_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
-    fits_with_detour(USUAL_DETOUR, leg, uav) || is_in_range(leg, uav, task, ways)
+    fits_with_detour(USUAL_DETOUR, leg, uav, task) || is_in_range(leg, uav, task, ways)
 }
 
 /// The legs, cut so that each is wholly within some UAV's range, and the parts that none reaches.
@@ -70,14 +70,17 @@ pub fn within_range(legs: &[Leg], task: &Task, ways: &mut Ways) -> (Vec<Leg>, Ve
 }
 
 /// Saves a search for the way. If the detour is longer still, filling a sortie finds out, and the leg is passed on.
-fn fits_with_detour(factor: f64, leg: &Leg, uav: &RoutedUav) -> bool {
+fn fits_with_detour(factor: f64, leg: &Leg, uav: &RoutedUav, task: &Task) -> bool {
     let farthest_m = distance_m(uav.home, leg.from).max(distance_m(uav.home, leg.to));
     let reversal_s = uav.model.turn_s(Corner::new(LONG_LEG_M, PI, LONG_LEG_M));
+    // A sprayer also rises to its transit height each way, and turns at each run-in.
+    let lift_s =
+        (task.spraying).map_or(0.0, |it| uav.model.lifted().lift_s(it.lift_m) + reversal_s);
     uav.later.items >= AMPLE_ITEMS
         && uav
             .model
             .cruise_s(2.0 * factor * uav.worst_toll * (farthest_m + 2.0 * uav.model.run_in_m))
-            + 2.0 * reversal_s
+            + 2.0 * (reversal_s + lift_s)
             < uav.later.flight_s
 }
 

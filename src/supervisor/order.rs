@@ -17,6 +17,8 @@ const SAG_ALLOWANCE: f64 = 0.03;
 
 /// A sprayer that is not held goes on with its old mission for about this long after a replan.
 const HANDOVER_S: f64 = 4.0;
+/// Three standard deviations of an ordinary fix. The others give a lost UAV this much more room.
+const FIX_ERROR_M: f64 = 9.0;
 
 impl Mission {
     pub(super) fn order(
@@ -182,6 +184,7 @@ impl Mission {
         start
             .aloft
             .take_if(|_| lost && self.has_had_time_to_land(id, home, clock_s));
+        start.error_m = FIX_ERROR_M;
         start.load_l = start.aloft.map(|_| load_l.unwrap_or(0.0));
         if let Some(battery) = seen
             .battery

@@ -125,6 +125,11 @@ impl Aircraft {
         self.next < self.marks.len()
     }
 
+    /// Where its sortie ends.
+    pub fn home(&self) -> Point {
+        self.marks.last().map_or(self.at, |last| last.at)
+    }
+
     pub fn is_landing(&self) -> bool {
         self.next + 1 == self.marks.len()
     }

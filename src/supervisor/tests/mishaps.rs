@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 
-use super::rig::{Rig, frame, pad, ring};
+use super::rig::{Rig, frame, ring};
 use crate::geometry::Point;
 use crate::supervisor::{Request, UavState};
 use crate::{Field, LatLon, Plot};
@@ -85,6 +85,7 @@ fn befall(rig: &mut Rig, uav: usize, heard_again_s: &mut f64, random: &mut Rng) 
         && rig.failed.len() + 1 < rig.fleet.len()
         && random.f64() < LOSS
     {
+        let home = rig.fleet[uav].home();
         rig.fail(uav);
         rig.silent.remove(&uav);
         // It crashes in silence, or its pilot brings it home.
@@ -92,7 +93,7 @@ fn befall(rig: &mut Rig, uav: usize, heard_again_s: &mut f64, random: &mut Rng) 
             rig.silent.insert(uav);
             rig.fleet[uav].alt_m = 0.0;
         } else {
-            rig.fleet[uav].return_to(pad(uav));
+            rig.fleet[uav].return_to(home);
         }
     } else if rig.fleet[uav].is_flying() && random.f64() < DROP_OUT {
         *heard_again_s = rig.now_s + 2.0 + 13.0 * random.f64();
