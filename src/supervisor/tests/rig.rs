@@ -187,7 +187,9 @@ impl Rig {
                 .filter(|(_, other_m)| (other_m - one_m).abs() < 5.0)
             {
                 let [at, other_at] = [*one, *other].map(|uav| self.fleet[uav].cutting_corners());
-                if distance_m(at, other_at) < self.closest_m {
+                // No plan steers two that are both in their pilots' hands.
+                let is_planned = [one, other].iter().any(|uav| !self.failed.contains(uav));
+                if is_planned && distance_m(at, other_at) < self.closest_m {
                     self.closest_m = distance_m(at, other_at);
                     let since_s = self.now_s - self.uploaded_s;
                     let [one, other] = [*one, *other].map(|uav| self.doings(uav));
