@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::clock::Clock;
 use super::roster::{Observation, Uav};
 use super::track::NOISE_M;
-use super::tracker::{AT_HOME_M, UavTracker, landed_below_m};
+use super::tracker::{AT_HOME_M, Touchdown, UavTracker, landed_below_m};
 use super::triggers::Triggers;
 use crate::config::{check_not_twin, check_uav_id, natural_order};
 use crate::error::refuse;
@@ -151,7 +151,7 @@ impl Mission {
         if uav.unavailable || uav.lost {
             tracker.interrupt(clock_s);
         } else if let Some(fix) = fix
-            && tracker.see(
+            && let Some(touchdown) = tracker.see(
                 frame.to_local(fix),
                 &over_ground,
                 clock_s,
@@ -162,9 +162,13 @@ impl Mission {
         {
             uav.is_out = false;
             let (number, count) = (tracker.stage.sortie, plan.uavs[index].sorties.len());
+            let text = match touchdown {
+                Touchdown::EndsSortie => format!("{id} has landed from sortie {number} of {count}"),
+                Touchdown::AbortsTakeoff => format!("{id} is down again without having set out"),
+            };
             self.notices.push(Notice {
                 is_warning: false,
-                text: format!("{id} has landed from sortie {number} of {count}"),
+                text,
             });
         }
         self.notices

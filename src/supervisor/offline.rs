@@ -228,6 +228,10 @@ fn times_s(plan: &Plan, progress: &Progress) -> Result<Vec<f64>> {
         &Progress::At(time_s) if (plan.start_s..1e9).contains(&time_s) => {
             Ok(vec![time_s; plan.uavs.len()])
         }
+        &Progress::At(time_s) if time_s >= 1e9 || time_s.is_nan() => refuse!(
+            Settings,
+            "{time_s} is no time on the mission clock, which counts seconds from the first take-off"
+        ),
         Progress::At(time_s) => refuse!(
             Settings,
             "the time is {time_s} s, but this plan starts at {} s on the mission clock",

@@ -3,7 +3,7 @@
 use super::job::Request;
 use super::live::Mission;
 use super::timeline::state_at;
-use super::track::NOISE_M;
+use super::track::{FIX_SIGMA_M, NOISE_M};
 use super::tracker::{AT_HOME_M, LEVEL_M, UavTracker, landed_below_m};
 use super::triggers::Reason;
 use crate::Settings;
@@ -16,9 +16,9 @@ use crate::trajectory::aloft_m;
 const SAG_ALLOWANCE: f64 = 0.03;
 
 /// A sprayer that is not held goes on with its old mission for about this long after a replan.
-const HANDOVER_S: f64 = 4.0;
-/// Three standard deviations of an ordinary fix. The others give a lost UAV this much more room.
-const FIX_ERROR_M: f64 = 9.0;
+const SPRAYS_ON_S: f64 = 4.0;
+/// The others give a lost UAV this much more room.
+const FIX_ERROR_M: f64 = 3.0 * FIX_SIGMA_M;
 
 impl Mission {
     pub(super) fn order(
@@ -97,7 +97,7 @@ impl Mission {
         tracker.fly_on(if self.is_silent(id) {
             f64::MAX
         } else {
-            clock_s + HANDOVER_S
+            clock_s + SPRAYS_ON_S
         });
         tracker
     }

@@ -32,8 +32,8 @@ pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavSta
         .find(|pair| time_s < pair[1].arrive_s)
     else {
         // It has landed. If it was to fly again, the swap is under way.
-        let is_swapping = index + 1 < uav.sorties.len() || time_s >= sortie.end_s() + swap_s;
-        return if is_swapping {
+        let gets_fresh_battery = index + 1 < uav.sorties.len() || time_s >= sortie.end_s() + swap_s;
+        return if gets_fresh_battery {
             UavStart {
                 battery: 1.0,
                 ready_s: sortie.end_s() + swap_s,

@@ -7,8 +7,9 @@
 use crate::geometry::{Frame, Leg, Point, distance_m};
 use crate::plan::Sortie;
 
-/// Four standard deviations of an ordinary 3 m fix.
-pub const NOISE_M: f64 = 12.0;
+/// The standard deviation of an ordinary fix, and what no such fix is off by.
+pub const FIX_SIGMA_M: f64 = 3.0;
+pub const NOISE_M: f64 = 4.0 * FIX_SIGMA_M;
 /// Only a fix this near to the route moves the vouched stretch on. A UAV that veers off earns nothing.
 const ON_THE_LINE_M: f64 = 5.0;
 /// What cutting a corner may save.

@@ -52,6 +52,14 @@ pub struct Stage {
     pub reach: Reach,
 }
 
+/// How a UAV came to be down at home.
+#[derive(Clone, Copy, Debug)]
+pub enum Touchdown {
+    EndsSortie,
+    /// It never left its home, and still has the same mission aboard.
+    AbortsTakeoff,
+}
+
 /// Below this height a UAV is taken to be on the ground.
 pub fn landed_below_m(altitude_m: f64) -> f64 {
     (altitude_m / 10.0).clamp((altitude_m / 3.0).min(1.0), 2.0)
@@ -125,7 +133,7 @@ impl UavTracker {
         }
     }
 
-    /// Takes in a position, and a height above the ground. True if the UAV has just ended a sortie.
+    /// Takes in a position, and a height above the ground.
     pub fn see(
         &mut self,
         at: Point,
@@ -134,10 +142,8 @@ impl UavTracker {
         uav: &UavPlan,
         plan: &Plan,
         frame: Frame,
-    ) -> bool {
-        let Some(track) = &mut self.track else {
-            return false;
-        };
+    ) -> Option<Touchdown> {
+        let track = self.track.as_mut()?;
         let height_m = observation.height_m();
         self.height_m = height_m;
         // From a mere hold the mission resumes with every photo. A pilot's flight along the route takes none.
@@ -167,7 +173,7 @@ impl UavTracker {
             time_s: clock_s,
             is_at_height,
         };
-        let sighting = track.follow(fix);
+        let (sighting, length_m) = (track.follow(fix), track.length_m());
         // Once it descends, the last metres are sure too, and a replan must not send it up for them.
         let is_descending = height_m.is_some_and(|height_m| height_m < plan.altitude_m - LEVEL_M);
         let whole_m =
@@ -181,6 +187,9 @@ impl UavTracker {
         if observation.is_paused {
             self.stage.reach.stop(clock_s, uav.speed_mps);
         } else if self.stage.has_taken_off {
+            // After a silence as long as the sortie, a UAV over its start may be at its end.
+            let may_be_back = self.stage.reach.by_m(clock_s, self.top_mps()) >= length_m;
+            let sighting = sighting.filter(|it| !may_be_back || it.along_m >= NOISE_M);
             self.stage.reach.follow(sighting.as_ref(), clock_s);
             self.mark_begun(self.stage.along_m);
         }
@@ -204,10 +213,7 @@ impl UavTracker {
                 clock_s - since_s > descent_s + 4.0 * NOISE_M / uav.speed_mps
             }),
         };
-        if has_landed {
-            self.end_sortie(clock_s, uav, plan);
-        }
-        has_landed
+        has_landed.then(|| self.touch_down(length_m, clock_s, uav, plan))
     }
 
     /// Takes in the report of a photo that comes `photos` after the one before.
@@ -239,14 +245,27 @@ impl UavTracker {
             .for_each(|track| track.set_clock_back(by_s));
     }
 
-    fn end_sortie(&mut self, clock_s: f64, uav: &UavPlan, plan: &Plan) {
+    fn touch_down(&mut self, length_m: f64, clock_s: f64, uav: &UavPlan, plan: &Plan) -> Touchdown {
         if let Some(run_m) = self.track.as_ref().and_then(Track::flown_to_the_end) {
             self.credit(run_m);
         }
         self.fly_on(clock_s);
+        let Stage {
+            sortie,
+            landed_s,
+            reach,
+            ..
+        } = self.stage;
+        let has_set_out = uav.sorties[sortie].starts_airborne()
+            || reach.by_m(clock_s, self.top_mps()) >= length_m.min(AT_HOME_M);
+        let (touchdown, sortie, landed_s) = if has_set_out {
+            (Touchdown::EndsSortie, sortie + 1, Some(clock_s))
+        } else {
+            (Touchdown::AbortsTakeoff, sortie, landed_s)
+        };
         let stage = Stage {
-            sortie: self.stage.sortie + 1,
-            landed_s: Some(clock_s),
+            sortie,
+            landed_s,
             ..Stage::default()
         };
         *self = Self {
@@ -254,6 +273,7 @@ impl UavTracker {
             doubts: std::mem::take(&mut self.doubts),
             ..Self::at(stage, uav, plan)
         };
+        touchdown
     }
 
     /// Takes in a stretch of the present sortie that was surely flown.

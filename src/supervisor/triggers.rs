@@ -213,7 +213,7 @@ impl Mission {
 
     /// One that was just lifting off at a replan was taken to be on the ground.
     fn has_left_unplanned(&self, uav: &UavPlan, clock_s: f64) -> bool {
-        let aloft_m = 2.0 * landed_below_m(self.settings.work_altitude_m());
+        let aloft_m = landed_below_m(self.settings.work_altitude_m());
         let height_m = self.uavs.get(&uav.id).and_then(Uav::above_ground_m);
         let due_s = uav.sorties.first().map_or(f64::INFINITY, Sortie::start_s);
         height_m.is_some_and(|height_m| height_m > aloft_m) && due_s > clock_s + CALM_S

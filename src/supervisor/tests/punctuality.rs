@@ -212,6 +212,9 @@ fn a_uav_that_lifts_off_as_a_replan_grounds_it_is_planned_for_again() {
     plan.uavs[1].sorties.clear();
     rig.mission.trackers[1] = UavTracker::new(&plan.uavs[1], &plan);
     rig.mission.plan = Some(Arc::new(plan));
+    // Held just off the ground.
+    rig.fleet[1].stop();
+    rig.fleet[1].alt_m = 2.5;
     rig.step();
     assert!(rig.has_said("uav2 took off on its old mission"));
     assert!(

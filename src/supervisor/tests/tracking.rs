@@ -228,3 +228,44 @@ fn a_pilots_flight_along_the_lane_marks_nothing_but_a_hold_loses_nothing() {
         assert_eq!([210.0, 270.0, 340.0].map(shows), [!is_gap_left; 3]);
     }
 }
+
+/// A sprayer with several sorties to fly, which has just climbed over its home.
+fn lifted_sprayer() -> Rig {
+    let changes = [
+        ("altitude_m", "3"),
+        ("spray.swath_m", "6"),
+        ("spray.rate_l_ha", "20"),
+        ("spray.tank_l", "20"),
+        ("spray.max_flow_l_min", "8"),
+        ("spray.edge_pass", "false"),
+    ];
+    let mut rig = Rig::new(rectangle(200.0, 150.0), 1, &changes);
+    while rig.fleet[0].alt_m < 2.0 {
+        assert!(!rig.is_over());
+        rig.step();
+    }
+    rig
+}
+
+#[test]
+fn an_aborted_take_off_leaves_the_sortie_to_be_flown() {
+    let mut rig = lifted_sprayer();
+    rig.fleet[0].alt_m = 0.0;
+    rig.report(0, frame().to_wgs84(rig.fleet[0].at));
+    assert_eq!(rig.mission.current_sortie("uav1").unwrap().0, 1);
+    rig.run_for(100);
+    assert!(rig.has_said("without having set out") && rig.status().explored > 0.05);
+}
+
+#[test]
+fn a_sortie_that_is_flown_in_silence_is_unsure() {
+    let mut rig = lifted_sprayer();
+    rig.silent.insert(0);
+    rig.run_for(600);
+    rig.silent.clear();
+    rig.step();
+    assert_eq!(rig.mission.current_sortie("uav1").unwrap().0, 2);
+    let strips = rig.mission.explored();
+    assert!(strips.iter().all(|strip| strip.unsure));
+    assert_eq!(strips.len(), rig.fleet[0].photos.len());
+}
