@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use geo::{ConvexHull, LineString, Simplify};
 
-use super::lanes::{Spacing, Sweep};
+use super::lanes::{LanePlacement, Sweep};
 use crate::geometry::{Axes, Leg, Region, cross};
 use crate::routing::Task;
 
@@ -56,7 +56,7 @@ pub fn directions_for(region: &Region, lane_m: f64, sweep: Option<Axes>) -> Vec<
 pub fn quickest_sweep(region: &Region, task: &Task) -> Option<Sweep> {
     let sweeps = directions(region, task)
         .into_iter()
-        .map(|axes| Sweep::new(region, axes, Spacing::Even, task.cell));
+        .map(|axes| Sweep::new(region, axes, LanePlacement::Even, task.cell));
     let timed = sweeps.map(|sweep| (sweep.estimate_s(task), sweep));
     timed
         .min_by(|a, b| a.0.total_cmp(&b.0))

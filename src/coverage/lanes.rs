@@ -11,7 +11,7 @@ use crate::routing::Task;
 
 /// How the strips are placed across a region that is no whole number of them wide.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Spacing {
+pub enum LanePlacement {
     /// All narrower by the same amount.
     Even,
     /// Of full width, the first starting this share of a width outside the region.
@@ -41,15 +41,15 @@ struct Stretch {
 }
 
 impl Sweep {
-    pub fn new(region: &Region, axes: Axes, spacing: Spacing, cell: Cell) -> Self {
+    pub fn new(region: &Region, axes: Axes, spacing: LanePlacement, cell: Cell) -> Self {
         let (low_m, high_m) = region.extent_m(axes.across());
         let width_m = (high_m - low_m).max(SEAM_M);
         let (first_edge_m, pitch_m) = match spacing {
-            Spacing::Even => (
+            LanePlacement::Even => (
                 low_m,
                 width_m / ((width_m - SEAM_M) / cell.width_m).ceil().max(1.0),
             ),
-            Spacing::Offset(share) => (low_m - share * cell.width_m, cell.width_m),
+            LanePlacement::Offset(share) => (low_m - share * cell.width_m, cell.width_m),
         };
         let mut sweep = Self {
             axes,

@@ -16,7 +16,7 @@ mod trim;
 mod wavefront;
 
 pub use resume::{Left, resume, route_as_laid};
-pub use size::check_sorties;
+pub use size::{check_size, check_sorties};
 
 use self::tidy::tidy;
 use crate::Result;

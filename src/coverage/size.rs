@@ -1,16 +1,37 @@
-//! Refuses a job that takes too many sorties, before any search is spent on it.
+//! Refuses a job that takes too many lanes or sorties, before any search is spent on it.
 
-use geo::Area;
+use geo::{Area, MultiPolygon};
 
 use super::directions::quickest_sweep;
 use crate::Result;
 use crate::error::refuse;
-use crate::geometry::{Leg, distance_m};
-use crate::limits::MAX_SORTIES;
+use crate::geometry::{Leg, Region, distance_m};
+use crate::limits::{MAX_LANE_KM, MAX_LANES, MAX_SORTIES};
+use crate::model::Cell;
 use crate::routing::{Cost, RoutedUav, Task};
 
 /// A lane is priced in this many parts, since they lie at different distances from home.
 const PARTS: u32 = 16;
+
+/// Refuses ground that takes too many lanes, whatever their direction.
+pub fn check_size(ground: &MultiPolygon, cell: Cell) -> Result<()> {
+    let outline_m: f64 = Region::of(ground).edges.iter().map(Leg::length_m).sum();
+    let (lanes, spacing_m) = (outline_m / 4.0 / cell.width_m, cell.width_m);
+    if lanes > MAX_LANES as f64 {
+        refuse!(
+            TooLarge,
+            "the field takes about {lanes:.0} lanes {spacing_m:.1} m apart; the limit is {MAX_LANES}"
+        );
+    }
+    let lane_km = ground.unsigned_area() / spacing_m / 1000.0;
+    if lane_km > MAX_LANE_KM {
+        refuse!(
+            TooLarge,
+            "the field takes {lane_km:.0} km of lanes {spacing_m:.1} m apart; the limit is {MAX_LANE_KM} km"
+        );
+    }
+    Ok(())
+}
 
 /// For all of a job's passes together.
 pub fn check_sorties<'a>(passes: impl Iterator<Item = &'a Task<'a>>) -> Result<()> {

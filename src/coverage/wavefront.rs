@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::lanes::{Spacing, Sweep, lane};
+use super::lanes::{LanePlacement, Sweep, lane};
 use super::patch::patch;
 use crate::Result;
 use crate::error::refuse;
@@ -47,7 +47,7 @@ impl<'a> Grid<'a> {
         let rows = Sweep::new(
             &ground,
             axes,
-            Spacing::Offset(0.0),
+            LanePlacement::Offset(0.0),
             Cell {
                 width_m: side_m,
                 length_m: 0.0,

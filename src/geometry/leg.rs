@@ -116,6 +116,16 @@ impl Leg {
         [back - left, front - left, front + left, back + left]
     }
 
+    /// Whether a point lies within [`Self::corners`]. It takes no root, as a search asks it often.
+    #[inline]
+    pub fn strip_holds(&self, point: Point, aside_m: f64, beyond_m: f64) -> bool {
+        let (step, away) = (self.to - self.from, point - self.from);
+        let (length_m2, along_m2) = (dot(step, step), dot(step, away));
+        let past_m2 = (along_m2 - length_m2).max(-along_m2).max(0.0);
+        (cross(step, away).powi(2) <= aside_m * aside_m * length_m2)
+            & (past_m2 * past_m2 <= beyond_m * beyond_m * length_m2)
+    }
+
     /// [`Self::corners`] as a polygon.
     pub fn strip(&self, aside_m: f64, beyond_m: f64) -> Polygon {
         Polygon::new(

@@ -144,12 +144,17 @@ impl Region {
 
     /// The part outside an anticlockwise rectangle.
     pub fn outside(mut self, corners: [Point; 4]) -> Self {
+        let sides = sides(corners);
+        let is_beyond = |side: &HalfPlane| self.points().all(|point| side.beyond_m(point) > 0.0);
+        if sides.iter().any(is_beyond) {
+            return self;
+        }
         // The answer's edges are the old ones outside the rectangle, and the seals of the part inside it.
         let (mut edges, mut seals) = (
             Vec::with_capacity(self.edges.len() + 8),
             SmallVec::<[Leg; 8]>::new(),
         );
-        for side in sides(corners) {
+        for side in sides {
             let mut crossings = Crossings::new();
             self.edges
                 .retain_mut(|edge| side.clip(edge, &mut crossings, |outer| edges.push(outer)));
@@ -164,8 +169,15 @@ impl Region {
 fn sides(corners: [Point; 4]) -> [HalfPlane; 4] {
     // The long sides first: they discard the most.
     let [a, b, c, d] = corners;
-    let left_of = |from, to| HalfPlane::left_of(Leg::new(from, to));
-    [left_of(a, b), left_of(c, d), left_of(b, c), left_of(d, a)]
+    let (right, front) = (
+        HalfPlane::left_of(Leg::new(a, b)),
+        HalfPlane::left_of(Leg::new(b, c)),
+    );
+    let facing = |side: HalfPlane| HalfPlane {
+        normal: -side.normal,
+        offset_m: -dot(side.normal, d),
+    };
+    [right, facing(right), front, facing(front)]
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! From an order to a plan: the stages that every planner and every replan share.
 
 mod airspaces;
+mod as_flown;
 mod candidates;
 mod check;
 mod deployment;
@@ -31,11 +32,12 @@ use self::spraying::SprayJob;
 use self::waypoints::{PlanWriter, to_thousandths};
 use self::work::Work;
 use crate::Result;
+use crate::coverage::check_size;
 use crate::deconflict::closest_approach_m;
 use crate::error::refuse;
 use crate::geometry::{Frame, Plot, Site};
 use crate::plan::{Dosing, PLAN_FORMAT, Plan, UavPlan, Views};
-use crate::routing::{self, Hills};
+use crate::routing::Hills;
 use crate::trajectory::{Timelines, makespan_s};
 
 /// What the stages have made of an order.
@@ -56,7 +58,7 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
     check(order)?;
     let cell = order.settings.payload().cell;
     let site = Site::new(&order.field, Frame::new(order.origin))?;
-    routing::check_size(&site.ground, cell)?;
+    check_size(&site.ground, cell)?;
     let deployment = &Deployment::new(order, &site)?;
     let Deployment {
         airspaces,

@@ -2,18 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use geo::{Area, BooleanOps, BoundingRect, Intersects, Polygon};
+use geo::{Area, BooleanOps, BoundingRect, Euclidean, Intersects, Length, Polygon};
 
+use super::as_flown::as_flown;
 use super::fleet::PlacedUav;
 use crate::Settings;
 use crate::autopilot::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
-use crate::geometry::{Frame, Point, ProfilePoint};
+use crate::geometry::{Frame, Point};
 use crate::model::Autopilot;
-use crate::plan::{Plan, Sortie, UavPlan, Views, Warning};
-use crate::trajectory::{PathPoint, SortiePath, airborne_s, drain_s};
+use crate::plan::{Plan, UavPlan, Views, Warning};
 
-/// A flight that takes this share longer than planned is within any model's error.
-const NOTABLY_LONGER: f64 = 0.03;
 /// Less of a field than this is a sliver of its neighbour's.
 const NOTABLE_M2: f64 = 1.0;
 
@@ -32,7 +30,7 @@ pub fn about(plan: &Plan, settings: &Settings, fleet: &[PlacedUav]) -> Vec<Warni
         .collect();
     let area_m2 = plan.unreachable_area_m2;
     let unreachable = match plan.is_spraying() {
-        true => (plan.coverage < 1.0 - SAW_EDGE).then_some(Warning::Unsprayed { area_m2 }),
+        true => leaves_more_than_edges_dry(plan).then_some(Warning::Unsprayed { area_m2 }),
         false => (area_m2 > 0.0).then_some(Warning::Unreachable {
             area_m2,
             has_geofence: !plan.field.geofence.is_empty(),
@@ -52,6 +50,18 @@ pub fn about(plan: &Plan, settings: &Settings, fleet: &[PlacedUav]) -> Vec<Warni
         .chain(fence(plan))
         .chain(as_flown(plan, &flying))
         .collect()
+}
+
+/// A saw edge is narrower than a swath. Any wider ground counts, however small a part of the job it is.
+fn leaves_more_than_edges_dry(plan: &Plan) -> bool {
+    let frame = Frame::new(plan.origin);
+    let is_wide = |part: Polygon| {
+        let rings = std::iter::once(part.exterior()).chain(part.interiors());
+        let outline_m: f64 = rings.map(|ring| Euclidean.length(ring)).sum();
+        2.0 * part.unsigned_area() / outline_m > plan.lane_spacing_m
+    };
+    plan.coverage < 1.0 - SAW_EDGE
+        || (plan.unreachable.iter()).any(|part| is_wide(part.to_local(frame)))
 }
 
 /// The worst first.
@@ -204,74 +214,4 @@ fn battery(placed: &PlacedUav, uav: &UavPlan) -> Option<Warning> {
         true => Warning::UsesReserve { id, short_s },
         false => Warning::NeedsFreshBattery { id },
     })
-}
-
-/// What becomes of sorties that were timed with another motion than their autopilot's.
-fn as_flown(plan: &Plan, flying: &[(&PlacedUav, &UavPlan)]) -> Vec<Warning> {
-    let (mut planned_s, mut flown_s, mut worst) = (0.0, 0.0, (0.0, None));
-    for (placed, uav) in flying
-        .iter()
-        .filter(|(placed, _)| !placed.model.is_as_flown())
-    {
-        for (index, sortie) in uav.sorties.iter().enumerate() {
-            let own_s = sortie.end_s() - sortie.start_s();
-            let flown = flown_path(sortie, placed, plan).timeline(0.0);
-            (planned_s, flown_s) = (planned_s + own_s, flown_s + airborne_s(&flown));
-            let real_s = drain_s(&flown);
-            let is_on_first_charge = index == 0
-                && (sortie.starts_airborne() || own_s <= placed.model.usable_s(uav.battery));
-            let charge = if is_on_first_charge { uav.battery } else { 1.0 };
-            let short_s = real_s - placed.model.above_reserve_s(charge);
-            if short_s > worst.0 {
-                let (id, sortie) = (uav.id.clone(), index + 1);
-                let runs_out = placed.model.charge_after(charge, real_s) == 0.0;
-                worst = (
-                    short_s,
-                    Some(Warning::ReallyUsesReserve {
-                        id,
-                        sortie,
-                        short_s,
-                        runs_out,
-                    }),
-                );
-            }
-        }
-    }
-    let longer = (flown_s > (1.0 + NOTABLY_LONGER) * planned_s)
-        .then_some(Warning::FliesLonger { planned_s, flown_s });
-    longer.into_iter().chain(worst.1).collect()
-}
-
-/// The sortie's legs, with its autopilot's motion.
-fn flown_path(sortie: &Sortie, placed: &PlacedUav, plan: &Plan) -> SortiePath {
-    let frame = Frame::new(plan.origin);
-    let (mut points, mut profiles, mut wait_s) = (Vec::new(), Vec::new(), 0.0);
-    for [from, to] in sortie.waypoints.array_windows() {
-        let leg = frame.leg(from.position(), to.position());
-        wait_s += from.wait_s + from.hold_s;
-        if leg.from != leg.to {
-            points.push(PathPoint {
-                wait_s: std::mem::take(&mut wait_s),
-                survey: from.survey,
-                ..PathPoint::new(leg.from)
-            });
-            let ends = [(0.0, from.alt_m), (leg.length_m(), to.alt_m)];
-            profiles.push(
-                ends.map(|(along_m, height_m)| ProfilePoint { along_m, height_m })
-                    .into(),
-            );
-        }
-    }
-    points.push(PathPoint::new(placed.home));
-    let height_m = sortie.waypoints.first().map_or(0.0, |first| first.alt_m);
-    SortiePath {
-        points,
-        profiles: Some(profiles.into()),
-        ..SortiePath::new(
-            placed.home,
-            height_m,
-            plan.altitude_m,
-            placed.model.as_flown(),
-        )
-    }
 }

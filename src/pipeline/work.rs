@@ -7,9 +7,9 @@ use super::airspaces::Airspaces;
 use super::pattern::{OpenPass, Pattern, with_margin};
 use super::spraying::{self, SprayJob};
 use crate::Result;
+use crate::coverage::check_size;
 use crate::geometry::Leg;
 use crate::model::Cell;
-use crate::routing::check_size;
 use crate::trajectory::Timelines;
 
 pub struct Work {

@@ -1,12 +1,9 @@
 //! What a planner is asked, and what it answers.
 
-use geo::{Area, MultiPolygon};
+use geo::MultiPolygon;
 
 use super::{Hills, RoutedUav, SharedAir, Spraying, Ways, slowing_s_per_m};
-use crate::Result;
-use crate::error::refuse;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
-use crate::limits::{MAX_LANE_KM, MAX_LANES};
 use crate::model::{Cell, Corner, FlightModel, LONG_LEG_M};
 
 /// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
@@ -152,24 +149,10 @@ impl<'a> Task<'a> {
     }
 }
 
-/// Refuses ground that takes too many lanes, whatever their direction.
-pub fn check_size(ground: &MultiPolygon, cell: Cell) -> Result<()> {
-    let outline_m: f64 = Region::of(ground).edges.iter().map(Leg::length_m).sum();
-    let (lanes, spacing_m) = (outline_m / 4.0 / cell.width_m, cell.width_m);
-    if lanes > MAX_LANES as f64 {
-        refuse!(
-            TooLarge,
-            "the field takes about {lanes:.0} lanes {spacing_m:.1} m apart; the limit is {MAX_LANES}"
-        );
+impl AsRef<Self> for Routes {
+    fn as_ref(&self) -> &Self {
+        self
     }
-    let lane_km = ground.unsigned_area() / spacing_m / 1000.0;
-    if lane_km > MAX_LANE_KM {
-        refuse!(
-            TooLarge,
-            "the field takes {lane_km:.0} km of lanes {spacing_m:.1} m apart; the limit is {MAX_LANE_KM} km"
-        );
-    }
-    Ok(())
 }
 
 impl Routes {
@@ -182,7 +165,7 @@ impl Routes {
         }
     }
 
-    /// Whether the legs are spread over several sorties, so that where to cut them matters.
+    /// Whether there are several UAVs or sorties, so that where to cut the legs matters.
     pub fn is_divided(&self) -> bool {
         self.by_uav.iter().flatten().count() > 1
     }

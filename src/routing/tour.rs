@@ -78,7 +78,8 @@ fn insert(chain: &[Leg], tour: &mut Vec<Leg>, uav: &RoutedUav) {
     }
 }
 
-fn nearest_first(legs: &[Leg], start: Point) -> Vec<Leg> {
+/// From the start, always on to the nearest end of a leg.
+pub fn nearest_first(legs: &[Leg], start: Point) -> Vec<Leg> {
     if legs.len() > FEW_LEGS {
         nearest_first_by_index(legs, start)
     } else {
@@ -135,11 +136,15 @@ fn orient(legs: &mut [Leg], uav: &RoutedUav, ways: &Ways) -> f64 {
     let quicker = |ends: &[(f64, Pose); 2], to: Pose| {
         let via_s =
             |(time_s, from): (f64, Pose)| time_s + uav.flight_s(ways.straight(from, to, uav));
-        let (forward_s, reversed_s) = (via_s(ends[0]), via_s(ends[1]));
-        (
-            forward_s.min(reversed_s),
-            usize::from(reversed_s < forward_s),
-        )
+        let least_s = ends
+            .map(|(time_s, from)| time_s + uav.model.lifted().cruise_s(distance_m(from.at, to.at)));
+        // The far end of a lane mostly loses by its distance alone.
+        let near = usize::from(least_s[1] < least_s[0]);
+        let (near_s, far) = (via_s(ends[near]), 1 - near);
+        let far_s = (least_s[far] < near_s).then(|| via_s(ends[far]));
+        far_s
+            .filter(|&far_s| far_s < near_s)
+            .map_or((near_s, near), |far_s| (far_s, far))
     };
     let mut came_from = Vec::with_capacity(legs.len());
     for leg in legs.iter() {

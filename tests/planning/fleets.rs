@@ -21,6 +21,54 @@ fn more_uavs_than_lanes_leaves_some_on_the_ground() {
 }
 
 #[test]
+fn a_fleet_from_one_corner_photographs_on_its_ways_out_and_home() {
+    let homes: String = ["a", "b", "c", "d", "e", "f"]
+        .map(|id| home(id, (0.0, 0.0)))
+        .concat();
+    let changes = homes + "airspace.separation_m=0 vehicle.motion=paper effort=1";
+    let [plan, trapezoid, _] = covered_by_all(&rectangle(900.0, 900.0), 6, &changes);
+    let share = plan.makespan_s / trapezoid.makespan_s;
+    assert!(
+        share < 0.86 && balance(&plan) > 0.97,
+        "{share} {}",
+        balance(&plan)
+    );
+}
+
+#[test]
+fn several_sorties_over_a_concave_field_with_a_pond_beat_plain_lanes() {
+    let boundary = [
+        (0.0, 0.0),
+        (900.0, 40.0),
+        (860.0, 800.0),
+        (450.0, 650.0),
+        (-40.0, 760.0),
+    ];
+    let field = field(ring(&boundary), vec![block((500.0, 200.0), (580.0, 290.0))]);
+    let changes = home("a", (-10.0, -10.0)) + "vehicle.endurance_s=1200 effort=1";
+    let [plan, trapezoid, _] = covered_by_all(&field, 1, &changes);
+    let share = plan.makespan_s / trapezoid.makespan_s;
+    assert!(share < 0.975, "{share}");
+}
+
+#[test]
+fn each_arm_of_a_field_gets_its_own_direction_for_a_fleet_too() {
+    let corners = [
+        (0.0, 0.0),
+        (1200.0, 0.0),
+        (1200.0, 200.0),
+        (200.0, 200.0),
+        (200.0, 1200.0),
+        (0.0, 1200.0),
+    ];
+    let homes = ["a", "b", "c"].map(|id| home(id, (0.0, 0.0))).concat();
+    let changes = homes + "airspace.separation_m=0 vehicle.endurance_s=0 effort=1";
+    let plan = audited(&field(ring(&corners), Vec::new()), &settings(&changes));
+    // With one direction for both arms it takes about 1,060 s.
+    assert!(plan.makespan_s < 1035.0, "{}", plan.makespan_s);
+}
+
+#[test]
 fn sixty_four_uavs_keep_apart() {
     let plan = audited(
         &rectangle(900.0, 700.0),

@@ -1,5 +1,7 @@
 //! How much search a job gets. The counts were chosen on the fields of `docs/benchmarks.md`.
 
+use geo::{Area, ConvexHull};
+
 use crate::geometry::Leg;
 use crate::routing::{Routes, Task};
 
@@ -20,12 +22,19 @@ const LEAST_AMONG_OBSTACLES: f64 = 0.25;
 /// Past this many, as in a maze, the effort of any job falls.
 const MANY_WAY_MOVES: f64 = 20_000.0;
 
+/// A plot that fills less of its convex hull has arms, each of which may want lanes of its own direction.
+const COMPACT_SHARE: f64 = 0.8;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     effort: f64,
     /// Several sorties need the time for their routes, a single one for its layout.
     is_divided: bool,
     has_few_legs: bool,
+    /// Other layouts seldom beat a good comb, so few are tried beside one.
+    trusts_comb: bool,
+    /// Batteries or giving way upset a comb's balance, so it needs as long a search as any routes.
+    needs_rebalancing: bool,
 }
 
 impl Budget {
@@ -51,6 +60,8 @@ impl Budget {
             effort: task.effort * effort,
             is_divided: false,
             has_few_legs: false,
+            trusts_comb: false,
+            needs_rebalancing: false,
         }
     }
 
@@ -68,22 +79,37 @@ impl Budget {
             effort: effort.min(task.effort * MANY_WAY_MOVES / way_moves),
             is_divided,
             has_few_legs: first.leg_count() <= FEW_LEGS,
+            trusts_comb: false,
+            needs_rebalancing: task.air.is_some()
+                || first.by_uav.iter().any(|route| route.len() > 1),
         }
     }
 
-    /// The candidates of each thorough round, and its length.
+    /// What is left to do once a comb has beaten the first routes. The whole search stays if more effort
+    /// is asked for, on a plot with arms, and on a small field where giving way decides which layout is best.
+    pub fn beside_combs(self, task: &Task) -> Self {
+        let is_compact =
+            task.ground.unsigned_area() > COMPACT_SHARE * task.ground.convex_hull().unsigned_area();
+        Self {
+            trusts_comb: task.effort <= 1.0
+                && is_compact
+                && !(self.has_few_legs && task.air.is_some()),
+            ..self
+        }
+    }
+
+    pub fn comb_directions(self) -> usize {
+        self.scaled(6.0)
+    }
+
+    /// For each thorough round: its candidates, and a factor on its moves.
     pub fn finals(self) -> [(usize, f64); 2] {
-        [
-            (
-                if self.has_few_legs && !self.is_divided {
-                    8
-                } else {
-                    4
-                },
-                1.0,
-            ),
-            (2, 2.0),
-        ]
+        let count = match (self.is_divided, self.has_few_legs) {
+            (false, true) => 6,
+            (true, _) if !self.trusts_comb => 4,
+            _ => 2,
+        };
+        [(count, 1.0), (2, 2.0)]
     }
 
     /// How many finalists are parted from each other, besides the quickest routes.
@@ -97,24 +123,33 @@ impl Budget {
     }
 
     pub fn directions(self) -> usize {
-        self.scaled(3.0).max(usize::from(self.effort > 0.2) + 1)
+        let count = self.scaled(3.0).max(usize::from(self.effort > 0.2) + 1);
+        if self.trusts_comb { 1 } else { count }
     }
 
-    /// The numbers of headlands to try: a fleet can use one for each way out or home but one.
+    /// The numbers of headlands to try in a layout: each UAV can use two, and the nearest one.
     pub fn headland_counts(self, uavs: usize) -> impl Iterator<Item = usize> + Clone {
         [0, 1, 2, 3, 5, 7]
             .into_iter()
             .filter(move |&count| count < 2 * uavs)
-            .take(self.scaled(6.0))
+            .take(if self.trusts_comb {
+                1
+            } else {
+                self.scaled(6.0)
+            })
     }
 
     /// How many of the first sketches are routed.
     pub fn founders(self) -> usize {
-        self.scaled(16.0)
+        self.scaled(if self.trusts_comb { 1.0 } else { 16.0 })
     }
 
     pub fn generations(self) -> usize {
-        self.scaled(if self.is_divided { 3.0 } else { 12.0 })
+        self.scaled(match (self.trusts_comb, self.is_divided) {
+            (true, _) => 0.0,
+            (false, true) => 3.0,
+            (false, false) => 12.0,
+        })
     }
 
     /// How many are sketched in a generation of one line. A quarter of them are routed.
@@ -127,7 +162,12 @@ impl Budget {
     }
 
     pub fn thorough_moves(self, routes: &Routes) -> f64 {
-        routes.leg_count() as f64 * self.effort * if self.is_divided { 480.0 } else { 40.0 }
+        let per_leg = match self.is_divided {
+            true if self.trusts_comb && !self.needs_rebalancing => 100.0,
+            true => 480.0,
+            false => 25.0,
+        };
+        routes.leg_count() as f64 * self.effort * per_leg
     }
 
     fn scaled(self, count: f64) -> usize {

@@ -12,6 +12,17 @@ pub struct Rim {
     lane_m: f64,
 }
 
+/// The part of a rim from home past the ends of some lanes, as far as the last of them.
+pub struct Flank {
+    way: Vec<Leg>,
+    is_anticlockwise: bool,
+    lanes: Axes,
+    lane_m: f64,
+    /// How far across the lanes it begins and ends.
+    pub home_m: f64,
+    top_m: f64,
+}
+
 impl Rim {
     pub fn new(mut edges: Vec<Leg>, home: Point, lane_m: f64) -> Self {
         let feet = edges
@@ -29,10 +40,8 @@ impl Rim {
         Self { edges, lane_m }
     }
 
-    /// `count` headlands side by side, from home past the ends of the lanes on the left of `lanes`.
-    ///
-    /// The first runs to the last lane. The others stop short in steps, where a UAV's lanes begin or end.
-    pub fn headlands(&self, lanes: Axes, is_anticlockwise: bool, count: usize) -> Vec<Band> {
+    /// Towards the lanes on the left of `lanes`.
+    pub fn flank(&self, lanes: Axes, is_anticlockwise: bool) -> Flank {
         let mut way: Vec<Leg> = if is_anticlockwise {
             self.edges.clone()
         } else {
@@ -43,9 +52,7 @@ impl Rim {
             .iter()
             .map(|edge| height_m(edge.to))
             .fold(f64::MIN, f64::max);
-        let Some(home_m) = way.first().map(|first| height_m(first.from)) else {
-            return Vec::new();
-        };
+        let home_m = way.first().map_or(0.0, |first| height_m(first.from));
         way.truncate(
             way.iter()
                 .take_while(|edge| height_m(edge.from) < top_m - self.lane_m)
@@ -58,32 +65,46 @@ impl Rim {
                 && edge.length_m() > self.lane_m
         });
 
-        let mut bands = Vec::new();
-        for step in 0..count {
-            let limit_m =
-                top_m - (top_m - home_m) * step.div_ceil(2) as f64 / (count / 2 + 1) as f64;
-            for (index, edge) in way
-                .iter()
-                .enumerate()
-                .filter(|(_, edge)| height_m(edge.from) < limit_m - self.lane_m)
-            {
-                let share =
-                    (limit_m - height_m(edge.from)) / (height_m(edge.to) - height_m(edge.from));
-                let overrun_m = |is_end: bool| if is_end { 3.0 * self.lane_m } else { 0.0 };
-                let to_m = edge.length_m() * share.min(1.0)
-                    + overrun_m(step == 0 && index + 1 == way.len());
-                let part = Leg::new(edge.at(-overrun_m(index == 0)), edge.at(to_m));
-                bands.push(Band::along(
-                    if is_anticlockwise {
-                        part
-                    } else {
-                        part.reversed()
-                    },
-                    1,
-                    self.lane_m,
-                ));
-            }
+        Flank {
+            way,
+            is_anticlockwise,
+            lanes,
+            lane_m: self.lane_m,
+            home_m,
+            top_m,
         }
-        bands
+    }
+}
+
+impl Flank {
+    /// The bands of one headland, which stops this far across the lanes.
+    pub fn headland(&self, limit_m: f64) -> impl Iterator<Item = Band> {
+        let (lane_m, height_m) = (self.lane_m, |point| dot(self.lanes.across(), point));
+        let reached = (self.way.iter().enumerate())
+            .filter(move |(_, edge)| height_m(edge.from) < limit_m - lane_m);
+        reached.map(move |(index, edge)| {
+            let share = (limit_m - height_m(edge.from)) / (height_m(edge.to) - height_m(edge.from));
+            let overrun_m = |is_end: bool| if is_end { 3.0 * lane_m } else { 0.0 };
+            let to_m = edge.length_m() * share.min(1.0)
+                + overrun_m(limit_m > self.top_m - lane_m && index + 1 == self.way.len());
+            let part = Leg::new(edge.at(-overrun_m(index == 0)), edge.at(to_m));
+            Band::along(
+                if self.is_anticlockwise {
+                    part
+                } else {
+                    part.reversed()
+                },
+                1,
+                lane_m,
+            )
+        })
+    }
+
+    /// `count` headlands side by side. The first runs to the last lane, and the others stop short in steps.
+    pub fn headlands(&self, count: usize) -> Vec<Band> {
+        let step_m = (self.top_m - self.home_m) / (count / 2 + 1) as f64;
+        (0..count)
+            .flat_map(|step| self.headland(self.top_m - step_m * step.div_ceil(2) as f64))
+            .collect()
     }
 }

@@ -4,9 +4,10 @@
 //! along which the way out or home can photograph.
 
 use super::spiral::{Winding, spiral};
-use crate::coverage::lanes::{Spacing, Sweep};
+use crate::coverage::lanes::{LanePlacement, Sweep};
 use crate::geometry::{Axes, Leg, Region, SEAM_M};
 use crate::limits::MAX_RADIUS_M;
+use crate::model::Cell;
 use crate::routing::Task;
 
 /// A range that leaves no ground out.
@@ -21,7 +22,7 @@ pub struct Layout {
 /// How the ground that the bands leave is covered.
 #[derive(Clone, Copy, Debug)]
 pub enum Fill {
-    Sweep(Axes, Spacing),
+    Sweep(Axes, LanePlacement),
     Spiral(Winding),
 }
 
@@ -54,7 +55,7 @@ pub struct Laid {
 impl Fill {
     /// Full-width strips from one side of the ground, or from the other.
     pub fn flush(axes: Axes) -> [Self; 2] {
-        [axes, axes.reversed()].map(|axes| Self::Sweep(axes, Spacing::Offset(0.0)))
+        [axes, axes.reversed()].map(|axes| Self::Sweep(axes, LanePlacement::Offset(0.0)))
     }
 }
 
@@ -70,6 +71,25 @@ impl Band {
             lanes,
         }
     }
+
+    /// Takes its part out of the ground that is left. None if it finds none.
+    pub fn peel(&self, rest: &mut Region, cell: Cell) -> Option<(Region, Sweep)> {
+        let axes = self.axes;
+        let in_range = rest.inside(axes.rectangle(self.range_m, (self.floor_m, EVERYWHERE_M.1)));
+        if in_range.is_empty() {
+            return None;
+        }
+        let (edge_m, _) = in_range.extent_m(axes.across());
+        let depth_m = self.lanes as f64 * cell.width_m;
+        let rectangle = axes.rectangle(
+            self.range_m,
+            (edge_m - SEAM_M / 2.0, edge_m + depth_m - SEAM_M),
+        );
+        let part = rest.inside(rectangle);
+        *rest = std::mem::take(rest).outside(rectangle);
+        let sweep = Sweep::new(&part, axes, LanePlacement::Offset(0.0), cell);
+        Some((part, sweep))
+    }
 }
 
 impl Peeled {
@@ -77,24 +97,9 @@ impl Peeled {
     pub fn new(plot: &Region, mut bands: Vec<Band>, task: &Task) -> Self {
         let (mut rest, mut parts) = (plot.clone(), Vec::new());
         bands.retain(|band| {
-            let in_range = rest.inside(
-                band.axes
-                    .rectangle(band.range_m, (band.floor_m, EVERYWHERE_M.1)),
-            );
-            if in_range.is_empty() {
-                return false;
-            }
-            let (edge_m, _) = in_range.extent_m(band.axes.across());
-            let depth_m = band.lanes as f64 * task.cell.width_m;
-            let rectangle = band.axes.rectangle(
-                band.range_m,
-                (edge_m - SEAM_M / 2.0, edge_m + depth_m - SEAM_M),
-            );
-            let part = rest.inside(rectangle);
-            rest = std::mem::take(&mut rest).outside(rectangle);
-            let sweep = Sweep::new(&part, band.axes, Spacing::Offset(0.0), task.cell);
-            parts.push((part, sweep));
-            true
+            band.peel(&mut rest, task.cell)
+                .map(|part| parts.push(part))
+                .is_some()
         });
         Self { bands, parts, rest }
     }

@@ -1,10 +1,12 @@
 //! The default planner: evolves lane layouts, and routes each as a min-max problem.
 //!
 //! Many layouts are sketched, the better ones get a quick search for their routes, and the few best
-//! a thorough one. All work is counted and all chance is seeded, so the plan depends neither on the
+//! a thorough one, beside the best combs. All work is counted and all chance is seeded, so the plan depends neither on the
 //! clock nor on the number of threads.
 
+mod blocks;
 mod budget;
+mod comb;
 mod headland;
 mod layout;
 mod spiral;
@@ -18,6 +20,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use self::budget::Budget;
+use self::comb::combs;
 use self::layout::{Laid, Layout};
 use self::vary::Designer;
 use super::apart::apart;
@@ -50,7 +53,7 @@ struct Choice {
 
 /// A choice for every plot, routed.
 #[derive(Clone)]
-struct Candidate {
+struct RoutedLayout {
     choices: Vec<Arc<Choice>>,
     routes: Routes,
 }
@@ -62,51 +65,43 @@ struct Evolution<'a> {
 }
 
 pub fn routes(task: &Task) -> Routes {
-    let (evolution, base) = Evolution::begin(task);
-    let (budget, fallback) = (evolution.budget, base.routes.clone());
-    let mut pool = evolution.routed(evolution.founders(base), budget.founders());
-    let mut tried = [(); LINES].map(|()| Tried::default());
-    for first in (0..budget.generations()).step_by(GENERATIONS_APART) {
-        keep_best(&mut pool, PARENTS);
-        let generations = first..budget.generations().min(first + GENERATIONS_APART);
-        let lines = tried
-            .par_iter_mut()
-            .enumerate()
-            .flat_map_iter(|(line, tried)| {
-                evolution.bred(pool.clone(), generations.clone(), line, tried)
-            });
-        pool = lines.collect();
-        let known: Tried = tried.iter().flatten().copied().collect();
-        tried.fill(known);
+    let (mut evolution, base) = Evolution::begin(task);
+    let (fallback, mut pool) = (base.routes.clone(), evolution.combs(&base.routes));
+    if pool
+        .first()
+        .is_some_and(|comb| comb.score_s < fallback.score_s)
+    {
+        evolution.budget = evolution.budget.beside_combs(task);
     }
-    keep_best(&mut pool, budget.finals()[0].0);
-    let finalists = pool.clone();
-    for (count, length) in budget.finals() {
+    let evolved = evolution.evolved(base);
+    pool.extend(evolved.iter().map(|candidate| candidate.routes.clone()));
+    for (count, length) in evolution.budget.finals() {
         keep_best(&mut pool, count);
-        pool.par_iter_mut()
-            .enumerate()
-            .for_each(|(rank, candidate)| {
-                candidate.routes =
-                    evolution.polished(&candidate.routes, length, (100 * count + rank) as u64);
-            });
+        pool.par_iter_mut().enumerate().for_each(|(rank, routes)| {
+            *routes = evolution.polished(routes, length, (100 * count + rank) as u64);
+        });
     }
-    let routes = pool.into_iter().map(|candidate| candidate.routes);
-    let quickest = routes.fold(fallback, Routes::or_better);
+    let quickest = pool.into_iter().fold(fallback, Routes::or_better);
     match task.air {
-        Some(air) => evolution.parted(quickest, finalists, air),
+        Some(air) => evolution.parted(quickest, evolved, air),
         None => quickest,
     }
 }
-
-fn keep_best(pool: &mut Vec<Candidate>, count: usize) {
-    pool.sort_by(|a, b| a.routes.score_s.total_cmp(&b.routes.score_s));
-    pool.dedup_by(|a, b| (a.routes.score_s - b.routes.score_s).abs() < 1e-6);
+fn keep_best(pool: &mut Vec<impl AsRef<Routes>>, count: usize) {
+    pool.sort_by(|a, b| a.as_ref().score_s.total_cmp(&b.as_ref().score_s));
+    pool.dedup_by(|a, b| (a.as_ref().score_s - b.as_ref().score_s).abs() < 1e-6);
     pool.truncate(count);
+}
+
+impl AsRef<Routes> for RoutedLayout {
+    fn as_ref(&self) -> &Routes {
+        &self.routes
+    }
 }
 
 impl<'a> Evolution<'a> {
     /// Also gives the first candidate, which has each plot in a good layout of its own.
-    fn begin(task: &'a Task) -> (Self, Candidate) {
+    fn begin(task: &'a Task) -> (Self, RoutedLayout) {
         let designers = task
             .ground
             .0
@@ -136,8 +131,39 @@ impl<'a> Evolution<'a> {
         (evolution, base)
     }
 
+    /// For one plot that takes several sorties, all of it within range.
+    fn combs(&self, like: &Routes) -> Vec<Routes> {
+        let is_suited = like.is_divided() && like.unflown_m == 0.0 && self.task.sweep.is_none();
+        match &self.designers[..] {
+            [designer] if is_suited => combs(designer, self.budget.comb_directions(), like),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The best candidates of the last generation.
+    fn evolved(&self, base: RoutedLayout) -> Vec<RoutedLayout> {
+        let budget = self.budget;
+        let mut pool = self.routed(self.founders(base), budget.founders());
+        let mut tried = [(); LINES].map(|()| Tried::default());
+        for first in (0..budget.generations()).step_by(GENERATIONS_APART) {
+            keep_best(&mut pool, PARENTS);
+            let generations = first..budget.generations().min(first + GENERATIONS_APART);
+            let lines = tried
+                .par_iter_mut()
+                .enumerate()
+                .flat_map_iter(|(line, tried)| {
+                    self.bred(pool.clone(), generations.clone(), line, tried)
+                });
+            pool = lines.collect();
+            let known: Tried = tried.iter().flatten().copied().collect();
+            tried.fill(known);
+        }
+        keep_best(&mut pool, budget.finals()[0].0);
+        pool
+    }
+
     /// The base, and the same with the plot nearest to home laid out in many ways.
-    fn founders(&self, base: Candidate) -> Vec<Candidate> {
+    fn founders(&self, base: RoutedLayout) -> Vec<RoutedLayout> {
         let from_home_m = |plot: &Region| {
             plot.points()
                 .map(|point| distance_m(point, self.task.fleet[0].home) as u64)
@@ -167,11 +193,11 @@ impl<'a> Evolution<'a> {
 
     fn bred(
         &self,
-        mut pool: Vec<Candidate>,
+        mut pool: Vec<RoutedLayout>,
         generations: Range<usize>,
         line: usize,
         tried: &mut Tried,
-    ) -> Vec<Candidate> {
+    ) -> Vec<RoutedLayout> {
         let count = self.budget.children();
         for generation in generations {
             keep_best(&mut pool, PARENTS);
@@ -184,7 +210,7 @@ impl<'a> Evolution<'a> {
     }
 
     /// A good candidate with one plot's layout changed, if the change looks promising.
-    fn child(&self, pool: &[Candidate], seed: u64, tried: &mut Tried) -> Option<Candidate> {
+    fn child(&self, pool: &[RoutedLayout], seed: u64, tried: &mut Tried) -> Option<RoutedLayout> {
         let random = &mut Rng::with_seed(seed);
         let parent = &pool[random.usize(..pool.len()).min(random.usize(..pool.len()))];
         let plot = random.choice(0..parent.choices.len())?;
@@ -198,7 +224,7 @@ impl<'a> Evolution<'a> {
         is_new.then(|| self.changed(parent, plot, laid))
     }
 
-    fn changed(&self, parent: &Candidate, plot: usize, laid: Laid) -> Candidate {
+    fn changed(&self, parent: &RoutedLayout, plot: usize, laid: Laid) -> RoutedLayout {
         let mut choices = parent.choices.clone();
         choices[plot] = self.choose(laid);
         self.sketch(choices, &mut self.task.ways())
@@ -213,32 +239,37 @@ impl<'a> Evolution<'a> {
     }
 
     /// Routes built with no search.
-    fn sketch(&self, choices: Vec<Arc<Choice>>, ways: &mut Ways) -> Candidate {
+    fn sketch(&self, choices: Vec<Arc<Choice>>, ways: &mut Ways) -> RoutedLayout {
         let tour = tour(
             choices.iter().flat_map(|choice| &choice.groups),
             &self.task.fleet[0],
             ways,
         );
-        Candidate {
+        RoutedLayout {
             routes: share(tour, self.task, ways),
             choices,
         }
     }
 
     /// The best of these sketches, after a quick search each.
-    fn routed(&self, mut sketches: Vec<Candidate>, count: usize) -> Vec<Candidate> {
+    fn routed(&self, mut sketches: Vec<RoutedLayout>, count: usize) -> Vec<RoutedLayout> {
         keep_best(&mut sketches, count);
-        let search = |Candidate { choices, routes }| {
+        let search = |RoutedLayout { choices, routes }| {
             let search = Search::gentle(self.budget.quick_moves(&routes));
             let routes = improve(routes, search, 0, self.task, &mut self.task.ways());
-            Candidate { routes, choices }
+            RoutedLayout { routes, choices }
         };
         sketches.into_par_iter().map(search).collect()
     }
 
     /// The routes that land first once the UAVs give way. On a small field that costs more than the
     /// layouts differ by, so each finalist is tried, with its lanes straight again.
-    fn parted(&self, quickest: Routes, mut finalists: Vec<Candidate>, air: &SharedAir) -> Routes {
+    fn parted(
+        &self,
+        quickest: Routes,
+        mut finalists: Vec<RoutedLayout>,
+        air: &SharedAir,
+    ) -> Routes {
         let task = self.task;
         finalists.truncate(self.budget.other_starts());
         let starts = finalists.into_par_iter().map(|finalist| {

@@ -4,7 +4,7 @@
 //! lanes on a width that does not suit it. A spiral turns no more, and wastes its two shortest.
 
 use crate::coverage::directions::hull;
-use crate::coverage::lanes::{Spacing, Sweep};
+use crate::coverage::lanes::{LanePlacement, Sweep};
 use crate::geometry::{Axes, HalfPlane, Leg, Region, SEAM_M, distance_m};
 use crate::routing::Task;
 
@@ -86,7 +86,7 @@ fn peel(ground: &mut Region, side: Axes, shortest_m: f64, task: &Task) -> Option
     let (from_m, to_m) = strip.extent_m(side.along);
     (to_m - from_m > shortest_m || far_m < half.offset_m && !strip.is_empty()).then(|| {
         *ground = ground.within(half.opposite());
-        let sweep = Sweep::new(&strip, side, Spacing::Even, task.cell);
+        let sweep = Sweep::new(&strip, side, LanePlacement::Even, task.cell);
         (strip, sweep)
     })
 }

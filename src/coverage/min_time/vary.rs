@@ -7,7 +7,7 @@ use super::headland::Rim;
 use super::layout::{Band, EVERYWHERE_M, Fill, Laid, Layout, Peeled};
 use super::spiral::Winding;
 use crate::coverage::directions::{directions, edges_of, hull};
-use crate::coverage::lanes::Spacing;
+use crate::coverage::lanes::LanePlacement;
 use crate::geometry::{Axes, Leg, Point, Region, dot, heading_rad};
 use crate::routing::Task;
 
@@ -19,11 +19,11 @@ const RIM_TOLERANCE_LANES: f64 = 0.2;
 const OTHER_DIRECTIONS: usize = 5;
 
 pub struct Designer<'a> {
-    plot: &'a Region,
-    task: &'a Task<'a>,
+    pub plot: &'a Region,
+    pub task: &'a Task<'a>,
     directions: Vec<Axes>,
     /// The convex hull, and the boundary if that is different.
-    rims: Vec<Rim>,
+    pub rims: Vec<Rim>,
 }
 
 impl<'a> Designer<'a> {
@@ -94,8 +94,10 @@ impl<'a> Designer<'a> {
         for rim in self.rims.iter().filter(|_| self.task.sweep.is_none()) {
             for is_anticlockwise in [true, false] {
                 let [left, right] = [axes, axes.reversed()]
-                    .map(|axes| rim.headlands(axes, is_anticlockwise, count));
-                let opposite = rim.headlands(axes.reversed(), !is_anticlockwise, count);
+                    .map(|axes| rim.flank(axes, is_anticlockwise).headlands(count));
+                let opposite = rim
+                    .flank(axes.reversed(), !is_anticlockwise)
+                    .headlands(count);
                 sets.extend(
                     (!left.is_empty() && !opposite.is_empty())
                         .then(|| [left.clone(), opposite].concat()),
@@ -165,8 +167,8 @@ impl<'a> Designer<'a> {
         Some(
             match random.u8(..if self.task.sweep.is_some() { 3 } else { 6 }) {
                 0 => vec![Fill::flush(axes)[random.usize(..2)]],
-                1 => vec![Fill::Sweep(axes, Spacing::Even)],
-                2 => vec![Fill::Sweep(axes, Spacing::Offset(random.f64()))],
+                1 => vec![Fill::Sweep(axes, LanePlacement::Even)],
+                2 => vec![Fill::Sweep(axes, LanePlacement::Offset(random.f64()))],
                 3 => Fill::flush(self.random_edge(random)?.axes()).to_vec(),
                 _ => Fill::flush(Axes::new(
                     heading_rad(axes.along) + (random.f64() - 0.5) * random.f64().powi(3),

@@ -5,7 +5,7 @@ use std::cell::{LazyCell, OnceCell};
 use smallvec::SmallVec;
 
 use crate::coverage::cover::Cover;
-use crate::geometry::{Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, cross, distance_m, dot};
+use crate::geometry::{Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
 use crate::model::Corner;
 use crate::routing::{Pose, RoutedUav, Task, quickest_way, toll};
 
@@ -203,33 +203,25 @@ impl Polyline<'_, '_> {
     fn pins<'v>(&self, vertex: &'v Vertex) -> &'v [Point] {
         vertex.pins.get_or_init(|| {
             let own = self.cover.only_shown_by(vertex.leg.as_slice());
-            own.iter().flat_map(Region::points).collect()
+            let mut pins: Vec<Point> = own.iter().flat_map(Region::points).collect();
+            pins.sort_unstable_by_key(|pin| [pin.x, pin.y].map(f64::to_bits));
+            pins.dedup();
+            pins
         })
     }
 
     /// Whether the edges' strips hold all the pins of these vertices. False for an edge of no finite length.
     fn shows_all(&self, edges: &Edges, old: &[Vertex]) -> bool {
-        let cell = self.task.cell;
-        let mut strips = SmallVec::<[_; 3]>::new();
-        for edge in edges.iter().flatten() {
-            let length_m = edge.length_m();
-            if !length_m.is_finite() || length_m <= SEAM_M {
-                return false;
-            }
-            strips.push((
-                (edge.to - edge.from) / length_m,
-                (edge.from + edge.to) / 2.0,
-                (length_m + cell.length_m) / 2.0,
-            ));
-        }
-        let is_shown = |&pin: &Point| {
-            strips.iter().any(|&(along, middle, reach_m)| {
-                cross(along, pin - middle).abs() <= cell.width_m / 2.0 + 2.0 * SEAM_M
-                    && dot(along, pin - middle).abs() <= reach_m + 2.0 * SEAM_M
-            })
-        };
+        let (cell, edges) = (self.task.cell, || edges.iter().flatten());
+        let (aside_m, beyond_m) = (
+            cell.width_m / 2.0 + 2.0 * SEAM_M,
+            cell.length_m / 2.0 + 2.0 * SEAM_M,
+        );
+        let is_shown = |&pin: &Point| edges().any(|edge| edge.strip_holds(pin, aside_m, beyond_m));
         old.iter()
+            .rev()
             .all(|vertex| self.pins(vertex).iter().all(is_shown))
+            && edges().all(|edge| (SEAM_M..f64::INFINITY).contains(&edge.length_m()))
     }
 
     fn covers(&self, legs: &Edges, ground: &[Region]) -> bool {

@@ -1,0 +1,201 @@
+//! A comb: each sortie gets a block of lanes, and its own two headlands on which to reach and leave it.
+//!
+//! The headlands lie side by side, the farthest block's outermost, so that hardly a metre is flown with
+//! the camera off. The search would seldom find that, since it takes all the sorties to move at once.
+
+use rayon::prelude::*;
+
+use super::blocks::LanePairs;
+use super::headland::{Flank, Rim};
+use super::vary::Designer;
+use crate::coverage::lanes::{LanePlacement, Sweep};
+use crate::geometry::{Axes, Leg, Region, dot};
+use crate::routing::{Route, Routes, Task, Ways, nearest_first};
+
+/// How often the headlands are laid, and how often the blocks are balanced beside each set of them.
+const HEADLAND_ROUNDS: usize = 2;
+const BALANCING_ROUNDS: usize = 2;
+/// A headland must be longer than the way across to it by this many lane widths, to pay for its turns.
+const LEAST_GAIN_LANES: f64 = 2.0;
+
+struct Comb<'a> {
+    plot: &'a Region,
+    task: &'a Task<'a>,
+    /// The blocks follow each other across these, from the side that is further from home.
+    axes: Axes,
+    /// The same lanes, leading away from home.
+    outwards: Axes,
+    /// Towards the first block, and towards the last.
+    flanks: [Flank; 2],
+    sorties: Vec<&'a CombSortie>,
+}
+
+struct CombSortie {
+    owner: usize,
+    number: usize,
+    /// Its share of all the flight time.
+    share: f64,
+}
+
+/// Combs in the plot's best few directions, the quickest first. They have the sorties of `like`, each with the same share of the time.
+pub fn combs(designer: &Designer, directions: usize, like: &Routes) -> Vec<Routes> {
+    let (task, sorties) = (designer.task, sorties_of(like, designer.task));
+    let best = designer.plain().into_iter().take(directions);
+    let kinds: Vec<_> = best
+        .flat_map(|(axes, _)| designer.rims.iter().map(move |rim| (axes, rim)))
+        .collect();
+    let combs = kinds.into_par_iter().flat_map_iter(|(axes, rim)| {
+        let (comb, ways) = (Comb::new(designer, rim, axes, &sorties), &mut task.ways());
+        [comb.axes, comb.axes.reversed()].map(|flush| comb.routes(flush, ways))
+    });
+    let mut combs: Vec<Routes> = combs.flatten().collect();
+    combs.sort_by(|a, b| a.score_s.total_cmp(&b.score_s));
+    combs
+}
+
+fn sorties_of(routes: &Routes, task: &Task) -> Vec<CombSortie> {
+    let (mut sorties, ways) = (Vec::new(), &mut task.ways());
+    for (owner, (uav, route)) in task.fleet.iter().zip(&routes.by_uav).enumerate() {
+        let flown = route
+            .iter()
+            .enumerate()
+            .filter(|(_, legs)| !legs.is_empty());
+        sorties.extend(flown.map(|(number, legs)| CombSortie {
+            owner,
+            number,
+            share: uav.flight_s(uav.cost_of(number, legs, ways)),
+        }));
+    }
+    let all_s: f64 = sorties.iter().map(|sortie| sortie.share).sum();
+    sorties.iter_mut().for_each(|sortie| sortie.share /= all_s);
+    sorties
+}
+
+impl<'a> Comb<'a> {
+    fn new(designer: &'a Designer, rim: &Rim, axes: Axes, sorties: &'a [CombSortie]) -> Self {
+        let (plot, task) = (designer.plot, designer.task);
+        let is_home_past_middle = |direction| {
+            let (low_m, high_m) = plot.extent_m(direction);
+            dot(direction, task.fleet[0].home) > f64::midpoint(low_m, high_m)
+        };
+        let axes = if is_home_past_middle(axes.across()) {
+            axes
+        } else {
+            axes.reversed()
+        };
+        let is_home_ahead = is_home_past_middle(axes.along);
+        let home_m = |sortie: &CombSortie| dot(axes.across(), task.fleet[sortie.owner].home);
+        let mut sorties = Vec::from_iter(sorties);
+        sorties.sort_by(|a, b| {
+            a.number
+                .cmp(&b.number)
+                .then(home_m(a).total_cmp(&home_m(b)))
+        });
+        Self {
+            flanks: [
+                rim.flank(axes.reversed(), !is_home_ahead),
+                rim.flank(axes, is_home_ahead),
+            ],
+            outwards: if is_home_ahead { axes.reversed() } else { axes },
+            plot,
+            task,
+            axes,
+            sorties,
+        }
+    }
+
+    /// Headlands end where blocks do, and take ground from them, so the two are found in turns.
+    /// None if the sorties never fit their batteries.
+    fn routes(&self, flush: Axes, ways: &mut Ways) -> Option<Routes> {
+        let mut shares: Vec<f64> = self.sorties.iter().map(|sortie| sortie.share).collect();
+        let (mut blocks, mut found) = (self.pairs(self.plot, flush).blocks(&shares), Vec::new());
+        for _ in 0..HEADLAND_ROUNDS {
+            let mut rest = self.plot.clone();
+            let headlands = self.headlands(&self.edges_m(&blocks), &mut rest);
+            let pairs = self.pairs(&rest, flush);
+            let lanes_s = self.task.fleet[0].model.cruise_s(pairs.length_m().max(1.0));
+            for _ in 0..BALANCING_ROUNDS {
+                blocks = pairs.blocks(&shares);
+                let flights = blocks.iter().zip(&headlands).map(|(block, [out, home])| {
+                    let home = home.iter().rev().map(Leg::reversed);
+                    out.iter().chain(block).copied().chain(home).collect()
+                });
+                let (routes, flights_s) = self.timed(flights.collect(), ways);
+                found.extend(routes);
+                let all_s: f64 = flights_s.iter().sum();
+                for ((share, sortie), flight_s) in
+                    shares.iter_mut().zip(&self.sorties).zip(flights_s)
+                {
+                    *share = (*share + (sortie.share * all_s - flight_s) / lanes_s).max(0.0);
+                }
+            }
+        }
+        found.into_iter().reduce(Routes::or_better)
+    }
+
+    /// With the lanes flush against the right-hand side of `flush`.
+    fn pairs(&self, ground: &Region, flush: Axes) -> LanePairs {
+        let sweep = Sweep::new(ground, flush, LanePlacement::Offset(0.0), self.task.cell);
+        let mut legs = sweep.legs(ground, self.task);
+        if flush != self.axes {
+            legs.reverse();
+        }
+        LanePairs::new(&legs, self.outwards, self.task.cell)
+    }
+
+    /// Each sortie's headlands to the two edges of its block, both leading away from home.
+    fn headlands(&self, edges_m: &[f64], rest: &mut Region) -> Vec<[Vec<Leg>; 2]> {
+        let mut headlands = vec![[Vec::new(), Vec::new()]; self.sorties.len()];
+        let ends = (0..2 * self.sorties.len()).map(|end| (end, edges_m[end.div_ceil(2)]));
+        let outermost_first: [Vec<_>; 2] = [
+            ends.clone().map(|(end, edge_m)| (end, -edge_m)).collect(),
+            ends.rev().collect(),
+        ];
+        let (cell, home) = (self.task.cell, self.task.fleet[0].home);
+        for (flank, ends) in self.flanks.iter().zip(outermost_first) {
+            for (depth, (end, limit_m)) in ends.into_iter().enumerate() {
+                if limit_m - flank.home_m < (depth as f64 + LEAST_GAIN_LANES) * cell.width_m {
+                    break;
+                }
+                let parts = flank
+                    .headland(limit_m)
+                    .filter_map(|band| band.peel(rest, cell));
+                let legs: Vec<Leg> = parts
+                    .flat_map(|(part, sweep)| sweep.legs(&part, self.task))
+                    .collect();
+                headlands[end / 2][end % 2].extend(nearest_first(&legs, home));
+            }
+        }
+        headlands
+    }
+
+    /// How far across the lanes the first block begins, and each ends.
+    fn edges_m(&self, blocks: &[Vec<Leg>]) -> Vec<f64> {
+        let mut edges_m = vec![self.plot.extent_m(self.axes.across()).0];
+        for block in blocks {
+            let ends_m = block
+                .iter()
+                .map(|leg| dot(self.axes.across(), leg.from) + self.task.cell.width_m / 2.0);
+            edges_m.push(ends_m.fold(edges_m[edges_m.len() - 1], f64::max));
+        }
+        edges_m
+    }
+
+    /// The routes, if all their sorties fit, and each sortie's flight time.
+    fn timed(&self, flights: Vec<Vec<Leg>>, ways: &mut Ways) -> (Option<Routes>, Vec<f64>) {
+        let mut by_uav: Vec<Route> = vec![vec![Vec::new()]; self.task.fleet.len()];
+        let (mut flights_s, mut all_fit) = (Vec::new(), true);
+        for (&&CombSortie { owner, number, .. }, legs) in self.sorties.iter().zip(flights) {
+            let uav = &self.task.fleet[owner];
+            let cost = uav.cost_of(number, &legs, ways);
+            all_fit &= uav.spare_s(number, cost) >= 0.0;
+            flights_s.push(uav.flight_s(cost));
+            if number == 0 {
+                by_uav[owner][0] = legs;
+            } else if !legs.is_empty() {
+                by_uav[owner].push(legs);
+            }
+        }
+        (all_fit.then(|| self.task.timed(by_uav, ways)), flights_s)
+    }
+}

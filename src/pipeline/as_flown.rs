@@ -1,0 +1,79 @@
+//! Times a plan again with its autopilots' own motion, where it was made with another.
+
+use super::fleet::PlacedUav;
+use crate::geometry::{Frame, ProfilePoint};
+use crate::plan::{Plan, Sortie, UavPlan, Warning};
+use crate::trajectory::{PathPoint, SortiePath, airborne_s, drain_s};
+
+/// A flight that takes this share longer than planned is within any model's error.
+const NOTABLY_LONGER: f64 = 0.03;
+
+/// What becomes of sorties that were timed with another motion than their autopilot's.
+pub fn as_flown(plan: &Plan, flying: &[(&PlacedUav, &UavPlan)]) -> Vec<Warning> {
+    let (mut planned_s, mut flown_s, mut worst) = (0.0, 0.0, (0.0, None));
+    for (placed, uav) in flying
+        .iter()
+        .filter(|(placed, _)| !placed.model.is_as_flown())
+    {
+        for (index, sortie) in uav.sorties.iter().enumerate() {
+            let own_s = sortie.end_s() - sortie.start_s();
+            let flown = flown_path(sortie, placed, plan).timeline(0.0);
+            (planned_s, flown_s) = (planned_s + own_s, flown_s + airborne_s(&flown));
+            let real_s = drain_s(&flown);
+            let is_on_first_charge = index == 0
+                && (sortie.starts_airborne() || own_s <= placed.model.usable_s(uav.battery));
+            let charge = if is_on_first_charge { uav.battery } else { 1.0 };
+            let short_s = real_s - placed.model.above_reserve_s(charge);
+            if short_s > worst.0 {
+                let (id, sortie) = (uav.id.clone(), index + 1);
+                let runs_out = placed.model.charge_after(charge, real_s) == 0.0;
+                worst = (
+                    short_s,
+                    Some(Warning::ReallyUsesReserve {
+                        id,
+                        sortie,
+                        short_s,
+                        runs_out,
+                    }),
+                );
+            }
+        }
+    }
+    let longer = (flown_s > (1.0 + NOTABLY_LONGER) * planned_s)
+        .then_some(Warning::FliesLonger { planned_s, flown_s });
+    longer.into_iter().chain(worst.1).collect()
+}
+
+/// The sortie's legs, with its autopilot's motion.
+fn flown_path(sortie: &Sortie, placed: &PlacedUav, plan: &Plan) -> SortiePath {
+    let frame = Frame::new(plan.origin);
+    let (mut points, mut profiles, mut wait_s) = (Vec::new(), Vec::new(), 0.0);
+    for [from, to] in sortie.waypoints.array_windows() {
+        let leg = frame.leg(from.position(), to.position());
+        wait_s += from.wait_s + from.hold_s;
+        if leg.from != leg.to {
+            points.push(PathPoint {
+                wait_s: std::mem::take(&mut wait_s),
+                survey: from.survey,
+                ..PathPoint::new(leg.from)
+            });
+            let ends = [(0.0, from.alt_m), (leg.length_m(), to.alt_m)];
+            profiles.push(
+                ends.map(|(along_m, height_m)| ProfilePoint { along_m, height_m })
+                    .into(),
+            );
+        }
+    }
+    points.push(PathPoint::new(placed.home));
+    let height_m = sortie.waypoints.first().map_or(0.0, |first| first.alt_m);
+    SortiePath {
+        points,
+        profiles: Some(profiles.into()),
+        ..SortiePath::new(
+            placed.home,
+            height_m,
+            plan.altitude_m,
+            placed.model.as_flown(),
+        )
+    }
+}
