@@ -97,10 +97,14 @@ impl Settings {
             );
         } else if !missing.is_empty() {
             refuse!(Settings, "a spraying job needs {}", missing.join(", "));
-        } else if self.cross_hatch || self.margin_m > 0.0 {
+        } else if self.cross_hatch {
+            refuse!(Settings, "cross_hatch would spray twice: unset it");
+        } else if self.margin_m > 0.0 {
+            refuse!(Settings, "margin_m would spray outside the field: unset it");
+        } else if self.gsd_cm.is_some() {
             refuse!(
                 Settings,
-                "cross_hatch would spray twice and margin_m outside the field: unset them for a spraying job"
+                "gsd_cm cannot set a sprayer's height: give altitude_m"
             );
         } else if !pump.is_sound() {
             refuse!(

@@ -27,6 +27,7 @@ pub struct FlightModel {
     pub work_items_per_m: f64,
     /// The MAVLink items that set the payload up as a sortie starts.
     pub setup_items: usize,
+    pub has_pump: bool,
     /// How far it flies straight before a leg of work and after it, so as to be at speed on it.
     pub run_in_m: f64,
     /// A sprayer's, where it is lifted to its transit height and its pump does not slow it.
@@ -52,6 +53,7 @@ impl FlightModel {
             work_s_per_m: 0.0,
             work_items_per_m: 0.0,
             setup_items: 0,
+            has_pump: false,
             run_in_m: 0.0,
             transit: None,
             wind_mps: Point::zero(),
@@ -72,8 +74,8 @@ impl FlightModel {
                 .motion
                 .run_in_m(flown.vehicle.speed_mps, &flown.tuning);
         }
-        model.setup_items =
-            usize::from(payload.gimbal_pitch_deg.is_some() || !payload.cell.is_photo());
+        model.has_pump = !payload.cell.is_photo();
+        model.setup_items = usize::from(payload.gimbal_pitch_deg.is_some() || model.has_pump);
         model.wind_mps = wind.velocity_mps();
         if payload.lift_m > 0.0 {
             let transit = Self {

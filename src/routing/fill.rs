@@ -7,6 +7,8 @@ use crate::geometry::{Leg, SHORTEST_LEG_M};
 use crate::limits::MAX_SORTIES;
 
 const CUT_REFINEMENTS: usize = 3;
+/// Where mission items run out, the spare time jumps and tells nothing of where.
+const CUT_HALVINGS: usize = 8;
 
 /// Takes legs from the top of the stack until the deadline. Those out of range stay for the next UAV.
 pub fn fill_route(
@@ -111,8 +113,19 @@ impl Filling<'_> {
         if fails.1 >= 0.0 {
             return Some(head(longest_m));
         }
-        for _ in 0..CUT_REFINEMENTS {
-            let next = probe(fits.0 + (fails.0 - fits.0) * 0.999 * fits.1 / (fits.1 - fails.1));
+        let is_smooth = (fits.1 - fails.1).is_finite();
+        for _ in 0..if is_smooth {
+            CUT_REFINEMENTS
+        } else {
+            CUT_HALVINGS
+        } {
+            let drop_s = fits.1 - fails.1;
+            let share = if drop_s.is_finite() {
+                0.999 * fits.1 / drop_s
+            } else {
+                0.5
+            };
+            let next = probe(fits.0 + (fails.0 - fits.0) * share);
             *(if next.1 >= 0.0 { &mut fits } else { &mut fails }) = next;
         }
         Some(head(fits.0))

@@ -86,6 +86,16 @@ impl Spraying {
         let mut changes: Vec<_> = overlaps.collect();
         changes.sort_by(|a, b| a.0.total_cmp(&b.0));
         changes.dedup_by_key(|change| change.1);
+        // A cut may leave a stub of another rate at either end, too short to fly.
+        if changes
+            .get(1)
+            .is_some_and(|second| second.0 < SHORTEST_LEG_M)
+        {
+            changes.remove(0);
+        }
+        if changes.len() > 1 {
+            changes.pop_if(|last| length_m - last.0 < SHORTEST_LEG_M);
+        }
         let starts = changes.iter().skip(1).map(|change| leg.at(change.0));
         let ends: Vec<Point> = [leg.from]
             .into_iter()

@@ -82,7 +82,7 @@ fn along(leg: &Leg, borrowed: &Borrowed, model: &FlightModel) -> Cost {
                 toll.drained_s += share * model.extra_drain_s(course, time_s);
             }
         }
-        if is_slowed && model.vehicle.autopilot.is_told_its_pace(false) {
+        if is_slowed && model.vehicle.autopilot.is_told_its_pace(model.has_pump) {
             cost.items += share * ITEMS_PER_PACE;
         }
         if let Some(before) = last.replace(course) {

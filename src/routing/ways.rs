@@ -11,6 +11,8 @@ use crate::model::Cell;
 const STRAIGHT_ON_RAD: f64 = 2e-5;
 /// Looking at this many corners takes a few times as long as one of the router's moves.
 const WORK_PER_MOVE: usize = 60;
+/// Bounds the memory of a long search.
+const MOST_LINKS: usize = 100_000;
 
 /// By the two ends and the UAV's class.
 type Known<T> = FxHashMap<[u64; 5], T>;
@@ -108,6 +110,9 @@ impl<'a> Ways<'a> {
         let key = [a, b, c, d, e, f, g, h, i];
         self.links.get(&key).copied().unwrap_or_else(|| {
             let cost = self.link(from, to, uav);
+            if self.links.len() >= MOST_LINKS {
+                self.links.clear();
+            }
             self.links.insert(key, cost);
             cost
         })

@@ -1,6 +1,6 @@
 //! Spraying plans: doses, tanks, prescriptions and replans.
 
-use field_coverage::{Field, LatLon, Plan, Progress, Reached, replan};
+use field_coverage::{Field, LatLon, Plan, Plot, Progress, Reached, replan};
 use geo::{Distance, Euclidean};
 use serde_json::json;
 
@@ -28,6 +28,10 @@ fn loads_l(plan: &Plan) -> Vec<f64> {
 }
 
 fn by_prescription(field: &Field, zones: &[(Vec<LatLon>, f64)]) -> Plan {
+    by_prescription_with(field, zones, "")
+}
+
+fn by_prescription_with(field: &Field, zones: &[(Vec<LatLon>, f64)], changes: &str) -> Plan {
     let features = zones.iter().map(|(ring, rate)| {
         let ring: Vec<_> = ring.iter().chain(&ring[..1]).map(|at| [at.lon, at.lat]).collect();
         json!({"type": "Feature", "properties": {"rate": rate}, "geometry": {"type": "Polygon", "coordinates": [ring]}})
@@ -39,7 +43,7 @@ fn by_prescription(field: &Field, zones: &[(Vec<LatLon>, f64)]) -> Plan {
         json!({"type": "FeatureCollection", "features": Vec::from_iter(features)}).to_string(),
     )
     .unwrap();
-    let settings = settings(SPRAYER)
+    let settings = settings(&format!("{SPRAYER} {changes}"))
         .with([("prescription_file", path.to_str().unwrap())])
         .unwrap();
     let mut field = field.clone();
@@ -200,6 +204,7 @@ fn a_job_that_cannot_be_sprayed_is_refused_by_its_cause() {
         ("wind.speed_mps=6", "spray.max_wind_mps is 4.5"),
         ("spray.buffer_m=60", "leaves no ground"),
         ("cross_hatch=true", "spray twice"),
+        ("margin_m=10", "outside the field"),
         ("prescription_unit=gal/ac", "always in L/ha"),
         ("spray.rangefinder=true", "has PX4"),
         ("vehicle.dji_model=mavic-3m", "Agras"),
@@ -249,4 +254,45 @@ fn a_replan_by_items_must_list_every_sprayer_that_was_due_to_fly() {
     assert!(error.to_string().contains("b may have sprayed"), "{error}");
     reached.push(Reached::new("b", 1, 30));
     audit(&replan(&plan, &Progress::Reached(reached), &lost).unwrap());
+}
+
+#[test]
+fn a_resolution_does_not_take_the_place_of_a_sprayers_height() {
+    let settings = settings(SPRAYER).with([("gsd_cm", 2)]).unwrap();
+    let error = field_coverage::plan(&rectangle(100.0, 100.0), &settings).unwrap_err();
+    assert!(error.to_string().contains("give altitude_m"), "{error}");
+}
+
+#[test]
+fn a_small_plot_that_stays_dry_is_warned_of_and_a_saw_edge_is_not() {
+    let mut field = field(
+        ring(&[(0.0, 0.0), (300.0, 30.0), (330.0, 200.0), (0.0, 230.0)]),
+        Vec::new(),
+    );
+    let changes = home("a", (0.0, -10.0)) + "vehicle.endurance_s=600";
+    assert!(!warns(&sprayed(&field, 1, &changes), "is not sprayed"));
+    field
+        .plots
+        .push(Plot::new(block((3000.0, 0.0), (3030.0, 30.0)), Vec::new()));
+    let plan = sprayed(&field, 1, &changes);
+    assert!(plan.coverage > 0.95 && warns(&plan, "is not sprayed"));
+}
+
+#[test]
+fn a_lane_with_more_rates_than_a_mission_has_items_is_cut_where_they_run_out() {
+    let zones = (0..50).map(|zone| {
+        let west_m = 10.0 * f64::from(zone);
+        (
+            block((west_m, 0.0), (west_m + 10.0, 17.0)),
+            f64::from(10 + zone % 2 * 10),
+        )
+    });
+    let changes = "vehicle.max_mission_items=50 sweep_angle_deg=90";
+    let plan = by_prescription_with(&rectangle(500.0, 17.0), &Vec::from_iter(zones), changes);
+    // Two lanes of 50 rates, at two items each.
+    assert!(
+        plan.coverage > 0.9 && loads_l(&plan).len() <= 7,
+        "{:?}",
+        loads_l(&plan)
+    );
 }

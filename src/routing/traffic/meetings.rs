@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::{Outline, Pass, Sortie, Traffic};
+use super::{Outline, Presence, Sortie, Traffic};
 use crate::geometry::{Cylinder, Point};
 
 /// Meetings this many margins off are still noted, since a delay may bring them about.
@@ -44,7 +44,7 @@ impl Meeting {
 }
 
 /// The same for a sortie whenever it is flown.
-pub fn fingerprint(outline: &Outline, passes: &[Pass]) -> u64 {
+pub fn fingerprint(outline: &Outline, passes: &[Presence]) -> u64 {
     let mut hasher = FxHasher::default();
     hasher.write_usize(outline.uav);
     hasher.write_u8(outline.starts_airborne.into());

@@ -55,7 +55,7 @@ pub struct Step {
 pub struct Traffic<'a> {
     spacing: Spacing,
     sorties: Vec<Sortie<'a>>,
-    passes: Vec<Pass>,
+    passes: Vec<Presence>,
     /// Per transit, its sortie.
     transits: Vec<usize>,
 }
@@ -74,7 +74,7 @@ pub struct Resolution {
 }
 
 #[derive(Clone, Copy)]
-struct Pass {
+struct Presence {
     stretch: Stretch,
     stray_m: f64,
     sortie: usize,
@@ -117,7 +117,7 @@ impl<'a> Traffic<'a> {
     pub fn add(&mut self, outline: Outline<'a>, steps: impl IntoIterator<Item = Step>) {
         let (sortie, first) = (self.sorties.len(), self.passes.len());
         let (Leg { from, to }, [mut time_s, home_s]) = (outline.ends.leg, outline.ends.times_s);
-        let column = |at: Point, times_s| Pass {
+        let column = |at: Point, times_s| Presence {
             stretch: Stretch::level(Leg::new(at, at), times_s),
             stray_m: 0.0,
             sortie,
@@ -132,7 +132,7 @@ impl<'a> Traffic<'a> {
                     self.transits.len() - 1
                 })
             });
-            self.passes.push(Pass {
+            self.passes.push(Presence {
                 stretch: Stretch::level(step.leg, [time_s, step.end_s]),
                 stray_m: outline.model.map_or(0.0, FlightModel::corner_cut_m),
                 sortie,
