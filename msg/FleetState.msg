@@ -1,3 +1,3 @@
-# Reports of some or all UAVs. Their age is judged by arrival, not by the stamp.
+# Reports of some or all UAVs. Their age is judged by arrival, unless use_sim_time is set.
 std_msgs/Header header
 UavState[] uavs

@@ -14,5 +14,5 @@ uint8 error_code  # of that refusal, as in Replan; otherwise 0
 float64 coverage  # 0 to 1: what will be explored once this plan is flown
 float64 makespan_s  # when the last UAV is planned to land, on the mission clock
 float64 time_left_s
-string[] warnings  # the plan's
+string[] warnings  # the plan's and the node's
 UavStatus[] uavs

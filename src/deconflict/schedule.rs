@@ -1,6 +1,8 @@
 //! Books the fleet's sorties in order of time, each giving way to those before it, and tries a few
 //! orders of those that start together.
 
+use std::sync::LazyLock;
+
 use super::bookings::{Bookings, Care, Flight, Owner};
 use super::give_way::GiveWay;
 use super::layers::layered;
@@ -85,15 +87,14 @@ impl Scheduler<'_> {
             });
         };
         let (spacing, mut stuck) = (air.spacing, 0);
+        let raised = LazyLock::new(|| {
+            (spacing.margin_s > 0.0).then(|| layered(fleet, air, self.now_s, &self.payload))
+        });
         for concessions in (0..CONCESSIONS.len()).step_by(2) {
             let cares = &CONCESSIONS[..=concessions];
             let (plain, raised) = rayon::join(
                 || self.in_best_order(fleet, spacing, cares),
-                || {
-                    let raised = (spacing.margin_s > 0.0)
-                        .then(|| layered(fleet, air, self.now_s, &self.payload));
-                    self.in_best_order(&raised?, spacing, cares).ok()
-                },
+                || self.in_best_order(raised.as_ref()?, spacing, cares).ok(),
             );
             stuck = plain.as_ref().err().copied().unwrap_or(stuck);
             let found = plain.into_iter().chain(raised);

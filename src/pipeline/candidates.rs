@@ -22,7 +22,7 @@ const REACH: f64 = 0.48;
 /// A planner's time can be this much too long: it assumes the sharpest turns at a home in the margin.
 const ESTIMATE_SLACK_S: f64 = 10.0;
 /// Routes that turn out too long for a battery are planned again with less of it, this often.
-const MOST_REPLANS: usize = 5;
+const MOST_RETRIES: usize = 5;
 /// Over hills it can be too long by this share besides.
 const HILLY_SLACK: f64 = 0.05;
 const SAME_AREA_M2: f64 = 1.0;
@@ -48,7 +48,7 @@ struct Candidate {
 impl Candidates<'_> {
     pub fn best(&self, open: &[OpenPass]) -> Result<Timelines> {
         let mut held_back = HeldBack::default();
-        for _ in 0..=MOST_REPLANS {
+        for _ in 0..=MOST_RETRIES {
             let candidates = self.most_complete(self.candidates(open, held_back)?, open);
             let Some((first, rivals)) = candidates.split_first() else {
                 return Ok(Vec::new());

@@ -143,7 +143,7 @@ pub struct PlanArguments {
     #[arg(long, value_name = "LAT,LON", value_parser = home, allow_hyphen_values = true, help_heading = "Fleet")]
     pub home: Vec<LatLon>,
 
-    /// A YAML file of settings, or the node's parameter file; flags go before it
+    /// A YAML file of settings, or the node's parameter file; flags override it
     #[arg(long, value_name = "FILE", help_heading = "Settings")]
     pub config: Option<PathBuf>,
     /// Any setting by its dotted key, such as vehicle.speed_mps=8

@@ -31,7 +31,7 @@ pub fn named(name: &str) -> Result<&'static Preset, String> {
     found.ok_or_else(|| {
         let names: Vec<_> = PRESETS.iter().map(|preset| preset.name).collect();
         format!(
-            "the presets are {}; set camera.* for another",
+            "the presets are {}; for another, set vehicle.dji_model or camera.*",
             names.join(", ")
         )
     })

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use field_coverage::{Dosing, Field, Plan, Plot, Sortie, UavPlan};
+use field_coverage::{Dosing, Field, LatLon, Plan, Plot, Sortie, UavPlan};
 use serde_json::{Value, json};
 
 pub struct Report {
@@ -205,6 +205,28 @@ fn survey_figures(plan: &Plan) -> Figures {
         .collect()
 }
 
+/// A mission's heights are true only from the home that it was planned for.
+fn terrain_figures(plan: &Plan) -> Figures {
+    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
+    let heights_m = sorties
+        .flat_map(|sortie| &sortie.waypoints)
+        .map(|at| at.alt_m);
+    let top = format!(
+        "followed, up to {:.0} m above home",
+        heights_m.fold(0.0, f64::max)
+    );
+    let homes = plan.uavs.iter().filter_map(|uav| {
+        let (LatLon { lat, lon, .. }, elevation_m) = (uav.home, uav.home_elevation_m?);
+        Some((
+            "Home",
+            format!("{} at {lat:.6},{lon:.6} and {elevation_m:.0} m", uav.id),
+        ))
+    });
+    let mut figures = Vec::from_iter(homes);
+    figures.extend((!figures.is_empty()).then_some(("Terrain", top)));
+    figures
+}
+
 fn figures(plan: &Plan, fleet: &[Totals], folder: &Path) -> Figures {
     let hectares = |area_m2: f64| format!("{:.2} ha", area_m2 / 1e4);
     let if_any = |area_m2: f64, what: &str| {
@@ -237,18 +259,12 @@ fn figures(plan: &Plan, fleet: &[Totals], folder: &Path) -> Figures {
         Some(dosing) => spraying_figures(plan, dosing, fleet),
         None => survey_figures(plan),
     });
-    let elevations_m = plan.uavs.iter().filter_map(|uav| uav.home_elevation_m);
-    figures.extend(elevations_m.reduce(f64::min).map(|it| {
-        (
-            "Terrain",
-            format!("followed; the lowest home is at {it:.0} m"),
-        )
-    }));
+    figures.extend(terrain_figures(plan));
     figures.push(("Duration", format!("{minutes:.1} min")));
     if plan.revision > 1 {
         let percent = plan.explored_share * 100.0;
         figures.push((
-            "Explored",
+            plan.dosing.map_or("Explored", |_| "Sprayed"),
             format!("{percent:.1} % before {:.0} s", plan.start_s),
         ));
     }
@@ -257,7 +273,7 @@ fn figures(plan: &Plan, fleet: &[Totals], folder: &Path) -> Figures {
     );
     if plan.is_flown_together() {
         let margin = format!("any UAV may be {:.0} s off its time", plan.timing_margin_s);
-        figures.push(("Margin", margin));
+        figures.push(("Timing", margin));
     }
     figures.extend(
         plan.takeoff_delays()

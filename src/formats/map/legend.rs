@@ -10,7 +10,7 @@ use crate::{Plan, Sortie, UavPlan};
 
 pub const WIDTH: f64 = 340.0;
 const ROW_HEIGHT: f64 = 19.0;
-const LETTERS_PER_ROW: usize = 46;
+const LETTERS_PER_ROW: usize = 44;
 
 const MOST_WARNINGS: usize = 6;
 const MOST_DELAYS: usize = 8;
@@ -73,10 +73,10 @@ impl Legend {
         let sorties = || plan.uavs.iter().flat_map(|uav| &uav.sorties);
         if plan.revision > 1 {
             let (start, percent) = (clock(plan.start_s), plan.explored_share * 100.0);
-            let revision = plan.revision;
+            let (revision, done) = (plan.revision, plan.dosing.map_or("explored", |_| "sprayed"));
             self.add_text(
                 "",
-                &format!("Revision {revision} at {start}, {percent:.0} % explored"),
+                &format!("Revision {revision} at {start}, {percent:.0} % {done}"),
             );
         }
         let verb = if shows_routes {
