@@ -136,3 +136,64 @@ impl Attempt {
 fn landing_s(timeline: &[TimedPoint]) -> f64 {
     timeline.last().map_or(0.0, |last| last.depart_s)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Cylinder;
+    use crate::routing::Spacing;
+
+    /// Both start in the air, and would be at the origin together. Gives the highest point and the delay.
+    fn giving_way(layer_count: usize) -> (f64, f64) {
+        let settings = crate::Settings::default();
+        let path = |from: (f64, f64), to: (f64, f64)| {
+            let mut path = SortiePath::new(from.into(), 40.0, 40.0, settings.model_of("uav1"));
+            path.fly_to(to.into());
+            path
+        };
+        let apart = Cylinder {
+            radius_m: 10.0,
+            height_m: 5.0,
+        };
+        let spacing = Spacing {
+            apart,
+            layer_m: 6.0,
+            margin_s: 60.0,
+            altitude_m: 40.0,
+            layer_count,
+        };
+        let mut bookings = Bookings::new(spacing, apart, 2);
+        let other = path((0.0, -300.0), (0.0, 300.0)).timeline(0.0);
+        bookings.book(Flight {
+            owner: Owner::Uav(1),
+            timeline: &other,
+            stray_m: 2.0,
+        });
+        let give_way = GiveWay {
+            uav: 0,
+            free_s: 0.0,
+            care: Care::FULL,
+            bookings: &bookings,
+            airspace: &Airspace::default(),
+            payload: &settings.payload(),
+        };
+        let own = path((-300.0, 0.0), (300.0, 0.0));
+        let alone_s = own.timeline(0.0).last().unwrap().depart_s;
+        let timeline = give_way.timeline(own).unwrap();
+        let top_m = timeline
+            .iter()
+            .map(TimedPoint::true_height_m)
+            .fold(0.0, f64::max);
+        (top_m, timeline.last().unwrap().depart_s - alone_s)
+    }
+
+    #[test]
+    fn a_crossing_transit_takes_a_layer_and_waits_only_if_there_is_none() {
+        let [layered, waiting] = [2, 0].map(giving_way);
+        assert!(layered.0 == 46.0 && layered.1 < 15.0, "{layered:?}");
+        assert!(
+            waiting.0 == 40.0 && (60.0..70.0).contains(&waiting.1),
+            "{waiting:?}"
+        );
+    }
+}

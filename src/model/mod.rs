@@ -9,6 +9,8 @@ mod payload;
 mod photo_stops;
 mod segment;
 mod sprayer;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod vehicle;
 mod wind;

@@ -177,3 +177,14 @@ fn orient(legs: &mut [Leg], uav: &RoutedUav, ways: &Ways) -> f64 {
     }
     links_s
 }
+
+#[test]
+fn the_index_finds_the_same_order_as_a_scan() {
+    let random = &mut fastrand::Rng::with_seed(0);
+    let mut point = || Point::from((random.f64(), random.f64())) * 1000.0;
+    let legs: Vec<Leg> = (0..=FEW_LEGS).map(|_| Leg::new(point(), point())).collect();
+    assert_eq!(
+        nearest_first(&legs, Point::zero()),
+        nearest_first_by_scan(legs, Point::zero())
+    );
+}

@@ -57,3 +57,12 @@ fn a_sighting_on_an_earlier_leg_does_not_take_it_back() {
     reach.follow(Some(&at(950.0, 41.0)), 41.0);
     assert_eq!(reach.by_m(41.0, 6.0), 950.0 + NOISE_M);
 }
+
+#[test]
+fn it_grows_only_while_the_mission_runs_whatever_the_clock_is_set_to() {
+    let mut reach = Reach::default();
+    reach.follow(None, 100.0);
+    reach.set_clock_back(90.0);
+    reach.stop(20.0, 10.0);
+    assert_eq!(reach.by_m(500.0, 10.0), 130.0);
+}

@@ -163,7 +163,7 @@ impl Budget {
 
     pub fn thorough_moves(self, routes: &Routes) -> f64 {
         let per_leg = match self.is_divided {
-            true if self.trusts_comb && !self.needs_rebalancing => 100.0,
+            true if self.trusts_comb && !self.needs_rebalancing => 140.0,
             true => 480.0,
             false => 25.0,
         };

@@ -320,8 +320,9 @@ fn clock(time_s: f64) -> String {
 fn wrapped(text: &str) -> Vec<String> {
     let mut rows: Vec<String> = Vec::new();
     for word in text.split(' ') {
+        let is_unit = matches!(word.trim_end_matches([',', ':']), "s" | "m" | "m²" | "%");
         match rows.last_mut() {
-            Some(row) if row.chars().chain(word.chars()).count() < LETTERS_PER_ROW => {
+            Some(row) if is_unit || row.chars().chain(word.chars()).count() < LETTERS_PER_ROW => {
                 row.push(' ');
                 row.push_str(word);
             }

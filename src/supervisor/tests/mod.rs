@@ -1,6 +1,7 @@
 //! Missions flown by simulated UAVs, judged by what those UAVs really photographed.
 
 mod aircraft;
+mod handover;
 mod mishaps;
 mod punctuality;
 mod random_days;

@@ -269,3 +269,36 @@ fn a_sortie_that_is_flown_in_silence_is_unsure() {
     assert!(strips.iter().all(|strip| strip.unsure));
     assert_eq!(strips.len(), rig.fleet[0].photos.len());
 }
+
+#[test]
+fn a_sprayer_that_says_it_has_stopped_leaves_little_in_doubt() {
+    let mut rig = lifted_sprayer();
+    rig.run_for(60);
+    rig.fail(0);
+    rig.run_for(100);
+    rig.join();
+    rig.run_for(10);
+    let plan = rig.mission.plan().unwrap();
+    let unsure = plan.explored.iter().filter(|strip| strip.unsure);
+    let unsure_m: f64 = unsure
+        .map(|it| frame().leg(it.from, it.to).length_m())
+        .sum();
+    assert!(
+        plan.revision == 2 && (1.0..100.0).contains(&unsure_m),
+        "{unsure_m}"
+    );
+}
+
+#[test]
+fn flight_at_a_height_of_zero_is_warned_of() {
+    for (alt_m, is_warned_of) in [(40.0, false), (0.0, true)] {
+        let (mut rig, leg) = silent_rig();
+        rig.fleet[0].alt_m = alt_m;
+        for point in along(leg, 10.0) {
+            rig.now_s += 1.0;
+            rig.report(0, frame().to_wgs84(point));
+        }
+        rig.notices = rig.mission.take_notices();
+        assert_eq!(rig.has_said("explores nothing"), is_warned_of);
+    }
+}
