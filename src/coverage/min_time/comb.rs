@@ -37,7 +37,8 @@ struct CombSortie {
     share: f64,
 }
 
-/// Combs in the plot's best few directions, the quickest first. They have the sorties of `like`, each with the same share of the time.
+/// Combs in the plot's best few directions, the quickest first.
+/// They have the sorties of `like`, each with the same share of the time.
 pub fn combs(designer: &Designer, directions: usize, like: &Routes) -> Vec<Routes> {
     let (task, sorties) = (designer.task, sorties_of(like, designer.task));
     let best = designer.plain().into_iter().take(directions);

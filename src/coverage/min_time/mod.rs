@@ -1,8 +1,8 @@
 //! The default planner: evolves lane layouts, and routes each as a min-max problem.
 //!
 //! Many layouts are sketched, the better ones get a quick search for their routes, and the few best
-//! a thorough one, beside the best combs. All work is counted and all chance is seeded, so the plan depends neither on the
-//! clock nor on the number of threads.
+//! a thorough one, beside the best combs. All work is counted and all chance is seeded, so the plan
+//! depends neither on the clock nor on the number of threads.
 
 mod blocks;
 mod budget;
@@ -87,6 +87,7 @@ pub fn routes(task: &Task) -> Routes {
         None => quickest,
     }
 }
+
 fn keep_best(pool: &mut Vec<impl AsRef<Routes>>, count: usize) {
     pool.sort_by(|a, b| a.as_ref().score_s.total_cmp(&b.as_ref().score_s));
     pool.dedup_by(|a, b| (a.as_ref().score_s - b.as_ref().score_s).abs() < 1e-6);
