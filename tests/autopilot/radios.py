@@ -1,6 +1,7 @@
 """The vehicle's end of each kind of link, all on this machine."""
 
 import contextlib
+import itertools
 import os
 import select
 import socket
@@ -8,12 +9,17 @@ import tty
 
 LOOPBACK = "127.0.0.1"
 POLL_S = 0.01
+# Below those of DDS, and those that the kernel hands out: any socket could take one before the bridge binds it.
+PORTS = range(6100, 7400)
+NEXT_PORTS = itertools.islice(itertools.cycle(PORTS), os.getpid() % len(PORTS), None)
 
 
 def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(type=kind) as probe:
-        probe.bind((LOOPBACK, 0))
-        return probe.getsockname()[1]
+    for port in itertools.islice(NEXT_PORTS, len(PORTS)):
+        with socket.socket(type=kind) as probe, contextlib.suppress(OSError):
+            probe.bind((LOOPBACK, port))
+            return port
+    raise AssertionError(f"no port is free in {PORTS}")
 
 
 def is_readable(source):
