@@ -19,8 +19,8 @@ CAMERA = {
     "overlap.front": 0.8,
 }
 CELL_M = (24.0, 16.0)
-# Mission items hold positions to about a centimetre.
-ROUNDING_M = 0.05
+# Mission items hold positions to about a centimetre. That can turn a leg of 1 m, and so its cell, by a degree.
+ROUNDING_M = 0.25
 
 
 def ring(points):
