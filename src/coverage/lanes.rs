@@ -5,7 +5,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::patch::patch;
-use crate::geometry::{Axes, Leg, Region, SEAM_M, SHORTEST_LEG_M};
+use crate::geometry::{Axes, Leg, Rectangle, Region, SEAM_M, SHORTEST_LEG_M, greater, lesser};
 use crate::model::{Cell, Corner};
 use crate::routing::Task;
 
@@ -41,10 +41,10 @@ struct Stretch {
 }
 
 impl Sweep {
-    pub fn new(region: &Region, axes: Axes, spacing: LanePlacement, cell: Cell) -> Self {
+    pub fn new(region: &Region, axes: Axes, placement: LanePlacement, cell: Cell) -> Self {
         let (low_m, high_m) = region.extent_m(axes.across());
         let width_m = (high_m - low_m).max(SEAM_M);
-        let (first_edge_m, pitch_m) = match spacing {
+        let (first_edge_m, pitch_m) = match placement {
             LanePlacement::Even => (
                 low_m,
                 width_m / ((width_m - SEAM_M) / cell.width_m).ceil().max(1.0),
@@ -77,30 +77,31 @@ impl Sweep {
 
     /// A stretch wherever an edge runs in a strip.
     fn find_edges(&mut self, region: &Region) {
-        let hair = (SEAM_M / self.pitch_m).min(0.25);
+        let (hair, strips_per_m) = ((SEAM_M / self.pitch_m).min(0.25), 1.0 / self.pitch_m);
         for edge in &region.edges {
             // From here on, y counts strips.
             let [mut low, mut high] = [edge.from, edge.to].map(|point| {
                 let turned = self.axes.to_turned(point);
-                (turned.x, (turned.y - self.first_edge_m) / self.pitch_m)
+                (turned.x, (turned.y - self.first_edge_m) * strips_per_m)
             });
             if low.1 > high.1 {
                 std::mem::swap(&mut low, &mut high);
             }
             let slope = (high.0 - low.0) / (high.1 - low.1);
             let x_at = |y: f64| low.0 + slope * (y - low.1);
-            for strip in low.1 as usize..=high.1 as usize {
-                let (bottom, top) = (strip as f64 + hair, strip as f64 + 1.0 - hair);
+            for strip in low.1 as u32..(high.1 + 1.0) as u32 {
+                let edge = f64::from(strip);
+                let (bottom, top) = (edge + hair, edge + 1.0 - hair);
                 if high.1 < bottom || low.1 > top {
                     continue;
                 }
                 let enters = if low.1 < bottom { x_at(bottom) } else { low.0 };
                 let leaves = if high.1 > top { x_at(top) } else { high.0 };
                 self.stretches.push(Stretch {
-                    strip,
-                    from_m: enters.min(leaves),
-                    to_m: enters.max(leaves),
-                    is_crossed: (low.1..high.1).contains(&(strip as f64 + 0.5)),
+                    strip: strip as usize,
+                    from_m: lesser(enters, leaves),
+                    to_m: greater(enters, leaves),
+                    is_crossed: (low.1 <= edge + 0.5) & (edge + 0.5 < high.1),
                 });
             }
         }
@@ -164,11 +165,12 @@ impl Sweep {
             let y_m = self.lane_y_m(bottom_m + self.pitch_m / 2.0, task.cell);
             let spans = task.airspace.open_spans(self.axes, y_m);
             let beside = |range_m| {
-                let rectangle = self.axes.rectangle(
+                let rectangle = Rectangle::new(
+                    self.axes,
                     range_m,
                     (bottom_m + SEAM_M, bottom_m + self.pitch_m - SEAM_M),
                 );
-                patch(region.inside(rectangle), self.axes, task)
+                patch(region.inside(&rectangle), self.axes, task)
             };
             for stretch in strip {
                 let mut done_m = stretch.from_m;
@@ -225,7 +227,11 @@ fn by_strip(stretches: &[Stretch]) -> Vec<Stretch> {
         starts[stretch.strip] += 1;
     }
     for strip in sorted.chunk_by_mut(|a, b| a.strip == b.strip) {
-        strip.sort_unstable_by(|a, b| a.from_m.total_cmp(&b.from_m));
+        match strip {
+            [one, other] if other.from_m < one.from_m => std::mem::swap(one, other),
+            [_] | [_, _] => {}
+            _ => strip.sort_unstable_by(|a, b| a.from_m.total_cmp(&b.from_m)),
+        }
     }
     sorted
 }

@@ -1,7 +1,9 @@
 //! Legs for scraps of ground that an obstacle hides from their lane.
 
 use super::lanes::lane;
-use crate::geometry::{Axes, Leg, PARALLEL_SINE, Point, Region, SEAM_M, SHORTEST_LEG_M, dot};
+use crate::geometry::{
+    Axes, Leg, PARALLEL_SINE, Point, Rectangle, Region, SEAM_M, SHORTEST_LEG_M, dot,
+};
 use crate::routing::Task;
 
 const MOST_LEGS: usize = 200;
@@ -26,13 +28,15 @@ pub fn patch(mut scrap: Region, lanes: Axes, task: &Task) -> Vec<Leg> {
         let done = match best {
             Some((leg, _)) => {
                 legs.push(leg);
-                task.cell.corners(&leg, SEAM_M)
+                task.cell.rectangle(&leg, SEAM_M)
             }
-            None => {
-                Leg::new(corner, corner).corners(task.cell.width_m / 8.0, task.cell.length_m / 8.0)
-            }
+            None => Rectangle::round(
+                &Leg::new(corner, corner),
+                task.cell.width_m / 8.0,
+                task.cell.length_m / 8.0,
+            ),
         };
-        scrap = scrap.outside(done);
+        scrap.remove(&done);
     }
     legs
 }
@@ -85,7 +89,8 @@ fn offer(corner: Point, scrap: &Region, axes: Axes, y_m: f64, task: &Task) -> Op
         .into_iter()
         .filter(shows_corner);
     let offers = spans.filter_map(|span| {
-        let seen = scrap.inside(axes.rectangle(
+        let seen = scrap.inside(&Rectangle::new(
+            axes,
             (span.0 - reach_m, span.1 + reach_m),
             (y_m - aside_m, y_m + aside_m),
         ));

@@ -7,7 +7,7 @@ use crate::routing::{Pose, Route, Routes, Task, Ways};
 /// The same routes with no leg longer than coverage needs, unless shortening it would cost time.
 pub fn trim_routes(routes: &Routes, task: &Task, ways: &mut Ways) -> Routes {
     let legs: Vec<Leg> = routes.by_uav.iter().flatten().flatten().copied().collect();
-    let mut cover = Cover::new(legs.iter().copied().map(Some).collect(), task);
+    let mut cover = Cover::new(legs.iter().copied(), task);
     let mut sorties = Vec::new();
     for (owner, route) in routes.by_uav.iter().enumerate() {
         for (sortie, legs) in route.iter().enumerate() {
@@ -59,7 +59,7 @@ pub fn trim_routes(routes: &Routes, task: &Task, ways: &mut Ways) -> Routes {
 
 /// Each leg shortened to what coverage needs, or None where it is not needed at all.
 pub fn trim_legs(legs: &[Leg], task: &Task) -> Vec<Option<Leg>> {
-    let mut cover = Cover::new(legs.iter().copied().map(Some).collect(), task);
+    let mut cover = Cover::new(legs.iter().copied(), task);
     for index in shortest_first(legs) {
         cover.legs[index] = cover.needed(index);
     }

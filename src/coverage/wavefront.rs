@@ -8,7 +8,7 @@ use super::lanes::{LanePlacement, Sweep, lane};
 use super::patch::patch;
 use crate::Result;
 use crate::error::refuse;
-use crate::geometry::{Axes, Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
+use crate::geometry::{Axes, Leg, Point, Rectangle, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
 use crate::limits::MAX_GRID_CELLS;
 use crate::model::Cell;
 use crate::routing::share;
@@ -173,10 +173,11 @@ impl<'a> Grid<'a> {
         {
             Some(&span) => vec![lane(self.axes, centre.y, x_m, span, self.task.cell)],
             None => {
-                let ground = self.task.tiles.inside(
-                    self.axes
-                        .rectangle(x_m, (centre.y - half_m, centre.y + half_m)),
-                );
+                let ground = self.task.tiles.inside(&Rectangle::new(
+                    self.axes,
+                    x_m,
+                    (centre.y - half_m, centre.y + half_m),
+                ));
                 patch(ground, self.axes, self.task)
             }
         }

@@ -18,6 +18,18 @@ pub fn distance_m(a: Point, b: Point) -> f64 {
     dot(b - a, b - a).sqrt()
 }
 
+/// `min` for an inner loop: one instruction, as it need not look for NaN.
+#[inline(always)]
+pub fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The same for `max`.
+#[inline(always)]
+pub fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 /// The direction of a step, anticlockwise from east, to 2e-6 rad.
 ///
 /// The route search spends much of its time here, and this polynomial (after Hastings) is several
@@ -25,7 +37,7 @@ pub fn distance_m(a: Point, b: Point) -> f64 {
 #[inline]
 pub fn heading_rad(step: Point) -> f64 {
     let (x, y) = (step.x.abs(), step.y.abs());
-    let ratio = x.min(y) / x.max(y).max(f64::MIN_POSITIVE);
+    let ratio = lesser(x, y) / greater(greater(x, y), f64::MIN_POSITIVE);
     let terms = [
         -0.011_721_20,
         0.052_653_32,
@@ -50,7 +62,7 @@ pub fn heading_rad(step: Point) -> f64 {
 /// The smaller angle between two headings, each from -π to π.
 pub fn turn_rad(from_rad: f64, to_rad: f64) -> f64 {
     let turn = (to_rad - from_rad).abs();
-    turn.min(TAU - turn)
+    lesser(turn, TAU - turn)
 }
 
 /// Turned axes: x runs along the lanes and y across them.
@@ -77,11 +89,6 @@ impl Axes {
     /// The same lanes, seen from the other side.
     pub fn reversed(self) -> Self {
         Self { along: -self.along }
-    }
-
-    /// The corners, anticlockwise, of the rectangle over these ranges of x and y.
-    pub fn rectangle(self, x: (f64, f64), y: (f64, f64)) -> [Point; 4] {
-        [(x.0, y.0), (x.1, y.0), (x.1, y.1), (x.0, y.1)].map(|(x, y)| self.to_frame(x, y))
     }
 
     pub fn to_turned(self, point: Point) -> Point {

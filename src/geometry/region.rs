@@ -7,7 +7,7 @@ use geo::{LinesIter, Polygon};
 
 use smallvec::SmallVec;
 
-use super::{Leg, Point, cross, dot};
+use super::{Leg, Point, Rectangle, cross, dot, greater, lesser};
 
 /// Few, so they are kept off the heap.
 type Crossings = SmallVec<[Point; 8]>;
@@ -25,14 +25,6 @@ pub struct HalfPlane {
 }
 
 impl HalfPlane {
-    pub fn left_of(line: Leg) -> Self {
-        let normal = -line.axes().across();
-        Self {
-            normal,
-            offset_m: dot(normal, line.from),
-        }
-    }
-
     pub fn opposite(self) -> Self {
         Self {
             normal: -self.normal,
@@ -42,6 +34,11 @@ impl HalfPlane {
 
     pub fn beyond_m(self, point: Point) -> f64 {
         dot(self.normal, point) - self.offset_m
+    }
+
+    #[inline]
+    fn leaves_out(self, edge: &Leg) -> bool {
+        (self.beyond_m(edge.from) > 0.0) & (self.beyond_m(edge.to) > 0.0)
     }
 
     /// Keeps an edge's inner part, hands over its outer part, and notes where it crosses. False if nothing is kept.
@@ -66,14 +63,15 @@ impl HalfPlane {
     }
 
     /// Closes a cut region along the line.
-    fn seal(self, crossings: &mut Crossings, edges: &mut impl Extend<Leg>) {
-        crossings
-            .sort_unstable_by(|a, b| cross(self.normal, *a).total_cmp(&cross(self.normal, *b)));
-        edges.extend(
+    #[inline(always)]
+    fn seal(self, crossings: &mut Crossings, mut add: impl FnMut(Leg)) {
+        if crossings.len() > 2 {
             crossings
-                .chunks_exact(2)
-                .map(|pair| Leg::new(pair[0], pair[1])),
-        );
+                .sort_unstable_by(|a, b| cross(self.normal, *a).total_cmp(&cross(self.normal, *b)));
+        }
+        crossings
+            .chunks_exact(2)
+            .for_each(|pair| add(Leg::new(pair[0], pair[1])));
     }
 }
 
@@ -100,8 +98,8 @@ impl Region {
         for edge in &self.edges {
             let (from_m, to_m) = (dot(direction, edge.from), dot(direction, edge.to));
             extent_m = (
-                extent_m.0.min(from_m.min(to_m)),
-                extent_m.1.max(from_m.max(to_m)),
+                lesser(extent_m.0, lesser(from_m, to_m)),
+                greater(extent_m.1, greater(from_m, to_m)),
             );
         }
         extent_m
@@ -114,7 +112,7 @@ impl Region {
             let mut edge = *edge;
             half.clip(&mut edge, &mut crossings, drop).then_some(edge)
         }));
-        half.seal(&mut crossings, &mut edges);
+        half.seal(&mut crossings, |seal| edges.push(seal));
         Self { edges }
     }
 
@@ -123,7 +121,7 @@ impl Region {
         let mut crossings = Crossings::new();
         self.edges
             .retain_mut(|edge| half.clip(edge, &mut crossings, drop));
-        half.seal(&mut crossings, &mut self.edges);
+        half.seal(&mut crossings, |seal| self.edges.push(seal));
         self
     }
 
@@ -136,48 +134,75 @@ impl Region {
         self.within(up_to(to_m)).cut(up_to(from_m).opposite())
     }
 
-    /// The part inside an anticlockwise rectangle.
-    pub fn inside(&self, corners: [Point; 4]) -> Self {
-        let [first, rest @ ..] = sides(corners);
-        rest.into_iter().fold(self.within(first), Self::cut)
-    }
-
-    /// The part outside an anticlockwise rectangle.
-    pub fn outside(mut self, corners: [Point; 4]) -> Self {
-        let sides = sides(corners);
-        let is_beyond = |side: &HalfPlane| self.points().all(|point| side.beyond_m(point) > 0.0);
-        if sides.iter().any(is_beyond) {
-            return self;
-        }
-        // The answer's edges are the old ones outside the rectangle, and the seals of the part inside it.
-        let (mut edges, mut seals) = (
-            Vec::with_capacity(self.edges.len() + 8),
-            SmallVec::<[Leg; 8]>::new(),
-        );
-        for side in sides {
-            let mut crossings = Crossings::new();
+    /// The part inside a rectangle.
+    pub fn inside(&self, rectangle: &Rectangle) -> Self {
+        let sides = rectangle.sides();
+        // An edge beyond one long side crosses neither, so no seal depends on it.
+        let [right, left, ..] = sides;
+        let mut edges = Vec::with_capacity(self.edges.len().min(16) + 4);
+        edges.extend(
             self.edges
-                .retain_mut(|edge| side.clip(edge, &mut crossings, |outer| edges.push(outer)));
-            seals.retain(|seal| side.clip(seal, &mut crossings, drop));
-            side.seal(&mut crossings, &mut seals);
-        }
-        edges.extend(seals);
-        Self { edges }
+                .iter()
+                .filter(|edge| !(right.leaves_out(edge) | left.leaves_out(edge))),
+        );
+        sides.into_iter().fold(Self { edges }, Self::cut)
     }
-}
 
-fn sides(corners: [Point; 4]) -> [HalfPlane; 4] {
-    // The long sides first: they discard the most.
-    let [a, b, c, d] = corners;
-    let (right, front) = (
-        HalfPlane::left_of(Leg::new(a, b)),
-        HalfPlane::left_of(Leg::new(b, c)),
-    );
-    let facing = |side: HalfPlane| HalfPlane {
-        normal: -side.normal,
-        offset_m: -dot(side.normal, d),
-    };
-    [right, facing(right), front, facing(front)]
+    /// Takes a rectangle away. Gives the part that was in it.
+    pub fn take(&mut self, rectangle: &Rectangle) -> Self {
+        let mut taken = Self::default();
+        self.split(rectangle, |edge| taken.edges.push(edge));
+        taken
+    }
+
+    /// Takes a rectangle away.
+    pub fn remove(&mut self, rectangle: &Rectangle) {
+        self.split(rectangle, drop);
+    }
+
+    /// Keeps the part outside a rectangle, and hands over the edges of the part inside.
+    #[inline(always)]
+    fn split(&mut self, rectangle: &Rectangle, mut inner: impl FnMut(Leg)) {
+        let sides = rectangle.sides();
+        let (mut least_m, mut most_m) = ([f64::INFINITY; 4], [f64::NEG_INFINITY; 4]);
+        for point in self.points() {
+            for (side, half) in sides.iter().enumerate() {
+                let beyond_m = half.beyond_m(point);
+                least_m[side] = lesser(least_m[side], beyond_m);
+                most_m[side] = greater(most_m[side], beyond_m);
+            }
+        }
+        if least_m.iter().any(|&beyond_m| beyond_m > 0.0) {
+            return;
+        }
+        // The edges before `outer` are settled as outside. Those after it are inside all the sides so far.
+        let (edges, mut outer, mut seals) = (&mut self.edges, 0, SmallVec::<[Leg; 8]>::new());
+        for side in (0..4)
+            .filter(|&side| most_m[side] > 0.0)
+            .map(|side| sides[side])
+        {
+            let mut crossings = Crossings::new();
+            for index in outer..edges.len() {
+                let (mut edge, mut beyond) = (edges[index], None);
+                let is_kept = side.clip(&mut edge, &mut crossings, |part| beyond = Some(part));
+                if let Some(beyond) = beyond {
+                    edges[index] = edges[outer];
+                    edges[outer] = beyond;
+                    outer += 1;
+                    if is_kept {
+                        edges.push(edge);
+                    }
+                }
+            }
+            seals.retain(|seal| side.clip(seal, &mut crossings, drop));
+            side.seal(&mut crossings, |seal| seals.push(seal));
+        }
+        edges
+            .drain(outer..)
+            .chain(seals.iter().copied())
+            .for_each(&mut inner);
+        edges.extend_from_slice(&seals);
+    }
 }
 
 #[cfg(test)]
@@ -200,14 +225,13 @@ mod tests {
     #[test]
     fn taking_rectangles_away_leaves_the_rest() {
         let east = Point { x: 1.0, y: 0.0 };
-        let region = Region::of([&bar(0.0, 100.0, 0.0).strip(10.0, 0.0)]);
-        let rest = region.outside(bar(-5.0, 30.0, 6.0).corners(7.0, 0.0));
+        let strip = |leg: Leg, aside_m: f64| Rectangle::round(&leg, aside_m, 0.0);
+        let mut rest = Region::of([&bar(0.0, 100.0, 0.0).strip(10.0, 0.0)]);
+        rest.remove(&strip(bar(-5.0, 30.0, 6.0), 7.0));
         assert_eq!(rest.extent_m(east), (0.0, 100.0));
-        let rest = rest.outside(bar(-5.0, 20.0, -6.0).corners(7.0, 0.0));
-        assert!((rest.extent_m(east).0 - 20.0).abs() < 1e-9);
-        assert!(
-            rest.inside(bar(0.0, 19.0, 0.0).corners(20.0, 0.0))
-                .is_empty()
-        );
+        let taken = rest.take(&strip(bar(-5.0, 20.0, -6.0), 7.0));
+        assert_eq!(taken.extent_m(east), (0.0, 20.0));
+        assert_eq!(rest.extent_m(east), (20.0, 100.0));
+        assert!(rest.inside(&strip(bar(0.0, 19.0, 0.0), 20.0)).is_empty());
     }
 }

@@ -1,15 +1,15 @@
 //! Ground cut into indexed tiles, so that looking at one strip does not cost the whole farm.
 
 use geo::MultiPolygon;
-use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::primitives::{self, GeomWithData};
 use rstar::{AABB, RTree};
 
-use super::{HalfPlane, Point, Region};
+use super::{HalfPlane, Point, Rectangle, Region};
 
 const MOST_EDGES: usize = 128;
 const MOST_HALVINGS: usize = 14;
 
-pub struct Tiles(RTree<GeomWithData<Rectangle<[f64; 2]>, Region>>);
+pub struct Tiles(RTree<GeomWithData<primitives::Rectangle<[f64; 2]>, Region>>);
 
 impl Tiles {
     pub fn of(ground: &MultiPolygon) -> Self {
@@ -33,16 +33,20 @@ impl Tiles {
                     [half, half.opposite()].map(|half| (region.within(half), halvings + 1)),
                 );
             } else if !region.is_empty() {
-                tiles.push(GeomWithData::new(Rectangle::from_aabb(bounds), region));
+                tiles.push(GeomWithData::new(
+                    primitives::Rectangle::from_aabb(bounds),
+                    region,
+                ));
             }
         }
         Self(RTree::bulk_load(tiles))
     }
 
-    /// The ground inside an anticlockwise rectangle.
-    pub fn inside(&self, corners: [Point; 4]) -> Region {
-        let near = self.0.locate_in_envelope_intersecting(envelope(corners));
-        let parts = near.map(|tile| tile.data.inside(corners));
+    pub fn inside(&self, rectangle: &Rectangle) -> Region {
+        let near = self
+            .0
+            .locate_in_envelope_intersecting(envelope(rectangle.corners()));
+        let parts = near.map(|tile| tile.data.inside(rectangle));
         parts
             .reduce(|mut all, part| {
                 all.edges.extend(part.edges);

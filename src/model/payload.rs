@@ -1,6 +1,6 @@
 //! What a leg of work does. The planners know no more of a camera or a sprayer than this.
 
-use crate::geometry::{Leg, Point};
+use crate::geometry::{Leg, Rectangle, SHORTEST_LEG_M};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Payload {
@@ -33,15 +33,28 @@ impl Cell {
         self.length_m > 0.0
     }
 
-    /// The corners, anticlockwise, of the strip that a survey leg accounts for, grown by `margin_m`.
-    pub fn corners(self, leg: &Leg, margin_m: f64) -> [Point; 4] {
-        leg.corners(
+    /// The two legs whose cells meet at a mark along this one, and so are a cell apart. None if either is too short to fly.
+    pub fn cut(self, leg: &Leg, mark_m: f64) -> Option<[Leg; 2]> {
+        let reach_m = self.length_m / 2.0;
+        (mark_m.min(leg.length_m() - mark_m) >= reach_m + SHORTEST_LEG_M).then(|| {
+            [
+                Leg::new(leg.from, leg.at(mark_m - reach_m)),
+                Leg::new(leg.at(mark_m + reach_m), leg.to),
+            ]
+        })
+    }
+
+    /// The strip that a survey leg accounts for, grown by `margin_m`.
+    #[inline]
+    pub fn rectangle(self, leg: &Leg, margin_m: f64) -> Rectangle {
+        Rectangle::round(
+            leg,
             self.width_m / 2.0 + margin_m,
             self.length_m / 2.0 + margin_m,
         )
     }
 
-    /// [`Self::corners`] as a polygon.
+    /// [`Self::rectangle`] as a polygon.
     pub fn strip(self, leg: &Leg, margin_m: f64) -> geo::Polygon {
         leg.strip(
             self.width_m / 2.0 + margin_m,

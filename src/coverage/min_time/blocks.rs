@@ -3,7 +3,7 @@
 //! A block takes lanes in pairs, out and back. Where it ends within a pair it turns back early, and the
 //! next block takes in the far part as a loop. That wastes a few turns, not the way back along a lane.
 
-use crate::geometry::{Axes, Leg, Point, SHORTEST_LEG_M, dot};
+use crate::geometry::{Axes, Leg, Point, dot};
 use crate::model::Cell;
 
 /// A part of a pair that is shorter than this is not worth its turns.
@@ -121,14 +121,13 @@ impl LanePairs {
 
     /// Takes off what lies further outwards than a mark.
     fn split_off(&self, lane: &mut Vec<Leg>, mark_m: f64) -> Vec<Leg> {
-        let (reach_m, mut far) = (self.cell.length_m / 2.0, Vec::new());
+        let mut far = Vec::new();
         lane.retain_mut(|leg| {
-            let (before_m, length_m) = (mark_m - dot(self.outwards, leg.from), leg.length_m());
-            let is_cut = before_m.min(length_m - before_m) >= reach_m + SHORTEST_LEG_M;
-            if is_cut {
-                far.push(Leg::new(leg.at(before_m + reach_m), leg.to));
-                leg.to = leg.at(before_m - reach_m);
-            } else if before_m < length_m / 2.0 {
+            let before_m = mark_m - dot(self.outwards, leg.from);
+            if let Some([head, tail]) = self.cell.cut(leg, before_m) {
+                *leg = head;
+                far.push(tail);
+            } else if before_m < leg.length_m() / 2.0 {
                 far.push(*leg);
                 return false;
             }

@@ -5,7 +5,7 @@
 
 use super::spiral::{Winding, spiral};
 use crate::coverage::lanes::{LanePlacement, Sweep};
-use crate::geometry::{Axes, Leg, Region, SEAM_M};
+use crate::geometry::{Axes, Leg, Rectangle, Region, SEAM_M};
 use crate::limits::MAX_RADIUS_M;
 use crate::model::Cell;
 use crate::routing::Task;
@@ -75,18 +75,24 @@ impl Band {
     /// Takes its part out of the ground that is left. None if it finds none.
     pub fn peel(&self, rest: &mut Region, cell: Cell) -> Option<(Region, Sweep)> {
         let axes = self.axes;
-        let in_range = rest.inside(axes.rectangle(self.range_m, (self.floor_m, EVERYWHERE_M.1)));
+        // The cut that an earlier band left at the same end is no ground of this one's.
+        let inner_m = (self.range_m.0 + SEAM_M, self.range_m.1 - SEAM_M);
+        let in_range = rest.inside(&Rectangle::new(
+            axes,
+            inner_m,
+            (self.floor_m, EVERYWHERE_M.1),
+        ));
         if in_range.is_empty() {
             return None;
         }
         let (edge_m, _) = in_range.extent_m(axes.across());
         let depth_m = self.lanes as f64 * cell.width_m;
-        let rectangle = axes.rectangle(
+        let rectangle = Rectangle::new(
+            axes,
             self.range_m,
             (edge_m - SEAM_M / 2.0, edge_m + depth_m - SEAM_M),
         );
-        let part = rest.inside(rectangle);
-        *rest = std::mem::take(rest).outside(rectangle);
+        let part = rest.take(&rectangle);
         let sweep = Sweep::new(&part, axes, LanePlacement::Offset(0.0), cell);
         Some((part, sweep))
     }
@@ -113,10 +119,10 @@ impl Peeled {
                 .sum::<f64>()
         };
         let options = fills.into_iter().filter_map(|fill| match fill {
-            Fill::Sweep(axes, spacing) => {
+            Fill::Sweep(axes, placement) => {
                 let parts = vec![(
                     self.rest.clone(),
-                    Sweep::new(&self.rest, axes, spacing, task.cell),
+                    Sweep::new(&self.rest, axes, placement, task.cell),
                 )];
                 Some((estimate_s(&parts), fill, parts))
             }
@@ -154,5 +160,32 @@ impl Laid {
             .map(legs)
             .chain([self.fill.iter().flat_map(legs).collect()])
             .collect()
+    }
+}
+
+#[test]
+fn bands_over_the_same_range_lie_side_by_side_at_any_angle() {
+    let cell = Cell {
+        width_m: 20.0,
+        length_m: 20.0,
+    };
+    for heading_rad in (0..100).map(|step| f64::from(step) * 0.0637) {
+        let axes = Axes::new(heading_rad);
+        let middle = Leg::new(axes.to_frame(0.0, 100.0), axes.to_frame(500.0, 100.0));
+        let mut rest = Region::of([&middle.strip(100.0, 0.0)]);
+        let band = Band {
+            axes,
+            range_m: (70.3, 333.3),
+            floor_m: -10.0,
+            lanes: 1,
+        };
+        for depth_m in [0.0, 20.0, 40.0, 60.0] {
+            let (part, _) = band.peel(&mut rest, cell).unwrap();
+            let (low_m, high_m) = part.extent_m(axes.across());
+            assert!(
+                (low_m - depth_m).abs() < 0.5 && high_m - low_m > 19.5,
+                "{heading_rad} rad: {low_m} to {high_m} m"
+            );
+        }
     }
 }

@@ -27,7 +27,7 @@ fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut
         return routes;
     }
     let legs = routes.by_uav.iter().flatten().flatten();
-    let mut cover = Cover::new(legs.copied().map(Some).collect(), task);
+    let mut cover = Cover::new(legs.copied(), task);
     let (mut by_uav, mut first_leg) = (Vec::new(), 0);
     for (uav, route) in task.fleet.iter().zip(&routes.by_uav) {
         let mut reshaped = Route::new();
@@ -39,6 +39,8 @@ fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut
                 spare_legs: uav.spare_legs(sortie, uav.cost_of(sortie, legs, ways)),
                 cover: &mut cover,
                 foreign: &foreign,
+                last_missed: None.into(),
+
                 uav,
                 task,
             };

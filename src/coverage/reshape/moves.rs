@@ -5,7 +5,7 @@ use smallvec::smallvec;
 use super::polyline::{Corners, Polyline};
 use crate::geometry::{Leg, Point, cross};
 
-const MOST_PASSES: usize = 4;
+const MOST_PASSES: usize = 3;
 /// Where a merged corner is tried along either of its edges, in lane widths past that edge's end.
 const MERGE_STEPS: [f64; 8] = [0.0, 0.25, -0.25, 0.5, -0.5, 1.0, -1.0, 2.0];
 /// How far a corner is pulled in, in lane widths.

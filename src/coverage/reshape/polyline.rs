@@ -43,6 +43,8 @@ pub struct Polyline<'a, 'b> {
     pub spare_legs: f64,
     /// The other UAVs' work and homes, each with the distance to keep from it.
     pub foreign: &'b [(Leg, f64)],
+    /// The options for one change mostly fail by the same pin, so the last one missed is tried first.
+    pub last_missed: std::cell::Cell<Option<Point>>,
 }
 
 /// A sortie from its start to home. Its legs are in the cover from `first_leg` on.
@@ -94,6 +96,7 @@ impl Polyline<'_, '_> {
         count: usize,
         options: impl IntoIterator<Item = Corners>,
     ) -> bool {
+        self.last_missed.set(None);
         let old = &self.vertices[index - 1..index + count];
         let (start, end) = (old[0].at, self.vertices[index + count].at);
         let edges = |corners: &Corners| {
@@ -212,25 +215,31 @@ impl Polyline<'_, '_> {
 
     /// Whether the edges' strips hold all the pins of these vertices. False for an edge of no finite length.
     fn shows_all(&self, edges: &Edges, old: &[Vertex]) -> bool {
-        let (cell, edges) = (self.task.cell, || edges.iter().flatten());
-        let (aside_m, beyond_m) = (
-            cell.width_m / 2.0 + 2.0 * SEAM_M,
-            cell.length_m / 2.0 + 2.0 * SEAM_M,
-        );
-        let is_shown = |&pin: &Point| edges().any(|edge| edge.strip_holds(pin, aside_m, beyond_m));
-        old.iter()
-            .rev()
-            .all(|vertex| self.pins(vertex).iter().all(is_shown))
-            && edges().all(|edge| (SEAM_M..f64::INFINITY).contains(&edge.length_m()))
+        let cell = self.task.cell;
+        let [aside_m, beyond_m] =
+            [cell.width_m, cell.length_m].map(|side_m| side_m / 2.0 + 2.0 * SEAM_M);
+        let is_shown = |pin: Point| {
+            (edges.iter().flatten()).any(|edge| edge.strip_holds(pin, aside_m, beyond_m))
+        };
+        if self.last_missed.get().is_some_and(|pin| !is_shown(pin)) {
+            return false;
+        }
+        for vertex in old.iter().rev() {
+            if let Some(&pin) = self.pins(vertex).iter().find(|&&pin| !is_shown(pin)) {
+                self.last_missed.set(Some(pin));
+                return false;
+            }
+        }
+        (edges.iter().flatten()).all(|edge| (SEAM_M..f64::INFINITY).contains(&edge.length_m()))
     }
 
     fn covers(&self, legs: &Edges, ground: &[Region]) -> bool {
         let (cell, legs) = (self.task.cell, || legs.iter().flatten());
         let shortest_m = SHORTEST_LEG_M.max(SHORTEST_CELLS * cell.length_m);
         let rest = |part: &Region| {
-            legs().fold(part.clone(), |rest, leg| {
-                rest.outside(cell.corners(leg, SEAM_M + HAIR_M))
-            })
+            let mut rest = part.clone();
+            legs().for_each(|leg| rest.remove(&cell.rectangle(leg, SEAM_M + HAIR_M)));
+            rest
         };
         legs().all(|leg| distance_m(leg.from, leg.to) >= shortest_m)
             && ground.iter().all(|part| rest(part).is_empty())

@@ -6,8 +6,10 @@ use crate::geometry::{Leg, Point, SEAM_M, SHORTEST_LEG_M, dot};
 use crate::model::Cell;
 use crate::routing::Route;
 
-/// The mean distance between cuts, in mean legs. More pieces only slow the search down.
-const PITCH_LEGS: f64 = 1.3;
+/// About this many cuts are made: more pieces only slow the search down.
+const CUTS: f64 = 30.0;
+/// The least and the most mean distance between cuts, in mean legs.
+const PITCH_LEGS: [f64; 2] = [1.3, 4.0];
 const END_CUT_CHANCE: f64 = 0.1;
 const NEAR_HOME_CELLS: f64 = 0.75;
 
@@ -15,8 +17,10 @@ const NEAR_HOME_CELLS: f64 = 0.75;
 /// What passes one of the `homes` can become a piece of its own.
 pub fn cut(routes: &[Route], homes: &[Point], cell: Cell, random: &mut Rng) -> Vec<Route> {
     let legs = || routes.iter().flatten().flatten();
-    let mean_m = legs().map(Leg::length_m).sum::<f64>() / legs().count() as f64;
-    let pitch_m = (mean_m * PITCH_LEGS * (0.5 + random.f64())).max(2.0 * cell.length_m);
+    let count = legs().count() as f64;
+    let mean_m = legs().map(Leg::length_m).sum::<f64>() / count;
+    let pitch_legs = (count / CUTS).clamp(PITCH_LEGS[0], PITCH_LEGS[1]);
+    let pitch_m = (mean_m * pitch_legs * (0.5 + random.f64())).max(2.0 * cell.length_m);
     let small_m = if cell.is_photo() {
         cell.length_m
     } else {
@@ -66,15 +70,14 @@ pub fn cut(routes: &[Route], homes: &[Point], cell: Cell, random: &mut Rng) -> V
         .collect()
 }
 
-/// The cells of two pieces meet at a mark, so the pieces themselves are one cell apart.
+/// A mark too near the one before, or an end, is passed over.
 fn cut_leg(leg: &Leg, marks_m: &[f64], cell: Cell, pieces: &mut Vec<Leg>) {
-    let (reach_m, mut from_m, mut from) = (cell.length_m / 2.0, 0.0, leg.from);
+    let (mut rest, mut from_m) = (*leg, 0.0);
     for mark_m in marks_m {
-        if (mark_m - from_m).min(leg.length_m() - mark_m) >= reach_m + SHORTEST_LEG_M {
-            pieces.push(Leg::new(from, leg.at(mark_m - reach_m)));
-            from_m = mark_m + reach_m;
-            from = leg.at(from_m);
+        if let Some([head, tail]) = cell.cut(&rest, mark_m - from_m) {
+            pieces.push(head);
+            (rest, from_m) = (tail, mark_m + cell.length_m / 2.0);
         }
     }
-    pieces.push(Leg::new(from, leg.to));
+    pieces.push(rest);
 }
