@@ -27,6 +27,8 @@ pub struct SharedAir {
 pub struct Price {
     /// About the makespan, with a little for the fleet's mean time.
     pub price_s: f64,
+    /// When the last UAV lands, after giving way.
+    pub makespan_s: f64,
     /// The sum of what giving way adds to each UAV's time.
     pub hindrance_s: f64,
     pub work: usize,
@@ -126,6 +128,7 @@ impl SharedAir {
             price_s: soft_max_s(ends_s)
                 + MEAN_TIME_WEIGHT * ends_s().sum::<f64>() / task.fleet.len() as f64
                 + meetings_s,
+            makespan_s: ends_s().fold(0.0, f64::max),
             hindrance_s: finishes_s.iter().map(|(_, later_s)| later_s).sum(),
             work: found.work,
             shares_s,

@@ -13,7 +13,19 @@ const DEADLINE_PRECISION: f64 = 0.005;
 
 /// Shares a tour that belongs to nobody yet. What is beyond every UAV's range is left out.
 pub fn share(tour: Vec<Leg>, task: &Task, ways: &mut Ways) -> Routes {
-    share_after(&vec![Vec::new(); task.fleet.len()], tour, task, ways)
+    in_one_sortie(&tour, task, ways)
+        .unwrap_or_else(|| share_after(&vec![Vec::new(); task.fleet.len()], tour, task, ways))
+}
+
+/// If a lone UAV can fly it all on its present charge, there is nothing to cut.
+fn in_one_sortie(tour: &[Leg], task: &Task, ways: &mut Ways) -> Option<Routes> {
+    let ([uav], [_, ..]) = (&task.fleet[..], tour) else {
+        return None;
+    };
+    let legs = ways.joined(tour.to_vec(), uav);
+    let cost = uav.cost_of(0, &legs, ways);
+    (uav.spare_s(0, cost) >= 0.0)
+        .then(|| task.scored(vec![vec![legs]], &[uav.finish_s(uav.sortie_s(0, cost))]))
 }
 
 /// Shares a tour among UAVs that fly their `own` legs first, as far as the deadline lets them.
@@ -66,12 +78,14 @@ impl Sharing<'_> {
     }
 
     fn quickest(&self, order: &[usize], ways: &mut Ways) -> Routes {
-        let mut best = self.routes_by(f64::INFINITY, order, ways);
+        let (by_uav, unflown_m) = self.routes_by(f64::INFINITY, order, ways);
+        let mut best = self.task.timed(by_uav, ways).leaving(unflown_m);
         let (mut too_soon_s, mut in_time_s) = (0.0, best.makespan_s);
         let mut deadline_s = in_time_s / order.len() as f64;
         while order.len() > 1 && in_time_s - too_soon_s > DEADLINE_PRECISION * in_time_s.max(1.0) {
-            let routes = self.routes_by(deadline_s, order, ways);
-            if routes.unflown_m <= best.unflown_m + 1e-3 {
+            let (by_uav, unflown_m) = self.routes_by(deadline_s, order, ways);
+            if unflown_m <= best.unflown_m + 1e-3 {
+                let routes = self.task.timed(by_uav, ways).leaving(unflown_m);
                 in_time_s = deadline_s.min(routes.makespan_s);
                 best = best.or_better(routes);
             } else {
@@ -83,7 +97,8 @@ impl Sharing<'_> {
         best
     }
 
-    fn routes_by(&self, deadline_s: f64, order: &[usize], ways: &mut Ways) -> Routes {
+    /// Also gives the length of lane that is left.
+    fn routes_by(&self, deadline_s: f64, order: &[usize], ways: &mut Ways) -> (Vec<Route>, f64) {
         let mut by_uav = vec![Route::new(); order.len()];
         let mut stack: Vec<Leg> = self.tour.iter().rev().copied().collect();
         for (turn, &uav) in order.iter().enumerate() {
@@ -99,9 +114,7 @@ impl Sharing<'_> {
                 ways,
             );
         }
-        self.task
-            .timed(by_uav, ways)
-            .leaving(lane_m(&stack, self.task))
+        (by_uav, lane_m(&stack, self.task))
     }
 
     /// Work is only handed on, so what none of the `later` UAVs can reach goes to the top of the stack.

@@ -102,13 +102,17 @@ impl<'a> Task<'a> {
         for (uav, route) in self.fleet.iter().zip(&mut by_uav) {
             uav.skip_needless_swap(route, ways);
         }
-        let times_s = self
-            .fleet
-            .iter()
-            .zip(&by_uav)
-            .map(|(uav, route)| uav.route_s(route, ways));
-        let (makespan_s, total_s) =
-            times_s.fold((0.0, 0.0), |(most, sum), s| (s.max(most), sum + s));
+        let routes = self.fleet.iter().zip(&by_uav);
+        let finishes_s: Vec<f64> = routes
+            .map(|(uav, route)| uav.route_s(route, ways))
+            .collect();
+        self.scored(by_uav, &finishes_s)
+    }
+
+    /// Routes whose UAVs are known to land at these times.
+    pub(super) fn scored(&self, by_uav: Vec<Route>, finishes_s: &[f64]) -> Routes {
+        let makespan_s = finishes_s.iter().copied().fold(0.0, f64::max);
+        let total_s: f64 = finishes_s.iter().sum();
         let legs: usize = by_uav.iter().flatten().map(Vec::len).sum();
         let score_s = makespan_s
             + (MEAN_TIME_WEIGHT * total_s + self.fragment_s() * legs as f64)

@@ -5,7 +5,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::{Pose, RoutedUav, Ways};
-use crate::geometry::{Leg, Point, distance_m, dot};
+use crate::geometry::{Leg, Point, distance_m, dot, lesser};
 
 /// Up to this many legs, looking at all is quicker than an index.
 const FEW_LEGS: usize = 200;
@@ -40,17 +40,19 @@ pub fn tour<'a>(
             .all(|(a, b)| a == b || *a == b.reversed())
     });
     let tours = orders.into_iter().map(|mut tour| {
-        let mut links_s = orient(&mut tour, uav, ways);
+        let mut links_m = orient_by_distance(&mut tour, uav);
         if !chains.is_empty() {
             chains
                 .iter()
                 .for_each(|chain| insert(chain, &mut tour, uav));
-            links_s = orient(&mut tour, uav, ways);
+            links_m = orient_by_distance(&mut tour, uav);
         }
-        (links_s, tour)
+        (links_m, tour)
     });
-    let quickest = tours.min_by(|a, b| a.0.total_cmp(&b.0));
-    quickest.map(|(_, tour)| tour).unwrap_or_default()
+    let shortest = tours.min_by(|a, b| a.0.total_cmp(&b.0));
+    let mut tour = shortest.map(|(_, tour)| tour).unwrap_or_default();
+    orient_by_time(&mut tour, uav, ways);
+    tour
 }
 
 fn insert(chain: &[Leg], tour: &mut Vec<Leg>, uav: &RoutedUav) {
@@ -129,53 +131,65 @@ fn nearest_first_by_index(legs: &[Leg], mut at: Point) -> Vec<Leg> {
     tour
 }
 
-/// Turns legs round so that, in this order, they take the least time as the crow flies. Returns the links' time.
-fn orient(legs: &mut [Leg], uav: &RoutedUav, ways: &Ways) -> f64 {
-    // Per direction of the latest leg: the time so far, and where it ends.
-    let mut ends = [(0.0, uav.start_of(0)); 2];
-    let quicker = |ends: &[(f64, Pose); 2], to: Pose| {
-        let via_s =
-            |(time_s, from): (f64, Pose)| time_s + uav.flight_s(ways.straight(from, to, uav));
-        let least_s = ends
-            .map(|(time_s, from)| time_s + uav.model.lifted().cruise_s(distance_m(from.at, to.at)));
-        // The far end of a lane mostly loses by its distance alone.
-        let near = usize::from(least_s[1] < least_s[0]);
-        let (near_s, far) = (via_s(ends[near]), 1 - near);
-        let far_s = (least_s[far] < near_s).then(|| via_s(ends[far]));
-        far_s
-            .filter(|&far_s| far_s < near_s)
-            .map_or((near_s, near), |far_s| (far_s, far))
+/// Turns legs round so that, in this order, their links are shortest. Returns that length.
+fn orient_by_distance(legs: &mut [Leg], uav: &RoutedUav) -> f64 {
+    orient(
+        legs,
+        [uav.start, uav.home],
+        |leg| [leg.from, leg.to],
+        distance_m,
+    )
+}
+
+/// The same for the least time as the crow flies, which is dearer to find.
+fn orient_by_time(legs: &mut [Leg], uav: &RoutedUav, ways: &Ways) {
+    let poses = |leg: &Leg| {
+        let entry = Pose::entering(leg);
+        [
+            entry,
+            Pose {
+                at: leg.to,
+                ..entry
+            },
+        ]
     };
-    let mut came_from = Vec::with_capacity(legs.len());
+    let link_s = |from, to| uav.flight_s(ways.straight(from, to, uav));
+    orient(legs, [uav.start_of(0), uav.end()], poses, link_s);
+}
+
+/// By dynamic programming. `ends` gives where a leg is entered and left.
+#[inline(always)]
+fn orient<P: Copy>(
+    legs: &mut [Leg],
+    [start, home]: [P; 2],
+    ends: impl Fn(&Leg) -> [P; 2],
+    link: impl Fn(P, P) -> f64,
+) -> f64 {
+    // Per direction of the latest leg: the price so far, and where it ends.
+    let mut latest = [(0.0, start); 2];
+    let cheaper = |latest: &[(f64, P); 2], to: P| {
+        let (one, other) = (
+            latest[0].0 + link(latest[0].1, to),
+            latest[1].0 + link(latest[1].1, to),
+        );
+        (lesser(one, other), other < one)
+    };
+    let mut came_reversed = Vec::with_capacity(legs.len());
     for leg in legs.iter() {
-        let [forward, reversed] = [Pose::entering(leg), Pose::entering(&leg.reversed())];
-        let (by_forward, by_reversed) = (quicker(&ends, forward), quicker(&ends, reversed));
-        came_from.push([by_forward.1, by_reversed.1]);
-        ends = [
-            (
-                by_forward.0,
-                Pose {
-                    at: leg.to,
-                    ..forward
-                },
-            ),
-            (
-                by_reversed.0,
-                Pose {
-                    at: leg.from,
-                    ..reversed
-                },
-            ),
-        ];
+        let (forward, reversed) = (ends(leg), ends(&leg.reversed()));
+        let (by_forward, by_reversed) =
+            (cheaper(&latest, forward[0]), cheaper(&latest, reversed[0]));
+        came_reversed.push([by_forward.1, by_reversed.1]);
+        latest = [(by_forward.0, forward[1]), (by_reversed.0, reversed[1])];
     }
-    let (links_s, mut direction) = quicker(&ends, uav.end());
-    for (leg, came_from) in legs.iter_mut().zip(came_from).rev() {
-        if direction == 1 {
+    let (price, mut is_reversed) = cheaper(&latest, home);
+    for (leg, came_reversed) in legs.iter_mut().zip(came_reversed).rev() {
+        if is_reversed {
             *leg = leg.reversed();
         }
-        direction = came_from[direction];
+        is_reversed = came_reversed[usize::from(is_reversed)];
     }
-    links_s
+    price
 }
 
 #[test]

@@ -7,6 +7,7 @@ use std::f64::consts::PI;
 
 use super::curve::Curve;
 use super::{Doubt, Motion};
+use crate::geometry::lesser;
 use crate::model::{Corner, Pace, Tuning};
 
 /// `MPC_TKO_SPEED`, which holds up to the landing height.
@@ -78,9 +79,16 @@ impl Px4 {
     fn passing_mps(&self, corner: Corner) -> f64 {
         let shortest_m = SHORTEST_LEG_RADII * self.tuning.acceptance_radius_m;
         let room_m = corner.before_m.min(corner.after_m).max(shortest_m);
-        (self.corner_mps.at(corner.turn_rad))
-            .min(stoppable_mps(room_m, &self.tuning))
-            .min(corner.paces[0].speed_mps)
+        let speed_mps = lesser(
+            self.corner_mps.at(corner.turn_rad),
+            corner.paces[0].speed_mps,
+        );
+        // Most legs are long enough, and that is quicker to check than their speed is to find.
+        if room_m >= stopping_m(speed_mps, &self.tuning) {
+            speed_mps
+        } else {
+            stoppable_mps(room_m, &self.tuning)
+        }
     }
 }
 
@@ -122,8 +130,7 @@ impl Motion for Px4 {
     }
 
     fn run_in_m(&self, speed_mps: f64, tuning: &Tuning) -> f64 {
-        speed_mps * (speed_mps + jerk_mps(tuning)) / (2.0 * tuning.accel_mps2)
-            + tuning.acceptance_radius_m
+        stopping_m(speed_mps, tuning) + tuning.acceptance_radius_m
     }
 
     fn corner_mps(&self, corner: Corner) -> f64 {
@@ -205,6 +212,11 @@ fn jerk_mps(tuning: &Tuning) -> f64 {
     4.0 * tuning.accel_mps2 * tuning.accel_mps2 / tuning.jerk_mps3
 }
 
+#[inline]
+fn stopping_m(speed_mps: f64, tuning: &Tuning) -> f64 {
+    speed_mps * (speed_mps + jerk_mps(tuning)) / (2.0 * tuning.accel_mps2)
+}
+
 /// The speed from which it can stop within this distance.
 #[inline]
 fn stoppable_mps(room_m: f64, tuning: &Tuning) -> f64 {
@@ -216,8 +228,8 @@ fn stoppable_mps(room_m: f64, tuning: &Tuning) -> f64 {
 fn braking_loss_s(speed_mps: f64, tuning: &Tuning) -> f64 {
     let (accel, jerk_mps) = (tuning.accel_mps2, jerk_mps(tuning));
     let last_mps = stoppable_mps(tuning.acceptance_radius_m, tuning).min(speed_mps);
-    let room_m = |speed_mps: f64| speed_mps * (speed_mps + jerk_mps) / (2.0 * accel);
+
     let braking_s =
         (speed_mps - last_mps) / accel + jerk_mps / (2.0 * accel) * (speed_mps / last_mps).ln();
-    braking_s - (room_m(speed_mps) - room_m(last_mps)) / speed_mps
+    braking_s - (stopping_m(speed_mps, tuning) - stopping_m(last_mps, tuning)) / speed_mps
 }

@@ -3,6 +3,7 @@
 //! Each round cuts the legs into pieces, so that a lane can change hands in its middle, rearranges
 //! the pieces, and joins them again. The search is bounded by moves and seeded, so it repeats exactly.
 
+mod anchors;
 mod moves;
 mod neighbours;
 mod objective;
@@ -54,7 +55,7 @@ pub fn improve(routes: Routes, search: Search, seed: u64, task: &Task, ways: &mu
     let is_divided = routes.is_divided();
     let per_round = MOVES_PER_LEG_AND_ROUND * leg_count as f64;
     let rounds = if is_divided {
-        (search.moves / per_round).ceil().max(2.0) as usize
+        (search.moves / per_round).ceil().max(1.0) as usize
     } else {
         1
     };

@@ -6,8 +6,6 @@ use fastrand::Rng;
 use super::neighbours::NEIGHBOURS;
 use super::state::{End, State};
 
-const ANCHOR_DRAWS: usize = 8;
-
 /// Changes to one sortie, or to two.
 pub struct Move(pub Splice, pub Option<Splice>);
 
@@ -59,18 +57,14 @@ impl State<'_> {
     #[inline]
     pub(super) fn propose(&self, random: &mut Rng) -> Option<Move> {
         let dice = &mut Dice(random.u64(..));
-        let anchor = self.anchor(random);
-        let is_far = dice.below(if anchor < self.leg_ends as usize {
-            16
-        } else {
-            2
-        }) == 0;
+        let anchor = self.anchors.drawn(dice.below(self.anchors.lots()));
+        let is_far = dice.below(if anchor < self.leg_ends { 16 } else { 2 }) == 0;
         let partner = if is_far {
             dice.below(self.leg_ends as usize) as End
         } else {
-            self.neighbours[anchor][dice.below(NEIGHBOURS)]
+            self.neighbours[anchor as usize][dice.below(NEIGHBOURS)]
         };
-        let (anchor, partner) = (self.joint(anchor as End)?, self.joint(partner)?);
+        let (anchor, partner) = (self.joint(anchor)?, self.joint(partner)?);
         let dice = &mut Dice(random.u64(..));
         // The partner's piece and some beyond it, turned to meet the anchor.
         let run = self.run(partner, partner.is_entry, 1, dice);
@@ -83,19 +77,6 @@ impl State<'_> {
         } else {
             Some(self.exchange(anchor, run, dice))
         }
-    }
-
-    /// A random end, likelier at a long link: the short ones between lanes can seldom be bettered.
-    #[inline]
-    fn anchor(&self, random: &mut Rng) -> usize {
-        let mut end = 0;
-        for _ in 0..ANCHOR_DRAWS {
-            end = Dice(random.u64(..)).below(self.neighbours.len()) as End;
-            if self.has_long_link[end as usize] {
-                break;
-            }
-        }
-        end as usize
     }
 
     /// None for the unused side of a start or a home.

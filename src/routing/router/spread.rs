@@ -13,7 +13,7 @@ use crate::routing::{Routes, SharedAir, Task, Ways};
 
 const PRICES_PER_ROUND: usize = 150;
 /// The first and the last temperature, in turns from lane to lane.
-const HEATS: [f64; 2] = [0.6, 0.05];
+const HEATS: [f64; 2] = [0.4, 0.05];
 /// A move that adds more flight than this many such turns seldom pays for itself.
 const LONGEST_DETOUR_TURNS: f64 = 2.5;
 /// At most this many moves are drawn for each that is priced.
@@ -24,7 +24,7 @@ const USUAL_WORK: f64 = 3000.0;
 const FEW_SWAPS: f64 = 3.0;
 /// How many orders of the sorties are tried, and past how much work for each there are fewer.
 const ORDERS_PER_SWAP: f64 = 10.0;
-const ORDERS_PER_PRICE: f64 = 0.05;
+const ORDERS_PER_PRICE: f64 = 0.1;
 const LARGE_WORK: f64 = 12_000.0;
 
 /// Routes over the same ground that are no worse once the UAVs give way, and scored with that.
@@ -74,7 +74,9 @@ pub fn spread(
             };
             let tolerated_s = -temperature_s * random.f64().ln();
             let longest_s = tolerated_s + price.hindrance_s.min(LONGEST_DETOUR_TURNS * turn_s);
-            if !state.adds_less_than(longest_s, &proposal, ways) {
+            // Giving way only adds time, so a UAV that would be the last even without it loses.
+            let latest_s = price.makespan_s + tolerated_s;
+            if !state.keeps_within(longest_s, latest_s, &proposal, ways) {
                 continue;
             }
             left -= 1;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use fastrand::Rng;
 
+use super::anchors::Anchors;
 use super::moves::{Move, Splice};
 use super::neighbours::{NEIGHBOURS, neighbours};
 use super::objective::Objective;
@@ -35,8 +36,7 @@ pub struct State<'a> {
     busy_s: Vec<f64>,
     pub(super) objective: Objective,
     short_link_m: f64,
-    /// Per end: whether the link there is longer than a step to the next lane.
-    pub(super) has_long_link: Vec<bool>,
+    pub(super) anchors: Anchors,
 }
 
 pub struct RoutedSortie {
@@ -115,7 +115,7 @@ impl<'a> State<'a> {
 
             neighbours: neighbours(&points, leg_ends as usize),
             places: vec![(0, 0); entering.len() / 2],
-            has_long_link: vec![false; entering.len()],
+            anchors: Anchors::new(entering.len()),
             busy_s: vec![0.0; task.fleet.len()],
             objective: Objective::new(vec![0.0; task.fleet.len()]),
             entering,
@@ -206,25 +206,35 @@ impl<'a> State<'a> {
             .all(|is_exact| test(&mut Links { ways, is_exact }))
     }
 
-    /// How much worse the move makes the objective, given each spliced sortie's time.
+    /// The one or two UAVs that the move changes, and how much longer each flies, given each spliced sortie's time.
     #[inline(always)]
-    fn change_s(&self, proposal: &Move, mut time_s: impl FnMut(&Splice) -> f64) -> f64 {
+    fn longer_s(
+        &self,
+        proposal: &Move,
+        mut time_s: impl FnMut(&Splice) -> f64,
+    ) -> [Option<(usize, f64)>; 2] {
         let mut longer = |splice: &Splice| {
             let sortie = &self.sorties[splice.sortie];
             (sortie.owner, time_s(splice) - sortie.time_s)
         };
+        let one = longer(&proposal.0);
+        match proposal.1.as_ref().map(longer) {
+            Some(other) if other.0 == one.0 => [Some((one.0, one.1 + other.1)), None],
+            other => [Some(one), other],
+        }
+    }
+
+    /// How much worse that makes the objective.
+    #[inline(always)]
+    fn change_s(&self, proposal: &Move, time_s: impl FnMut(&Splice) -> f64) -> f64 {
         let change_s = |(owner, longer_s): (usize, f64)| {
             self.objective.change_s(
                 owner,
                 self.fleet[owner].finish_s(self.busy_s[owner] + longer_s),
             )
         };
-        let one = longer(&proposal.0);
-        match proposal.1.as_ref().map(longer) {
-            None => change_s(one),
-            Some(other) if other.0 == one.0 => change_s((one.0, one.1 + other.1)),
-            Some(other) => change_s(one) + change_s(other),
-        }
+        let [one, other] = self.longer_s(proposal, time_s);
+        one.map_or(0.0, change_s) + other.map_or(0.0, change_s)
     }
 
     /// A bound from below on [`Self::spliced_s`], in which the new links have no corners.
@@ -301,14 +311,26 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Whether the sorties still fit after the move, and take less than this much longer together.
-    pub(super) fn adds_less_than(&self, most_s: f64, proposal: &Move, ways: &mut Ways) -> bool {
-        self.passes(ways, |links| {
-            let added_s = |splice: &Splice| {
-                self.spliced_s(splice, links) - self.sorties[splice.sortie].time_s
-            };
-            proposal.splices().map(added_s).sum::<f64>() < most_s
-        })
+    /// Whether the sorties still fit after the move, take less than `most_s` longer together, and land by `latest_s`.
+    pub(super) fn keeps_within(
+        &self,
+        most_s: f64,
+        latest_s: f64,
+        proposal: &Move,
+        ways: &mut Ways,
+    ) -> bool {
+        let is_within = |time_s: &mut dyn FnMut(&Splice) -> f64| {
+            let (mut added_s, mut is_late) = (0.0, false);
+            for (owner, longer_s) in self.longer_s(proposal, time_s).into_iter().flatten() {
+                added_s += longer_s;
+                is_late |= self.fleet[owner].finish_s(self.busy_s[owner] + longer_s) > latest_s;
+            }
+            added_s < most_s && !is_late
+        };
+        is_within(&mut |splice| self.least_s(splice))
+            && self.passes(ways, |links| {
+                is_within(&mut |splice| self.spliced_s(splice, links))
+            })
     }
 
     /// The entries that a splice puts in.
@@ -353,7 +375,7 @@ impl<'a> State<'a> {
                 let link = ways.link(from, self.entering[sortie.entries[position] as usize], uav);
                 if class == 0 {
                     for end in [sortie.entries[position - 1] ^ 1, sortie.entries[position]] {
-                        self.has_long_link[end as usize] = link.length_m > self.short_link_m;
+                        self.anchors.set(end, link.length_m > self.short_link_m);
                     }
                 }
                 self.sorties[index].reached[class][position] =
