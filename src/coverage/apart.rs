@@ -3,19 +3,17 @@
 use super::reshape::reshape_apart;
 use crate::routing::{Routes, SharedAir, Task, spread};
 
-/// How many moves are priced.
-const PRICES: f64 = 3000.0;
 /// Routes that lose no more than this share of their time to each other are left as they are.
 const TOLERATED_HINDRANCE: f64 = 0.01;
 
-/// Routes over the same ground, scored with what giving way costs them.
-pub fn apart(routes: Routes, air: &SharedAir, seed: u64, task: &Task) -> Routes {
+/// Routes over the same ground, scored with what giving way costs them. About `prices` moves are priced.
+pub fn apart(routes: Routes, air: &SharedAir, prices: f64, seed: u64, task: &Task) -> Routes {
     let ways = &mut task.ways();
     let hindrance_s = air.price(&routes.by_uav, task, ways).hindrance_s;
     let is_hindered =
         hindrance_s > TOLERATED_HINDRANCE * routes.makespan_s * task.fleet.len() as f64;
     let prices = if is_hindered {
-        PRICES * task.effort
+        prices * task.effort
     } else {
         0.0
     };

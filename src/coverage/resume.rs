@@ -20,6 +20,9 @@ const MOST_MOVES: f64 = 300_000.0;
 /// Twice as many gain under 1 % on 80 ha, where tank and battery leave little to choose.
 const MOST_SPRAYING_MOVES: f64 = 150_000.0;
 
+/// How many moves are priced with what the UAVs cost each other.
+const PARTING_PRICES: f64 = 3000.0;
+
 /// Legs, each with the UAV that was to fly it if that one still can.
 pub type Left = Vec<(Option<usize>, Leg)>;
 
@@ -79,7 +82,7 @@ fn routed(own: &[Vec<Leg>], loose: &[Vec<Leg>], count: usize, task: &Task) -> Ro
             }
             let routes = improve(routes, search, attempt as u64, task, ways);
             match task.air {
-                Some(air) => apart(routes, air, attempt as u64, task),
+                Some(air) => apart(routes, air, PARTING_PRICES, attempt as u64, task),
                 None => reshape(routes, task, ways),
             }
         });

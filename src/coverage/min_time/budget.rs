@@ -25,16 +25,27 @@ const MANY_WAY_MOVES: f64 = 20_000.0;
 /// A plot that fills less of its convex hull has arms, each of which may want lanes of its own direction.
 const COMPACT_SHARE: f64 = 0.8;
 
+/// A single sortie's generations grow with this power of what there is to gain, up to this factor.
+const PROMISE_POWER: i32 = 3;
+const MOST_PROMISE: f64 = 2.0;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     effort: f64,
-    /// Several sorties need the time for their routes, a single one for its layout.
-    is_divided: bool,
+    job: Job,
     has_few_legs: bool,
-    /// Other layouts seldom beat a good comb, so few are tried beside one.
-    trusts_comb: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Job {
+    /// It needs the time for its layout.
+    OneSortie,
+    /// Several sorties need it for their routes.
+    Divided,
+    /// Other layouts seldom beat a good comb, so none is bred beside one.
+    Comb,
     /// Batteries or giving way upset a comb's balance, so it needs as long a search as any routes.
-    needs_rebalancing: bool,
+    UnbalancedComb,
 }
 
 impl Budget {
@@ -58,10 +69,8 @@ impl Budget {
             .min((LARGE_LANES / size).sqrt());
         Self {
             effort: task.effort * effort,
-            is_divided: false,
+            job: Job::OneSortie,
             has_few_legs: false,
-            trusts_comb: false,
-            needs_rebalancing: false,
         }
     }
 
@@ -77,44 +86,61 @@ impl Budget {
         };
         Self {
             effort: effort.min(task.effort * MANY_WAY_MOVES / way_moves),
-            is_divided,
+            job: if is_divided {
+                Job::Divided
+            } else {
+                Job::OneSortie
+            },
             has_few_legs: first.leg_count() <= FEW_LEGS,
-            trusts_comb: false,
-            needs_rebalancing: task.air.is_some()
-                || first.by_uav.iter().any(|route| route.len() > 1),
         }
     }
 
-    /// What is left to do once a comb has beaten the first routes. The whole search stays if more effort
+    /// What is left to do once this comb has beaten the first routes. The whole search stays if more effort
     /// is asked for, on a plot with arms, and on a small field where giving way decides which layout is best.
-    pub fn beside_combs(self, task: &Task) -> Self {
+    pub fn beside(self, comb: &Routes, task: &Task) -> Self {
         let is_compact =
             task.ground.unsigned_area() > COMPACT_SHARE * task.ground.convex_hull().unsigned_area();
-        Self {
-            trusts_comb: task.effort <= 1.0
-                && is_compact
-                && !(self.has_few_legs && task.air.is_some()),
-            ..self
-        }
+        let job = if task.effort > 1.0 || !is_compact || self.has_few_legs && task.air.is_some() {
+            self.job
+        } else if task.air.is_some() || comb.by_uav.iter().any(|route| route.len() > 1) {
+            Job::UnbalancedComb
+        } else {
+            Job::Comb
+        };
+        Self { job, ..self }
+    }
+
+    pub fn trusts_comb(self) -> bool {
+        matches!(self.job, Job::Comb | Job::UnbalancedComb)
     }
 
     pub fn comb_directions(self) -> usize {
         self.scaled(6.0)
     }
 
-    /// For each thorough round: its candidates, and a factor on its moves.
-    pub fn finals(self) -> [(usize, f64); 2] {
-        let count = match (self.is_divided, self.has_few_legs) {
-            (false, true) => 6,
-            (true, _) if !self.trusts_comb => 4,
+    /// How many candidates get a thorough search.
+    pub fn finalists(self) -> usize {
+        match self.job {
+            Job::OneSortie if self.has_few_legs => 4,
+            Job::Divided => 4,
             _ => 2,
-        };
-        [(count, 1.0), (2, 2.0)]
+        }
+    }
+
+    /// For each thorough round: its candidates, and a factor on its moves.
+    pub fn finals(self) -> impl Iterator<Item = (usize, f64)> {
+        let rounds = if self.job == Job::Comb { 1 } else { 2 };
+        [(self.finalists(), 1.0), (2, 2.0)].into_iter().take(rounds)
     }
 
     /// How many finalists are parted from each other, besides the quickest routes.
     pub fn other_starts(self) -> usize {
         if self.has_few_legs { 3 } else { 0 }
+    }
+
+    /// How many moves are priced for each. Where the legs are many, each is dear and few of them gain.
+    pub fn parting_prices(self) -> f64 {
+        if self.has_few_legs { 3000.0 } else { 1500.0 }
     }
 
     /// Changes tried on each plot of several, judged with no route.
@@ -123,8 +149,7 @@ impl Budget {
     }
 
     pub fn directions(self) -> usize {
-        let count = self.scaled(3.0).max(usize::from(self.effort > 0.2) + 1);
-        if self.trusts_comb { 1 } else { count }
+        self.scaled(3.0).max(usize::from(self.effort > 0.2) + 1)
     }
 
     /// The numbers of headlands to try in a layout: each UAV can use two, and the nearest one.
@@ -132,40 +157,42 @@ impl Budget {
         [0, 1, 2, 3, 5, 7]
             .into_iter()
             .filter(move |&count| count < 2 * uavs)
-            .take(if self.trusts_comb {
-                1
-            } else {
-                self.scaled(6.0)
-            })
+            .take(self.scaled(6.0))
     }
 
     /// How many of the first sketches are routed.
     pub fn founders(self) -> usize {
-        self.scaled(if self.trusts_comb { 1.0 } else { 16.0 })
+        self.scaled(16.0)
     }
 
-    pub fn generations(self) -> usize {
-        self.scaled(match (self.trusts_comb, self.is_divided) {
-            (true, _) => 0.0,
-            (false, true) => 3.0,
-            (false, false) => 12.0,
+    /// A `promise` of 1 is the usual: the more that the first layouts waste, the more a search gains.
+    pub fn generations(self, promise: f64) -> usize {
+        self.scaled(match self.job {
+            Job::OneSortie => 8.0 * promise.powi(PROMISE_POWER).min(MOST_PROMISE),
+            _ => 3.0,
         })
     }
 
     /// How many are sketched in a generation of one line. A quarter of them are routed.
     pub fn children(self) -> usize {
-        self.scaled(50.0).min(8)
+        self.scaled(50.0)
+            .min(if self.job == Job::OneSortie { 12 } else { 8 })
     }
 
     pub fn quick_moves(self, routes: &Routes) -> f64 {
-        routes.leg_count() as f64 * if self.is_divided { 20.0 } else { 35.0 }
+        routes.leg_count() as f64
+            * if self.job == Job::OneSortie {
+                35.0
+            } else {
+                20.0
+            }
     }
 
     pub fn thorough_moves(self, routes: &Routes) -> f64 {
-        let per_leg = match self.is_divided {
-            true if self.trusts_comb && !self.needs_rebalancing => 140.0,
-            true => 480.0,
-            false => 25.0,
+        let per_leg = match self.job {
+            Job::OneSortie => 25.0,
+            Job::Comb => 140.0,
+            Job::Divided | Job::UnbalancedComb => 480.0,
         };
         routes.leg_count() as f64 * self.effort * per_leg
     }

@@ -41,9 +41,9 @@ struct CombSortie {
 /// They have the sorties of `like`, each with the same share of the time.
 pub fn combs(designer: &Designer, directions: usize, like: &Routes) -> Vec<Routes> {
     let (task, sorties) = (designer.task, sorties_of(like, designer.task));
-    let best = designer.plain().into_iter().take(directions);
+    let best = designer.quickest_directions.iter().take(directions);
     let kinds: Vec<_> = best
-        .flat_map(|(axes, _)| designer.rims.iter().map(move |rim| (axes, rim)))
+        .flat_map(|&axes| designer.rims.iter().map(move |rim| (axes, rim)))
         .collect();
     let combs = kinds.into_par_iter().flat_map_iter(|(axes, rim)| {
         let (comb, ways) = (Comb::new(designer, rim, axes, &sorties), &mut task.ways());

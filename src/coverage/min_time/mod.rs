@@ -16,6 +16,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fastrand::Rng;
+use geo::Area;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -27,6 +28,7 @@ use super::apart::apart;
 use super::reshape::reshape;
 use super::trim::trim_routes;
 use crate::geometry::{Leg, Region, distance_m};
+use crate::model::LONG_LEG_M;
 use crate::routing::share;
 use crate::routing::tour;
 use crate::routing::{Routes, SharedAir, Task, Ways};
@@ -40,6 +42,10 @@ const GENERATIONS_APART: usize = 5;
 /// The estimate knows no home, so a layout that looks worse by these U-turns and this share may be better.
 const DOUBT_TURNS: f64 = 3.0;
 const DOUBT_SHARE: f64 = 0.005;
+
+/// What the best of the first layouts usually takes beyond the least possible: U-turns, and more for each lane.
+const USUAL_WASTE_TURNS: f64 = 3.5;
+const USUAL_WASTE_PER_LANE: f64 = 0.42;
 
 /// The candidates that were sketched, told apart by their estimates. Chance repeats itself often.
 type Tried = FxHashSet<u64>;
@@ -67,13 +73,14 @@ struct Evolution<'a> {
 pub fn routes(task: &Task) -> Routes {
     let (mut evolution, base) = Evolution::begin(task);
     let (fallback, mut pool) = (base.routes.clone(), evolution.combs(&base.routes));
-    if pool
-        .first()
-        .is_some_and(|comb| comb.score_s < fallback.score_s)
-    {
-        evolution.budget = evolution.budget.beside_combs(task);
+    if let Some(comb) = pool.first().filter(|comb| comb.score_s < fallback.score_s) {
+        evolution.budget = evolution.budget.beside(comb, task);
     }
-    let evolved = evolution.evolved(base);
+    let evolved = if evolution.budget.trusts_comb() {
+        vec![base]
+    } else {
+        evolution.evolved(base)
+    };
     pool.extend(evolved.iter().map(|candidate| candidate.routes.clone()));
     for (count, length) in evolution.budget.finals() {
         keep_best(&mut pool, count);
@@ -145,10 +152,15 @@ impl<'a> Evolution<'a> {
     fn evolved(&self, base: RoutedLayout) -> Vec<RoutedLayout> {
         let budget = self.budget;
         let mut pool = self.routed(self.founders(base), budget.founders());
+        let best_s = pool
+            .iter()
+            .map(|it| it.routes.makespan_s)
+            .fold(f64::INFINITY, f64::min);
+        let all_generations = budget.generations(self.promise(best_s));
         let mut tried = [(); LINES].map(|()| Tried::default());
-        for first in (0..budget.generations()).step_by(GENERATIONS_APART) {
+        for first in (0..all_generations).step_by(GENERATIONS_APART) {
             keep_best(&mut pool, PARENTS);
-            let generations = first..budget.generations().min(first + GENERATIONS_APART);
+            let generations = first..all_generations.min(first + GENERATIONS_APART);
             let lines = tried
                 .par_iter_mut()
                 .enumerate()
@@ -159,8 +171,27 @@ impl<'a> Evolution<'a> {
             let known: Tried = tried.iter().flatten().copied().collect();
             tried.fill(known);
         }
-        keep_best(&mut pool, budget.finals()[0].0);
+        keep_best(&mut pool, budget.finalists());
         pool
+    }
+
+    /// How far a single sortie of this length is above what the area and the fewest turns take, as a share of the usual.
+    fn promise(&self, sortie_s: f64) -> f64 {
+        let (task, uav) = (self.task, &self.task.fleet[0]);
+        let lanes: f64 = self.designers.iter().map(Designer::fewest_lanes).sum();
+        let lanes_m = task.ground.unsigned_area() / task.cell.width_m;
+        let first = self
+            .designers
+            .first()
+            .and_then(|it| it.quickest_directions.first());
+        let slowed_s = first.map_or(0.0, |&axes| lanes_m * task.slowing_s_per_m(axes));
+        let least_s = uav.first.overhead_s
+            + uav.model.cruise_s(lanes_m)
+            + slowed_s
+            + lanes * uav.model.lane_change_s(LONG_LEG_M, task.cell.width_m);
+        (sortie_s - uav.ready_s - least_s).max(0.0)
+            / task.u_turn_s()
+            / (USUAL_WASTE_TURNS + USUAL_WASTE_PER_LANE * lanes)
     }
 
     /// The base, and the same with the plot nearest to home laid out in many ways.
@@ -176,10 +207,13 @@ impl<'a> Evolution<'a> {
             return vec![base];
         };
         let designer = &self.designers[near];
-        let directions = designer.plain().into_iter().take(self.budget.directions());
+        let directions = designer
+            .quickest_directions
+            .iter()
+            .take(self.budget.directions());
         let counts = self.budget.headland_counts(self.task.fleet.len());
         let kinds: Vec<_> = directions
-            .flat_map(|(axes, _)| counts.clone().map(move |count| (axes, count)))
+            .flat_map(|&axes| counts.clone().map(move |count| (axes, count)))
             .collect();
         let layouts = kinds
             .into_par_iter()
@@ -282,7 +316,9 @@ impl<'a> Evolution<'a> {
         let parted = starts
             .chain([quickest.clone()])
             .enumerate()
-            .map(|(seed, routes)| apart(routes, air, seed as u64, task));
+            .map(|(seed, routes)| {
+                apart(routes, air, self.budget.parting_prices(), seed as u64, task)
+            });
         let parted: Vec<Routes> = parted.collect();
         parted
             .into_iter()

@@ -7,7 +7,7 @@ use super::headland::Rim;
 use super::layout::{Band, EVERYWHERE_M, Fill, Laid, Layout, Peeled};
 use super::spiral::Winding;
 use crate::coverage::directions::{directions, edges_of, hull};
-use crate::coverage::lanes::LanePlacement;
+use crate::coverage::lanes::{LanePlacement, Sweep};
 use crate::geometry::{Axes, Leg, Point, Region, dot, heading_rad};
 use crate::routing::Task;
 
@@ -21,7 +21,10 @@ const OTHER_DIRECTIONS: usize = 5;
 pub struct Designer<'a> {
     pub plot: &'a Region,
     pub task: &'a Task<'a>,
+    /// The longest edge's first.
     directions: Vec<Axes>,
+    /// The same, by the time of a plain sweep.
+    pub quickest_directions: Vec<Axes>,
     /// The convex hull, and the boundary if that is different.
     pub rims: Vec<Rim>,
 }
@@ -41,23 +44,31 @@ impl<'a> Designer<'a> {
             .into_iter()
             .map(|ring| Rim::new(ring, home, lane_m))
             .collect();
+        let directions = directions(plot, task);
+        let plain_s = |&axes: &Axes| {
+            let sweeps = [axes, axes.reversed()]
+                .map(|axes| Sweep::new(plot, axes, LanePlacement::Offset(0.0), task.cell));
+            let [one_s, other_s] = sweeps.map(|sweep| sweep.estimate_s(task));
+            one_s.min(other_s).to_bits()
+        };
+        let mut quickest_directions = directions.clone();
+        quickest_directions.sort_by_cached_key(plain_s);
         Self {
             plot,
             task,
-            directions: directions(plot, task),
+            directions,
+            quickest_directions,
             rims,
         }
     }
 
-    /// One sweep in each direction, the quickest first.
-    pub fn plain(&self) -> Vec<(Axes, Laid)> {
-        let sweeps = self
-            .directions
-            .iter()
-            .filter_map(|&axes| Some((axes, self.laid(Vec::new(), Fill::flush(axes))?)));
-        let mut sweeps: Vec<_> = sweeps.collect();
-        sweeps.sort_by(|a, b| a.1.estimate_s.total_cmp(&b.1.estimate_s));
-        sweeps
+    /// How many lanes it takes to cross the plot where it is narrowest.
+    pub fn fewest_lanes(&self) -> f64 {
+        let widths_m = self.directions.iter().map(|axes| {
+            let (low_m, high_m) = self.plot.extent_m(axes.across());
+            high_m - low_m
+        });
+        widths_m.reduce(f64::min).unwrap_or(0.0) / self.task.cell.width_m
     }
 
     /// The layout that looks quickest with no thought of home or of other plots.
@@ -65,7 +76,8 @@ impl<'a> Designer<'a> {
         // The estimate leaves out the way from one band to the next.
         let time_s =
             |laid: &Laid| laid.estimate_s + laid.layout.bands.len() as f64 * self.task.u_turn_s();
-        let (random, (_, plain)) = (&mut Rng::with_seed(0), self.plain().into_iter().next()?);
+        let random = &mut Rng::with_seed(0);
+        let plain = self.laid(Vec::new(), Fill::flush(*self.quickest_directions.first()?))?;
         let change = |best: Laid, _| {
             self.varied(&best.layout, random)
                 .filter(|laid| time_s(laid) < time_s(&best))
