@@ -15,7 +15,10 @@ use crate::plan::Warning;
 use crate::routing::{Allowance, RoutedUav, Spacing, Ways};
 
 /// An airborne UAV this near to its home, with nothing to do, lands at once.
-const OVER_HOME_M: f64 = 3.0;
+const OVER_HOME_M: f64 = 0.5;
+/// The same once it is this far below its way home: a fix's error must not send it back up.
+const NEAR_HOME_M: f64 = 3.0;
+const DESCENDED_M: f64 = 1.0;
 /// Kept free in each sortie of a fleet, for changes of layer and detours.
 const GIVE_WAY_ITEMS: usize = 8;
 /// Past this share of its reach a UAV keeps no time for layers, which would cost whole sorties. It waits instead.
@@ -220,7 +223,14 @@ impl<'a> PlacedUav<'a> {
     }
 
     pub fn is_over_home(&self) -> bool {
-        self.aloft
-            .is_some_and(|(at, ..)| distance_m(at, self.home) < OVER_HOME_M)
+        self.aloft.is_some_and(|(at, height_m, _)| {
+            let is_descending = height_m < self.altitude_m + self.payload.lift_m - DESCENDED_M;
+            distance_m(at, self.home)
+                < if is_descending {
+                    NEAR_HOME_M
+                } else {
+                    OVER_HOME_M
+                }
+        })
     }
 }

@@ -46,6 +46,19 @@ fn survivors_carry_on_from_where_they_are_with_the_charge_they_have() {
 }
 
 #[test]
+fn a_uav_a_few_metres_from_home_flies_them_before_it_lands() {
+    let before = audited(&rectangle(100.0, 100.0), &settings("vehicle.motion=paper"));
+    let [.., over_home, _] = before.uavs[0].sorties[0].waypoints[..] else {
+        panic!("no sortie");
+    };
+    let after = replanned(&before, Progress::At(over_home.arrive_s - 0.2), &[]);
+    let start = after.uavs[0].sorties[0].waypoints[0];
+    let [start, home] = [start, over_home].map(|it| project(&after, it.position()));
+    let left_m = Euclidean.distance(start, home);
+    assert!((left_m - 2.0).abs() < 0.05, "{left_m} m");
+}
+
+#[test]
 fn with_nobody_lost_a_replan_costs_no_more_than_a_stop() {
     // A real vehicle has to brake, go back to its last certain photo, and speed up again.
     for (motion, stop_s) in [("paper", 5.0), ("autopilot", 25.0)] {
