@@ -107,7 +107,7 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
 }
 
 impl Draft<'_> {
-    /// It keeps the settings as they were given.
+    /// It keeps the settings as they were given. What it covers is left to [`Self::review`].
     fn plan(&self, given: &Order) -> Result<Plan> {
         let Self {
             order,
@@ -116,15 +116,14 @@ impl Draft<'_> {
             ..
         } = self;
         let (settings, site) = (&order.settings, self.deployment.airspaces.site);
-        let (cell, missed) = (settings.payload().cell, work.missed(timelines, self.spray));
-        let (wanted_m2, missed_m2) = (work.wanted.unsigned_area(), missed.unsigned_area());
+        let (cell, wanted_m2) = (settings.payload().cell, work.wanted.unsigned_area());
         Ok(Plan {
             format: PLAN_FORMAT,
             revision: order.revision,
             field_area_m2: site.field_area_m2,
             no_fly_area_m2: (site.field_area_m2 - site.ground.unsigned_area()).max(0.0),
-            unreachable_area_m2: missed_m2,
-            coverage: 1.0 - missed_m2 / wanted_m2,
+            unreachable_area_m2: 0.0,
+            coverage: 0.0,
             nine_view_share: None,
             dosing: None,
             explored_share: (1.0 - open_m2(&work.open) / wanted_m2).max(0.0),
@@ -144,10 +143,7 @@ impl Draft<'_> {
             warnings: site.warnings.clone(),
             origin: order.origin,
             uavs: self.uav_plans()?,
-            unreachable: missed
-                .iter()
-                .map(|part| Plot::from_local(part, site.frame))
-                .collect(),
+            unreachable: Vec::new(),
             explored: order.explored.clone(),
             field: order.field.clone(),
             settings: given.settings.clone(),
@@ -184,8 +180,18 @@ impl Draft<'_> {
             warnings,
             ..
         } = self.deployment;
-        plan.dosing = (self.spray).map(|spray| Dosing::of(plan, &self.work.wanted, &spray.rates));
-        let views = (self.spray.is_none()).then(|| Views::of(plan, &airspaces.site.ground));
+        let (site, wanted) = (airspaces.site, &self.work.wanted);
+        let (missed, views) = rayon::join(
+            || self.work.missed(&self.timelines, self.spray),
+            || (self.spray.is_none()).then(|| Views::of(plan, &site.ground)),
+        );
+        plan.unreachable = missed
+            .iter()
+            .map(|part| Plot::from_local(part, site.frame))
+            .collect();
+        plan.unreachable_area_m2 = missed.unsigned_area();
+        plan.coverage = 1.0 - plan.unreachable_area_m2 / wanted.unsigned_area();
+        plan.dosing = (self.spray).map(|spray| Dosing::of(plan, wanted, &spray.rates));
         plan.nine_view_share = views.as_ref().map(|views| views.well_seen_share);
         let mut found = warnings::about(plan, &self.order.settings, fleet);
         found.extend(

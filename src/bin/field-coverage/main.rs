@@ -16,6 +16,10 @@ use field_coverage::{Error, ErrorKind, Field, Plan, Progress, Settings};
 use arguments::{Arguments, Command, FieldsArguments, PlanArguments, ReplanArguments};
 use report::Report;
 
+/// The search makes many small lists on several threads, which the system's allocator makes wait for each other.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Why a command did nothing.
 struct Refusal {
     kind: ErrorKind,
@@ -32,6 +36,8 @@ impl From<Error> for Refusal {
 }
 
 fn main() -> ExitCode {
+    // This thread works too, which saves waking it after each parallel step. Without a pool, rayon makes its own.
+    let _pool = rayon::ThreadPoolBuilder::new().use_current_thread().build();
     let Arguments { command, json } = Arguments::parse();
     let outcome = match command {
         Command::Plan(arguments) => plan(&arguments),
