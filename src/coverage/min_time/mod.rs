@@ -46,6 +46,8 @@ const DOUBT_SHARE: f64 = 0.005;
 /// What the best of the first layouts usually takes beyond the least possible: U-turns, and more for each lane.
 const USUAL_WASTE_TURNS: f64 = 3.5;
 const USUAL_WASTE_PER_LANE: f64 = 0.42;
+/// Where corners are dear a U-turn is long, so the same waste makes only this share as many.
+const DEAR_WASTE_SHARE: f64 = 0.6;
 
 /// The candidates that were sketched, told apart by their estimates. Chance repeats itself often.
 type Tried = FxHashSet<u64>;
@@ -189,9 +191,13 @@ impl<'a> Evolution<'a> {
             + uav.model.cruise_s(lanes_m)
             + slowed_s
             + lanes * uav.model.lane_change_s(LONG_LEG_M, task.cell.width_m);
-        (sortie_s - uav.ready_s - least_s).max(0.0)
-            / task.u_turn_s()
-            / (USUAL_WASTE_TURNS + USUAL_WASTE_PER_LANE * lanes)
+        let share = if task.are_corners_dear() {
+            DEAR_WASTE_SHARE
+        } else {
+            1.0
+        };
+        let usual_s = share * (USUAL_WASTE_TURNS + USUAL_WASTE_PER_LANE * lanes) * task.u_turn_s();
+        (sortie_s - uav.ready_s - least_s).max(0.0) / usual_s
     }
 
     /// The base, and the same with the plot nearest to home laid out in many ways.
