@@ -3,6 +3,8 @@
 use super::reshape::reshape_apart;
 use crate::routing::{Routes, SharedAir, Task, spread};
 
+/// How many moves are usually priced.
+pub const PARTING_PRICES: f64 = 3000.0;
 /// Routes that lose no more than this share of their time to each other are left as they are.
 const TOLERATED_HINDRANCE: f64 = 0.01;
 

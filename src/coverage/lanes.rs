@@ -90,8 +90,8 @@ impl Sweep {
             let slope = (high.0 - low.0) / (high.1 - low.1);
             let x_at = |y: f64| low.0 + slope * (y - low.1);
             for strip in low.1 as u32..(high.1 + 1.0) as u32 {
-                let edge = f64::from(strip);
-                let (bottom, top) = (edge + hair, edge + 1.0 - hair);
+                let side = f64::from(strip);
+                let (bottom, top) = (side + hair, side + 1.0 - hair);
                 if high.1 < bottom || low.1 > top {
                     continue;
                 }
@@ -101,7 +101,7 @@ impl Sweep {
                     strip: strip as usize,
                     from_m: lesser(enters, leaves),
                     to_m: greater(enters, leaves),
-                    is_crossed: (low.1 <= edge + 0.5) & (edge + 0.5 < high.1),
+                    is_crossed: (low.1 <= side + 0.5) & (side + 0.5 < high.1),
                 });
             }
         }

@@ -30,7 +30,7 @@ pub fn patch(mut scrap: Region, lanes: Axes, task: &Task) -> Vec<Leg> {
                 legs.push(leg);
                 task.cell.rectangle(&leg, SEAM_M)
             }
-            None => Rectangle::round(
+            None => Rectangle::around(
                 &Leg::new(corner, corner),
                 task.cell.width_m / 8.0,
                 task.cell.length_m / 8.0,

@@ -3,7 +3,7 @@
 use geo::{BooleanOps, Polygon, unary_union};
 use rayon::prelude::*;
 
-use super::apart::apart;
+use super::apart::{PARTING_PRICES, apart};
 use super::directions::quickest_sweep;
 use super::reshape::reshape;
 use super::trim::trim_legs;
@@ -19,9 +19,6 @@ const MOVES_PER_LEG: f64 = 1500.0;
 const MOST_MOVES: f64 = 300_000.0;
 /// Twice as many gain under 1 % on 80 ha, where tank and battery leave little to choose.
 const MOST_SPRAYING_MOVES: f64 = 150_000.0;
-
-/// How many moves are priced with what the UAVs cost each other.
-const PARTING_PRICES: f64 = 3000.0;
 
 /// Legs, each with the UAV that was to fly it if that one still can.
 pub type Left = Vec<(Option<usize>, Leg)>;

@@ -23,7 +23,7 @@ impl Rectangle {
 
     /// The ground within `aside_m` of a leg and `beyond_m` past its ends.
     #[inline]
-    pub fn round(leg: &Leg, aside_m: f64, beyond_m: f64) -> Self {
+    pub fn around(leg: &Leg, aside_m: f64, beyond_m: f64) -> Self {
         let axes = leg.axes();
         Self {
             axes,
@@ -44,7 +44,7 @@ impl Rectangle {
         .map(|(x, y)| self.axes.to_frame(x, y))
     }
 
-    /// Right, left, front and back: the long sides come first, as they cut off the most.
+    /// Right, left, front and back: of a strip, the first two cut off the most.
     #[inline]
     pub fn sides(&self) -> [HalfPlane; 4] {
         let (low, high) = (self.middle - self.half, self.middle + self.half);
@@ -85,7 +85,7 @@ fn two_rectangles_meet_just_where_their_polygons_do() {
     let mut meetings = 0;
     for _ in 0..1000 {
         let legs = [(); 2].map(|()| Leg::new(point(), point()));
-        let [one, other] = legs.map(|leg| Rectangle::round(&leg, 7.0, 3.0));
+        let [one, other] = legs.map(|leg| Rectangle::around(&leg, 7.0, 3.0));
         let [strip, other_strip] = legs.map(|leg| leg.strip(7.0, 3.0));
         assert_eq!(one.meets(&other), strip.intersects(&other_strip));
 

@@ -137,7 +137,7 @@ impl Region {
     /// The part inside a rectangle.
     pub fn inside(&self, rectangle: &Rectangle) -> Self {
         let sides = rectangle.sides();
-        // An edge beyond one long side crosses neither, so no seal depends on it.
+        // An edge beyond the right or the left side crosses neither, so no seal depends on it.
         let [right, left, ..] = sides;
         let mut edges = Vec::with_capacity(self.edges.len().min(16) + 4);
         edges.extend(
@@ -225,7 +225,7 @@ mod tests {
     #[test]
     fn taking_rectangles_away_leaves_the_rest() {
         let east = Point { x: 1.0, y: 0.0 };
-        let strip = |leg: Leg, aside_m: f64| Rectangle::round(&leg, aside_m, 0.0);
+        let strip = |leg: Leg, aside_m: f64| Rectangle::around(&leg, aside_m, 0.0);
         let mut rest = Region::of([&bar(0.0, 100.0, 0.0).strip(10.0, 0.0)]);
         rest.remove(&strip(bar(-5.0, 30.0, 6.0), 7.0));
         assert_eq!(rest.extent_m(east), (0.0, 100.0));

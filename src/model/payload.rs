@@ -47,7 +47,7 @@ impl Cell {
     /// The strip that a survey leg accounts for, grown by `margin_m`.
     #[inline]
     pub fn rectangle(self, leg: &Leg, margin_m: f64) -> Rectangle {
-        Rectangle::round(
+        Rectangle::around(
             leg,
             self.width_m / 2.0 + margin_m,
             self.length_m / 2.0 + margin_m,

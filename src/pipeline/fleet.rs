@@ -16,7 +16,7 @@ use crate::routing::{Allowance, RoutedUav, Spacing, Ways};
 
 /// An airborne UAV this near to its home, with nothing to do, lands at once.
 const OVER_HOME_M: f64 = 0.5;
-/// The same once it is this far below its way home: a fix's error must not send it back up.
+/// The same once it is this far below the lowest height of a way home: a fix's error must not send it back up.
 const NEAR_HOME_M: f64 = 3.0;
 const DESCENDED_M: f64 = 1.0;
 /// Kept free in each sortie of a fleet, for changes of layer and detours.

@@ -27,7 +27,7 @@ pub struct SharedAir {
 pub struct Price {
     /// About the makespan, with a little for the fleet's mean time.
     pub price_s: f64,
-    /// When the last UAV lands, after giving way.
+    /// When the last UAV lands after giving way, with the penalty for an overrun battery.
     pub makespan_s: f64,
     /// The sum of what giving way adds to each UAV's time.
     pub hindrance_s: f64,

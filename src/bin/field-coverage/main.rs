@@ -36,7 +36,8 @@ impl From<Error> for Refusal {
 }
 
 fn main() -> ExitCode {
-    // This thread works too, which saves waking it after each parallel step. Without a pool, rayon makes its own.
+    // While this lives, the main thread is one of the workers, which saves waking it after each parallel step.
+    // If it cannot be built, rayon makes a pool of its own.
     let _pool = rayon::ThreadPoolBuilder::new().use_current_thread().build();
     let Arguments { command, json } = Arguments::parse();
     let outcome = match command {

@@ -2,6 +2,7 @@
 
 use geo::{Area, ConvexHull};
 
+use crate::coverage::apart::PARTING_PRICES;
 use crate::geometry::Leg;
 use crate::routing::{Routes, Task};
 
@@ -25,19 +26,19 @@ const MANY_WAY_MOVES: f64 = 20_000.0;
 /// A plot that fills less of its convex hull has arms, each of which may want lanes of its own direction.
 const COMPACT_SHARE: f64 = 0.8;
 
-/// A single sortie's generations grow with this power of what there is to gain, up to this factor.
-const PROMISE_POWER: i32 = 3;
-const MOST_PROMISE: f64 = 2.0;
+/// A single sortie's generations grow with this power of what its first layouts waste, up to this factor.
+const WASTE_POWER: i32 = 3;
+const MOST_FOR_WASTE: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     effort: f64,
-    job: Job,
+    case: Case,
     has_few_legs: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Job {
+enum Case {
     /// It needs the time for its layout.
     OneSortie,
     /// Several sorties need it for their routes.
@@ -69,7 +70,7 @@ impl Budget {
             .min((LARGE_LANES / size).sqrt());
         Self {
             effort: task.effort * effort,
-            job: Job::OneSortie,
+            case: Case::OneSortie,
             has_few_legs: false,
         }
     }
@@ -86,10 +87,10 @@ impl Budget {
         };
         Self {
             effort: effort.min(task.effort * MANY_WAY_MOVES / way_moves),
-            job: if is_divided {
-                Job::Divided
+            case: if is_divided {
+                Case::Divided
             } else {
-                Job::OneSortie
+                Case::OneSortie
             },
             has_few_legs: first.leg_count() <= FEW_LEGS,
         }
@@ -97,21 +98,22 @@ impl Budget {
 
     /// What is left to do once this comb has beaten the first routes. The whole search stays if more effort
     /// is asked for, on a plot with arms, and on a small field where giving way decides which layout is best.
-    pub fn beside(self, comb: &Routes, task: &Task) -> Self {
+    pub fn beside_comb(self, comb: &Routes, task: &Task) -> Self {
         let is_compact =
             task.ground.unsigned_area() > COMPACT_SHARE * task.ground.convex_hull().unsigned_area();
-        let job = if task.effort > 1.0 || !is_compact || self.has_few_legs && task.air.is_some() {
-            self.job
+        let is_crowded = self.has_few_legs && task.air.is_some();
+        let case = if task.effort > 1.0 || !is_compact || is_crowded {
+            self.case
         } else if task.air.is_some() || comb.by_uav.iter().any(|route| route.len() > 1) {
-            Job::UnbalancedComb
+            Case::UnbalancedComb
         } else {
-            Job::Comb
+            Case::Comb
         };
-        Self { job, ..self }
+        Self { case, ..self }
     }
 
     pub fn trusts_comb(self) -> bool {
-        matches!(self.job, Job::Comb | Job::UnbalancedComb)
+        matches!(self.case, Case::Comb | Case::UnbalancedComb)
     }
 
     pub fn comb_directions(self) -> usize {
@@ -120,16 +122,16 @@ impl Budget {
 
     /// How many candidates get a thorough search.
     pub fn finalists(self) -> usize {
-        match self.job {
-            Job::OneSortie if self.has_few_legs => 4,
-            Job::Divided => 4,
+        match self.case {
+            Case::OneSortie if self.has_few_legs => 4,
+            Case::Divided => 4,
             _ => 2,
         }
     }
 
     /// For each thorough round: its candidates, and a factor on its moves.
     pub fn finals(self) -> impl Iterator<Item = (usize, f64)> {
-        let rounds = if self.job == Job::Comb { 1 } else { 2 };
+        let rounds = if self.case == Case::Comb { 1 } else { 2 };
         [(self.finalists(), 1.0), (2, 2.0)].into_iter().take(rounds)
     }
 
@@ -140,7 +142,7 @@ impl Budget {
 
     /// How many moves are priced for each. Where the legs are many, each is dear and few of them gain.
     pub fn parting_prices(self) -> f64 {
-        if self.has_few_legs { 3000.0 } else { 1500.0 }
+        PARTING_PRICES * if self.has_few_legs { 1.0 } else { 0.5 }
     }
 
     /// Changes tried on each plot of several, judged with no route.
@@ -165,10 +167,12 @@ impl Budget {
         self.scaled(16.0)
     }
 
-    /// A `promise` of 1 is the usual: the more that the first layouts waste, the more a search gains.
-    pub fn generations(self, promise: f64) -> usize {
-        self.scaled(match self.job {
-            Job::OneSortie => 8.0 * promise.powi(PROMISE_POWER).min(MOST_PROMISE),
+    /// The more that the first layouts waste, the more a search gains. A `relative_waste` of 1 is the usual,
+    /// and the least that is assumed where more effort is asked for.
+    pub fn generations(self, relative_waste: f64, task: &Task) -> usize {
+        let waste = relative_waste.max(if task.effort > 1.0 { 1.0 } else { 0.0 });
+        self.scaled(match self.case {
+            Case::OneSortie => 8.0 * waste.powi(WASTE_POWER).min(MOST_FOR_WASTE),
             _ => 3.0,
         })
     }
@@ -176,12 +180,12 @@ impl Budget {
     /// How many are sketched in a generation of one line. A quarter of them are routed.
     pub fn children(self) -> usize {
         self.scaled(50.0)
-            .min(if self.job == Job::OneSortie { 12 } else { 8 })
+            .min(if self.case == Case::OneSortie { 12 } else { 8 })
     }
 
     pub fn quick_moves(self, routes: &Routes) -> f64 {
         routes.leg_count() as f64
-            * if self.job == Job::OneSortie {
+            * if self.case == Case::OneSortie {
                 35.0
             } else {
                 20.0
@@ -189,10 +193,10 @@ impl Budget {
     }
 
     pub fn thorough_moves(self, routes: &Routes) -> f64 {
-        let per_leg = match self.job {
-            Job::OneSortie => 25.0,
-            Job::Comb => 140.0,
-            Job::Divided | Job::UnbalancedComb => 480.0,
+        let per_leg = match self.case {
+            Case::OneSortie => 25.0,
+            Case::Comb => 140.0,
+            Case::Divided | Case::UnbalancedComb => 480.0,
         };
         routes.leg_count() as f64 * self.effort * per_leg
     }

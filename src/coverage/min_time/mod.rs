@@ -43,7 +43,7 @@ const GENERATIONS_APART: usize = 5;
 const DOUBT_TURNS: f64 = 3.0;
 const DOUBT_SHARE: f64 = 0.005;
 
-/// What the best of the first layouts usually takes beyond the least possible: U-turns, and more for each lane.
+/// What the best of the first layouts usually takes beyond its area and the fewest turns: U-turns, and more for each lane.
 const USUAL_WASTE_TURNS: f64 = 3.5;
 const USUAL_WASTE_PER_LANE: f64 = 0.42;
 /// Where corners are dear a U-turn is long, so the same waste makes only this share as many.
@@ -76,7 +76,7 @@ pub fn routes(task: &Task) -> Routes {
     let (mut evolution, base) = Evolution::begin(task);
     let (fallback, mut pool) = (base.routes.clone(), evolution.combs(&base.routes));
     if let Some(comb) = pool.first().filter(|comb| comb.score_s < fallback.score_s) {
-        evolution.budget = evolution.budget.beside(comb, task);
+        evolution.budget = evolution.budget.beside_comb(comb, task);
     }
     let evolved = if evolution.budget.trusts_comb() {
         vec![base]
@@ -158,7 +158,7 @@ impl<'a> Evolution<'a> {
             .iter()
             .map(|it| it.routes.makespan_s)
             .fold(f64::INFINITY, f64::min);
-        let all_generations = budget.generations(self.promise(best_s));
+        let all_generations = budget.generations(self.relative_waste(best_s), self.task);
         let mut tried = [(); LINES].map(|()| Tried::default());
         for first in (0..all_generations).step_by(GENERATIONS_APART) {
             keep_best(&mut pool, PARENTS);
@@ -178,7 +178,7 @@ impl<'a> Evolution<'a> {
     }
 
     /// How far a single sortie of this length is above what the area and the fewest turns take, as a share of the usual.
-    fn promise(&self, sortie_s: f64) -> f64 {
+    fn relative_waste(&self, sortie_s: f64) -> f64 {
         let (task, uav) = (self.task, &self.task.fleet[0]);
         let lanes: f64 = self.designers.iter().map(Designer::fewest_lanes).sum();
         let lanes_m = task.ground.unsigned_area() / task.cell.width_m;
@@ -187,7 +187,7 @@ impl<'a> Evolution<'a> {
             .first()
             .and_then(|it| it.quickest_directions.first());
         let slowed_s = first.map_or(0.0, |&axes| lanes_m * task.slowing_s_per_m(axes));
-        let least_s = uav.first.overhead_s
+        let ideal_s = uav.first.overhead_s
             + uav.model.cruise_s(lanes_m)
             + slowed_s
             + lanes * uav.model.lane_change_s(LONG_LEG_M, task.cell.width_m);
@@ -197,7 +197,7 @@ impl<'a> Evolution<'a> {
             1.0
         };
         let usual_s = share * (USUAL_WASTE_TURNS + USUAL_WASTE_PER_LANE * lanes) * task.u_turn_s();
-        (sortie_s - uav.ready_s - least_s).max(0.0) / usual_s
+        (sortie_s - uav.ready_s - ideal_s).max(0.0) / usual_s
     }
 
     /// The base, and the same with the plot nearest to home laid out in many ways.

@@ -49,6 +49,7 @@ impl<'a> Designer<'a> {
             let sweeps = [axes, axes.reversed()]
                 .map(|axes| Sweep::new(plot, axes, LanePlacement::Offset(0.0), task.cell));
             let [one_s, other_s] = sweeps.map(|sweep| sweep.estimate_s(task));
+            // Times are positive, so their bits are in their order.
             one_s.min(other_s).to_bits()
         };
         let mut quickest_directions = directions.clone();

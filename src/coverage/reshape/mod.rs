@@ -40,7 +40,6 @@ fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut
                 cover: &mut cover,
                 foreign: &foreign,
                 last_missed: None.into(),
-
                 uav,
                 task,
             };

@@ -228,7 +228,6 @@ fn stoppable_mps(room_m: f64, tuning: &Tuning) -> f64 {
 fn braking_loss_s(speed_mps: f64, tuning: &Tuning) -> f64 {
     let (accel, jerk_mps) = (tuning.accel_mps2, jerk_mps(tuning));
     let last_mps = stoppable_mps(tuning.acceptance_radius_m, tuning).min(speed_mps);
-
     let braking_s =
         (speed_mps - last_mps) / accel + jerk_mps / (2.0 * accel) * (speed_mps / last_mps).ln();
     braking_s - (stopping_m(speed_mps, tuning) - stopping_m(last_mps, tuning)) / speed_mps

@@ -37,14 +37,10 @@ impl Anchors {
         }
     }
 
-    /// Every end has one lot, and those at long links have more.
+    /// Every end has one lot, and those at long links have more. `below` picks one of so many lots.
     #[inline]
-    pub fn lots(&self) -> usize {
-        self.places.len() + (LONG_LINK_ODDS - 1) * self.long.len()
-    }
-
-    #[inline]
-    pub fn drawn(&self, lot: usize) -> End {
+    pub fn draw(&self, below: impl FnOnce(usize) -> usize) -> End {
+        let lot = below(self.places.len() + (LONG_LINK_ODDS - 1) * self.long.len());
         match lot.checked_sub(self.places.len()) {
             Some(further) => self.long[further / (LONG_LINK_ODDS - 1)],
             None => lot as End,
@@ -68,6 +64,12 @@ fn only_the_ends_that_are_at_long_links_now_have_more_lots() {
         anchors.set(end, has_long_link);
     }
     let mut lots = [0; 5];
-    (0..anchors.lots()).for_each(|lot| lots[anchors.drawn(lot) as usize] += 1);
+    for lot in 0..3 + 2 * LONG_LINK_ODDS {
+        let end = anchors.draw(|count| {
+            assert_eq!(count, 3 + 2 * LONG_LINK_ODDS);
+            lot
+        });
+        lots[end as usize] += 1;
+    }
     assert_eq!(lots, [1, 1, LONG_LINK_ODDS, LONG_LINK_ODDS, 1]);
 }

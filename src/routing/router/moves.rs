@@ -57,7 +57,7 @@ impl State<'_> {
     #[inline]
     pub(super) fn propose(&self, random: &mut Rng) -> Option<Move> {
         let dice = &mut Dice(random.u64(..));
-        let anchor = self.anchors.drawn(dice.below(self.anchors.lots()));
+        let anchor = self.anchors.draw(|lots| dice.below(lots));
         let is_far = dice.below(if anchor < self.leg_ends { 16 } else { 2 }) == 0;
         let partner = if is_far {
             dice.below(self.leg_ends as usize) as End

@@ -224,7 +224,7 @@ impl<'a> State<'a> {
         }
     }
 
-    /// How much worse that makes the objective.
+    /// How much worse the move makes the objective, given each spliced sortie's time.
     #[inline(always)]
     fn change_s(&self, proposal: &Move, time_s: impl FnMut(&Splice) -> f64) -> f64 {
         let change_s = |(owner, longer_s): (usize, f64)| {
