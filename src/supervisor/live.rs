@@ -124,7 +124,7 @@ impl Mission {
             .as_ref()
             .and_then(|plan| Some((plan, plan.uavs.iter().position(|uav| uav.id == id)?)));
         let Some((plan, index)) = planned else {
-            if uav.rehome(NUDGED_M) {
+            if !uav.has_leapt && uav.rehome(NUDGED_M) {
                 self.triggers.failure = None;
             }
             return Ok(());
@@ -179,7 +179,7 @@ impl Mission {
         uav.has_flown |= tracker.stage.has_taken_off;
         let is_back = uav.is_standing() && uav.is_within(AT_HOME_M, plan.uavs[index].home);
         uav.is_out = tracker.stage.has_taken_off || uav.is_out && !is_back;
-        if uav.is_standing() && uav.rehome(AT_HOME_M) {
+        if uav.is_standing() && !uav.has_leapt && uav.rehome(AT_HOME_M) {
             self.triggers.failure = None;
         }
         self.doubt_height(id, &observation, clock_s);

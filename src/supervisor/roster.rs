@@ -7,6 +7,9 @@ use crate::geometry::{Frame, LatLon};
 
 /// A UAV that reports less height than this stands on the ground.
 const STANDING_BELOW_M: f64 = 2.0;
+/// A fix this far from the one before, and this soon after it, may be a wild one.
+const LEAP_M: f64 = 15.0;
+const LEAP_S: f64 = 5.0;
 
 /// One report. None means "not told"; NaN and impossible values mean "unknown".
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,6 +56,9 @@ pub struct Uav {
     doubted: Option<LatLon>,
     #[serde(skip)]
     fixed_s: f64,
+    /// Its position rests on one fix that the one before it does not bear out.
+    #[serde(skip)]
+    pub has_leapt: bool,
 }
 
 impl Observation {
@@ -75,6 +81,9 @@ impl Uav {
             let reach_m = 50.0 + 2.0 * speed_mps * (clock_s - self.fixed_s).max(0.0);
             let is_near = |known: LatLon| Frame::new(known).distance_m(fix) < reach_m;
             if self.position.is_none_or(is_near) || self.doubted.is_some_and(is_near) {
+                let is_far = |last: LatLon| Frame::new(last).distance_m(fix) > LEAP_M;
+                self.has_leapt = clock_s - self.fixed_s < LEAP_S
+                    && self.doubted.or(self.position).is_some_and(is_far);
                 (self.position, self.doubted, self.fixed_s) = (Some(fix), None, clock_s);
             } else {
                 self.doubted = Some(fix);

@@ -1,6 +1,6 @@
 //! When the mission replans, and what a replan keeps.
 
-use super::rig::{Rig, frame, rectangle, ring};
+use super::rig::{Rig, frame, pad, rectangle, ring};
 use crate::geometry::distance_m;
 use crate::supervisor::{Request, UavState};
 use crate::{ErrorKind, Field, Plot};
@@ -229,6 +229,17 @@ fn a_uav_that_is_carried_to_another_farm_is_at_home_there() {
     rig.step();
     let home = rig.mission.plan().unwrap().uavs[0].home;
     assert!(distance_m(frame().to_local(home), rig.fleet[0].at) < 1.0);
+}
+
+#[test]
+fn one_wild_fix_on_the_ground_moves_no_home() {
+    let mut rig = Rig::new(rectangle(300.0, 300.0), 1, &[]);
+    let home = rig.mission.home_of("uav1");
+    let wild = frame().to_wgs84(pad(0) + (12.0, 36.0).into());
+    rig.report(0, wild);
+    assert_eq!(rig.mission.home_of("uav1"), home);
+    rig.report(0, wild);
+    assert_eq!(rig.mission.home_of("uav1"), Some(wild));
 }
 
 #[test]
