@@ -19,7 +19,7 @@ CAMERA = {
     "overlap.front": 0.8,
 }
 CELL_M = (24.0, 16.0)
-# Mission items hold positions to about a centimetre. That can turn a leg of 1 m, and so its cell, by a degree.
+# Mission items hold positions to about 1 cm. That can turn a leg of 1 m, and so its cell, by a degree.
 ROUNDING_M = 0.25
 
 

@@ -9,7 +9,7 @@ import tty
 
 LOOPBACK = "127.0.0.1"
 POLL_S = 0.01
-# Below those of DDS, and those that the kernel hands out: any socket could take one before the bridge binds it.
+# Below those of DDS and those that the kernel hands out: any socket could take one before the bridge does.
 PORTS = range(6100, 7400)
 NEXT_PORTS = itertools.islice(itertools.cycle(PORTS), os.getpid() % len(PORTS), None)
 
