@@ -182,7 +182,8 @@ impl Region {
             .map(|side| sides[side])
         {
             let mut crossings = Crossings::new();
-            for index in outer..edges.len() {
+            let unsettled = outer..edges.len();
+            for index in unsettled {
                 let (mut edge, mut beyond) = (edges[index], None);
                 let is_kept = side.clip(&mut edge, &mut crossings, |part| beyond = Some(part));
                 if let Some(beyond) = beyond {
