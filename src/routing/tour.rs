@@ -143,16 +143,7 @@ fn orient_by_distance(legs: &mut [Leg], uav: &RoutedUav) -> f64 {
 
 /// The same for the least time as the crow flies, which is dearer to find.
 fn orient_by_time(legs: &mut [Leg], uav: &RoutedUav, ways: &Ways) {
-    let poses = |leg: &Leg| {
-        let entry = Pose::entering(leg);
-        [
-            entry,
-            Pose {
-                at: leg.to,
-                ..entry
-            },
-        ]
-    };
+    let poses = |leg: &Leg| [Pose::entering(leg), Pose::leaving(leg)];
     let link_s = |from, to| uav.flight_s(ways.straight(from, to, uav));
     orient(legs, [uav.start_of(0), uav.end()], poses, link_s);
 }
