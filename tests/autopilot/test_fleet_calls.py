@@ -120,6 +120,8 @@ def test_one_call_takes_a_uav_out_and_no_photo_is_lost(station):
 def test_three_take_off_late_one_lands_in_mid_lane_and_they_stay_apart(station, firmware):
     fleet = Fleet(station, firmware=firmware, late_s={"uav1": 0, "uav2": 30, "uav3": 12})
     fleet.vehicles["uav2"].mode = "land"
+    # A call that overtakes the news finds the pilot's change during its hold, and is refused.
+    fleet.until(lambda: fleet.statuses[-1].uavs[1].state == UavStatus.STATE_UNAVAILABLE)
     assert outline(fleet.replan(lost=["uav2"])) == [("flying", 2), ("returning", 1), ("flying", 2)]
     fleet.finish(HOMES)
     assert SEPARATION_M <= closest_approach_m(fleet.tracks.values()) < 1000
