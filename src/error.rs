@@ -21,6 +21,8 @@ pub enum ErrorKind {
     Infeasible = 5,
     /// A file cannot be read, understood or written.
     File = 6,
+    /// The caller cancelled the planning, or a newer request took its place.
+    Cancelled = 7,
 }
 
 /// A refusal, with a message that names the cause.

@@ -21,29 +21,33 @@
 //!
 //! The feature `ros` adds the ROS 2 nodes. Build those with colcon, as the README says.
 
-mod autopilot;
 mod config;
+mod control;
 mod coverage;
-mod deconflict;
 mod error;
+mod firmware;
 mod formats;
 mod geometry;
 mod limits;
 #[cfg(feature = "ros")]
 mod mavlink;
-mod model;
+mod payload;
 mod pipeline;
 mod plan;
 #[cfg(feature = "ros")]
 #[doc(hidden)]
 pub mod ros;
 mod routing;
+mod separation;
 mod supervisor;
 mod trajectory;
+mod vehicle;
 
 pub use config::Settings;
+pub use control::{Control, Stage};
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Field, LatLon, Plot};
-pub use model::{Autopilot, Pump};
+pub use payload::Pump;
 pub use plan::{Dosing, Pass, Plan, Sortie, Strip, UavPlan, Waypoint};
 pub use supervisor::{Progress, Reached, plan, replan};
+pub use vehicle::Autopilot;

@@ -1,7 +1,8 @@
 //! The camera that a job is planned for.
 
 use super::Settings;
-use crate::model::{Camera, Vehicle};
+use crate::payload::Camera;
+use crate::vehicle::Vehicle;
 
 impl Settings {
     /// The configured one if it has a lens. Otherwise each DJI aircraft brings its own.

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Settings, UavSettings, check_uav_id};
 use crate::error::refuse;
-use crate::model::DjiModel;
+use crate::vehicle::DjiModel;
 use crate::{ErrorKind, Result};
 
 /// What a key accepts.

@@ -10,10 +10,8 @@ use crate::Result;
 use crate::error::refuse;
 use crate::geometry::LatLon;
 use crate::limits::MAX_UAVS;
-use crate::model::{
-    Autopilot, Camera, DjiModel, FlightModel, Imaging, MotionKind, Overlap, Payload, TuningKeys,
-    Vehicle, Wind,
-};
+use crate::payload::{Camera, Imaging, Overlap, Payload};
+use crate::vehicle::{Autopilot, DjiModel, FlightModel, MotionKind, TuningKeys, Vehicle, Wind};
 
 const DEFAULT_ALTITUDE_M: f64 = 60.0;
 const SPRAYING_ALTITUDE_M: f64 = 3.0;

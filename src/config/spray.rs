@@ -6,7 +6,8 @@ use super::Settings;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::Field;
-use crate::model::{Autopilot, Pump, Sprayer};
+use crate::payload::{Pump, Sprayer};
+use crate::vehicle::Autopilot;
 
 /// Setting any of these makes the job a spraying job.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

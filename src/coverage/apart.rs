@@ -10,8 +10,8 @@ const TOLERATED_HINDRANCE: f64 = 0.01;
 
 /// Routes over the same ground, scored with what giving way costs them. About `prices` moves are priced.
 pub fn apart(routes: Routes, air: &SharedAir, prices: f64, seed: u64, task: &Task) -> Routes {
-    let ways = &mut task.ways();
-    let hindrance_s = air.price(&routes.by_uav, task, ways).hindrance_s;
+    let costs = &mut task.costs();
+    let hindrance_s = air.price(&routes.by_uav, task, costs).hindrance_s;
     let is_hindered =
         hindrance_s > TOLERATED_HINDRANCE * routes.makespan_s * task.fleet.len() as f64;
     let prices = if is_hindered {
@@ -19,7 +19,7 @@ pub fn apart(routes: Routes, air: &SharedAir, prices: f64, seed: u64, task: &Tas
     } else {
         0.0
     };
-    let parted = spread(routes, air, prices, seed, task, ways);
-    let reshaped = air.scored(reshape_apart(parted.clone(), air, task, ways), task, ways);
+    let parted = spread(routes, air, prices, seed, task, costs);
+    let reshaped = air.scored(reshape_apart(parted.clone(), air, task, costs), task, costs);
     parted.or_better(reshaped)
 }

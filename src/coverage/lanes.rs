@@ -6,8 +6,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::patch::patch;
 use crate::geometry::{Axes, Leg, Rectangle, Region, SEAM_M, SHORTEST_LEG_M, greater, lesser};
-use crate::model::{Cell, Corner};
+use crate::payload::Cell;
 use crate::routing::Task;
+use crate::vehicle::Corner;
 
 /// How the strips are placed across a region that is no whole number of them wide.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -71,16 +71,16 @@ fn routed(own: &[Vec<Leg>], loose: &[Vec<Leg>], count: usize, task: &Task) -> Ro
         .into_par_iter()
         .enumerate()
         .map(|(attempt, search)| {
-            let ways = &mut task.ways();
-            let mut routes = share_after(own, tour(loose, &task.fleet[0], ways), task, ways);
+            let costs = &mut task.costs();
+            let mut routes = share_after(own, tour(loose, &task.fleet[0], costs), task, costs);
             if attempt > 0 {
                 let all = own.iter().chain(loose).flatten().copied().collect();
-                routes = routes.or_better(share(tour([&all], &task.fleet[0], ways), task, ways));
+                routes = routes.or_better(share(tour([&all], &task.fleet[0], costs), task, costs));
             }
-            let routes = improve(routes, search, attempt as u64, task, ways);
+            let routes = improve(routes, search, attempt as u64, task, costs);
             match task.air {
                 Some(air) => apart(routes, air, PARTING_PRICES, attempt as u64, task),
-                None => reshape(routes, task, ways),
+                None => reshape(routes, task, costs),
             }
         });
     let attempts: Vec<Routes> = attempts.collect();

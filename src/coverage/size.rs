@@ -7,7 +7,7 @@ use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Leg, Region, distance_m};
 use crate::limits::{MAX_LANE_KM, MAX_LANES, MAX_SORTIES};
-use crate::model::Cell;
+use crate::payload::Cell;
 use crate::routing::{Cost, RoutedUav, Task};
 
 /// A lane is priced in this many parts, since they lie at different distances from home.

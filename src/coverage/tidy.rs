@@ -14,13 +14,13 @@ const ROUNDS: u64 = 2;
 
 /// In the open, or with the paper's motion, the routes stay as the paper's algorithm made them.
 pub fn tidy(routes: Routes, task: &Task) -> Routes {
-    if task.airspace.is_unbounded() || !task.are_corners_dear() {
+    if task.airspace.is_unbounded() || !task.has_corner_penalty() {
         return routes;
     }
-    let ways = &mut task.ways();
+    let costs = &mut task.costs();
     (0..ROUNDS).fold(routes, |routes, seed| {
         let moves = (MOVES_PER_LEG * routes.leg_count() as f64).min(MOST_MOVES) * task.effort;
-        let ordered = improve(routes, Search::thorough(moves), seed, task, ways);
-        reshape(trim_routes(&ordered, task, ways), task, ways)
+        let ordered = improve(routes, Search::thorough(moves), seed, task, costs);
+        reshape(trim_routes(&ordered, task, costs), task, costs)
     })
 }

@@ -20,9 +20,9 @@ struct Slab {
 }
 
 pub fn routes(task: &Task) -> Routes {
-    let ways = &mut task.ways();
+    let costs = &mut task.costs();
     let Some(whole) = quickest_sweep(&Region::of(&task.ground), task) else {
-        return share(Vec::new(), task, ways);
+        return share(Vec::new(), task, costs);
     };
     // Cuts run along the lanes, so that they shorten none.
     let axes = Axes {
@@ -52,23 +52,23 @@ pub fn routes(task: &Task) -> Routes {
             (cells[group.start].x_m.0, cells[group.end - 1].x_m.1),
             task,
         );
-        own[uav] = tour(&legs, &task.fleet[uav], ways);
+        own[uav] = tour(&legs, &task.fleet[uav], costs);
     }
 
-    let by_area = task.timed(own.iter().map(|legs| vec![legs.clone()]).collect(), ways);
+    let by_area = task.timed(own.iter().map(|legs| vec![legs.clone()]).collect(), costs);
     if are_equal_areas_fair(&own, task) {
         return by_area;
     }
     let in_order = order.iter().flat_map(|&uav| own[uav].clone()).collect();
-    share_after(&own, Vec::new(), task, ways).or_better(share(in_order, task, ways))
+    share_after(&own, Vec::new(), task, costs).or_better(share(in_order, task, costs))
 }
 
 /// Equal areas make sense only for like UAVs that each need one sortie. Otherwise time is balanced.
 fn are_equal_areas_fair(own: &[Vec<Leg>], task: &Task) -> bool {
-    let (first, ways) = (&task.fleet[0], &mut task.ways());
+    let (first, costs) = (&task.fleet[0], &mut task.costs());
     task.fleet.iter().zip(own).all(|(uav, legs)| {
         let is_alike = uav.model.vehicle == first.model.vehicle && uav.ready_s == first.ready_s;
-        is_alike && uav.spare_s(0, uav.cost_of(0, legs, ways)) >= 0.0
+        is_alike && uav.spare_s(0, uav.cost_of(0, legs, costs)) >= 0.0
     })
 }
 

@@ -2,10 +2,10 @@
 
 use super::cover::Cover;
 use crate::geometry::Leg;
-use crate::routing::{Pose, Route, Routes, Task, Ways};
+use crate::routing::{Pose, Route, Routes, Task, TransitCosts};
 
 /// The same routes with no leg longer than coverage needs, unless shortening it would cost time.
-pub fn trim_routes(routes: &Routes, task: &Task, ways: &mut Ways) -> Routes {
+pub fn trim_routes(routes: &Routes, task: &Task, costs: &mut TransitCosts) -> Routes {
     let legs: Vec<Leg> = routes.by_uav.iter().flatten().flatten().copied().collect();
     let mut cover = Cover::new(legs.iter().copied(), task);
     let mut sorties = Vec::new();
@@ -33,10 +33,10 @@ pub fn trim_routes(routes: &Routes, task: &Task, ways: &mut Ways) -> Routes {
         let after = cover.legs[index + 1..range.end].iter().flatten().next();
         let from = before.map_or(uav.start_of(*sortie), Pose::leaving);
         let to = after.map_or(uav.end(), Pose::entering);
-        let mut best = ways.through(from, &[leg], to, uav);
+        let mut best = costs.through(from, &[leg], to, uav);
         let one_end = needed.map(|part| [Leg::new(part.from, leg.to), Leg::new(leg.from, part.to)]);
         for option in one_end.into_iter().flatten().map(Some).chain([needed]) {
-            let cost = ways.through(from, option.as_slice(), to, uav);
+            let cost = costs.through(from, option.as_slice(), to, uav);
             if uav.flight_s(cost) <= uav.flight_s(best) + 1e-6 && cost.items <= best.items {
                 (best, cover.legs[index]) = (cost, option);
             }
@@ -51,10 +51,10 @@ pub fn trim_routes(routes: &Routes, task: &Task, ways: &mut Ways) -> Routes {
     {
         let legs: Vec<Leg> = cover.legs[legs].iter().flatten().copied().collect();
         if sortie == 0 || !legs.is_empty() {
-            by_uav[owner].push(ways.joined(legs, &task.fleet[owner]));
+            by_uav[owner].push(costs.joined(legs, &task.fleet[owner]));
         }
     }
-    task.timed(by_uav, ways).leaving(routes.unflown_m)
+    task.timed(by_uav, costs).leaving(routes.unflown_m)
 }
 
 /// Each leg shortened to what coverage needs, or None where it is not needed at all.

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Axes, Leg, Point, Rectangle, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
 use crate::limits::MAX_GRID_CELLS;
-use crate::model::Cell;
+use crate::payload::Cell;
 use crate::routing::share;
 use crate::routing::{Routes, Task};
 
@@ -21,7 +21,7 @@ const MOVES: [Place; 4] = [(0, 1), (1, 0), (0, -1), (-1, 0)];
 
 pub fn routes(task: &Task) -> Result<Routes> {
     let grid = Grid::over(task)?;
-    Ok(share(grid.walk(), task, &mut task.ways()))
+    Ok(share(grid.walk(), task, &mut task.costs()))
 }
 
 /// Every cell that touches the ground. Cells are square, so a photo covers its cell at any of the four headings.

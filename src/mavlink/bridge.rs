@@ -13,7 +13,7 @@ use super::session::Session;
 use super::telemetry::Telemetry;
 use super::{BridgeSettings, Cause, Failure, Receipt, Report, Sight, UploadJob, command, hold};
 use crate::limits::MAX_UAVS;
-use crate::model::Pump;
+use crate::payload::Pump;
 
 const EVENT_QUEUE: usize = 4096;
 

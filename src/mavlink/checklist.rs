@@ -4,7 +4,7 @@ use super::UploadJob;
 use super::parameters::Values;
 use crate::Autopilot;
 use crate::geometry::Frame;
-use crate::model::Tuning;
+use crate::vehicle::Tuning;
 
 /// A smaller share changes no flight's time by much.
 const SAME_WITHIN: f64 = 0.02;

@@ -7,8 +7,8 @@ use super::mode::{Mode, is_armed};
 use super::session::Session;
 use super::{Cause, Failure, command, wire};
 use crate::Autopilot;
-use crate::autopilot::items::Item;
-use crate::model::Pump;
+use crate::firmware::items::Item;
+use crate::payload::Pump;
 
 const SET_MODE: MavCmd = MavCmd::MAV_CMD_DO_SET_MODE;
 /// A hover in wind is slower than this.

@@ -10,9 +10,9 @@ use super::{
     AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, hold, parameters, way,
     wire,
 };
-use crate::autopilot::fence::{FencePolygon, fitted};
-use crate::autopilot::items::{ItemFrame, mission_items};
-use crate::model::Tuning;
+use crate::firmware::fence::{FencePolygon, fitted};
+use crate::firmware::items::{ItemFrame, mission_items};
+use crate::vehicle::Tuning;
 use crate::{Autopilot, LatLon, Sortie, UavPlan};
 
 const SMALLEST_RADIUS_M: f64 = 1.0;

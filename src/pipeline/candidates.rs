@@ -8,14 +8,14 @@ use super::fleet::{HeldBack, PlacedUav};
 use super::pattern::{OpenPass, Pattern};
 use super::separation::Separation;
 use super::spraying::SprayJob;
-use crate::Result;
 use crate::coverage::{self, Left};
-use crate::deconflict::{Schedule, UavSorties};
 use crate::error::refuse;
 use crate::geometry::{Airspace, Leg};
 use crate::limits::MAX_SORTIES;
-use crate::routing::{Hills, Route, Routes, Task, Ways};
+use crate::routing::{Hills, Route, Routes, Task, TransitCosts};
+use crate::separation::{Schedule, UavSorties};
 use crate::trajectory::{Timelines, drain_s, makespan_s};
+use crate::{Result, Stage};
 
 /// A leg along an obstacle's edge covers half a lane width past it. This share of a lane leaves room for bends.
 const REACH: f64 = 0.48;
@@ -56,6 +56,7 @@ impl Candidates<'_> {
             // The search knows neither holds for the camera nor the exact ground. A rival that overruns just drops out.
             let own = self.sorties(&first.routes)?;
             let Some(overrun) = overrun(&own) else {
+                self.order.control.enter(Stage::Separating)?;
                 return self.first_to_land(own, rivals);
             };
             held_back.time_s += 1.5 * overrun.time_s + 1.0;
@@ -95,9 +96,9 @@ impl Candidates<'_> {
         best.map(|best| best.timelines)
     }
 
-    fn ways<'w>(&'w self, airspace: &'w Airspace) -> Ways<'w> {
+    fn costs<'w>(&'w self, airspace: &'w Airspace) -> TransitCosts<'w> {
         let spraying = self.spray.map(|spray| &spray.spraying);
-        Ways::new(
+        TransitCosts::new(
             airspace,
             self.order.settings.payload().cell,
             self.hills,
@@ -159,7 +160,7 @@ impl Candidates<'_> {
         held_back: HeldBack,
     ) -> Result<Vec<Routes>> {
         let (settings, cell) = (&self.order.settings, self.order.settings.payload().cell);
-        let (air, ways) = (self.separation.air.as_ref(), self.ways(airspace));
+        let (air, costs) = (self.separation.air.as_ref(), self.costs(airspace));
 
         let fleet: Vec<_> = uavs
             .iter()
@@ -168,7 +169,7 @@ impl Candidates<'_> {
                     self.order.start_s,
                     air.map(|air| air.spacing),
                     held_back,
-                    &ways,
+                    &costs,
                 )
             })
             .collect();
@@ -180,9 +181,10 @@ impl Candidates<'_> {
                 sweep: open.sweep,
                 is_crossed: settings.cross_hatch,
                 effort: settings.effort,
+                control: self.order.control.clone(),
                 air: air.filter(|air| air.spacing.margin_s > 0.0),
                 works_in_corners: settings.payload().works_in_corners,
-                ..Task::new(open.ground, &ways, cell, fleet.clone())
+                ..Task::new(open.ground, &costs, cell, fleet.clone())
             };
             (left.map(|(id, leg)| (owner(id), *leg)).collect(), task)
         };
@@ -233,7 +235,7 @@ impl Candidates<'_> {
         }
         let fleet = self.fleet.iter().zip(routes).map(|(uav, route)| {
             let airspace = &self.airspaces.pieces[uav.home_entry.piece];
-            let paths = uav.paths(route, &self.ways(airspace))?;
+            let paths = uav.paths(route, &self.costs(airspace))?;
             Ok(UavSorties {
                 id: &uav.start.id,
                 free_s: uav.ready_s(self.order.start_s),

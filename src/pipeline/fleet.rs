@@ -10,9 +10,10 @@ use crate::Result;
 use crate::config::Settings;
 use crate::error::refuse;
 use crate::geometry::{Ground, LatLon, Point, distance_m};
-use crate::model::{Autopilot, Corner, FlightModel, MotionKind, Payload, Segment, Sprayer};
+use crate::payload::{Payload, Sprayer};
 use crate::plan::Warning;
-use crate::routing::{Allowance, RoutedUav, Spacing, Ways};
+use crate::routing::{Allowance, RoutedUav, Spacing, TransitCosts};
+use crate::vehicle::{Autopilot, Corner, FlightModel, MotionKind, Segment};
 
 /// An airborne UAV this near to its home, with nothing to do, lands at once.
 const OVER_HOME_M: f64 = 0.5;
@@ -126,7 +127,7 @@ impl<'a> PlacedUav<'a> {
         now_s: f64,
         spacing: Option<Spacing>,
         held_back: HeldBack,
-        ways: &Ways,
+        costs: &TransitCosts,
     ) -> RoutedUav {
         let (model, vehicle) = (&self.model, self.model.vehicle);
         let landing_s = |height_m| model.time_s(Segment::vertical(height_m, 0.0));
@@ -135,7 +136,7 @@ impl<'a> PlacedUav<'a> {
         } else {
             CUT_LANES_S
         };
-        let (battery_share, item_share, worst_hills) = match ways.hills {
+        let (battery_share, item_share, worst_hills) = match costs.hills {
             Some(_) => (HILLY_BATTERY, HILLY_ITEMS, WORST_HILLS),
             None => (1.0, 1.0, 1.0),
         };
@@ -203,7 +204,7 @@ impl<'a> PlacedUav<'a> {
             worst_toll: worst_hills * model.worst_wind_factor(),
         };
         if self.aloft.is_some() && !self.is_over_home() {
-            routed.idle_s = routed.sortie_s(0, routed.cost_of(0, &[], &mut ways.clone()));
+            routed.idle_s = routed.sortie_s(0, routed.cost_of(0, &[], &mut costs.clone()));
         }
         routed
     }

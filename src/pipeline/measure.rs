@@ -3,7 +3,7 @@
 use geo::{Area, BooleanOps, MultiPolygon, Polygon, unary_union};
 
 use crate::geometry::{Frame, Leg, SEAM_M};
-use crate::model::Cell;
+use crate::payload::Cell;
 use crate::plan::Strip;
 
 /// Less than this is rounding, not ground.

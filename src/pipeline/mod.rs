@@ -31,14 +31,14 @@ use self::separation::Separation;
 use self::spraying::SprayJob;
 use self::waypoints::{PlanWriter, to_thousandths};
 use self::work::Work;
-use crate::Result;
 use crate::coverage::check_size;
-use crate::deconflict::closest_approach_m;
 use crate::error::refuse;
 use crate::geometry::{Frame, Plot, Site};
 use crate::plan::{Dosing, PLAN_FORMAT, Plan, UavPlan, Views};
 use crate::routing::Hills;
+use crate::separation::closest_approach_m;
 use crate::trajectory::{Timelines, makespan_s};
+use crate::{Result, Stage};
 
 /// What the stages have made of an order.
 struct Draft<'a> {
@@ -55,6 +55,7 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
         settings: given.settings.for_field(&given.field),
         ..given.clone()
     };
+    order.control.enter(Stage::Preparing)?;
     check(order)?;
     let cell = order.settings.payload().cell;
     let site = Site::new(&order.field, Frame::new(order.origin))?;
@@ -85,7 +86,9 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
         hills,
         spray,
     };
+    order.control.enter(Stage::Searching)?;
     let timelines = candidates.best(work.to_fly())?;
+    order.control.enter(Stage::Reviewing)?;
     if timelines.iter().all(Vec::is_empty) && order.explored.is_empty() {
         refuse!(
             Infeasible,

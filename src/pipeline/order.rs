@@ -1,5 +1,6 @@
 //! All that one plan is made from.
 
+use crate::Control;
 use crate::config::Settings;
 use crate::geometry::{Field, LatLon, Leg};
 use crate::plan::Strip;
@@ -16,6 +17,7 @@ pub struct Order {
     pub explored: Vec<Strip>,
     /// The legs that the last plan had still to fly, each with its UAV. None lays lanes afresh.
     pub left: Option<Vec<(String, Leg)>>,
+    pub control: Control,
 }
 
 /// A UAV at the moment that the plan takes over.

@@ -7,7 +7,7 @@ use super::airspaces::Airspaces;
 use super::measure::{unexplored, unplanned};
 use crate::Settings;
 use crate::geometry::{Axes, Frame, Leg, PARALLEL_SINE, SEAM_M, cross, dot};
-use crate::model::Cell;
+use crate::payload::Cell;
 use crate::plan::{Pass, Strip};
 
 const ARC_STEP_RAD: f64 = 0.5;

@@ -1,12 +1,12 @@
 //! What a fleet keeps apart by, and the lost UAVs that it keeps clear of.
 
 use super::{Order, UavStart};
-use crate::deconflict::{self, Stray};
 use crate::geometry::{Cylinder, Frame, Ground, Leg, Stretch};
-use crate::model::FlightModel;
 use crate::plan::Warning;
 use crate::routing::{SharedAir, Spacing};
+use crate::separation::{self, Stray};
 use crate::trajectory::{SortiePath, TimedPoint, Timelines};
+use crate::vehicle::FlightModel;
 
 /// What two real UAVs may be nearer in height than they are planned to be.
 const HEIGHT_ERROR_M: f64 = 1.0;
@@ -75,8 +75,8 @@ impl<'a> Separation<'a> {
         }
     }
 
-    pub fn scheduler(&self) -> deconflict::Scheduler<'_> {
-        deconflict::Scheduler {
+    pub fn scheduler(&self) -> separation::Scheduler<'_> {
+        separation::Scheduler {
             air: self.air.as_ref(),
             least: self.least,
             strays: &self.strays,
@@ -90,7 +90,7 @@ impl<'a> Separation<'a> {
         if self.least.radius_m == 0.0 {
             return 0.0;
         }
-        deconflict::timing_margin_s(timelines, self.least).floor()
+        separation::timing_margin_s(timelines, self.least).floor()
     }
 
     /// Where the timelines keep less of a margin than was asked for.
@@ -100,7 +100,7 @@ impl<'a> Separation<'a> {
             .as_ref()
             .map_or(0.0, |air| air.spacing.margin_s.floor());
         let near = self.strays.iter().filter_map(|stray| {
-            let margin_s = deconflict::margin_to_s(stray, timelines, self.least).floor();
+            let margin_s = separation::margin_to_s(stray, timelines, self.least).floor();
             (margin_s < wanted_s).then(|| Warning::NearLostUav {
                 id: stray.id.clone(),
                 margin_s,

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::coverage::spray::{self, Room, SprayLanes, Wishes};
 use crate::error::refuse;
 use crate::geometry::{GroundEdges, Rates, Site};
-use crate::model::Sprayer;
+use crate::payload::Sprayer;
 use crate::routing::{Hills, Spraying, slowing_s_per_m};
 
 const ARC_STEP_RAD: f64 = 0.3;

@@ -4,9 +4,9 @@ use super::Order;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Frame, Ground, HeightBand, Leg, THINNEST_BAND_M};
-use crate::model::Autopilot;
 use crate::plan::{Plan, UavPlan, Warning};
 use crate::routing::SharedAir;
+use crate::vehicle::Autopilot;
 
 /// A way home that passes the ground closer than this, or than half the work's height, is in danger.
 const CLOSE_M: f64 = 10.0;

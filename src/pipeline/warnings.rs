@@ -7,10 +7,10 @@ use geo::{Area, BooleanOps, BoundingRect, Euclidean, Intersects, Length, Polygon
 use super::as_flown::as_flown;
 use super::fleet::PlacedUav;
 use crate::Settings;
-use crate::autopilot::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
+use crate::firmware::fence::{MOST_FENCE_POINTS, plan_fence, point_count};
 use crate::geometry::{Frame, Point};
-use crate::model::Autopilot;
 use crate::plan::{Plan, UavPlan, Views, Warning};
+use crate::vehicle::Autopilot;
 
 /// Less of a field than this is a sliver of its neighbour's.
 const NOTABLE_M2: f64 = 1.0;

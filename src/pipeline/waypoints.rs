@@ -2,13 +2,14 @@
 
 use super::UavStart;
 use super::pattern::Pattern;
-use crate::autopilot::dji::dji_route;
-use crate::autopilot::items::mission_items;
 use crate::error::refuse;
+use crate::firmware::dji::dji_route;
+use crate::firmware::items::mission_items;
 use crate::geometry::{Frame, LatLon, Leg, distance_m};
-use crate::model::{FlightModel, Sprayer};
+use crate::payload::Sprayer;
 use crate::plan::{Sortie, UavPlan, Waypoint};
 use crate::trajectory::TimedPoint;
+use crate::vehicle::FlightModel;
 use crate::{Result, Settings};
 
 pub struct PlanWriter<'a> {

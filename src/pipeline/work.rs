@@ -9,7 +9,7 @@ use super::spraying::{self, SprayJob};
 use crate::Result;
 use crate::coverage::check_size;
 use crate::geometry::Leg;
-use crate::model::Cell;
+use crate::payload::Cell;
 use crate::trajectory::Timelines;
 
 pub struct Work {

@@ -6,7 +6,7 @@ use crate::config::check_uav_id;
 use crate::error::refuse;
 use crate::geometry::Frame;
 use crate::limits::MAX_UAVS;
-use crate::model::Autopilot;
+use crate::vehicle::Autopilot;
 
 /// Far beyond any mission, and far below where sums of times lose their milliseconds.
 const LATEST_S: f64 = 1e10;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Plan;
 use crate::geometry::{Frame, Grid, Point, Rates};
-use crate::model::litres;
+use crate::payload::litres;
 
 const FINEST_STEP_M: f64 = 0.37;
 const MOST_POINTS: f64 = 3e5;

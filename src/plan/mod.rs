@@ -14,7 +14,8 @@ pub(crate) use self::views::{ENOUGH_VIEWS, Views};
 pub(crate) use self::warning::Warning;
 use crate::config::Settings;
 use crate::geometry::{Field, Frame, Ground, LatLon, Plot};
-use crate::model::{Autopilot, Course, FlightModel, Pump, litres};
+use crate::payload::{Pump, litres};
+use crate::vehicle::{Autopilot, Course, FlightModel};
 
 /// The version of `plan.json` that this release writes.
 pub const PLAN_FORMAT: u32 = 2;

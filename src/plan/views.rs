@@ -4,7 +4,7 @@ use geo::{Area, BoundingRect, Intersects, MultiPolygon, Rect};
 
 use super::Plan;
 use crate::geometry::{Frame, Grid, Leg, Point};
-use crate::model::Footprint;
+use crate::payload::Footprint;
 
 /// With fewer, a mosaic or a 3-D model frays.
 pub const ENOUGH_VIEWS: i32 = 9;

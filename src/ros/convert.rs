@@ -8,7 +8,8 @@ use r2r::geometry_msgs;
 
 use super::msg;
 use crate::geometry::Point;
-use crate::model::{Pump, Tuning};
+use crate::payload::Pump;
+use crate::vehicle::Tuning;
 use crate::{Autopilot, Field, LatLon, Plan, Plot, Sortie, UavPlan, Waypoint};
 
 /// Text that is safe to publish or log: r2r panics on a NUL.

@@ -3,9 +3,9 @@
 use std::ops::{Add, Sub};
 
 use super::RoutedUav;
-use super::toll::Toll;
+use super::slope_wind::SlopeWindCost;
 use crate::geometry::{Leg, Point, turn_rad};
-use crate::model::Corner;
+use crate::vehicle::Corner;
 
 /// A step shorter than this has no heading worth turning to.
 pub const TOUCHING_M: f64 = 0.045;
@@ -20,7 +20,7 @@ pub struct Cost {
     pub corners_s: f64,
     pub items: f64,
     /// As it is flown, and the other way.
-    pub tolls: [Toll; 2],
+    pub tolls: [SlopeWindCost; 2],
 }
 
 /// An end of a leg, or a place to hover at.
@@ -52,7 +52,7 @@ impl Cost {
 
     #[inline(always)]
     fn combined(self, other: Self, by: impl Fn(f64, f64) -> f64) -> Self {
-        let toll = |way: usize| Toll {
+        let toll = |way: usize| SlopeWindCost {
             slowed_s: by(self.tolls[way].slowed_s, other.tolls[way].slowed_s),
             drained_s: by(self.tolls[way].drained_s, other.tolls[way].drained_s),
         };

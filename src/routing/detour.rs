@@ -3,7 +3,7 @@
 
 use super::cost::{Cost, Pose, TOUCHING_M};
 use crate::geometry::{Airspace, Leg, Point, cross, distance_m, dot};
-use crate::model::FlightModel;
+use crate::vehicle::FlightModel;
 
 /// Stands for "no way", and unlike infinity can be subtracted again.
 const NO_WAY_M: f64 = 1e9;

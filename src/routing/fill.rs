@@ -2,7 +2,7 @@
 
 use super::cost::Cost;
 use super::range::is_just_in_range;
-use super::{Pose, Route, RoutedUav, Task, Ways};
+use super::{Pose, Route, RoutedUav, Task, TransitCosts};
 use crate::geometry::{Leg, SHORTEST_LEG_M};
 use crate::limits::MAX_SORTIES;
 
@@ -16,12 +16,12 @@ pub fn fill_route(
     uav: &RoutedUav,
     deadline_s: f64,
     task: &Task,
-    ways: &mut Ways,
+    costs: &mut TransitCosts,
 ) -> Route {
     let (mut route, mut passed) = (Route::new(), Vec::new());
     let mut left_s = deadline_s - uav.ready_s;
     while route.len() <= MAX_SORTIES {
-        while let Some(leg) = stack.pop_if(|leg| !is_just_in_range(leg, uav, task, ways)) {
+        while let Some(leg) = stack.pop_if(|leg| !is_just_in_range(leg, uav, task, costs)) {
             passed.push(leg);
         }
         let sortie = route.len();
@@ -31,10 +31,10 @@ pub fn fill_route(
             left_s,
             gap_m: task.cell.length_m,
         }
-        .take(stack, ways);
+        .take(stack, costs);
         if !legs.is_empty() || sortie == 0 {
             left_s -= sortie_s;
-            route.push(ways.joined(legs, uav));
+            route.push(costs.joined(legs, uav));
         } else if let Some(leg) =
             stack.pop_if(|_| left_s >= uav.later.overhead_s + uav.later.flight_s)
         {
@@ -58,7 +58,7 @@ struct Filling<'a> {
 
 impl Filling<'_> {
     /// One sortie's legs and its time.
-    fn take(&self, stack: &mut Vec<Leg>, ways: &mut Ways) -> (Vec<Leg>, f64) {
+    fn take(&self, stack: &mut Vec<Leg>, costs: &mut TransitCosts) -> (Vec<Leg>, f64) {
         let home = self.uav.end();
         // Each leg with the cost up to the end of the one before, and the pose there. The way home is
         // searched only where the sortie may end.
@@ -67,17 +67,17 @@ impl Filling<'_> {
         while let Some(leg) = stack.pop() {
             taken.push((leg, cost, pose));
             let entry = Pose::entering(&leg);
-            cost = cost + ways.link(pose, entry, self.uav) + ways.along(&leg, self.uav);
+            cost = cost + costs.link(pose, entry, self.uav) + costs.along(&leg, self.uav);
             pose = Pose {
                 at: leg.to,
                 ..entry
             };
-            if self.spare_s(cost + ways.straight(pose, home, self.uav)) < 0.0 {
+            if self.spare_s(cost + costs.straight(pose, home, self.uav)) < 0.0 {
                 break;
             }
         }
         while let Some((leg, before, pose)) = taken.pop() {
-            let mut closed = |part: Leg| before + ways.through(pose, &[part], home, self.uav);
+            let mut closed = |part: Leg| before + costs.through(pose, &[part], home, self.uav);
             let Some(last) = self.longest_part(leg, &mut closed) else {
                 stack.push(leg);
                 continue;

@@ -26,7 +26,7 @@ pub struct Hills<'a> {
 }
 
 /// The part of a line's profile that stands for a leg.
-pub struct Borrowed<'a> {
+pub struct ProfileSlice<'a> {
     pub profile: &'a [ProfilePoint],
     pub range_m: [f64; 2],
     /// Whether the leg runs against the line.
@@ -49,7 +49,7 @@ impl<'a> Hills<'a> {
         }
     }
 
-    pub fn under(&self, leg: &Leg) -> Borrowed<'_> {
+    pub fn under(&self, leg: &Leg) -> ProfileSlice<'_> {
         let (direction, axes) = nearest_direction(leg.heading_rad());
         let middle = axes.to_turned((leg.from + leg.to) / 2.0 - self.middle);
         let most = self.lines as f64;
@@ -59,7 +59,7 @@ impl<'a> Hills<'a> {
             let end = |x_m| self.middle + axes.to_frame(x_m, line * self.spacing_m);
             (self.band).sketch(&Leg::new(end(-self.radius_m), end(self.radius_m)), true)
         });
-        Borrowed {
+        ProfileSlice {
             profile,
             range_m: [-0.5, 0.5].map(|side| self.radius_m + middle.x + side * leg.length_m()),
             is_reversed: dot(axes.along, leg.to - leg.from) < 0.0,

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::traffic::{Outline, Spacing, Step, Traffic};
-use super::{Cost, Pose, Route, RoutedUav, Routes, TOUCHING_M, Task, Ways};
+use super::{Cost, Pose, Route, RoutedUav, Routes, TOUCHING_M, Task, TransitCosts};
 use crate::geometry::{Leg, Stretch};
-use crate::model::Segment;
+use crate::vehicle::Segment;
 
 /// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
 const MEAN_TIME_WEIGHT: f64 = 0.15;
@@ -73,7 +73,7 @@ impl SharedAir {
         traffic
     }
 
-    pub fn price(&self, by_uav: &[Route], task: &Task, ways: &mut Ways) -> Price {
+    pub fn price(&self, by_uav: &[Route], task: &Task, costs: &mut TransitCosts) -> Price {
         let (mut traffic, mut spares_s) = (self.traffic(), vec![0.0; self.strays.len()]);
         let mut shares_s = Vec::new();
         for (index, (uav, route)) in task.fleet.iter().zip(by_uav).enumerate() {
@@ -86,7 +86,7 @@ impl SharedAir {
                     height_m: self.spacing.altitude_m,
                 });
                 let start_s = free_s + uav.sortie_s(sortie, Cost::default()) - landing_s;
-                let (steps, cost) = steps(uav, sortie, legs, start_s, ways);
+                let (steps, cost) = steps(uav, sortie, legs, start_s, costs);
                 free_s += uav.sortie_s(sortie, cost);
                 let outline = Outline {
                     uav: index,
@@ -105,7 +105,7 @@ impl SharedAir {
                 );
             }
         }
-        let found = traffic.resolve(&mut ways.meetings);
+        let found = traffic.resolve(&mut costs.meetings);
         let mut finishes_s = vec![(0.0, 0.0); task.fleet.len()];
         for (sortie, outline) in traffic.outlines().enumerate() {
             let overrun_s = (found.layers_s[sortie] - spares_s[sortie]).max(0.0);
@@ -136,8 +136,8 @@ impl SharedAir {
     }
 
     /// The same routes, scored by their price.
-    pub fn scored(&self, routes: Routes, task: &Task, ways: &mut Ways) -> Routes {
-        let score_s = self.price(&routes.by_uav, task, ways).price_s;
+    pub fn scored(&self, routes: Routes, task: &Task, costs: &mut TransitCosts) -> Routes {
+        let score_s = self.price(&routes.by_uav, task, costs).price_s;
         Routes {
             score_s,
             unflown_m: 0.0,
@@ -161,7 +161,7 @@ fn steps(
     sortie: usize,
     legs: &[Leg],
     start_s: f64,
-    ways: &mut Ways,
+    costs: &mut TransitCosts,
 ) -> (Vec<Step>, Cost) {
     let mut steps = Vec::with_capacity(2 * legs.len() + 1);
     let (mut cost, mut from) = (Cost::default(), uav.start_of(sortie));
@@ -178,11 +178,11 @@ fn steps(
         };
         step(
             Leg::new(from.at, to.at),
-            ways.known_link(from, to, uav),
+            costs.known_link(from, to, uav),
             false,
         );
         if let Some(&leg) = leg {
-            step(leg, ways.along(&leg, uav), true);
+            step(leg, costs.along(&leg, uav), true);
             from = Pose { at: leg.to, ..to };
         }
     }

@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::{RoutedUav, Task, Ways};
+use super::{RoutedUav, Task, TransitCosts};
 use crate::geometry::{Leg, SHORTEST_LEG_M, distance_m};
-use crate::model::{Corner, LONG_LEG_M};
+use crate::vehicle::{Corner, LONG_LEG_M};
 
 /// With this many items to spend, no way round obstacles is taken to use them up.
 const AMPLE_ITEMS: f64 = 200.0;
@@ -17,22 +17,28 @@ const CUT_SLACK_S: f64 = 1.0;
 const FINEST_SHARED_CUT: f64 = 0.04;
 
 /// Whether a fresh battery takes the UAV to every part of the leg and home, however the leg is cut.
-pub fn is_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
-    reaches_ends(CUT_SLACK_S, leg, uav, task, ways)
+pub fn is_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, costs: &mut TransitCosts) -> bool {
+    reaches_ends(CUT_SLACK_S, leg, uav, task, costs)
 }
 
 /// The same with no time to spare, which is all that the rest of a cut leg may have.
-pub fn is_just_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
-    reaches_ends(0.0, leg, uav, task, ways)
+pub fn is_just_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, costs: &mut TransitCosts) -> bool {
+    reaches_ends(0.0, leg, uav, task, costs)
 }
 
 /// Whether the UAV can fly a cell at either end. The shortest part counts too: an autopilot may stop for it.
-fn reaches_ends(spare_s: f64, leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
+fn reaches_ends(
+    spare_s: f64,
+    leg: &Leg,
+    uav: &RoutedUav,
+    task: &Task,
+    costs: &mut TransitCosts,
+) -> bool {
     let length_m = leg.length_m();
     let fits = |part_m: f64| {
         let ends = [leg.part(0.0, part_m), leg.part(length_m - part_m, length_m)];
         ends.into_iter()
-            .all(|part| uav.spare_s(1, uav.cost_of(1, &[part], ways)) >= spare_s)
+            .all(|part| uav.spare_s(1, uav.cost_of(1, &[part], costs)) >= spare_s)
     };
     let parts_m = [task.cell.length_m + 2.0 * SHORTEST_LEG_M, SHORTEST_LEG_M];
     fits_with_detour(SAFE_DETOUR, leg, uav, task)
@@ -40,22 +46,22 @@ fn reaches_ends(spare_s: f64, leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mu
 }
 
 /// Quicker, and enough to decide who had best fly a leg.
-pub fn seems_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, ways: &mut Ways) -> bool {
-    fits_with_detour(USUAL_DETOUR, leg, uav, task) || is_in_range(leg, uav, task, ways)
+pub fn seems_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, costs: &mut TransitCosts) -> bool {
+    fits_with_detour(USUAL_DETOUR, leg, uav, task) || is_in_range(leg, uav, task, costs)
 }
 
 /// The legs, cut so that each is wholly within some UAV's range, and the parts that none reaches.
-pub fn within_range(legs: &[Leg], task: &Task, ways: &mut Ways) -> (Vec<Leg>, Vec<Leg>) {
+pub fn within_range(legs: &[Leg], task: &Task, costs: &mut TransitCosts) -> (Vec<Leg>, Vec<Leg>) {
     let (mut kept, mut beyond) = (Vec::with_capacity(legs.len()), Vec::new());
     let mut open: Vec<Leg> = legs.iter().rev().copied().collect();
     while let Some(leg) = open.pop() {
         let half_m = (leg.length_m() - task.cell.length_m) / 2.0;
         let near = || task.fleet.iter().filter(|uav| !is_beyond_range(&leg, uav));
-        let is_reached = near().any(|uav| is_in_range(&leg, uav, task, ways));
+        let is_reached = near().any(|uav| is_in_range(&leg, uav, task, costs));
         let could_help = |uav: &RoutedUav| {
             !is_reached
                 || half_m > FINEST_SHARED_CUT * uav.range_m()
-                    && !seems_in_range(&leg, uav, task, ways)
+                    && !seems_in_range(&leg, uav, task, costs)
         };
         if half_m >= SHORTEST_LEG_M && near().any(could_help) {
             open.push(Leg::new(leg.at(half_m + task.cell.length_m), leg.to));

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::hindrance::Price;
-use super::{Route, RoutedUav, SharedAir, Task, Ways};
+use super::{Route, RoutedUav, SharedAir, Task, TransitCosts};
 use crate::geometry::Leg;
 
 /// Tries this many changes, each at a sortie that has to give way, and keeps those that gain.
@@ -15,17 +15,17 @@ pub fn reorder(
     tries: usize,
     random: &mut Rng,
     task: &Task,
-    ways: &mut Ways,
+    costs: &mut TransitCosts,
 ) -> Price {
     for _ in 0..tries {
         let Some((uav, sortie)) = price.hindered_sortie(random) else {
             break;
         };
-        let Some(route) = changed(&by_uav[uav], sortie, &task.fleet[uav], random, ways) else {
+        let Some(route) = changed(&by_uav[uav], sortie, &task.fleet[uav], random, costs) else {
             continue;
         };
         let old = std::mem::replace(&mut by_uav[uav], route);
-        let new = air.price(by_uav, task, ways);
+        let new = air.price(by_uav, task, costs);
         if new.price_s < price.price_s {
             price = new;
         } else {
@@ -41,7 +41,7 @@ fn changed(
     sortie: usize,
     uav: &RoutedUav,
     random: &mut Rng,
-    ways: &mut Ways,
+    costs: &mut TransitCosts,
 ) -> Option<Route> {
     let (mut route, other) = (route.clone(), random.usize(..route.len()));
     route.swap(sortie, other);
@@ -50,7 +50,7 @@ fn changed(
     }
     let fits = |index: usize| {
         !route[index].is_empty()
-            && uav.spare_s(index, uav.cost_of(index, &route[index], ways)) >= 0.0
+            && uav.spare_s(index, uav.cost_of(index, &route[index], costs)) >= 0.0
     };
     [sortie, other].into_iter().all(fits).then_some(route)
 }

@@ -8,7 +8,7 @@ use crate::geometry::{
     Airspace, Axes, GroundEdges, Leg, PARALLEL_SINE, Point, SHORTEST_LEG_M, cross, distance_m, dot,
     envelope, turn_rad,
 };
-use crate::model::{Corner, FlightModel};
+use crate::vehicle::{Corner, FlightModel};
 
 /// Points this near to a line are on it.
 const IN_LINE_M: f64 = 0.05;

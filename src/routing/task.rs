@@ -2,9 +2,11 @@
 
 use geo::MultiPolygon;
 
-use super::{Hills, RoutedUav, SharedAir, Spraying, Ways, slowing_s_per_m};
+use super::{Hills, RoutedUav, SharedAir, Spraying, TransitCosts, slowing_s_per_m};
+use crate::Control;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
-use crate::model::{Cell, Corner, FlightModel, LONG_LEG_M};
+use crate::payload::Cell;
+use crate::vehicle::{Corner, FlightModel, LONG_LEG_M};
 
 /// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
 const MEAN_TIME_WEIGHT: f64 = 0.05;
@@ -34,6 +36,7 @@ pub struct Task<'a> {
     /// Whether it is one pass of a cross-hatch, so that no leg may run along the other's lanes.
     pub is_crossed: bool,
     pub effort: f64,
+    pub control: Control,
     /// Whether one photo can end a leg and start the next, whatever the angle between them.
     pub works_in_corners: bool,
     /// None if giving way costs too little to plan for.
@@ -58,14 +61,14 @@ pub struct Routes {
 impl<'a> Task<'a> {
     pub fn new(
         ground: MultiPolygon,
-        ways: &Ways<'a>,
+        costs: &TransitCosts<'a>,
         cell: Cell,
         mut fleet: Vec<RoutedUav>,
     ) -> Self {
         let mut classes = 0;
         for index in 0..fleet.len() {
             let own = &fleet[index].model;
-            let is_free = ways.hills.is_none() && ways.spraying.is_none() && !own.is_in_wind();
+            let is_free = costs.hills.is_none() && costs.spraying.is_none() && !own.is_in_wind();
             let is_like =
                 |other: &FlightModel| other.corners_like(own) && (is_free || other.slows_like(own));
             let like = fleet[..index].iter().find(|other| is_like(&other.model));
@@ -76,21 +79,22 @@ impl<'a> Task<'a> {
             plots: ground.iter().map(|plot| Region::of([plot])).collect(),
             tiles: Tiles::of(&ground),
             ground,
-            airspace: ways.airspace,
-            hills: ways.hills,
-            spraying: ways.spraying,
+            airspace: costs.airspace,
+            hills: costs.hills,
+            spraying: costs.spraying,
             cell,
             fleet,
             sweep: None,
             is_crossed: false,
             effort: 1.0,
+            control: Control::default(),
             works_in_corners: false,
             air: None,
         }
     }
 
-    pub fn ways(&self) -> Ways<'a> {
-        Ways::new(self.airspace, self.cell, self.hills, self.spraying)
+    pub fn costs(&self) -> TransitCosts<'a> {
+        TransitCosts::new(self.airspace, self.cell, self.hills, self.spraying)
     }
 
     /// What slopes and wind add to each metre of lanes in this direction.
@@ -98,13 +102,13 @@ impl<'a> Task<'a> {
         slowing_s_per_m(axes, self.hills, &self.fleet[0].model)
     }
 
-    pub fn timed(&self, mut by_uav: Vec<Route>, ways: &mut Ways) -> Routes {
+    pub fn timed(&self, mut by_uav: Vec<Route>, costs: &mut TransitCosts) -> Routes {
         for (uav, route) in self.fleet.iter().zip(&mut by_uav) {
-            uav.skip_needless_swap(route, ways);
+            uav.skip_needless_swap(route, costs);
         }
         let routes = self.fleet.iter().zip(&by_uav);
         let finishes_s: Vec<f64> = routes
-            .map(|(uav, route)| uav.route_s(route, ways))
+            .map(|(uav, route)| uav.route_s(route, costs))
             .collect();
         self.scored(by_uav, &finishes_s)
     }
@@ -126,7 +130,7 @@ impl<'a> Task<'a> {
     }
 
     /// Whether a corner costs time even if it hardly turns, as it does any real vehicle.
-    pub fn are_corners_dear(&self) -> bool {
+    pub fn has_corner_penalty(&self) -> bool {
         self.fleet
             .iter()
             .any(|uav| uav.model.turn_s(Corner::at_rest(LONG_LEG_M)) > 0.0)

@@ -4,7 +4,7 @@
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::{Pose, RoutedUav, Ways};
+use super::{Pose, RoutedUav, TransitCosts};
 use crate::geometry::{Leg, Point, distance_m, dot, lesser};
 
 /// Up to this many legs, looking at all is quicker than an index.
@@ -14,7 +14,7 @@ const FEW_LEGS: usize = 200;
 pub fn tour<'a>(
     groups: impl IntoIterator<Item = &'a Vec<Leg>>,
     uav: &RoutedUav,
-    ways: &Ways,
+    costs: &TransitCosts,
 ) -> Vec<Leg> {
     let mut groups: Vec<&Vec<Leg>> = groups
         .into_iter()
@@ -51,7 +51,7 @@ pub fn tour<'a>(
     });
     let shortest = tours.min_by(|a, b| a.0.total_cmp(&b.0));
     let mut tour = shortest.map(|(_, tour)| tour).unwrap_or_default();
-    orient_by_time(&mut tour, uav, ways);
+    orient_by_time(&mut tour, uav, costs);
     tour
 }
 
@@ -142,9 +142,9 @@ fn orient_by_distance(legs: &mut [Leg], uav: &RoutedUav) -> f64 {
 }
 
 /// The same for the least time as the crow flies, which is dearer to find.
-fn orient_by_time(legs: &mut [Leg], uav: &RoutedUav, ways: &Ways) {
+fn orient_by_time(legs: &mut [Leg], uav: &RoutedUav, costs: &TransitCosts) {
     let poses = |leg: &Leg| [Pose::entering(leg), Pose::leaving(leg)];
-    let link_s = |from, to| uav.flight_s(ways.straight(from, to, uav));
+    let link_s = |from, to| uav.flight_s(costs.straight(from, to, uav));
     orient(legs, [uav.start_of(0), uav.end()], poses, link_s);
 }
 

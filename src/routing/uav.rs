@@ -1,9 +1,9 @@
 //! A UAV as the planners see it, and the time that a route takes it.
 
 use super::cost::Cost;
-use super::{Pose, Route, Ways};
+use super::{Pose, Route, TransitCosts};
 use crate::geometry::{Leg, Point};
-use crate::model::FlightModel;
+use crate::vehicle::FlightModel;
 
 #[derive(Clone, Debug)]
 pub struct RoutedUav {
@@ -103,15 +103,15 @@ impl RoutedUav {
         self.spare_items(sortie, cost) / (2.0 * self.model.items_per_leg_end())
     }
 
-    pub fn cost_of(&self, sortie: usize, legs: &[Leg], ways: &mut Ways) -> Cost {
-        ways.through(self.start_of(sortie), legs, self.end(), self)
+    pub fn cost_of(&self, sortie: usize, legs: &[Leg], costs: &mut TransitCosts) -> Cost {
+        costs.through(self.start_of(sortie), legs, self.end(), self)
     }
 
     /// A search can empty the first sortie, which would leave the present charge unused.
-    pub(super) fn skip_needless_swap(&self, route: &mut Route, ways: &mut Ways) {
+    pub(super) fn skip_needless_swap(&self, route: &mut Route, costs: &mut TransitCosts) {
         if let [first, second, ..] = route.as_slice()
             && first.is_empty()
-            && self.spare_s(0, self.cost_of(0, second, ways)) >= 0.0
+            && self.spare_s(0, self.cost_of(0, second, costs)) >= 0.0
         {
             route.remove(0);
         }
@@ -126,13 +126,13 @@ impl RoutedUav {
         }
     }
 
-    pub(super) fn route_s(&self, route: &Route, ways: &mut Ways) -> f64 {
+    pub(super) fn route_s(&self, route: &Route, costs: &mut TransitCosts) -> f64 {
         let sorties_s = route
             .iter()
             .enumerate()
             .map(|(sortie, legs)| match legs.as_slice() {
                 [] => self.empty_sortie_s(sortie),
-                legs => self.sortie_s(sortie, self.cost_of(sortie, legs, ways)),
+                legs => self.sortie_s(sortie, self.cost_of(sortie, legs, costs)),
             });
         self.finish_s(sorties_s.sum())
     }

@@ -1,7 +1,7 @@
 //! What has been flown of each survey leg of one plan, down to the photo or the metre of spray.
 
 use crate::geometry::{Frame, Leg, SHORTEST_LEG_M};
-use crate::model::litres;
+use crate::payload::litres;
 use crate::plan::{Pass, Plan, Strip, UavPlan};
 
 /// Less than this between two flown stretches, or at a leg's end, is no gap.

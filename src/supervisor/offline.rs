@@ -2,13 +2,13 @@
 
 use super::flown::{SurveyLeg, survey_legs};
 use super::timeline::state_at;
-use crate::autopilot::dji::dji_route;
-use crate::autopilot::items::flown_items;
 use crate::error::refuse;
+use crate::firmware::dji::dji_route;
+use crate::firmware::items::flown_items;
 use crate::geometry::{Field, Frame};
-use crate::model::{Corner, FlightModel};
 use crate::pipeline::{Order, UavStart, make_plan};
 use crate::plan::{Plan, Sortie, SortieLeg, UavPlan};
+use crate::vehicle::{Corner, FlightModel};
 use crate::{Result, Settings};
 
 /// A sprayer that is lost at a given time may have failed this much sooner or later.
@@ -51,6 +51,7 @@ pub fn plan(field: &Field, settings: &Settings) -> Result<Plan> {
         fleet,
         explored: Vec::new(),
         left: None,
+        control: crate::Control::default(),
     })
 }
 
@@ -157,6 +158,7 @@ pub fn replan(plan: &Plan, progress: &Progress, lost: &[String]) -> Result<Plan>
         fleet,
         explored,
         left: Some(left),
+        control: crate::Control::default(),
     })
 }
 

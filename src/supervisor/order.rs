@@ -52,6 +52,7 @@ impl Mission {
                 && plan.settings.lays_lanes_like(settings)
         });
         Order {
+            control: crate::Control::default(),
             field: field.clone(),
             settings: settings.clone(),
             origin,

@@ -2,7 +2,7 @@
 
 use super::live::{Mission, Notice};
 use crate::geometry::{Frame, LatLon};
-use crate::model::Segment;
+use crate::vehicle::Segment;
 
 impl Mission {
     pub(super) fn notice_silence(&mut self, clock_s: f64) {

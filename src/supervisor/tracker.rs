@@ -8,8 +8,8 @@ use super::reach::Reach;
 use super::roster::Observation;
 use super::track::{Fix, NOISE_M, Track};
 use crate::geometry::{Frame, Ground, Point, distance_m};
-use crate::model::{FlightModel, Segment};
 use crate::plan::{Plan, Sortie, UavPlan, Waypoint};
+use crate::vehicle::{FlightModel, Segment};
 
 /// A UAV that lands within this distance of its home has ended its sortie.
 pub const AT_HOME_M: f64 = 30.0;

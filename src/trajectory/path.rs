@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Shutter, TimedPoint};
 use crate::Result;
 use crate::geometry::{HeightBand, Leg, Point, ProfilePoint, distance_m};
-use crate::model::{Autopilot, FlightModel};
+use crate::vehicle::{Autopilot, FlightModel};
 
 const SAME_PLACE_M: f64 = 1e-3;
 

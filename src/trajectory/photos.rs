@@ -9,8 +9,9 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::SortiePath;
 use crate::geometry::{Point, distance_m, turn_rad};
-use crate::model::{Autopilot, Corner, FlightModel, Payload};
+use crate::payload::Payload;
 use crate::routing::Pose;
+use crate::vehicle::{Autopilot, Corner, FlightModel};
 
 /// How far from its predicted place a photo may fall on any leg.
 const PLACE_ERROR_M: f64 = 0.5;

@@ -5,8 +5,8 @@
 
 use super::{Shutter, SortiePath};
 use crate::geometry::{Leg, Point, ProfilePoint};
-use crate::model::{Corner, Course, FlightModel, Pace, Segment};
 use crate::routing::{Pose, TOUCHING_M};
+use crate::vehicle::{Corner, Course, FlightModel, Pace, Segment};
 
 /// Any hold at all makes PX4 brake for its waypoint.
 const BRAKING_HOLD_S: f64 = 0.1;

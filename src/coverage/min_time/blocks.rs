@@ -4,7 +4,7 @@
 //! next block takes in the far part as a loop. That wastes a few turns, not the way back along a lane.
 
 use crate::geometry::{Axes, Leg, Point, dot};
-use crate::model::Cell;
+use crate::payload::Cell;
 
 /// A part of a pair that is shorter than this is not worth its turns.
 const SHORTEST_PART_CELLS: f64 = 2.0;

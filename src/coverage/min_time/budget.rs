@@ -59,7 +59,7 @@ impl Budget {
         } else {
             LEAST_EFFORT
         };
-        let dear = if task.are_corners_dear() {
+        let dear = if task.has_corner_penalty() {
             DEAR_CORNERS
         } else {
             1.0

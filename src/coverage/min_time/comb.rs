@@ -10,7 +10,7 @@ use super::headland::{Flank, Rim};
 use super::vary::Designer;
 use crate::coverage::lanes::{LanePlacement, Sweep};
 use crate::geometry::{Axes, Leg, Region, dot};
-use crate::routing::{Route, Routes, Task, Ways, nearest_first};
+use crate::routing::{Route, Routes, Task, TransitCosts, nearest_first};
 
 /// How often the headlands are laid, and how often the blocks are balanced beside each set of them.
 const HEADLAND_ROUNDS: usize = 2;
@@ -46,8 +46,8 @@ pub fn combs(designer: &Designer, directions: usize, like: &Routes) -> Vec<Route
         .flat_map(|&axes| designer.rims.iter().map(move |rim| (axes, rim)))
         .collect();
     let combs = kinds.into_par_iter().flat_map_iter(|(axes, rim)| {
-        let (comb, ways) = (Comb::new(designer, rim, axes, &sorties), &mut task.ways());
-        [comb.axes, comb.axes.reversed()].map(|flush| comb.routes(flush, ways))
+        let (comb, costs) = (Comb::new(designer, rim, axes, &sorties), &mut task.costs());
+        [comb.axes, comb.axes.reversed()].map(|flush| comb.routes(flush, costs))
     });
     let mut combs: Vec<Routes> = combs.flatten().collect();
     combs.sort_by(|a, b| a.score_s.total_cmp(&b.score_s));
@@ -55,7 +55,7 @@ pub fn combs(designer: &Designer, directions: usize, like: &Routes) -> Vec<Route
 }
 
 fn sorties_of(routes: &Routes, task: &Task) -> Vec<CombSortie> {
-    let (mut sorties, ways) = (Vec::new(), &mut task.ways());
+    let (mut sorties, costs) = (Vec::new(), &mut task.costs());
     for (owner, (uav, route)) in task.fleet.iter().zip(&routes.by_uav).enumerate() {
         let flown = route
             .iter()
@@ -64,7 +64,7 @@ fn sorties_of(routes: &Routes, task: &Task) -> Vec<CombSortie> {
         sorties.extend(flown.map(|(number, legs)| CombSortie {
             owner,
             number,
-            share: uav.flight_s(uav.cost_of(number, legs, ways)),
+            share: uav.flight_s(uav.cost_of(number, legs, costs)),
         }));
     }
     let all_s: f64 = sorties.iter().map(|sortie| sortie.share).sum();
@@ -107,7 +107,7 @@ impl<'a> Comb<'a> {
 
     /// Headlands end where blocks do, and take ground from them, so the two are found in turns.
     /// None if the sorties never fit their batteries.
-    fn routes(&self, flush: Axes, ways: &mut Ways) -> Option<Routes> {
+    fn routes(&self, flush: Axes, costs: &mut TransitCosts) -> Option<Routes> {
         let mut shares: Vec<f64> = self.sorties.iter().map(|sortie| sortie.share).collect();
         let (mut blocks, mut found) = (self.pairs(self.plot, flush).blocks(&shares), Vec::new());
         for _ in 0..HEADLAND_ROUNDS {
@@ -121,7 +121,7 @@ impl<'a> Comb<'a> {
                     let home = home.iter().rev().map(Leg::reversed);
                     out.iter().chain(block).copied().chain(home).collect()
                 });
-                let (routes, flights_s) = self.timed(flights.collect(), ways);
+                let (routes, flights_s) = self.timed(flights.collect(), costs);
                 found.extend(routes);
                 let all_s: f64 = flights_s.iter().sum();
                 for ((share, sortie), flight_s) in
@@ -183,12 +183,16 @@ impl<'a> Comb<'a> {
     }
 
     /// The routes, if all their sorties fit, and each sortie's flight time.
-    fn timed(&self, flights: Vec<Vec<Leg>>, ways: &mut Ways) -> (Option<Routes>, Vec<f64>) {
+    fn timed(
+        &self,
+        flights: Vec<Vec<Leg>>,
+        costs: &mut TransitCosts,
+    ) -> (Option<Routes>, Vec<f64>) {
         let mut by_uav: Vec<Route> = vec![vec![Vec::new()]; self.task.fleet.len()];
         let (mut flights_s, mut all_fit) = (Vec::new(), true);
         for (&&CombSortie { owner, number, .. }, legs) in self.sorties.iter().zip(flights) {
             let uav = &self.task.fleet[owner];
-            let cost = uav.cost_of(number, &legs, ways);
+            let cost = uav.cost_of(number, &legs, costs);
             all_fit &= uav.spare_s(number, cost) >= 0.0;
             flights_s.push(uav.flight_s(cost));
             if number == 0 {
@@ -197,6 +201,6 @@ impl<'a> Comb<'a> {
                 by_uav[owner].push(legs);
             }
         }
-        (all_fit.then(|| self.task.timed(by_uav, ways)), flights_s)
+        (all_fit.then(|| self.task.timed(by_uav, costs)), flights_s)
     }
 }

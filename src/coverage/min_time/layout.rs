@@ -7,7 +7,7 @@ use super::spiral::{Winding, spiral};
 use crate::coverage::lanes::{LanePlacement, Sweep};
 use crate::geometry::{Axes, Leg, Rectangle, Region, SEAM_M};
 use crate::limits::MAX_RADIUS_M;
-use crate::model::Cell;
+use crate::payload::Cell;
 use crate::routing::Task;
 
 /// A range that leaves no ground out.

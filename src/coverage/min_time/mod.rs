@@ -28,11 +28,11 @@ use super::apart::apart;
 use super::reshape::reshape;
 use super::trim::trim_routes;
 use crate::geometry::{Leg, Region, distance_m};
-use crate::model::LONG_LEG_M;
 use crate::routing::share;
 use crate::routing::tour;
-use crate::routing::{Routes, SharedAir, Task, Ways};
+use crate::routing::{Routes, SharedAir, Task, TransitCosts};
 use crate::routing::{Search, improve};
+use crate::vehicle::LONG_LEG_M;
 
 const PARENTS: usize = 3;
 /// Lines of descent evolve apart for a few generations, so that threads seldom wait for each other.
@@ -133,11 +133,11 @@ impl<'a> Evolution<'a> {
             .designers
             .par_iter()
             .filter_map(|designer| designer.best_alone(changes));
-        let ways = &mut task.ways();
-        let base = evolution.sketch(alone.map(|laid| evolution.choose(laid)).collect(), ways);
+        let costs = &mut task.costs();
+        let base = evolution.sketch(alone.map(|laid| evolution.choose(laid)).collect(), costs);
         evolution.budget = evolution
             .budget
-            .knowing(&base.routes, ways.work_moves(), task);
+            .knowing(&base.routes, costs.work_moves(), task);
         (evolution, base)
     }
 
@@ -191,7 +191,7 @@ impl<'a> Evolution<'a> {
             + uav.model.cruise_s(lanes_m)
             + slowed_s
             + lanes * uav.model.lane_change_s(LONG_LEG_M, task.cell.width_m);
-        let share = if task.are_corners_dear() {
+        let share = if task.has_corner_penalty() {
             DEAR_WASTE_SHARE
         } else {
             1.0
@@ -268,7 +268,7 @@ impl<'a> Evolution<'a> {
     fn changed(&self, parent: &RoutedLayout, plot: usize, laid: Laid) -> RoutedLayout {
         let mut choices = parent.choices.clone();
         choices[plot] = self.choose(laid);
-        self.sketch(choices, &mut self.task.ways())
+        self.sketch(choices, &mut self.task.costs())
     }
 
     fn choose(&self, laid: Laid) -> Arc<Choice> {
@@ -280,14 +280,14 @@ impl<'a> Evolution<'a> {
     }
 
     /// Routes built with no search.
-    fn sketch(&self, choices: Vec<Arc<Choice>>, ways: &mut Ways) -> RoutedLayout {
+    fn sketch(&self, choices: Vec<Arc<Choice>>, costs: &mut TransitCosts) -> RoutedLayout {
         let tour = tour(
             choices.iter().flat_map(|choice| &choice.groups),
             &self.task.fleet[0],
-            ways,
+            costs,
         );
         RoutedLayout {
-            routes: share(tour, self.task, ways),
+            routes: share(tour, self.task, costs),
             choices,
         }
     }
@@ -297,7 +297,7 @@ impl<'a> Evolution<'a> {
         keep_best(&mut sketches, count);
         let search = |RoutedLayout { choices, routes }| {
             let search = Search::gentle(self.budget.quick_moves(&routes));
-            let routes = improve(routes, search, 0, self.task, &mut self.task.ways());
+            let routes = improve(routes, search, 0, self.task, &mut self.task.costs());
             RoutedLayout { routes, choices }
         };
         sketches.into_par_iter().map(search).collect()
@@ -314,10 +314,10 @@ impl<'a> Evolution<'a> {
         let task = self.task;
         finalists.truncate(self.budget.other_starts());
         let starts = finalists.into_par_iter().map(|finalist| {
-            let ways = &mut task.ways();
-            let routes = self.sketch(finalist.choices, ways).routes;
+            let costs = &mut task.costs();
+            let routes = self.sketch(finalist.choices, costs).routes;
             let search = Search::gentle(self.budget.quick_moves(&routes));
-            trim_routes(&improve(routes, search, 0, task, ways), task, ways)
+            trim_routes(&improve(routes, search, 0, task, costs), task, costs)
         });
         let parted = starts
             .chain([quickest.clone()])
@@ -334,15 +334,15 @@ impl<'a> Evolution<'a> {
 
     /// Trimming shortens some routes more than others, so a gentle search balances them again.
     fn polished(&self, routes: &Routes, length: f64, seed: u64) -> Routes {
-        let (task, ways) = (self.task, &mut self.task.ways());
+        let (task, costs) = (self.task, &mut self.task.costs());
         let moves = length * self.budget.thorough_moves(routes);
-        let routed = improve(routes.clone(), Search::thorough(moves), seed, task, ways);
+        let routed = improve(routes.clone(), Search::thorough(moves), seed, task, costs);
         improve(
-            reshape(trim_routes(&routed, task, ways), task, ways),
+            reshape(trim_routes(&routed, task, costs), task, costs),
             Search::gentle(moves / 4.0),
             seed,
             task,
-            ways,
+            costs,
         )
     }
 }

@@ -10,19 +10,29 @@ mod polyline;
 use self::polyline::{Polyline, vertices};
 use super::cover::Cover;
 use crate::geometry::Leg;
-use crate::routing::{Route, Routes, SharedAir, Task, Ways};
+use crate::routing::{Route, Routes, SharedAir, Task, TransitCosts};
 
 /// Routes over the same ground that are no worse.
-pub fn reshape(routes: Routes, task: &Task, ways: &mut Ways) -> Routes {
-    reshape_with(routes, None, task, ways)
+pub fn reshape(routes: Routes, task: &Task, costs: &mut TransitCosts) -> Routes {
+    reshape_with(routes, None, task, costs)
 }
 
 /// The same, with no work moved next to another UAV's work or home.
-pub fn reshape_apart(routes: Routes, air: &SharedAir, task: &Task, ways: &mut Ways) -> Routes {
-    reshape_with(routes, Some(air), task, ways)
+pub fn reshape_apart(
+    routes: Routes,
+    air: &SharedAir,
+    task: &Task,
+    costs: &mut TransitCosts,
+) -> Routes {
+    reshape_with(routes, Some(air), task, costs)
 }
 
-fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut Ways) -> Routes {
+fn reshape_with(
+    routes: Routes,
+    air: Option<&SharedAir>,
+    task: &Task,
+    costs: &mut TransitCosts,
+) -> Routes {
     if !task.may_bend() {
         return routes;
     }
@@ -36,7 +46,7 @@ fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut
         for (sortie, legs) in route.iter().enumerate() {
             let mut polyline = Polyline {
                 vertices: vertices(legs, first_leg, sortie, uav, task),
-                spare_legs: uav.spare_legs(sortie, uav.cost_of(sortie, legs, ways)),
+                spare_legs: uav.spare_legs(sortie, uav.cost_of(sortie, legs, costs)),
                 cover: &mut cover,
                 foreign: &foreign,
                 last_missed: None.into(),
@@ -44,8 +54,8 @@ fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut
                 task,
             };
             first_leg += legs.len();
-            let new = ways.joined(polyline.reshaped(), uav);
-            let cost = uav.cost_of(sortie, &new, ways);
+            let new = costs.joined(polyline.reshaped(), uav);
+            let cost = uav.cost_of(sortie, &new, costs);
             if !new.is_empty() && uav.spare_s(sortie, cost) < 0.0 {
                 return routes;
             }
@@ -53,7 +63,7 @@ fn reshape_with(routes: Routes, air: Option<&SharedAir>, task: &Task, ways: &mut
         }
         by_uav.push(reshaped);
     }
-    let reshaped = task.timed(by_uav, ways).leaving(routes.unflown_m);
+    let reshaped = task.timed(by_uav, costs).leaving(routes.unflown_m);
     routes.or_better(reshaped)
 }
 

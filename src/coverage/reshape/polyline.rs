@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use crate::coverage::cover::Cover;
 use crate::geometry::{Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
-use crate::model::Corner;
 use crate::routing::{Pose, RoutedUav, Task, quickest_way, toll};
+use crate::vehicle::Corner;
 
 const WORTH_A_CHANGE_S: f64 = 0.05;
 /// Which of three edges photograph, as bits: the fewest first.

@@ -7,8 +7,8 @@ mod qgc_plan;
 mod shapes;
 mod waypoints;
 
-use crate::autopilot::fence::plan_fence;
-use crate::autopilot::items::flown_items;
+use crate::firmware::fence::plan_fence;
+use crate::firmware::items::flown_items;
 use crate::{Autopilot, Plan};
 
 /// Every exported file, as name and content.

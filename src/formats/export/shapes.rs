@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::autopilot::fence::clockwise;
+use crate::firmware::fence::clockwise;
 use crate::formats::uav_colour;
 use crate::{LatLon, Plan, Plot, UavPlan, Waypoint};
 
@@ -88,7 +88,7 @@ pub fn applied(strip: &crate::Strip) -> Shape<'static> {
     } else {
         ("sprayed", FIELD_GREEN)
     };
-    let litres = crate::model::litres(strip.rate_l_ha, strip.width_m, leg.length_m());
+    let litres = crate::payload::litres(strip.rate_l_ha, strip.width_m, leg.length_m());
     Shape {
         name: format!("{} {role}", strip.uav),
         role,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use r2r::field_coverage::srv::Upload;
 
-use crate::autopilot::fence::fence_polygons;
+use crate::firmware::fence::fence_polygons;
 use crate::mavlink::{Activity, Cause, Failure, Receipt, Report, UploadJob};
 use crate::ros::{convert, msg};
 use crate::{Autopilot, Field, UavPlan};

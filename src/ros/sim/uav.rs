@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 
 use crate::LatLon;
 use crate::geometry::{Frame, Point, distance_m};
-use crate::model::{FlightModel, Segment, Vehicle};
 use crate::ros::msg;
+use crate::vehicle::{FlightModel, Segment, Vehicle};
 
 pub struct Uav {
     pub id: String,

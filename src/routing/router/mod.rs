@@ -15,7 +15,7 @@ use fastrand::Rng;
 
 pub use self::spread::spread;
 use self::state::State;
-use super::{Routes, Task, Ways};
+use super::{Routes, Task, TransitCosts};
 
 /// The temperature falls, and the objective is centred anew, this often in a round.
 const STEPS_PER_ROUND: usize = 12;
@@ -46,7 +46,13 @@ impl Search {
 }
 
 /// Routes over the same ground that are no worse.
-pub fn improve(routes: Routes, search: Search, seed: u64, task: &Task, ways: &mut Ways) -> Routes {
+pub fn improve(
+    routes: Routes,
+    search: Search,
+    seed: u64,
+    task: &Task,
+    costs: &mut TransitCosts,
+) -> Routes {
     let mut random = Rng::with_seed(seed);
     let leg_count = routes.leg_count();
     if leg_count == 0 {
@@ -61,10 +67,10 @@ pub fn improve(routes: Routes, search: Search, seed: u64, task: &Task, ways: &mu
     };
     let steps = rounds * STEPS_PER_ROUND;
     let (mut best, mut current) = (routes.clone(), routes);
-    let budget = 2 * search.moves as usize + ways.work_moves();
+    let budget = 2 * search.moves as usize + costs.work_moves();
     for round in 0..rounds {
         // Where finding ways takes all the time, even cutting the legs anew is too dear.
-        if ways.work_moves() > budget {
+        if costs.work_moves() > budget {
             break;
         }
         let cut = if is_divided {
@@ -72,7 +78,7 @@ pub fn improve(routes: Routes, search: Search, seed: u64, task: &Task, ways: &mu
         } else {
             current.by_uav
         };
-        let mut state = State::new(&cut, task, ways);
+        let mut state = State::new(&cut, task, costs);
         for step in round * STEPS_PER_ROUND..(round + 1) * STEPS_PER_ROUND {
             let progress = step as f64 / (steps - 1) as f64;
             let falling = |first: f64, last: f64| first * (last / first).powf(progress);
@@ -84,11 +90,11 @@ pub fn improve(routes: Routes, search: Search, seed: u64, task: &Task, ways: &mu
                 (search.moves / steps as f64) as usize,
                 temperature_s,
                 &mut random,
-                ways,
+                costs,
             );
         }
-        let by_uav = state.routes_after(None, ways);
-        current = task.timed(by_uav, ways).leaving(best.unflown_m);
+        let by_uav = state.routes_after(None, costs);
+        current = task.timed(by_uav, costs).leaving(best.unflown_m);
         if current.score_s < best.score_s {
             best = current.clone();
         }

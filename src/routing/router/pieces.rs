@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::geometry::{Leg, Point, SEAM_M, SHORTEST_LEG_M, dot};
-use crate::model::Cell;
+use crate::payload::Cell;
 use crate::routing::Route;
 
 /// About this many cuts are made: more pieces only slow the search down.

@@ -9,7 +9,7 @@ use super::pieces;
 use super::state::State;
 
 use crate::routing::reorder::reorder;
-use crate::routing::{Routes, SharedAir, Task, Ways};
+use crate::routing::{Routes, SharedAir, Task, TransitCosts};
 
 const PRICES_PER_ROUND: usize = 150;
 /// The first and the last temperature, in turns from lane to lane.
@@ -34,7 +34,7 @@ pub fn spread(
     prices: f64,
     seed: u64,
     task: &Task,
-    ways: &mut Ways,
+    costs: &mut TransitCosts,
 ) -> Routes {
     let random = &mut Rng::with_seed(seed);
     let (mut current, uavs) = (routes.by_uav, task.fleet.len() as f64);
@@ -42,7 +42,7 @@ pub fn spread(
         .iter()
         .map(|route| route.len().saturating_sub(1))
         .sum::<usize>() as f64;
-    let first = air.price(&current, task, ways);
+    let first = air.price(&current, task, costs);
     let share_of_work = |usual: f64| (usual / first.work as f64).min(1.0);
     let orders =
         (ORDERS_PER_SWAP * swaps).min(ORDERS_PER_PRICE * prices * share_of_work(LARGE_WORK));
@@ -54,7 +54,7 @@ pub fn spread(
         orders as usize,
         random,
         task,
-        ways,
+        costs,
     );
     let rounds = prices as usize / PRICES_PER_ROUND;
     let (mut best_s, mut best) = (price.price_s, current.clone());
@@ -67,7 +67,7 @@ pub fn spread(
         if cut.iter().flatten().all(Vec::is_empty) {
             break;
         }
-        let (mut state, mut left) = (State::new(&cut, task, ways), PRICES_PER_ROUND);
+        let (mut state, mut left) = (State::new(&cut, task, costs), PRICES_PER_ROUND);
         for _ in 0..left * DRAWS_PER_PRICE {
             let Some(proposal) = state.propose(random).filter(|_| left > 0) else {
                 continue;
@@ -76,14 +76,14 @@ pub fn spread(
             let longest_s = tolerated_s + price.hindrance_s.min(LONGEST_DETOUR_TURNS * turn_s);
             // Giving way only adds time, so a UAV that would be the last even without it loses.
             let latest_s = price.makespan_s + tolerated_s;
-            if !state.keeps_within(longest_s, latest_s, &proposal, ways) {
+            if !state.keeps_within(longest_s, latest_s, &proposal, costs) {
                 continue;
             }
             left -= 1;
-            let changed = state.routes_after(Some(&proposal), ways);
-            let new = air.price(&changed, task, ways);
+            let changed = state.routes_after(Some(&proposal), costs);
+            let new = air.price(&changed, task, costs);
             if (new.price_s - price.price_s) * uavs < tolerated_s {
-                state.apply(&proposal, ways);
+                state.apply(&proposal, costs);
                 (price, current) = (new, changed);
                 if price.price_s < best_s {
                     (best_s, best) = (price.price_s, current.clone());
@@ -91,5 +91,9 @@ pub fn spread(
             }
         }
     }
-    air.scored(task.timed(best, ways).leaving(routes.unflown_m), task, ways)
+    air.scored(
+        task.timed(best, costs).leaving(routes.unflown_m),
+        task,
+        costs,
+    )
 }

@@ -10,7 +10,7 @@ use super::neighbours::{NEIGHBOURS, neighbours};
 use super::objective::Objective;
 use crate::geometry::{Leg, Point, SHORTEST_LEG_M, distance_m};
 use crate::routing::Cost;
-use crate::routing::{Pose, Route, RoutedUav, Task, Ways};
+use crate::routing::{Pose, Route, RoutedUav, Task, TransitCosts};
 
 /// A step to the next lane, even along a slanting edge, is no longer than this.
 const SHORT_LINK_CELLS: f64 = 1.6;
@@ -50,7 +50,7 @@ pub struct RoutedSortie {
 }
 
 struct Links<'a, 'w> {
-    ways: &'a mut Ways<'w>,
+    costs: &'a mut TransitCosts<'w>,
     is_exact: bool,
 }
 
@@ -58,15 +58,15 @@ impl Links<'_, '_> {
     #[inline]
     fn cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
         if self.is_exact {
-            self.ways.link(from, to, uav)
+            self.costs.link(from, to, uav)
         } else {
-            self.ways.straight(from, to, uav)
+            self.costs.straight(from, to, uav)
         }
     }
 }
 
 impl<'a> State<'a> {
-    pub fn new(by_uav: &[Route], task: &'a Task, ways: &mut Ways) -> Self {
+    pub fn new(by_uav: &[Route], task: &'a Task, costs: &mut TransitCosts) -> Self {
         let legs = || by_uav.iter().flatten().flatten();
         let mut entering: Vec<Pose> = legs()
             .flat_map(|leg| [*leg, leg.reversed()].map(|leg| Pose::entering(&leg)))
@@ -103,7 +103,7 @@ impl<'a> State<'a> {
 
         let mut pieces = Vec::with_capacity(classes.len());
         for uav in &classes {
-            let costs = legs().map(|leg| ways.along(leg, uav));
+            let costs = legs().map(|leg| costs.along(leg, uav));
             let mut costs: Vec<Cost> = costs.flat_map(|cost| [cost, cost.reversed()]).collect();
             costs.resize(entering.len(), Cost::default());
             pieces.push(costs);
@@ -126,16 +126,22 @@ impl<'a> State<'a> {
         };
         for sortie in 0..state.sorties.len() {
             state.places[state.sorties[sortie].entries[0] as usize / 2] = (sortie as u32, 0);
-            state.refresh(sortie, 1..state.sorties[sortie].entries.len() - 1, ways);
+            state.refresh(sortie, 1..state.sorties[sortie].entries.len() - 1, costs);
         }
         state
     }
 
-    pub fn anneal(&mut self, moves: usize, temperature_s: f64, random: &mut Rng, ways: &mut Ways) {
+    pub fn anneal(
+        &mut self,
+        moves: usize,
+        temperature_s: f64,
+        random: &mut Rng,
+        costs: &mut TransitCosts,
+    ) {
         // Searching for ways counts as moves, so that a maze gets fewer of them.
-        let budget = moves + ways.work_moves();
+        let budget = moves + costs.work_moves();
         for done in 0..moves {
-            if done + ways.work_moves() > budget {
+            if done + costs.work_moves() > budget {
                 break;
             }
             let Some(proposal) = self.propose(random) else {
@@ -148,17 +154,17 @@ impl<'a> State<'a> {
             }
             let tolerated_s = -temperature_s * random.f64().ln();
             if least_s < tolerated_s
-                && self.passes(ways, |link| {
+                && self.passes(costs, |link| {
                     self.change_s(&proposal, |splice| self.spliced_s(splice, link)) < tolerated_s
                 })
             {
-                self.apply(&proposal, ways);
+                self.apply(&proposal, costs);
             }
         }
     }
 
     /// The routes as they are, or as a move would leave them.
-    pub fn routes_after(&self, proposal: Option<&Move>, ways: &mut Ways) -> Vec<Route> {
+    pub fn routes_after(&self, proposal: Option<&Move>, costs: &mut TransitCosts) -> Vec<Route> {
         let mut by_uav = vec![Route::new(); self.fleet.len()];
         for (index, sortie) in self.sorties.iter().enumerate() {
             let mut entries = Cow::from(&sortie.entries);
@@ -176,7 +182,7 @@ impl<'a> State<'a> {
                 |&entry: &End| Leg::new(self.entering[entry as usize].at, self.leaving(entry).at);
             if sortie.number == 0 || !entries.is_empty() {
                 by_uav[sortie.owner].push(
-                    ways.joined(entries.iter().map(leg).collect(), &self.fleet[sortie.owner]),
+                    costs.joined(entries.iter().map(leg).collect(), &self.fleet[sortie.owner]),
                 );
             }
         }
@@ -200,10 +206,10 @@ impl<'a> State<'a> {
 
     /// Whether a test holds with links as the crow flies, and then with the true ones, which are dearer to find.
     #[inline(always)]
-    fn passes(&self, ways: &mut Ways, test: impl Fn(&mut Links) -> bool) -> bool {
+    fn passes(&self, costs: &mut TransitCosts, test: impl Fn(&mut Links) -> bool) -> bool {
         [false, true]
             .into_iter()
-            .all(|is_exact| test(&mut Links { ways, is_exact }))
+            .all(|is_exact| test(&mut Links { costs, is_exact }))
     }
 
     /// The one or two UAVs that the move changes, and how much longer each flies, given each spliced sortie's time.
@@ -317,7 +323,7 @@ impl<'a> State<'a> {
         most_s: f64,
         latest_s: f64,
         proposal: &Move,
-        ways: &mut Ways,
+        costs: &mut TransitCosts,
     ) -> bool {
         let is_within = |time_s: &mut dyn FnMut(&Splice) -> f64| {
             let (mut added_s, mut is_late) = (0.0, false);
@@ -328,7 +334,7 @@ impl<'a> State<'a> {
             added_s < most_s && !is_late
         };
         is_within(&mut |splice| self.least_s(splice))
-            && self.passes(ways, |links| {
+            && self.passes(costs, |links| {
                 is_within(&mut |splice| self.spliced_s(splice, links))
             })
     }
@@ -347,7 +353,7 @@ impl<'a> State<'a> {
         entries
     }
 
-    pub(super) fn apply(&mut self, proposal: &Move, ways: &mut Ways) {
+    pub(super) fn apply(&mut self, proposal: &Move, costs: &mut TransitCosts) {
         let gather = |splice: &Splice| (*splice, self.gathered(splice));
         for (splice, entries) in [Some(gather(&proposal.0)), proposal.1.as_ref().map(gather)]
             .into_iter()
@@ -361,18 +367,18 @@ impl<'a> State<'a> {
                     std::iter::repeat_n(Cost::default(), count),
                 );
             }
-            self.refresh(splice.sortie, splice.from..splice.from + count, ways);
+            self.refresh(splice.sortie, splice.from..splice.from + count, costs);
         }
     }
 
     /// Brings a sortie up to date after the pieces at these positions were put in.
-    fn refresh(&mut self, index: usize, new: std::ops::Range<usize>, ways: &mut Ways) {
+    fn refresh(&mut self, index: usize, new: std::ops::Range<usize>, costs: &mut TransitCosts) {
         for (class, uav) in self.classes.iter().enumerate() {
             let stale = self.sorties[index].reached[class][new.end];
             for position in new.start..=new.end {
                 let sortie = &self.sorties[index];
                 let from = self.leaving(sortie.entries[position - 1]);
-                let link = ways.link(from, self.entering[sortie.entries[position] as usize], uav);
+                let link = costs.link(from, self.entering[sortie.entries[position] as usize], uav);
                 if class == 0 {
                     for end in [sortie.entries[position - 1] ^ 1, sortie.entries[position]] {
                         self.anchors.set(end, link.length_m > self.short_link_m);

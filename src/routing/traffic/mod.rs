@@ -8,7 +8,7 @@ use std::ops::Range;
 pub use self::meetings::KnownMeetings;
 use self::meetings::{Meeting, fingerprint};
 use crate::geometry::{Cylinder, Leg, Point, Stretch};
-use crate::model::FlightModel;
+use crate::vehicle::FlightModel;
 
 /// A transit gets a layer if it would meet another UAV with this much more than the margin, since
 /// the layers themselves shift the times.

@@ -1,8 +1,8 @@
 //! A simulated UAV. It knows what it has really photographed or sprayed, and shares nothing with the tracker.
 
 use crate::geometry::{Frame, Leg, Point, cross, distance_m, dot};
-use crate::model::power_w;
 use crate::plan::Sortie;
+use crate::vehicle::power_w;
 
 /// It cuts each corner from this far before it.
 const CORNER_M: f64 = 5.0;

@@ -9,10 +9,10 @@ use serde::Deserialize;
 
 use crate::Plan;
 use crate::geometry::{Frame, LatLon, distance_m};
-use crate::model::Autopilot;
 use crate::supervisor::tracker::UavTracker;
 use crate::supervisor::{Mission, Observation, Phase};
 use crate::trajectory::{PathPoint, Shutter, SortiePath, airborne_s};
+use crate::vehicle::Autopilot;
 
 #[derive(Deserialize)]
 struct Flight {

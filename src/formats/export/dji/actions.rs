@@ -2,8 +2,8 @@
 
 use super::Route;
 use super::xml::Xml;
-use crate::autopilot::dji::DjiAction;
-use crate::model::DjiApp;
+use crate::firmware::dji::DjiAction;
+use crate::vehicle::DjiApp;
 
 pub struct ActionGroups<'a> {
     route: &'a Route<'a>,

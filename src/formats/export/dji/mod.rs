@@ -11,8 +11,8 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use self::xml::Xml;
-use crate::autopilot::dji::{DjiWaypoint, dji_route};
-use crate::model::{DjiAircraft, DjiApp, FlightModel};
+use crate::firmware::dji::{DjiWaypoint, dji_route};
+use crate::vehicle::{DjiAircraft, DjiApp, FlightModel};
 use crate::{Plan, Sortie};
 
 const TEMPLATE: &str = "wpmz/template.kml";

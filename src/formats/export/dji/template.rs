@@ -6,7 +6,7 @@
 use super::actions::ActionGroups;
 use super::xml::Xml;
 use super::{ABOVE_TAKEOFF, AUTHOR, Route, STOP_AND_TURN, write_heading};
-use crate::model::DjiApp;
+use crate::vehicle::DjiApp;
 
 pub fn write(route: &Route) -> String {
     route.document(|xml| {

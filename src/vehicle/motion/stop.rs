@@ -1,7 +1,7 @@
 //! A full stop at every waypoint, with even acceleration and no time to turn.
 
 use super::Motion;
-use crate::model::{Corner, Pace};
+use crate::vehicle::{Corner, Pace};
 
 #[derive(Debug)]
 pub struct Stop {

@@ -2,8 +2,8 @@
 
 use super::items::bearing_deg;
 use crate::geometry::{Frame, LatLon};
-use crate::model::FlightModel;
 use crate::plan::{Sortie, Waypoint};
+use crate::vehicle::FlightModel;
 
 /// DJI's SDKs refuse waypoints that are nearer together.
 const CLOSEST_M: f64 = 0.5;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::detour::{Detour, quickest_way};
 use super::{Cost, Hills, KnownMeetings, Pose, RoutedUav, Spraying, TOUCHING_M, toll};
 use crate::geometry::{Airspace, Leg, Point, distance_m, dot, heading_rad};
-use crate::model::Cell;
+use crate::payload::Cell;
 
 /// Ten times the error of `heading_rad`.
 const STRAIGHT_ON_RAD: f64 = 2e-5;
@@ -18,7 +18,7 @@ const MOST_LINKS: usize = 100_000;
 type Known<T> = FxHashMap<[u64; 5], T>;
 
 #[derive(Clone)]
-pub struct Ways<'a> {
+pub struct TransitCosts<'a> {
     pub airspace: &'a Airspace,
     pub hills: Option<&'a Hills<'a>>,
     pub spraying: Option<&'a Spraying>,
@@ -32,7 +32,7 @@ pub struct Ways<'a> {
     work: usize,
 }
 
-impl<'a> Ways<'a> {
+impl<'a> TransitCosts<'a> {
     pub fn new(
         airspace: &'a Airspace,
         cell: Cell,

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use super::motion::{self, Motion};
 use super::wind::power_w;
 use super::{
-    Autopilot, Corner, Course, DjiApp, LONG_LEG_M, MotionKind, Pace, Payload, PhotoStops, Segment,
-    Tuning, Vehicle, Wind,
+    Autopilot, Corner, Course, DjiApp, LONG_LEG_M, MotionKind, Pace, PhotoStops, Segment, Tuning,
+    Vehicle, Wind,
 };
 use crate::geometry::{Point, cross, distance_m, dot};
+use crate::payload::Payload;
 
 /// A UAV that makes less than this against the wind cannot be relied on to come home.
 const LEAST_HEADWAY_MPS: f64 = 1.0;

@@ -1,8 +1,9 @@
 //! The one translation from a sortie to MAVLink mission items, for files and uploads alike.
 
 use crate::geometry::{Frame, LatLon, dot};
-use crate::model::{Autopilot, Pump};
+use crate::payload::Pump;
 use crate::plan::{Sortie, UavPlan, Waypoint};
+use crate::vehicle::Autopilot;
 
 const GROUND_SPEED: f32 = 1.0;
 const THROTTLE_UNCHANGED: f32 = -1.0;

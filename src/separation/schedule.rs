@@ -9,7 +9,7 @@ use super::layers::layered;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Airspace, Cylinder};
-use crate::model::Payload;
+use crate::payload::Payload;
 use crate::routing::{SharedAir, Spacing};
 use crate::trajectory::{SortiePath, TimedPoint, Timelines, drain_s, last_landing_s, makespan_s};
 

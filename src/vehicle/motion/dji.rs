@@ -4,7 +4,7 @@
 
 use super::stop::Stop;
 use super::{Doubt, Motion, descent_s};
-use crate::model::{Corner, Tuning};
+use crate::vehicle::{Corner, Tuning};
 
 /// For coming to rest at a waypoint, and for its photo.
 const PAUSE_S: f64 = 1.0;

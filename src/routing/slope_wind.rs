@@ -1,15 +1,15 @@
 //! What slopes and wind add to a straight flight, one way and the other.
 
 use super::Cost;
-use super::hills::{Borrowed, Hills};
+use super::hills::{Hills, ProfileSlice};
 use crate::geometry::{Axes, Leg, Point, ProfilePoint, heading_rad};
-use crate::model::{Course, FlightModel, Segment};
+use crate::vehicle::{Course, FlightModel, Segment};
 
 /// A slower leg takes an item to set its speed, and every other time one to set it back.
 const ITEMS_PER_PACE: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Toll {
+pub struct SlopeWindCost {
     /// Beyond the time at cruise speed.
     pub slowed_s: f64,
     /// The endurance that it takes beyond its time.
@@ -19,7 +19,7 @@ pub struct Toll {
 /// The part of a leg's cost that level flight in still air would not have.
 pub fn toll(leg: &Leg, is_work: bool, hills: Option<&Hills>, model: &FlightModel) -> Cost {
     let length_m = leg.length_m();
-    let whole = |profile| Borrowed {
+    let whole = |profile| ProfileSlice {
         profile,
         range_m: [0.0, length_m],
         is_reversed: false,
@@ -60,7 +60,7 @@ pub fn slowing_s_per_m(axes: Axes, hills: Option<&Hills>, model: &FlightModel) -
     }
 }
 
-fn along(leg: &Leg, borrowed: &Borrowed, model: &FlightModel) -> Cost {
+fn along(leg: &Leg, borrowed: &ProfileSlice, model: &FlightModel) -> Cost {
     let (ahead, [from_m, to_m]) = (leg.axes().along, borrowed.range_m);
     let first = (borrowed.profile).partition_point(|point| point.along_m <= from_m);
     let slopes = borrowed.profile[first.saturating_sub(1)..].array_windows();

@@ -1,7 +1,7 @@
 //! The paper's model: always at speed, and turning on the spot at a fixed rate.
 
 use super::Motion;
-use crate::model::Corner;
+use crate::vehicle::Corner;
 
 #[derive(Debug)]
 pub struct Paper {

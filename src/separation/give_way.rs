@@ -6,7 +6,7 @@
 use super::bookings::{Bookings, Care, Encounter, Flight, Owner};
 use super::evasions::{Evasion, Evasions};
 use crate::geometry::Airspace;
-use crate::model::Payload;
+use crate::payload::Payload;
 use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 
 const PATHS_PER_STOP: usize = 2;

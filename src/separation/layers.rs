@@ -3,7 +3,7 @@
 
 use super::UavSorties;
 use crate::geometry::{Leg, Stretch};
-use crate::model::Payload;
+use crate::payload::Payload;
 use crate::routing::{KnownMeetings, Outline, SharedAir, Step};
 use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 

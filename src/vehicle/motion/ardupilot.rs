@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::curve::Curve;
 use super::{Doubt, Motion, descent_s};
-use crate::model::{Corner, Pace, Tuning};
+use crate::vehicle::{Corner, Pace, Tuning};
 
 /// The time in which jerk builds up: twice `ATC_INPUT_TC`.
 const SNAP_S: f64 = 0.3;

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use super::curve::Curve;
 use super::{Doubt, Motion};
 use crate::geometry::lesser;
-use crate::model::{Corner, Pace, Tuning};
+use crate::vehicle::{Corner, Pace, Tuning};
 
 /// `MPC_TKO_SPEED`, which holds up to the landing height.
 const TAKEOFF_RATE_MPS: f64 = 1.5;

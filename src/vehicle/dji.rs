@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Camera;
+use crate::payload::Camera;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "&str")]

@@ -1,6 +1,7 @@
 //! What a leg of work costs a UAV that has no distance trigger, and so stops for every photo.
 
-use super::{Corner, FlightModel, Payload};
+use super::{Corner, FlightModel};
+use crate::payload::Payload;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PhotoStops {
