@@ -31,23 +31,28 @@ mod geometry;
 mod limits;
 #[cfg(feature = "ros")]
 mod mavlink;
+#[allow(dead_code)]
 mod payload;
 mod pipeline;
+#[allow(dead_code)]
 mod plan;
 #[cfg(feature = "ros")]
 #[doc(hidden)]
 pub mod ros;
 mod routing;
 mod separation;
+mod sortie;
 mod supervisor;
 mod trajectory;
 mod vehicle;
+mod warning;
 
 pub use config::Settings;
 pub use control::{Control, Stage};
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Field, LatLon, Plot};
 pub use payload::Pump;
-pub use plan::{Dosing, Pass, Plan, Sortie, Strip, UavPlan, Waypoint};
+pub use plan::{Dosing, Pass, Plan, Sortie, Strip, TakeoffDelay, UavPlan, Waypoint};
 pub use supervisor::{Progress, Reached, plan, replan};
 pub use vehicle::Autopilot;
+pub use warning::{Warning, WarningCode};

@@ -1,6 +1,7 @@
 //! The one configuration schema, shared by the command line and the node's parameters.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -8,13 +9,13 @@ use super::natural_order;
 use super::spray::SprayKeys;
 use crate::Result;
 use crate::error::refuse;
+use crate::firmware::item_prices;
 use crate::geometry::LatLon;
 use crate::limits::MAX_UAVS;
-use crate::payload::{Camera, Imaging, Overlap, Payload};
+use crate::payload::{Camera, Imaging, Overlap, Payload, WorkProfile};
 use crate::vehicle::{Autopilot, DjiModel, FlightModel, MotionKind, TuningKeys, Vehicle, Wind};
 
 const DEFAULT_ALTITUDE_M: f64 = 60.0;
-const SPRAYING_ALTITUDE_M: f64 = 3.0;
 const DEFAULT_TOLERANCE_M: f64 = 4.0;
 const SMALLEST_CELL_M: f64 = 0.5;
 
@@ -259,10 +260,7 @@ impl Settings {
 
     /// The height of the work: above the ground where there is an elevation model, and else above home.
     pub(crate) fn work_altitude_m(&self) -> f64 {
-        match self.is_spraying() {
-            true => self.altitude_m.unwrap_or(SPRAYING_ALTITUDE_M),
-            false => self.imaging().altitude_m,
-        }
+        self.work_profile().altitude_m
     }
 
     /// How much higher the work may be over hills.
@@ -272,16 +270,24 @@ impl Settings {
         (self.terrain.tolerance_m.unwrap_or(usual_m)).min(self.airspace.ceiling_m - altitude_m)
     }
 
-    pub(crate) fn payload(&self) -> Payload {
+    /// The one place that chooses the payload.
+    pub(crate) fn payload(&self) -> Arc<dyn Payload> {
         match self.sprayer() {
-            Some(sprayer) => sprayer.payload(self.work_altitude_m()),
-            None => self.imaging().payload,
+            Some(sprayer) => Arc::new(sprayer),
+            None => Arc::new(self.imaging()),
         }
+    }
+
+    pub(crate) fn work_profile(&self) -> WorkProfile {
+        self.payload().profile()
     }
 
     /// How this UAV flies the job: no faster than its payload allows.
     pub(crate) fn model_of(&self, id: &str) -> FlightModel {
-        FlightModel::carrying(self.vehicle_of(id), &self.payload(), self.wind)
+        let payload = self.payload();
+        let mut model = FlightModel::carrying(self.vehicle_of(id), &payload.profile(), self.wind);
+        model.items = item_prices(&model, payload.effector());
+        model
     }
 
     /// The vehicle as configured for this UAV, before the camera limits its speed.
@@ -387,7 +393,9 @@ impl Settings {
                 "camera.focal_length_mm and camera.sensor_width_mm go together"
             );
         }
-        let (altitude_m, cell) = (self.work_altitude_m(), self.payload().cell);
+        let WorkProfile {
+            altitude_m, cell, ..
+        } = self.work_profile();
         let ceiling_m = self.airspace.ceiling_m;
         if !(1.0..=ceiling_m).contains(&altitude_m) {
             let key = if self.gsd_cm.is_some() {
@@ -400,7 +408,7 @@ impl Settings {
                 "{key} gives an altitude of {altitude_m:.1} m; it must be from 1 m to airspace.ceiling_m, {ceiling_m} m"
             );
         }
-        if cell.is_photo() && cell.width_m.min(cell.length_m) < SMALLEST_CELL_M {
+        if cell.width_m.min(cell.step_m()) < SMALLEST_CELL_M {
             refuse!(
                 Settings,
                 "lanes would be {:.2} m and photos {:.2} m apart, under {SMALLEST_CELL_M} m: raise altitude_m or lower the overlap",

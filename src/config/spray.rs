@@ -6,8 +6,10 @@ use super::Settings;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::Field;
-use crate::payload::{Pump, Sprayer};
+use crate::payload::{Cell, Dosing, Pump, Sprayer};
 use crate::vehicle::Autopilot;
+
+const DEFAULT_ALTITUDE_M: f64 = 3.0;
 
 /// Setting any of these makes the job a spraying job.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,10 +36,18 @@ impl Settings {
         self.spray != SprayKeys::default() || !self.prescription_file.is_empty()
     }
 
-    /// The keys that have no default are checked by [`Self::check_spraying`], since parameters are set one at a time.
-    pub(crate) fn sprayer(&self) -> Option<Sprayer> {
+    /// The keys that have no default are checked by [`Self::check_payload`], since parameters are set one at a time.
+    pub(super) fn sprayer(&self) -> Option<Sprayer> {
         let keys = self.spray;
         self.is_spraying().then(|| Sprayer {
+            altitude_m: self.altitude_m.unwrap_or(DEFAULT_ALTITUDE_M),
+            pump: Pump {
+                actuator: keys.actuator.unwrap_or(1),
+                servo: keys.servo.unwrap_or(9),
+                off_us: keys.servo_off_us.unwrap_or(1000),
+                full_us: keys.servo_full_us.unwrap_or(2000),
+                rangefinder: keys.rangefinder.unwrap_or(false),
+            },
             swath_m: keys.swath_m.unwrap_or(1.0),
             rate_l_ha: keys.rate_l_ha.unwrap_or(0.0),
             tank_l: keys.tank_l.unwrap_or(0.0),
@@ -50,18 +60,12 @@ impl Settings {
         })
     }
 
-    pub(crate) fn pump(&self) -> Option<Pump> {
-        let keys = self.spray;
-        self.is_spraying().then(|| Pump {
-            actuator: keys.actuator.unwrap_or(1),
-            servo: keys.servo.unwrap_or(9),
-            off_us: keys.servo_off_us.unwrap_or(1000),
-            full_us: keys.servo_full_us.unwrap_or(2000),
-            rangefinder: keys.rangefinder.unwrap_or(false),
-        })
+    /// Whether a stored plan with this cell and this dosing can have been made for their payload.
+    pub(crate) fn could_give(&self, cell: Cell, dosing: Option<Dosing>) -> bool {
+        cell.is_sound(self.is_spraying()) && dosing.is_some() == self.is_spraying()
     }
 
-    /// The same with the rate that sets the speed: a prescription's highest.
+    /// These settings with the rate that sets the speed: a prescription's highest.
     pub(crate) fn for_field(&self, field: &Field) -> Self {
         let mut settings = self.clone();
         if let Some(prescription) = field.prescription.as_ref().filter(|_| self.is_spraying()) {
@@ -71,8 +75,8 @@ impl Settings {
     }
 
     /// Refuses a spraying job that this fleet cannot fly, after [`Self::for_field`].
-    pub(crate) fn check_spraying<'a>(&self, fleet: impl Iterator<Item = &'a String>) -> Result<()> {
-        let Some((sprayer, pump)) = self.sprayer().zip(self.pump()) else {
+    pub(crate) fn check_payload<'a>(&self, fleet: impl Iterator<Item = &'a String>) -> Result<()> {
+        let Some(sprayer @ Sprayer { pump, .. }) = self.sprayer() else {
             return Ok(());
         };
         let keys = self.spray;

@@ -9,12 +9,12 @@ mod patch;
 mod reshape;
 mod resume;
 mod size;
-pub mod spray;
 mod tidy;
 mod trapezoid;
 mod trim;
 mod wavefront;
 
+pub use directions::directions_for;
 pub use resume::{Left, resume, route_as_laid};
 pub use size::{check_size, check_sorties};
 

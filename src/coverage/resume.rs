@@ -17,8 +17,8 @@ use crate::routing::{share, share_after};
 const WORTH_A_CHANGE: f64 = 0.02;
 const MOVES_PER_LEG: f64 = 1500.0;
 const MOST_MOVES: f64 = 300_000.0;
-/// Twice as many gain under 1 % on 80 ha, where tank and battery leave little to choose.
-const MOST_SPRAYING_MOVES: f64 = 150_000.0;
+/// For legs that a payload has laid. Twice as many gain under 1 % on 80 ha, where tank and battery leave little to choose.
+const MOST_LAID_MOVES: f64 = 150_000.0;
 
 /// Legs, each with the UAV that was to fly it if that one still can.
 pub type Left = Vec<(Option<usize>, Leg)>;
@@ -65,7 +65,7 @@ fn fitted(left: &Left, task: &Task) -> impl Iterator<Item = (Option<usize>, Opti
 }
 
 fn routed(own: &[Vec<Leg>], loose: &[Vec<Leg>], count: usize, task: &Task) -> Routes {
-    let most_moves = task.spraying.map_or(MOST_MOVES, |_| MOST_SPRAYING_MOVES);
+    let most_moves = task.layout.map_or(MOST_MOVES, |_| MOST_LAID_MOVES);
     let moves = (MOVES_PER_LEG * count as f64).min(most_moves) * task.effort;
     let attempts = [Search::gentle(moves), Search::thorough(moves)]
         .into_par_iter()

@@ -48,15 +48,9 @@ pub fn check_sorties<'a>(passes: impl Iterator<Item = &'a Task<'a>>) -> Result<(
 /// An estimate from below: plain lanes, no obstacle, and no time lost in turns. 0 for a small job.
 fn least_sorties(task: &Task) -> f64 {
     let cell = task.cell;
-    if !cell.is_photo() {
-        let tank_m = task
-            .fleet
-            .iter()
-            .map(|uav| uav.later.work_m)
-            .fold(0.0, f64::max);
-        return task
-            .spraying
-            .map_or(0.0, |spraying| spraying.work_m / tank_m);
+    if let Some(layout) = task.layout {
+        let capacities_m = task.fleet.iter().map(|uav| uav.later.work_m);
+        return layout.demand_m / capacities_m.fold(0.0, f64::max);
     } else if task.ground.unsigned_area() < MAX_SORTIES as f64 * cell.width_m * cell.length_m {
         return 0.0;
     }
@@ -80,8 +74,8 @@ fn least_sorties(task: &Task) -> f64 {
 fn share_of_sortie(part: &Leg, uav: &RoutedUav) -> Option<f64> {
     let away_m = distance_m(uav.home, part.at(part.nearest_m(uav.home)));
     let working_s = uav.later.flight_s - uav.model.cruise_s(2.0 * away_m);
-    let ends = 2.0 * uav.model.items_per_leg_end() / f64::from(PARTS);
-    let items = ends + uav.model.work_items_per_m * part.length_m();
+    let ends = 2.0 * uav.model.items.per_leg_end / f64::from(PARTS);
+    let items = ends + uav.model.items.per_work_m * part.length_m();
     (working_s > 0.0).then(|| {
         (uav.flight_s(Cost::of_work(part.length_m())) / working_s).max(items / uav.later.items)
     })

@@ -1,8 +1,10 @@
-//! The one translation from a sortie to a DJI route. The aircraft stops at each of its waypoints.
+//! The encoder for DJI routes. The aircraft stops at each of its waypoints.
 
-use super::items::bearing_deg;
+pub use super::items::dji_route;
+use super::{Ardupilot, Behaviour, Firmware, ItemSink, Mission, MissionItem, Yaw, bearing_deg};
 use crate::geometry::{Frame, LatLon};
-use crate::plan::{Sortie, Waypoint};
+use crate::payload::Effector;
+use crate::sortie::Waypoint;
 use crate::vehicle::FlightModel;
 
 /// DJI's SDKs refuse waypoints that are nearer together.
@@ -34,12 +36,40 @@ pub enum DjiAction {
     Photo,
 }
 
+pub struct Dji<'a>(pub &'a FlightModel);
+
+impl Firmware for Dji<'_> {
+    fn encode(&self, mission: &Mission, sink: &mut ItemSink) {
+        // No DJI aircraft drives an output from a route, and the settings refuse such a job.
+        if let Effector::Shutter { spacing_m, .. } = mission.effector {
+            let waypoints = route(mission.waypoints, self.0, spacing_m);
+            waypoints.into_iter().map(MissionItem::Dji).for_each(sink);
+        }
+    }
+
+    fn behaviour(&self) -> Behaviour {
+        Behaviour {
+            // Unknown, and assumed to be like ArduPilot's.
+            trigger_checks: Ardupilot.behaviour().trigger_checks,
+            yaw: Yaw::AtWaypoint,
+            stops_at_waypoints: true,
+            holds_fence: false,
+            return_height_m: 0.0,
+            return_parameter: "the return height",
+        }
+    }
+}
+
 /// The route in the air, which ends above home. The take-off and the landing are no waypoints.
-pub fn dji_route(sortie: &Sortie, model: &FlightModel, photo_spacing_m: f64) -> Vec<DjiWaypoint> {
-    let (waypoints, model) = (&sortie.waypoints, &model.as_flown());
+pub fn route(
+    waypoints: &[Waypoint],
+    model: &FlightModel,
+    photo_spacing_m: f64,
+) -> Vec<DjiWaypoint> {
+    let model = &model.as_flown();
     let mut route: Vec<DjiWaypoint> = Vec::new();
     for (index, [at, next]) in waypoints.array_windows().enumerate() {
-        if at.alt_m == 0.0 {
+        if !at.is_aloft() {
             continue;
         }
         let ends_work = index > 0 && waypoints[index - 1].survey;
@@ -79,13 +109,13 @@ fn speed_mps(at: &Waypoint, next: &Waypoint, model: &FlightModel) -> f64 {
     let rise_m = next.alt_m - at.alt_m;
     if at.position() == next.position() && rise_m != 0.0 && next.alt_m > 0.0 {
         rise_m.abs() / model.climb_s(rise_m)
-    } else if at.speed_mps > 0.0 {
+    } else if let Some(ground_mps) = at.slowed_mps() {
         // Its speed is along the slope.
         let slope = rise_m
             / Frame::new(at.position())
                 .distance_m(next.position())
                 .max(CLOSEST_M);
-        (at.speed_mps * slope.hypot(1.0)).min(model.vehicle.speed_mps)
+        (ground_mps * slope.hypot(1.0)).min(model.vehicle.speed_mps)
     } else {
         model.vehicle.speed_mps
     }
@@ -109,7 +139,7 @@ fn photo_stops(from: &Waypoint, to: &Waypoint, model: &FlightModel) -> Vec<DjiWa
     let frame = Frame::new(from.position());
     let hops = (frame.distance_m(to.position()) / from.trigger_m - 0.01).ceil();
     // A damaged plan may ask for any number. One past the limit is enough to have it refused.
-    let hops = hops.min(model.vehicle.item_limit() as f64 + 1.0);
+    let hops = hops.min(model.vehicle.item_limit().unwrap_or_default() as f64 + 1.0);
     let time_s = stops.wait_s(from.trigger_m, model);
     let hover = (time_s > 0.0).then_some(DjiAction::Hover { time_s });
     let step = frame.to_local(to.position());
@@ -174,11 +204,9 @@ mod tests {
             (0.0, 40.0, 0.0, false),
             (0.0, 0.0, 0.0, false),
         ];
-        let sortie = Sortie {
-            waypoints: waypoints.map(waypoint).into(),
-        };
+        let waypoints = waypoints.map(waypoint);
         let settings = Settings::default().with([("vehicle.dji_model", "mavic-3e")]);
-        let route = dji_route(&sortie, &settings.unwrap().model_of("a"), 20.0);
+        let route = route(&waypoints, &settings.unwrap().model_of("a"), 20.0);
         let [first, end, home] = route.as_slice() else {
             unreachable!("{route:?}");
         };
@@ -186,7 +214,7 @@ mod tests {
         assert_eq!(first.actions, [two, three, DjiAction::Photo]);
         assert_eq!(
             (first.position, first.trigger_m),
-            (sortie.waypoints[3].position(), Some(20.0))
+            (waypoints[3].position(), Some(20.0))
         );
         assert!(end.actions == [DjiAction::Photo] && home.actions.is_empty());
     }

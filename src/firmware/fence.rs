@@ -2,7 +2,7 @@
 
 use super::simplify::simplified;
 use crate::geometry::{Field, LatLon};
-use crate::plan::{Plan, Sortie};
+use crate::sortie::Sortie;
 
 /// What PX4 holds. ArduPilot's 560 bytes take as many, in any number of polygons.
 pub const MOST_FENCE_POINTS: usize = 64;
@@ -30,17 +30,6 @@ pub fn fence_polygons(field: &Field) -> Vec<FencePolygon> {
         })
         .filter(|polygon| polygon.vertices.len() >= 3)
         .collect()
-}
-
-/// The fence of a plan's mission files.
-pub fn plan_fence(plan: &Plan) -> Vec<FencePolygon> {
-    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
-    let radii_m = plan.uavs.iter().map(|uav| uav.acceptance_radius_m);
-    fitted(
-        fence_polygons(&plan.field),
-        sorties,
-        radii_m.fold(0.0, f64::max),
-    )
 }
 
 /// Brings a fence down to [`MOST_FENCE_POINTS`] by forbidding more, but nothing near these sorties.

@@ -1,22 +1,31 @@
-//! What a leg of work does. The planners know no more of a camera or a sprayer than this.
+//! How a payload's legs must be flown, as plain numbers for the planners.
 
 use crate::geometry::{Leg, Rectangle, SHORTEST_LEG_M};
+use crate::sortie::Strip;
+
+pub const WIDEST_CELL_M: f64 = 1e6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Payload {
+pub struct WorkProfile {
+    /// Above the ground where there is an elevation model, and else above home.
+    pub altitude_m: f64,
     pub cell: Cell,
     /// Any faster and photos are due too often or blur, or the pump falls behind.
     pub max_speed_mps: f64,
-    /// The least time from one trigger to the next.
-    pub min_interval_s: f64,
-    /// What the gimbal is set to as a sortie starts, if anything.
-    pub gimbal_pitch_deg: Option<f64>,
-    /// Whether a photo holds its cell at any heading, so that one can serve both legs of a corner.
-    pub works_in_corners: bool,
+    /// None for a payload that runs without a break.
+    pub trigger: Option<Trigger>,
     /// Whether the UAV must be at its speed from a leg's start to its end.
     pub needs_steady_speed: bool,
     /// How much higher than the work a flight that leaves the field is.
     pub lift_m: f64,
+}
+
+/// A payload that fires once for each cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Trigger {
+    pub min_interval_s: f64,
+    /// Whether a photo holds its cell at any heading, so that one can serve both legs of a corner.
+    pub works_in_corners: bool,
 }
 
 /// The ground that one photo accounts for: its footprint less the overlap. A sprayer's has no length.
@@ -29,8 +38,23 @@ pub struct Cell {
 }
 
 impl Cell {
-    pub fn is_photo(self) -> bool {
-        self.length_m > 0.0
+    /// The least useful amount of work along a lane: the cell's length, or a swath where it has none.
+    pub fn step_m(self) -> f64 {
+        if self.length_m > 0.0 {
+            self.length_m
+        } else {
+            self.width_m
+        }
+    }
+
+    /// Whether a stored cell is in range for work that is continuous, or else triggered.
+    pub fn is_sound(self, is_continuous: bool) -> bool {
+        let is_side = |side_m: f64| (0.1..WIDEST_CELL_M).contains(&side_m);
+        let is_length = match is_continuous {
+            true => self.length_m == 0.0,
+            false => is_side(self.length_m),
+        };
+        is_side(self.width_m) && is_length
     }
 
     /// The two legs whose cells meet at a mark along this one, and so are a cell apart. None if either is too short to fly.
@@ -60,5 +84,22 @@ impl Cell {
             self.width_m / 2.0 + margin_m,
             self.length_m / 2.0 + margin_m,
         )
+    }
+}
+
+impl Strip {
+    pub(crate) fn cell(&self) -> Cell {
+        Cell {
+            width_m: self.width_m,
+            length_m: self.photo_spacing_m,
+        }
+    }
+
+    pub(crate) fn has_sound_cell(&self) -> bool {
+        self.cell().is_sound(self.is_sprayed())
+    }
+
+    pub(super) fn is_sprayed(&self) -> bool {
+        self.rate_l_ha > 0.0
     }
 }

@@ -30,13 +30,9 @@ pub struct EntryPoint {
 impl<'a> Airspaces<'a> {
     /// Its walls leave room for a track that runs `corner_cut_m` off its path.
     pub fn over(site: &'a Site, settings: &'a Settings, corner_cut_m: f64) -> Result<Self> {
-        let (rules, cell) = (settings.airspace, settings.payload().cell);
-        let side_m = if cell.is_photo() {
-            cell.width_m.min(cell.length_m)
-        } else {
-            cell.width_m
-        };
-        let tolerance_m = (side_m / 25.0).min(0.4);
+        let rules = settings.airspace;
+        let cell = settings.work_profile().cell;
+        let tolerance_m = (cell.width_m.min(cell.step_m()) / 25.0).min(0.4);
         let avoids_holes = rules.holes == Holes::Avoid;
         let drawn = |tolerance_m| {
             Airspace::pieces(
@@ -80,7 +76,7 @@ impl<'a> Airspaces<'a> {
     }
 
     pub fn entry(&self, point: Point) -> EntryPoint {
-        let entrys = self
+        let entries = self
             .pieces
             .iter()
             .enumerate()
@@ -89,7 +85,7 @@ impl<'a> Airspaces<'a> {
                 at: airspace.nearest(point),
             });
         let nearest =
-            entrys.min_by(|a, b| distance_m(a.at, point).total_cmp(&distance_m(b.at, point)));
+            entries.min_by(|a, b| distance_m(a.at, point).total_cmp(&distance_m(b.at, point)));
         nearest.unwrap_or(EntryPoint {
             piece: 0,
             at: point,

@@ -1,47 +1,52 @@
 //! Times a plan again with its autopilots' own motion, where it was made with another.
 
 use super::fleet::PlacedUav;
+use super::warnings::flying;
 use crate::geometry::{Frame, ProfilePoint};
-use crate::plan::{Plan, Sortie, UavPlan, Warning};
+use crate::plan::{Plan, Sortie};
 use crate::trajectory::{PathPoint, SortiePath, airborne_s, drain_s};
+use crate::warning::{Warning, warning};
 
 /// A flight that takes this share longer than planned is within any model's error.
 const NOTABLY_LONGER: f64 = 0.03;
 
 /// What becomes of sorties that were timed with another motion than their autopilot's.
-pub fn as_flown(plan: &Plan, flying: &[(&PlacedUav, &UavPlan)]) -> Vec<Warning> {
-    let (mut planned_s, mut flown_s, mut worst) = (0.0, 0.0, (0.0, None));
-    for (placed, uav) in flying
-        .iter()
-        .filter(|(placed, _)| !placed.model.is_as_flown())
-    {
-        for (index, sortie) in uav.sorties.iter().enumerate() {
+pub fn as_flown(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
+    let mut planned_s = 0.0;
+    let mut flown_s = 0.0;
+    let mut worst_s = 0.0;
+    let mut reserve = None;
+    for (placed, uav) in flying(plan, fleet).filter(|(placed, _)| !placed.model.is_as_flown()) {
+        for (sortie, number) in uav.sorties.iter().zip(1..) {
             let own_s = sortie.end_s() - sortie.start_s();
             let flown = flown_path(sortie, placed, plan).timeline(0.0);
-            (planned_s, flown_s) = (planned_s + own_s, flown_s + airborne_s(&flown));
-            let real_s = drain_s(&flown);
-            let is_on_first_charge = index == 0
+            planned_s += own_s;
+            flown_s += airborne_s(&flown);
+            let is_on_first_charge = number == 1
                 && (sortie.starts_airborne() || own_s <= placed.model.usable_s(uav.battery));
             let charge = if is_on_first_charge { uav.battery } else { 1.0 };
-            let short_s = real_s - placed.model.above_reserve_s(charge);
-            if short_s > worst.0 {
-                let (id, sortie) = (uav.id.clone(), index + 1);
-                let runs_out = placed.model.charge_after(charge, real_s) == 0.0;
-                worst = (
-                    short_s,
-                    Some(Warning::ReallyUsesReserve {
-                        id,
-                        sortie,
-                        short_s,
-                        runs_out,
-                    }),
+            let short_s = drain_s(&flown) - placed.model.above_reserve_s(charge);
+            if short_s > worst_s {
+                let spent = match placed.model.charge_after(charge, drain_s(&flown)) > 0.0 {
+                    true => format!("{short_s:.0} s of its reserve"),
+                    false => "its whole reserve, and the battery runs out in the air".into(),
+                };
+                let id = &uav.id;
+                worst_s = short_s;
+                reserve = Some(
+                    warning!(
+                        UsesReserve,
+                        "as the autopilot flies it, sortie {number} of {id} spends {spent}"
+                    )
+                    .of_uav(id),
                 );
             }
         }
     }
-    let longer = (flown_s > (1.0 + NOTABLY_LONGER) * planned_s)
-        .then_some(Warning::FliesLonger { planned_s, flown_s });
-    longer.into_iter().chain(worst.1).collect()
+    let longer = (flown_s > (1.0 + NOTABLY_LONGER) * planned_s).then(|| {
+        warning!(FliesLonger, "the autopilot will take about {flown_s:.0} s for {planned_s:.0} s of planned flight, {:.0} % longer, so the times and the separation do not hold: set vehicle.motion to autopilot", 100.0 * (flown_s / planned_s - 1.0))
+    });
+    longer.into_iter().chain(reserve).collect()
 }
 
 /// The sortie's legs, with its autopilot's motion.

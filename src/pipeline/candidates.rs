@@ -7,11 +7,11 @@ use super::airspaces::Airspaces;
 use super::fleet::{HeldBack, PlacedUav};
 use super::pattern::{OpenPass, Pattern};
 use super::separation::Separation;
-use super::spraying::SprayJob;
 use crate::coverage::{self, Left};
 use crate::error::refuse;
-use crate::geometry::{Airspace, Leg};
+use crate::geometry::{Airspace, GroundEdges, Leg};
 use crate::limits::MAX_SORTIES;
+use crate::payload::Layout;
 use crate::routing::{Hills, Route, Routes, Task, TransitCosts};
 use crate::separation::{Schedule, UavSorties};
 use crate::trajectory::{Timelines, drain_s, makespan_s};
@@ -34,7 +34,9 @@ pub struct Candidates<'a> {
     pub fleet: &'a [PlacedUav<'a>],
     pub pattern: &'a Pattern,
     pub hills: Option<&'a Hills<'a>>,
-    pub spray: Option<&'a SprayJob>,
+    pub layout: Option<&'a Layout>,
+    /// The field's edges, if links need run-ins or a transit height.
+    pub run_in_edges: Option<GroundEdges>,
 }
 
 /// A route for each UAV of the fleet.
@@ -97,18 +99,17 @@ impl Candidates<'_> {
     }
 
     fn costs<'w>(&'w self, airspace: &'w Airspace) -> TransitCosts<'w> {
-        let spraying = self.spray.map(|spray| &spray.spraying);
-        TransitCosts::new(
-            airspace,
-            self.order.settings.payload().cell,
-            self.hills,
-            spraying,
-        )
+        let work = self.order.settings.work_profile();
+        let costs = TransitCosts::new(airspace, work.cell, self.hills, self.layout);
+        match &self.run_in_edges {
+            Some(edges) => costs.with_run_ins(edges, work.lift_m),
+            None => costs,
+        }
     }
 
     /// Each piece of airspace is a task of its own, for the UAVs whose homes are in it.
     fn candidates(&self, open: &[OpenPass], held_back: HeldBack) -> Result<Vec<Candidate>> {
-        let cell = self.order.settings.payload().cell;
+        let cell = self.order.settings.work_profile().cell;
         let (mut unassigned, mut pieces) = (open.to_vec(), Vec::new());
         for (piece, airspace) in self.airspaces.pieces.iter().enumerate() {
             let uavs: Vec<usize> = (0..self.fleet.len())
@@ -159,7 +160,10 @@ impl Candidates<'_> {
         uavs: &[usize],
         held_back: HeldBack,
     ) -> Result<Vec<Routes>> {
-        let (settings, cell) = (&self.order.settings, self.order.settings.payload().cell);
+        let (settings, cell) = (
+            &self.order.settings,
+            self.order.settings.work_profile().cell,
+        );
         let (air, costs) = (self.separation.air.as_ref(), self.costs(airspace));
 
         let fleet: Vec<_> = uavs
@@ -183,17 +187,19 @@ impl Candidates<'_> {
                 effort: settings.effort,
                 control: self.order.control.clone(),
                 air: air.filter(|air| air.spacing.margin_s > 0.0),
-                works_in_corners: settings.payload().works_in_corners,
+                works_in_corners: settings
+                    .work_profile()
+                    .trigger
+                    .is_some_and(|it| it.works_in_corners),
                 ..Task::new(open.ground, &costs, cell, fleet.clone())
             };
             (left.map(|(id, leg)| (owner(id), *leg)).collect(), task)
         };
         let passes: Vec<_> = open.into_iter().map(pass).collect();
         coverage::check_sorties(passes.iter().map(|(_, task)| task))?;
-        match (passes.as_slice(), self.spray) {
-            ([(_, task)], Some(spray)) => {
-                let own = spray
-                    .lanes
+        match (passes.as_slice(), self.layout) {
+            ([(_, task)], Some(layout)) => {
+                let own = layout
                     .legs
                     .iter()
                     .filter(|(_, leg)| airspace.contains((leg.from + leg.to) / 2.0));
@@ -212,7 +218,7 @@ impl Candidates<'_> {
         if candidates.len() == 1 || candidates.iter().all(|candidate| !candidate.is_incomplete) {
             return candidates;
         }
-        let cell = self.order.settings.payload().cell;
+        let cell = self.order.settings.work_profile().cell;
         let missed_m2 = |candidate: &Candidate| {
             let legs: Vec<Leg> = candidate.routes.concat().concat();
             self.pattern.missed(open, &legs, cell).unsigned_area()
@@ -257,9 +263,7 @@ fn overrun(fleet: &[UavSorties]) -> Option<HeldBack> {
     {
         let timeline = path.timeline(0.0);
         worst.time_s = worst.time_s.max(drain_s(&timeline) - path.usable_s);
-        if !path.has_plain_items() {
-            worst.items = worst.items.max(path.excess_items(&timeline) as f64);
-        }
+        worst.items = worst.items.max(path.excess_items(&timeline) as f64);
     }
     (worst.time_s + worst.items > 0.0).then_some(worst)
 }

@@ -45,7 +45,7 @@ pub fn check(order: &Order) -> Result<()> {
             .filter(|uav| !uav.lost)
             .map(|uav| &uav.id)
     };
-    settings.check_spraying(flying())?;
+    settings.check_payload(flying())?;
     for id in flying().filter(|_| settings.wind.speed_mps > 0.0) {
         let strongest_mps = settings.model_of(id).strongest_wind_mps();
         if settings.wind.speed_mps > strongest_mps {

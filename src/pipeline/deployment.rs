@@ -6,7 +6,7 @@ use super::homes::homes;
 use super::{Order, terrain};
 use crate::Result;
 use crate::geometry::{Ground, LatLon, Site};
-use crate::plan::Warning;
+use crate::warning::Warning;
 
 pub struct Deployment<'a> {
     pub airspaces: Airspaces<'a>,
@@ -50,5 +50,10 @@ impl<'a> Deployment<'a> {
             fleet,
             warnings,
         })
+    }
+
+    /// The fleet's largest value of a measure.
+    pub fn most(&self, measure: impl Fn(&PlacedUav) -> f64) -> f64 {
+        self.fleet.iter().map(measure).fold(0.0, f64::max)
     }
 }

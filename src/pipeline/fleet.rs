@@ -10,10 +10,11 @@ use crate::Result;
 use crate::config::Settings;
 use crate::error::refuse;
 use crate::geometry::{Ground, LatLon, Point, distance_m};
-use crate::payload::{Payload, Sprayer};
-use crate::plan::Warning;
+use crate::payload::WorkProfile;
 use crate::routing::{Allowance, RoutedUav, Spacing, TransitCosts};
-use crate::vehicle::{Autopilot, Corner, FlightModel, MotionKind, Segment};
+use crate::trajectory::WaypointWriter;
+use crate::vehicle::{Corner, FlightModel, MotionKind, Segment};
+use crate::warning::{Warning, warning};
 
 /// An airborne UAV this near to its home, with nothing to do, lands at once.
 const OVER_HOME_M: f64 = 0.5;
@@ -21,11 +22,9 @@ const OVER_HOME_M: f64 = 0.5;
 const NEAR_HOME_M: f64 = 3.0;
 const DESCENDED_M: f64 = 1.0;
 /// Kept free in each sortie of a fleet, for changes of layer and detours.
-const GIVE_WAY_ITEMS: usize = 8;
+const GIVE_WAY_ITEMS: f64 = 8.0;
 /// Past this share of its reach a UAV keeps no time for layers, which would cost whole sorties. It waits instead.
 const FAR_SHARE: f64 = 0.85;
-/// Take-off, speed, a wait, the waypoint above home, and landing.
-const FIXED_ITEMS: usize = 5;
 const ROUNDING_S: f64 = 0.05;
 /// The search prices the corners of a lane that it has cut by the pieces' lengths, not the whole's.
 const CUT_LANES_S: f64 = 2.0;
@@ -35,8 +34,6 @@ const HILLY_BATTERY: f64 = 0.975;
 const HILLY_ITEMS: f64 = 0.9;
 /// A way over hills seldom takes more than this many times the level one.
 const WORST_HILLS: f64 = 3.0;
-/// Of a tank, for the rounding of positions.
-const TANK_SHARE: f64 = 0.9995;
 
 /// What each sortie keeps free besides, after a search whose sorties turned out too long.
 #[derive(Clone, Copy, Default)]
@@ -54,12 +51,10 @@ pub struct PlacedUav<'a> {
     pub home_entry: EntryPoint,
     /// Where it is and how high, and its entry there.
     aloft: Option<(Point, f64, EntryPoint)>,
-    pub altitude_m: f64,
-    pub payload: Payload,
-    sprayer: Option<Sprayer>,
+    pub work: WorkProfile,
+    pub writer: WaypointWriter,
     /// How much higher than its home the ground is where it starts.
     start_ground_m: f64,
-    pub own_metres: Point,
     /// Some ground is so far from its home that a sortie there is nearly all transit.
     is_short_of_range: bool,
 }
@@ -88,10 +83,14 @@ impl<'a> PlacedUav<'a> {
                 ..home_entry
             };
             if let Some(place) = airspaces.objection(at) {
-                warnings.push(Warning::OutOfAirspace {
-                    id: id.clone(),
-                    place,
-                });
+                warnings.push(
+                    warning!(
+                        OutOfAirspace,
+                        "{id} is {place}; it leaves by the shortest way"
+                    )
+                    .of_uav(id)
+                    .at(position),
+                );
             } else if distance_m(entry.at, at) > distance_m(airspaces.entry(at).at, at) + 1.0 {
                 refuse!(
                     Infeasible,
@@ -102,23 +101,23 @@ impl<'a> PlacedUav<'a> {
             start_ground_m = elevation_m(at, id.clone())? - home_m;
         }
         let model = settings.model_of(id);
-        let checks = model.vehicle.autopilot.trigger_checks();
-        let altitude_m = settings.work_altitude_m();
-        let far_m = FAR_SHARE * model.reach_m(altitude_m);
+        let work = settings.work_profile();
+        let far_m = FAR_SHARE * model.reach_m(work.altitude_m);
         let mut corners = airspaces.site.ground.coords_iter();
         Ok(Self {
             is_short_of_range: corners.any(|at| distance_m(at, home) > far_m),
             start,
             model,
-            own_metres: frame.origin().metres_on_sphere(checks.earth_radius_m),
-            payload: settings.payload(),
-            sprayer: settings.sprayer(),
+            writer: WaypointWriter {
+                frame,
+                payload: settings.payload(),
+            },
             start_ground_m,
             home,
             home_m,
             home_entry,
             aloft,
-            altitude_m,
+            work,
         })
     }
 
@@ -156,22 +155,28 @@ impl<'a> PlacedUav<'a> {
                 distance_m(self.home, self.home_entry.at),
             ];
             let escapes = || escapes_m.iter().filter(|&&length_m| length_m > 0.0);
-            let climb = Segment::vertical(height_m, ground_m + self.altitude_m);
+            let climb = Segment::vertical(height_m, ground_m + self.work.altitude_m);
             let escape_s = |&length_m: &f64| {
                 model.cruise_s(length_m)
                     + model.time_s(Segment::Halt(Corner::new(length_m, PI, length_m)))
             };
             let fixed_s = model.time_s(climb)
-                + landing_s(self.altitude_m)
+                + landing_s(self.work.altitude_m)
                 + escapes().map(escape_s).sum::<f64>();
-            let fixed_items = FIXED_ITEMS
-                + model.setup_items
-                + escapes().count()
-                + usize::from(height_m != 0.0)
-                + usize::from(vehicle.autopilot == Autopilot::Ardupilot);
-            let items = vehicle.item_limit().saturating_sub(fixed_items);
-            let (spare_s, spare_items) = spacing.map_or((0.0, 0), |spacing| {
-                (spacing.allowance_s(model), GIVE_WAY_ITEMS.min(items / 8))
+            let prices = model.items;
+            let fixed_items = escapes().count() as f64 * prices.per_corner
+                + if height_m == 0.0 {
+                    prices.from_ground
+                } else {
+                    prices.from_air
+                };
+            let limit = vehicle.item_limit().map_or(f64::INFINITY, |it| it as f64);
+            let items = (limit - fixed_items).max(0.0);
+            let (spare_s, spare_items) = spacing.map_or((0.0, 0.0), |spacing| {
+                (
+                    spacing.allowance_s(model),
+                    GIVE_WAY_ITEMS.min((items / 8.0).floor()),
+                )
             });
             let spare_s = if self.is_short_of_range { 0.0 } else { spare_s };
             Allowance {
@@ -180,14 +185,8 @@ impl<'a> PlacedUav<'a> {
                     - spare_s
                     - slack_s
                     - held_back.time_s,
-                work_m: self.sprayer.map_or(f64::INFINITY, |it| {
-                    TANK_SHARE * it.lasts_m(load_l.unwrap_or(it.tank_l))
-                }),
-                items: if vehicle.item_limit() == usize::MAX {
-                    f64::INFINITY
-                } else {
-                    item_share * (items - spare_items) as f64 - held_back.items
-                },
+                work_m: self.writer.payload.capacity_m(load_l),
+                items: item_share * (items - spare_items) - held_back.items,
                 overhead_s: swap_s + fixed_s,
             }
         };
@@ -201,7 +200,7 @@ impl<'a> PlacedUav<'a> {
             idle_s: landing_s(height_m),
             first: allowance(0),
             later: allowance(1),
-            worst_toll: worst_hills * model.worst_wind_factor(),
+            worst_drain_factor: worst_hills * model.worst_wind_factor(),
         };
         if self.aloft.is_some() && !self.is_over_home() {
             routed.idle_s = routed.sortie_s(0, routed.cost_of(0, &[], &mut costs.clone()));
@@ -225,7 +224,7 @@ impl<'a> PlacedUav<'a> {
 
     pub fn is_over_home(&self) -> bool {
         self.aloft.is_some_and(|(at, height_m, _)| {
-            let is_descending = height_m < self.altitude_m + self.payload.lift_m - DESCENDED_M;
+            let is_descending = height_m < self.work.altitude_m + self.work.lift_m - DESCENDED_M;
             distance_m(at, self.home)
                 < if is_descending {
                     NEAR_HOME_M

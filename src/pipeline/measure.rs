@@ -17,11 +17,7 @@ pub fn unexplored<'a>(
 ) -> MultiPolygon {
     let strips = explored.map(|strip| {
         let leg = frame.leg(strip.from, strip.to);
-        Cell {
-            width_m: strip.width_m,
-            length_m: strip.photo_spacing_m,
-        }
-        .strip(&leg, 2.0 * SEAM_M)
+        strip.cell().strip(&leg, 2.0 * SEAM_M)
     });
     less(ground, strips.collect())
 }

@@ -13,7 +13,6 @@ mod order;
 mod paths;
 mod pattern;
 mod separation;
-mod spraying;
 mod terrain;
 mod warnings;
 mod waypoints;
@@ -28,16 +27,17 @@ use self::check::check;
 use self::deployment::Deployment;
 use self::pattern::open_m2;
 use self::separation::Separation;
-use self::spraying::SprayJob;
-use self::waypoints::{PlanWriter, to_thousandths};
+use self::waypoints::PlanWriter;
 use self::work::Work;
 use crate::coverage::check_size;
 use crate::error::refuse;
-use crate::geometry::{Frame, Plot, Site};
-use crate::plan::{Dosing, PLAN_FORMAT, Plan, UavPlan, Views};
+use crate::geometry::{Frame, GroundEdges, Plot, Site};
+use crate::payload::{Layout, Outcome};
+use crate::plan::{PLAN_FORMAT, Plan, UavPlan};
 use crate::routing::Hills;
 use crate::separation::closest_approach_m;
-use crate::trajectory::{Timelines, makespan_s};
+use crate::trajectory::{Timelines, WaypointWriter, makespan_s, to_thousandths};
+use crate::warning::warning;
 use crate::{Result, Stage};
 
 /// What the stages have made of an order.
@@ -46,7 +46,7 @@ struct Draft<'a> {
     deployment: &'a Deployment<'a>,
     work: &'a Work,
     separation: &'a Separation<'a>,
-    spray: Option<&'a SprayJob>,
+    layout: Option<&'a Layout>,
     timelines: Timelines,
 }
 
@@ -57,34 +57,27 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
     };
     order.control.enter(Stage::Preparing)?;
     check(order)?;
-    let cell = order.settings.payload().cell;
     let site = Site::new(&order.field, Frame::new(order.origin))?;
-    check_size(&site.ground, cell)?;
+    let profile = order.settings.work_profile();
+    check_size(&site.ground, profile.cell)?;
     let deployment = &Deployment::new(order, &site)?;
-    let Deployment {
-        airspaces,
-        ground,
-        fleet,
-        ..
-    } = deployment;
-    let work = &Work::new(order, airspaces)?;
-    let separation = &Separation::of(order, site.frame, ground.as_ref());
-    let band = (ground.clone()).map(|ground| terrain::band(ground, order, separation.air.as_ref()));
+    let work = &Work::new(order, &deployment.airspaces)?;
+    let ground = deployment.ground.as_ref();
+    let separation = &Separation::of(order, site.frame, ground);
+    let band = ground.map(|it| terrain::band(it.clone(), order, separation.air.as_ref()));
     let hills = (band.as_ref().zip(work.bounds))
-        .map(|(band, bounds)| Hills::over(bounds, cell.width_m, band));
-    let spray = (order.settings.sprayer())
-        .map(|sprayer| SprayJob::new(order, &sprayer, work, deployment, hills.as_ref()))
-        .transpose()?;
-    let (hills, spray, pattern) = (hills.as_ref(), spray.as_ref(), &work.pattern);
-
+        .map(|(band, bounds)| Hills::over(bounds, profile.cell.width_m, band));
+    let layout = work.layout(order, deployment, hills.as_ref())?;
+    let has_run_ins = profile.needs_steady_speed || profile.lift_m > 0.0;
     let candidates = Candidates {
         order,
         separation,
-        airspaces,
-        fleet,
-        pattern,
-        hills,
-        spray,
+        airspaces: &deployment.airspaces,
+        fleet: &deployment.fleet,
+        pattern: &work.pattern,
+        hills: hills.as_ref(),
+        layout: layout.as_ref(),
+        run_in_edges: has_run_ins.then(|| GroundEdges::of(&site.ground)),
     };
     order.control.enter(Stage::Searching)?;
     let timelines = candidates.best(work.to_fly())?;
@@ -101,7 +94,7 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
         deployment,
         work,
         separation,
-        spray,
+        layout: layout.as_ref(),
         timelines,
     };
     let mut plan = draft.plan(given)?;
@@ -110,7 +103,7 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
 }
 
 impl Draft<'_> {
-    /// It keeps the settings as they were given. What it covers is left to [`Self::review`].
+    /// The plan, with the settings as they were given. What it achieves is left to [`Self::review`].
     fn plan(&self, given: &Order) -> Result<Plan> {
         let Self {
             order,
@@ -118,8 +111,9 @@ impl Draft<'_> {
             timelines,
             ..
         } = self;
-        let (settings, site) = (&order.settings, self.deployment.airspaces.site);
-        let (cell, wanted_m2) = (settings.payload().cell, work.wanted.unsigned_area());
+        let settings = &order.settings;
+        let site = self.deployment.airspaces.site;
+        let cell = settings.work_profile().cell;
         Ok(Plan {
             format: PLAN_FORMAT,
             revision: order.revision,
@@ -129,13 +123,11 @@ impl Draft<'_> {
             coverage: 0.0,
             nine_view_share: None,
             dosing: None,
-            explored_share: (1.0 - open_m2(&work.open) / wanted_m2).max(0.0),
+            explored_share: (1.0 - open_m2(&work.open) / work.target.unsigned_area()).max(0.0),
             start_s: to_thousandths(order.start_s),
             makespan_s: to_thousandths(makespan_s(timelines).max(order.start_s)),
             altitude_m: settings.work_altitude_m(),
-            gsd_cm: self
-                .spray
-                .map_or_else(|| settings.imaging().gsd_cm, |_| 0.0),
+            gsd_cm: 0.0,
             lane_spacing_m: cell.width_m,
             photo_spacing_m: cell.length_m,
             closest_approach_m: closest_approach_m(
@@ -143,7 +135,8 @@ impl Draft<'_> {
                 settings.airspace.vertical_separation_m,
             ),
             timing_margin_s: self.separation.timing_margin_s(timelines),
-            warnings: site.warnings.clone(),
+            warnings: Vec::new(),
+            typed_warnings: Vec::new(),
             origin: order.origin,
             uavs: self.uav_plans()?,
             unreachable: Vec::new(),
@@ -154,17 +147,16 @@ impl Draft<'_> {
     }
 
     fn uav_plans(&self) -> Result<Vec<UavPlan>> {
-        let Deployment {
-            airspaces,
-            ground,
-            homes,
-            ..
-        } = self.deployment;
-        let (frame, mut flown) = (airspaces.site.frame, self.timelines.iter());
+        let Deployment { ground, homes, .. } = self.deployment;
+        let frame = self.deployment.airspaces.site.frame;
+        let mut flown = self.timelines.iter();
         let writer = PlanWriter {
             settings: &self.order.settings,
             pattern: &self.work.pattern,
-            frame,
+            waypoints: WaypointWriter {
+                frame,
+                payload: self.order.settings.payload(),
+            },
         };
         let uavs = self.order.fleet.iter().zip(homes).map(|(uav, &home)| {
             let sorties = if uav.lost { None } else { flown.next() };
@@ -176,37 +168,54 @@ impl Draft<'_> {
 
     /// Adds what is measured on the finished plan, and the warnings.
     fn review(&self, plan: &mut Plan) {
-        let Deployment {
-            airspaces,
-            ground,
-            fleet,
-            warnings,
+        let Self {
+            order,
+            deployment,
+            work,
             ..
-        } = self.deployment;
-        let (site, wanted) = (airspaces.site, &self.work.wanted);
-        let (missed, views) = rayon::join(
-            || self.work.missed(&self.timelines, self.spray),
-            || (self.spray.is_none()).then(|| Views::of(plan, &site.ground)),
-        );
+        } = self;
+        let site = deployment.airspaces.site;
+        let missed = work.missed(&self.timelines, self.layout);
         plan.unreachable = missed
             .iter()
             .map(|part| Plot::from_local(part, site.frame))
             .collect();
         plan.unreachable_area_m2 = missed.unsigned_area();
-        plan.coverage = 1.0 - plan.unreachable_area_m2 / wanted.unsigned_area();
-        plan.dosing = (self.spray).map(|spray| Dosing::of(plan, wanted, &spray.rates));
-        plan.nine_view_share = views.as_ref().map(|views| views.well_seen_share);
-        let mut found = warnings::about(plan, &self.order.settings, fleet);
+        plan.coverage = 1.0 - plan.unreachable_area_m2 / work.target.unsigned_area();
+        let review = order.settings.payload().review(&Outcome {
+            field: &order.field,
+            site,
+            target: &work.target,
+            missed: &missed,
+            sorties: plan.sorties().collect(),
+            explored: &order.explored,
+            run_in_m: deployment.most(|uav| uav.model.run_in_m),
+            work_mps: deployment.most(|uav| uav.model.vehicle.speed_mps),
+            unladen_mps: deployment.most(|uav| warnings::unladen_mps(uav, &order.settings)),
+        });
+        plan.gsd_cm = review.gsd_cm.unwrap_or_default();
+        plan.nine_view_share = review.nine_view_share;
+        plan.dosing = review.dosing;
+
+        let mut found = Vec::from_iter(
+            site.warnings
+                .iter()
+                .map(|text| warning!(FieldRepaired, "{text}")),
+        );
+        found.extend_from_slice(&deployment.warnings);
+        if let Some(missed) = review.missed {
+            found.push(missed);
+            found.extend(warnings::fields_left_out(plan));
+        }
+        found.extend(review.warnings);
+        found.extend(warnings::about_flights(plan, &deployment.fleet));
         found.extend(
             self.separation
                 .warnings(&self.timelines, plan.timing_margin_s),
         );
-        found.extend(views.and_then(|views| warnings::tilt(plan, &views)));
-        found.extend(
-            ground
-                .iter()
-                .flat_map(|ground| terrain::warnings(plan, ground)),
-        );
-        (plan.warnings).extend(warnings.iter().chain(&found).map(ToString::to_string));
+        if let Some(ground) = &deployment.ground {
+            found.extend(terrain::warnings(plan, ground, &deployment.fleet));
+        }
+        found.into_iter().for_each(|warning| plan.warn(warning));
     }
 }

@@ -24,7 +24,6 @@ pub struct Pattern {
     /// The lanes' direction, if it is fixed. In a cross-hatch, that of the first pass.
     sweep: Option<Axes>,
     is_crossed: bool,
-    is_spraying: bool,
     frame: Frame,
 }
 
@@ -35,13 +34,12 @@ impl Pattern {
         Self {
             sweep: given.or_else(|| settings.cross_hatch.then(|| long_side(ground))),
             is_crossed: settings.cross_hatch,
-            is_spraying: settings.is_spraying(),
             frame,
         }
     }
 
     /// For each pass, the ground that its explored strips do not show.
-    pub fn open(&self, ground: &MultiPolygon, explored: &[Strip]) -> Vec<OpenPass> {
+    pub fn open(&self, ground: &MultiPolygon, explored: &[&Strip]) -> Vec<OpenPass> {
         let across = self.sweep.map(|axes| Axes {
             along: axes.across(),
         });
@@ -52,7 +50,8 @@ impl Pattern {
         let open = |&(pass, sweep): &(Pass, _)| {
             let strips = explored
                 .iter()
-                .filter(|strip| strip.pass.serves(pass) && strip.is_sprayed() == self.is_spraying);
+                .copied()
+                .filter(|strip| strip.pass.serves(pass));
             let ground = unexplored(ground, strips, self.frame);
             OpenPass {
                 pass,
@@ -100,7 +99,7 @@ pub fn with_margin(airspaces: &Airspaces, margin_m: f64) -> MultiPolygon {
     parts.fold(ground.clone(), |all, part| all.union(&part))
 }
 
-/// It goes by the whole field, so that every replan finds the same.
+/// The direction of the whole field's longer side, so that every replan finds the same.
 fn long_side(ground: &MultiPolygon) -> Axes {
     let Some(rectangle) = ground.minimum_rotated_rect() else {
         return Axes::new(0.0);

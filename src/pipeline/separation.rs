@@ -2,11 +2,11 @@
 
 use super::{Order, UavStart};
 use crate::geometry::{Cylinder, Frame, Ground, Leg, Stretch};
-use crate::plan::Warning;
 use crate::routing::{SharedAir, Spacing};
 use crate::separation::{self, Stray};
 use crate::trajectory::{SortiePath, TimedPoint, Timelines};
 use crate::vehicle::FlightModel;
+use crate::warning::{Warning, warning};
 
 /// What two real UAVs may be nearer in height than they are planned to be.
 const HEIGHT_ERROR_M: f64 = 1.0;
@@ -42,7 +42,7 @@ impl<'a> Separation<'a> {
             Some(_) => (settings.tolerance_m(), MOST_HILLY_LAYERS),
             None => (0.0, MOST_LAYERS),
         };
-        let headroom_m = rules.ceiling_m - altitude_m - band_m - settings.payload().lift_m;
+        let headroom_m = rules.ceiling_m - altitude_m - band_m - settings.work_profile().lift_m;
         let spacing = Spacing {
             apart: Cylinder { height_m, ..least },
             margin_s: rules.timing_margin_s,
@@ -81,7 +81,6 @@ impl<'a> Separation<'a> {
             least: self.least,
             strays: &self.strays,
             now_s: self.order.start_s,
-            payload: self.order.settings.payload(),
         }
     }
 
@@ -101,12 +100,14 @@ impl<'a> Separation<'a> {
             .map_or(0.0, |air| air.spacing.margin_s.floor());
         let near = self.strays.iter().filter_map(|stray| {
             let margin_s = separation::margin_to_s(stray, timelines, self.least).floor();
-            (margin_s < wanted_s).then(|| Warning::NearLostUav {
-                id: stray.id.clone(),
-                margin_s,
+            (margin_s < wanted_s).then(|| {
+                let id = &stray.id;
+                warning!(NearLostUav, "a UAV is on the way home of {id}, and comes too close if that is {margin_s:.0} s off its time: keep {id} in sight").of_uav(id)
             })
         });
-        let thin = (margin_s < wanted_s).then_some(Warning::ThinMargin { margin_s });
+        let thin = (margin_s < wanted_s).then(|| {
+            warning!(ThinMargin, "from where the UAVs are, they keep apart only while none is more than {margin_s:.0} s off its time")
+        });
         thin.into_iter().chain(near).collect()
     }
 }

@@ -1,12 +1,15 @@
 //! The hills under a job: the band of heights that its legs keep to, and what the pilot should know of them.
 
 use super::Order;
+use super::fleet::PlacedUav;
+use super::warnings::flying;
 use crate::Result;
 use crate::error::refuse;
+use crate::firmware;
 use crate::geometry::{Frame, Ground, HeightBand, Leg, THINNEST_BAND_M};
-use crate::plan::{Plan, UavPlan, Warning};
+use crate::plan::{Plan, UavPlan};
 use crate::routing::SharedAir;
-use crate::vehicle::Autopilot;
+use crate::warning::{Warning, warning};
 
 /// A way home that passes the ground closer than this, or than half the work's height, is in danger.
 const CLOSE_M: f64 = 10.0;
@@ -20,14 +23,8 @@ pub fn ground(order: &Order, frame: Frame) -> Result<Option<Ground>> {
         return Ok(None);
     };
     let altitude_m = settings.work_altitude_m();
-    if settings.is_spraying() && terrain.cell_m > COARSE * altitude_m {
-        refuse!(
-            Settings,
-            "the elevation model's cells of {:.0} m cannot hold a height of {altitude_m} m: give one of {} m or finer, or on ArduPilot set spray.rangefinder instead",
-            terrain.cell_m,
-            COARSE * altitude_m
-        );
-    } else if settings.tolerance_m() < THINNEST_BAND_M {
+    settings.payload().check_terrain(terrain)?;
+    if settings.tolerance_m() < THINNEST_BAND_M {
         refuse!(
             Settings,
             "an altitude of {altitude_m:.1} m leaves no room to follow the ground under airspace.ceiling_m: lower it by a few metres"
@@ -46,43 +43,44 @@ pub fn band(ground: Ground, order: &Order, air: Option<&SharedAir>) -> HeightBan
         ground,
         altitude_m: settings.work_altitude_m(),
         tolerance_m: settings.tolerance_m(),
-        transit_top_m: settings.airspace.ceiling_m - layers_m - settings.payload().lift_m,
+        transit_top_m: settings.airspace.ceiling_m - layers_m - settings.work_profile().lift_m,
     }
 }
 
-pub fn warnings(plan: &Plan, ground: &Ground) -> Vec<Warning> {
-    let cell_m = plan.field.terrain.as_ref().map_or(0.0, |it| it.cell_m);
-    let coarse = (cell_m > COARSE * plan.altitude_m).then_some(Warning::CoarseModel { cell_m });
-    let returns = plan
-        .uavs
-        .iter()
-        .filter_map(|uav| low_return(uav, plan, ground));
+pub fn warnings(plan: &Plan, ground: &Ground, fleet: &[PlacedUav]) -> Vec<Warning> {
+    let cell_m = plan.field.terrain.as_ref().map(|it| it.cell_m);
+    let coarse = cell_m.filter(|&it| it > COARSE * plan.altitude_m).map(|cell_m| {
+        warning!(CoarseModel, "the elevation model's cells of {cell_m:.0} m are coarse for this altitude: it hides banks, trees and roofs")
+    });
+    let returns = flying(plan, fleet).filter_map(|(placed, uav)| low_return(placed, uav, ground));
     coarse.into_iter().chain(returns).collect()
 }
 
 /// An autopilot returns straight and level, at the height that it has or at its own if that is higher.
-fn low_return(uav: &UavPlan, plan: &Plan, ground: &Ground) -> Option<Warning> {
-    let (own_m, parameter) = match uav.autopilot {
-        Autopilot::Px4 => (30.0, "RTL_RETURN_ALT"),
-        Autopilot::Ardupilot => (15.0, "RTL_ALT"),
-        Autopilot::Dji => (0.0, "the return height"),
-    };
-    let (home, home_m) = (ground.frame.to_local(uav.home), uav.home_elevation_m?);
-    let (mut worst, mut highest_m) = ((CLOSE_M.min(plan.altitude_m / 2.0), None), f64::MIN);
+fn low_return(placed: &PlacedUav, uav: &UavPlan, ground: &Ground) -> Option<Warning> {
+    let firmware = firmware::of(&placed.model).behaviour();
+    let altitude_m = placed.work.altitude_m;
+    let mut least_above_m = CLOSE_M.min(altitude_m / 2.0);
+    let mut closest = None;
+    let mut highest_m = f64::MIN;
     for at in uav.sorties.iter().flat_map(|sortie| &sortie.waypoints) {
-        let way = Leg::new(ground.frame.to_local(at.position()), home);
+        let way = Leg::new(ground.frame.to_local(at.position()), placed.home);
         let stations = ground.sketch(&way).into_iter();
         let top = stations.max_by(|a, b| a.highest_m.total_cmp(&b.highest_m))?;
-        highest_m = highest_m.max(top.highest_m - home_m);
-        let above_m = at.alt_m.max(own_m) + home_m - top.highest_m;
-        if above_m < worst.0 && at.alt_m != 0.0 {
-            worst = (above_m, Some(way.at(top.along_m)));
+        highest_m = highest_m.max(top.highest_m - placed.home_m);
+        let above_m = at.alt_m.max(firmware.return_height_m) + placed.home_m - top.highest_m;
+        if above_m < least_above_m && at.is_aloft() {
+            least_above_m = above_m;
+            closest = Some(way.at(top.along_m));
         }
     }
-    Some(Warning::LowReturn {
-        id: uav.id.clone(),
-        place: ground.frame.to_wgs84(worst.1?),
-        parameter,
-        height_m: highest_m + plan.altitude_m.max(2.0 * CLOSE_M),
-    })
+    let place = ground.frame.to_wgs84(closest?);
+    let height_m = highest_m + altitude_m.max(2.0 * CLOSE_M);
+    let warning = warning!(
+        LowReturn,
+        "if {} returns by itself, straight and level, it may hit the ground at {place}: set {} to {height_m:.0} m above home",
+        uav.id,
+        firmware.return_parameter
+    );
+    Some(warning.of_uav(&uav.id).at(place))
 }

@@ -4,21 +4,22 @@ use geo::{BoundingRect, MultiPolygon, Rect};
 
 use super::Order;
 use super::airspaces::Airspaces;
+use super::deployment::Deployment;
 use super::pattern::{OpenPass, Pattern, with_margin};
-use super::spraying::{self, SprayJob};
 use crate::Result;
-use crate::coverage::check_size;
+use crate::coverage::{check_size, directions_for};
 use crate::geometry::Leg;
-use crate::payload::Cell;
+use crate::payload::{Cell, Layout, LayoutRequest};
+use crate::routing::{Hills, slowing_s_per_m};
 use crate::trajectory::Timelines;
 
 pub struct Work {
     pub pattern: Pattern,
-    /// What the plan's figures are of: the field, less a sprayer's buffer.
-    pub wanted: MultiPolygon,
+    /// What the plan's figures are of: the part of the field that is to be worked.
+    pub target: MultiPolygon,
     /// Its unexplored part, for each pass.
     pub open: Vec<OpenPass>,
-    /// The same with the margin, if there is one.
+    /// That ground with the margin, if there is one.
     grown: Option<Vec<OpenPass>>,
     /// Round all that is flown over.
     pub bounds: Option<Rect>,
@@ -27,23 +28,21 @@ pub struct Work {
 
 impl Work {
     pub fn new(order: &Order, airspaces: &Airspaces) -> Result<Self> {
-        let (settings, site) = (&order.settings, airspaces.site);
-        let wanted = match settings.sprayer() {
-            Some(sprayer) => spraying::target(site, &sprayer)?,
-            None => site.ground.clone(),
-        };
-        let (pattern, cell) = (
-            Pattern::new(settings, &site.ground, site.frame),
-            settings.payload().cell,
-        );
+        let settings = &order.settings;
+        let site = airspaces.site;
+        let payload = settings.payload();
+        let cell = payload.profile().cell;
+        let target = payload.target(site)?;
+        let pattern = Pattern::new(settings, &site.ground, site.frame);
+        let done = Vec::from_iter(order.explored.iter().filter(|strip| payload.counts(strip)));
         let grown = (settings.margin_m > 0.0).then(|| with_margin(airspaces, settings.margin_m));
         (grown.iter()).try_for_each(|ground| check_size(ground, cell))?;
         Ok(Self {
             bounds: grown.as_ref().unwrap_or(&site.ground).bounding_rect(),
-            grown: grown.map(|ground| pattern.open(&ground, &order.explored)),
-            open: pattern.open(&wanted, &order.explored),
+            grown: grown.map(|ground| pattern.open(&ground, &done)),
+            open: pattern.open(&target, &done),
             pattern,
-            wanted,
+            target,
             cell,
         })
     }
@@ -52,11 +51,39 @@ impl Work {
         self.grown.as_ref().unwrap_or(&self.open)
     }
 
-    pub fn missed(&self, timelines: &Timelines, spray: Option<&SprayJob>) -> MultiPolygon {
+    /// The payload's own legs, if it lays any.
+    pub fn layout(
+        &self,
+        order: &Order,
+        deployment: &Deployment,
+        hills: Option<&Hills>,
+    ) -> Result<Option<Layout>> {
+        let Deployment {
+            airspaces, fleet, ..
+        } = deployment;
+        let is_flown = |piece: usize| fleet.iter().any(|uav| uav.home_entry.piece == piece);
+        let flown = (0..airspaces.pieces.len()).filter(|&piece| is_flown(piece));
+        let model = &fleet[0].model;
+        let open = &self.open[0];
+        order.settings.payload().lay(&LayoutRequest {
+            field: &order.field,
+            frame: airspaces.site.frame,
+            target: &self.target,
+            open: &open.ground,
+            is_first: order.explored.is_empty(),
+            left: order.left.as_deref().unwrap_or_default(),
+            airspaces: flown.map(|piece| &airspaces.pieces[piece]).collect(),
+            run_in_m: deployment.most(|uav| uav.model.run_in_m),
+            directions: &|plot| directions_for(plot, self.cell.width_m, open.sweep),
+            slowing: &|axes| slowing_s_per_m(axes, hills, model) * model.vehicle.speed_mps,
+        })
+    }
+
+    pub fn missed(&self, timelines: &Timelines, layout: Option<&Layout>) -> MultiPolygon {
         let mut legs = legs_of_work(timelines);
-        legs.extend(spray.iter().flat_map(|spray| &spray.lanes.skipped));
+        legs.extend(layout.iter().flat_map(|layout| &layout.skipped));
         let mut missed = self.pattern.missed(&self.open, &legs, self.cell);
-        (missed.0).retain(|part| spray.is_none_or(|spray| spray.wants_any_of(part)));
+        (missed.0).retain(|part| layout.is_none_or(|layout| layout.wants_any_of(part)));
         missed
     }
 }

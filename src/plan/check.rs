@@ -6,11 +6,11 @@ use crate::config::check_uav_id;
 use crate::error::refuse;
 use crate::geometry::Frame;
 use crate::limits::MAX_UAVS;
+use crate::payload::WIDEST_CELL_M;
 use crate::vehicle::Autopilot;
 
 /// Far beyond any mission, and far below where sums of times lose their milliseconds.
 const LATEST_S: f64 = 1e10;
-const WIDEST_CELL_M: f64 = 1e6;
 
 impl Plan {
     pub(crate) fn check(&self) -> Result<()> {
@@ -23,24 +23,9 @@ impl Plan {
             );
         }
         self.field.check_within(frame)?;
-        let is_side = |side_m: f64| (0.1..WIDEST_CELL_M).contains(&side_m);
-        let is_cell = |width_m: f64, length_m: f64, is_sprayed: bool| {
-            is_side(width_m)
-                && if is_sprayed {
-                    length_m == 0.0
-                } else {
-                    is_side(length_m)
-                }
-        };
-        let is_strip = |it: &Strip| {
-            is_cell(it.width_m, it.photo_spacing_m, it.is_sprayed()) && is_rate(it.rate_l_ha)
-        };
-        if !is_cell(
-            self.lane_spacing_m,
-            self.photo_spacing_m,
-            self.is_spraying(),
-        ) || !self.explored.iter().all(is_strip)
-            || self.is_spraying() != self.settings.is_spraying()
+        let is_strip = |strip: &Strip| strip.has_sound_cell() && is_rate(strip.rate_l_ha);
+        if !self.settings.could_give(self.cell(), self.dosing)
+            || !self.explored.iter().all(is_strip)
         {
             refuse!(
                 File,
@@ -58,6 +43,7 @@ impl Plan {
                 self.uavs.len()
             );
         }
+        let effector = self.settings.payload().effector();
         for (index, uav) in self.uavs.iter().enumerate() {
             let id = &uav.id;
             check_uav_id(id)?;
@@ -74,8 +60,8 @@ impl Plan {
                 || !is_time(uav.ready_s)
                 || !(1e-6..=1e3).contains(&uav.speed_mps)
                 || !uav.home.is_on_earth()
-                || uav.gimbal_pitch_deg != self.settings.payload().gimbal_pitch_deg
-                || uav.pump != self.settings.pump()
+                || uav.gimbal_pitch_deg != effector.gimbal_pitch_deg()
+                || uav.pump != effector.output()
                 || uav.home_elevation_m.is_some_and(|it| it.abs() > 1e5)
             {
                 refuse!(
@@ -141,7 +127,7 @@ fn is_whole(sortie: &Sortie) -> bool {
     let is_landed = sortie
         .waypoints
         .last()
-        .is_some_and(|last| last.alt_m == 0.0 && !last.survey && !last.mid_leg);
+        .is_some_and(|last| !last.is_aloft() && !last.survey && !last.mid_leg);
     is_landed
         && sortie.waypoints.len() >= 2
         && sortie

@@ -1,21 +1,23 @@
 //! The plan, exactly as `plan.json` stores it.
 
 mod check;
-mod dosing;
-mod legs;
-mod views;
-mod warning;
+mod missions;
+
+use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::dosing::Dosing;
-pub(crate) use self::legs::SortieLeg;
-pub(crate) use self::views::{ENOUGH_VIEWS, Views};
-pub(crate) use self::warning::Warning;
 use crate::config::Settings;
 use crate::geometry::{Field, Frame, Ground, LatLon, Plot};
-use crate::payload::{Pump, litres};
+pub use crate::payload::Dosing;
+use crate::payload::{Cell, Payload, Pump};
+pub(crate) use crate::payload::{ENOUGH_VIEWS, Views};
+pub(crate) use crate::sortie::SortieLeg;
+use crate::sortie::is_default;
+pub use crate::sortie::{Pass, Sortie, Strip, Waypoint};
 use crate::vehicle::{Autopilot, Course, FlightModel};
+use crate::warning::Warning;
 
 /// The version of `plan.json` that this release writes.
 pub const PLAN_FORMAT: u32 = 2;
@@ -63,6 +65,9 @@ pub struct Plan {
     pub timing_margin_s: f64,
     /// What the pilot should know before take-off.
     pub warnings: Vec<String>,
+    /// The warnings with their codes and places. A plan from an earlier release has none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub typed_warnings: Vec<Warning>,
     /// Where the local frame is.
     pub origin: LatLon,
     /// The fleet, lost UAVs included.
@@ -111,109 +116,29 @@ pub struct UavPlan {
     pub sorties: Vec<Sortie>,
 }
 
-/// One flight. It ends at home, and starts there unless the UAV was airborne at a replan.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// A take-off that must wait for other UAVs.
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct Sortie {
-    /// Motion between these is timed as straight and even. What a corner loses is a stay at it.
-    pub waypoints: Vec<Waypoint>,
-}
-
-/// A corner of a sortie.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Waypoint {
-    /// Degrees north.
-    pub lat: f64,
-    /// Degrees east.
-    pub lon: f64,
-    /// Height above home: negative down a hill, and 0 only on the ground.
-    pub alt_m: f64,
-    /// When the UAV gets here, on the mission clock.
-    pub arrive_s: f64,
-    /// When it leaves, having turned and waited.
-    pub depart_s: f64,
-    /// The part of the stay that is a wait for another UAV.
-    pub wait_s: f64,
-    /// Whether the camera or the pump runs on the leg that starts here.
-    pub survey: bool,
-    /// That leg's trigger distance; 0 for the plan's `photo_spacing_m`.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub trigger_m: f64,
-    /// How long the UAV holds here so that the camera is ready for the photo, or to brake before a slope.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub hold_s: f64,
-    /// Whether the survey leg that ends here has no last photo, since another is taken in the same place.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub skips_photo: bool,
-    /// Whether the UAV turns along the leg that starts here while it approaches.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub faces_leg: bool,
-    /// The pass that the survey leg which starts here belongs to.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub pass: Pass,
-    /// Whether only the slope changes here. The leg runs on, and the camera with it.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub mid_leg: bool,
-    /// The ground speed from here on, if a slope, the wind or the pump makes it less than the UAV's; else 0.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub speed_mps: f64,
-    /// What the leg that starts here is sprayed with.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub rate_l_ha: f64,
-    /// The share of the pump's top flow that gives that rate.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub flow_share: f64,
-}
-
-/// One of the two passes of a cross-hatch.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Pass {
-    /// Also the only pass of any other plan.
-    #[default]
-    First,
-    /// At right angles to the first.
-    Second,
-    /// A leg that runs along an obstacle, in neither direction, counts for both.
-    Both,
-}
-
-impl Pass {
-    pub(crate) fn serves(self, other: Self) -> bool {
-        self == other || self == Self::Both || other == Self::Both
-    }
-}
-
-/// A stretch of a leg that was sprayed, or photographed from one photo to another.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Strip {
-    /// The UAV that holds the photos.
+pub struct TakeoffDelay {
+    /// The UAV that waits.
     pub uav: String,
-    /// The first photo.
-    pub from: LatLon,
-    /// The last photo.
-    pub to: LatLon,
-    /// The strip's width.
-    pub width_m: f64,
-    /// The strip reaches half of this past both ends.
-    pub photo_spacing_m: f64,
-    /// The pass that it counts for.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub pass: Pass,
-    /// What it was sprayed with; 0 if it was photographed.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub rate_l_ha: f64,
-    /// Whether it may not have been sprayed after all. It is not sprayed again.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub unsure: bool,
+    /// Its sortie, from 1.
+    pub sortie: usize,
+    /// How long it waits once it is ready.
+    pub delay_s: f64,
+    /// When it takes off, on the mission clock.
+    pub start_s: f64,
+    /// Where it waits.
+    pub place: LatLon,
 }
 
-impl Strip {
-    pub(crate) fn is_sprayed(&self) -> bool {
-        self.rate_l_ha > 0.0
+impl fmt::Display for TakeoffDelay {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            "{} waits {:.0} s, and starts sortie {} at {:.0} s",
+            self.uav, self.delay_s, self.sortie, self.start_s
+        )
     }
 }
 
@@ -227,8 +152,46 @@ impl Plan {
             > 1
     }
 
-    pub(crate) fn is_spraying(&self) -> bool {
-        self.dosing.is_some()
+    /// Adds a warning in both of its forms.
+    pub fn warn(&mut self, warning: Warning) {
+        self.warnings.push(warning.text.clone());
+        self.typed_warnings.push(warning);
+    }
+
+    pub(crate) fn payload(&self) -> Arc<dyn Payload> {
+        self.settings.for_field(&self.field).payload()
+    }
+
+    /// Every UAV's sorties.
+    pub(crate) fn sorties(&self) -> impl Iterator<Item = &Sortie> {
+        self.uavs.iter().flat_map(|uav| &uav.sorties)
+    }
+
+    /// The cell that the lanes were laid for.
+    pub(crate) fn cell(&self) -> Cell {
+        Cell {
+            width_m: self.lane_spacing_m,
+            length_m: self.photo_spacing_m,
+        }
+    }
+
+    /// A strip for each leg of work.
+    pub(crate) fn planned_strips(&self) -> Vec<Strip> {
+        let mut strips = Vec::new();
+        for uav in &self.uavs {
+            let legs = uav.sorties.iter().flat_map(Sortie::work_legs);
+            strips.extend(legs.map(|leg| Strip {
+                uav: uav.id.clone(),
+                from: leg.start.position(),
+                to: leg.end.position(),
+                width_m: self.lane_spacing_m,
+                photo_spacing_m: self.photo_spacing_m,
+                pass: leg.start.pass,
+                rate_l_ha: leg.start.rate_l_ha,
+                unsure: false,
+            }));
+        }
+        strips
     }
 
     /// None for level ground.
@@ -247,24 +210,35 @@ impl Plan {
         }
     }
 
-    /// A line for each take-off that must wait for other UAVs. No mission item holds a UAV on the
-    /// ground, so its pilot keeps these.
+    /// A line for each of [`Self::delayed_takeoffs`].
     pub fn takeoff_delays(&self) -> Vec<String> {
-        let mut lines = Vec::new();
+        self.delayed_takeoffs()
+            .iter()
+            .map(ToString::to_string)
+            .collect()
+    }
+
+    /// The take-offs that must wait for other UAVs. No mission item holds a UAV on the ground, so its
+    /// pilot keeps these.
+    pub fn delayed_takeoffs(&self) -> Vec<TakeoffDelay> {
+        let mut delays = Vec::new();
         for uav in &self.uavs {
             let mut ready_s = uav.ready_s.max(self.start_s);
             for (sortie, number) in uav.sorties.iter().zip(1..) {
-                let (id, start_s) = (&uav.id, sortie.start_s());
-                let delay_s = start_s - ready_s;
+                let delay_s = sortie.start_s() - ready_s;
                 if delay_s > 0.5 && !sortie.starts_airborne() {
-                    lines.push(format!(
-                        "{id} waits {delay_s:.0} s, and starts sortie {number} at {start_s:.0} s"
-                    ));
+                    delays.push(TakeoffDelay {
+                        uav: uav.id.clone(),
+                        sortie: number,
+                        delay_s,
+                        start_s: sortie.start_s(),
+                        place: uav.home,
+                    });
                 }
-                ready_s = sortie.end_s() + self.settings.vehicle_of(id).swap_s;
+                ready_s = sortie.end_s() + self.settings.vehicle_of(&uav.id).swap_s;
             }
         }
-        lines
+        delays
     }
 
     /// Whether other settings would call for the same plan. A plan of format 1 is not redone only
@@ -275,63 +249,7 @@ impl Plan {
     }
 }
 
-impl Waypoint {
-    /// Where it is.
-    pub fn position(&self) -> LatLon {
-        LatLon::new(self.lat, self.lon)
-    }
-
-    /// The trigger distance on the leg that starts here, in a plan with this photo spacing.
-    pub fn trigger_distance_m(&self, photo_spacing_m: f64) -> f64 {
-        if self.trigger_m > 0.0 {
-            self.trigger_m
-        } else {
-            photo_spacing_m
-        }
-    }
-}
-
 impl Sortie {
-    /// When it starts, on the mission clock.
-    pub fn start_s(&self) -> f64 {
-        self.waypoints.first().map_or(0.0, |first| first.arrive_s)
-    }
-
-    /// When it has landed, on the mission clock.
-    pub fn end_s(&self) -> f64 {
-        self.waypoints.last().map_or(0.0, |last| last.depart_s)
-    }
-
-    /// The distance over the ground.
-    pub fn length_m(&self) -> f64 {
-        self.waypoints.windows(2).map(length_m).sum()
-    }
-
-    /// The part of that with the camera or the pump running.
-    pub fn work_m(&self) -> f64 {
-        let work = self.waypoints.windows(2).filter(|pair| pair[0].survey);
-        work.map(length_m).sum()
-    }
-
-    /// How many photos it takes: one at each end of a survey leg, and at most this far apart between.
-    pub fn photos(&self, photo_spacing_m: f64) -> usize {
-        let count = |leg: SortieLeg| {
-            let spacings = leg.length_m() / leg.start.trigger_distance_m(photo_spacing_m);
-            (spacings - 1e-4).ceil() as usize + usize::from(!leg.end.skips_photo)
-        };
-        let legs = self
-            .legs()
-            .filter(|leg| leg.start.survey && leg.start.rate_l_ha == 0.0 && photo_spacing_m > 0.0);
-        legs.map(count).sum()
-    }
-
-    /// What it sprays, and so is to be loaded with, at this swath.
-    pub fn litres(&self, swath_m: f64) -> f64 {
-        (self.legs()).fold(0.0, |sum, leg| {
-            sum + litres(leg.start.rate_l_ha, swath_m, leg.length_m())
-        })
-    }
-
     /// How much of its UAV's endurance it takes between two times.
     pub(crate) fn drain_s(&self, [from_s, to_s]: [f64; 2], model: &FlightModel) -> f64 {
         let extra_s = |[from, to]: &[Waypoint; 2]| {
@@ -347,23 +265,8 @@ impl Sortie {
             + self.waypoints.array_windows().map(extra_s).sum::<f64>()
     }
 
-    /// The same for all of it.
+    /// How much of its UAV's endurance the whole sortie takes.
     pub(crate) fn whole_drain_s(&self, model: &FlightModel) -> f64 {
         self.drain_s([0.0, f64::INFINITY], model)
     }
-
-    /// Whether it starts in the air.
-    pub fn starts_airborne(&self) -> bool {
-        self.waypoints
-            .first()
-            .is_some_and(|first| first.alt_m != 0.0)
-    }
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-fn length_m(pair: &[Waypoint]) -> f64 {
-    Frame::new(pair[0].position()).distance_m(pair[1].position())
 }

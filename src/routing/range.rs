@@ -1,10 +1,7 @@
 //! Which legs a UAV can reach at all.
 
-use std::f64::consts::PI;
-
-use super::{RoutedUav, Task, TransitCosts};
+use super::{LinkModel, Pose, RoutedUav, Task, TransitCosts};
 use crate::geometry::{Leg, SHORTEST_LEG_M, distance_m};
-use crate::vehicle::{Corner, LONG_LEG_M};
 
 /// With this many items to spend, no way round obstacles is taken to use them up.
 const AMPLE_ITEMS: f64 = 200.0;
@@ -34,6 +31,9 @@ fn reaches_ends(
     task: &Task,
     costs: &mut TransitCosts,
 ) -> bool {
+    if fits_with_detour(SAFE_DETOUR, leg, uav, costs) {
+        return true;
+    }
     let length_m = leg.length_m();
     let fits = |part_m: f64| {
         let ends = [leg.part(0.0, part_m), leg.part(length_m - part_m, length_m)];
@@ -41,13 +41,12 @@ fn reaches_ends(
             .all(|part| uav.spare_s(1, uav.cost_of(1, &[part], costs)) >= spare_s)
     };
     let parts_m = [task.cell.length_m + 2.0 * SHORTEST_LEG_M, SHORTEST_LEG_M];
-    fits_with_detour(SAFE_DETOUR, leg, uav, task)
-        || !is_beyond_range(leg, uav) && parts_m.into_iter().all(fits)
+    !is_beyond_range(leg, uav, task) && parts_m.into_iter().all(fits)
 }
 
 /// Quicker, and enough to decide who had best fly a leg.
 pub fn seems_in_range(leg: &Leg, uav: &RoutedUav, task: &Task, costs: &mut TransitCosts) -> bool {
-    fits_with_detour(USUAL_DETOUR, leg, uav, task) || is_in_range(leg, uav, task, costs)
+    fits_with_detour(USUAL_DETOUR, leg, uav, costs) || is_in_range(leg, uav, task, costs)
 }
 
 /// The legs, cut so that each is wholly within some UAV's range, and the parts that none reaches.
@@ -56,7 +55,11 @@ pub fn within_range(legs: &[Leg], task: &Task, costs: &mut TransitCosts) -> (Vec
     let mut open: Vec<Leg> = legs.iter().rev().copied().collect();
     while let Some(leg) = open.pop() {
         let half_m = (leg.length_m() - task.cell.length_m) / 2.0;
-        let near = || task.fleet.iter().filter(|uav| !is_beyond_range(&leg, uav));
+        let near = || {
+            task.fleet
+                .iter()
+                .filter(|uav| !is_beyond_range(&leg, uav, task))
+        };
         let is_reached = near().any(|uav| is_in_range(&leg, uav, task, costs));
         let could_help = |uav: &RoutedUav| {
             !is_reached
@@ -76,20 +79,15 @@ pub fn within_range(legs: &[Leg], task: &Task, costs: &mut TransitCosts) -> (Vec
 }
 
 /// Saves a search for the way. If the detour is longer still, filling a sortie finds out, and the leg is passed on.
-fn fits_with_detour(factor: f64, leg: &Leg, uav: &RoutedUav, task: &Task) -> bool {
+fn fits_with_detour(factor: f64, leg: &Leg, uav: &RoutedUav, costs: &TransitCosts) -> bool {
     let farthest_m = distance_m(uav.home, leg.from).max(distance_m(uav.home, leg.to));
-    let reversal_s = uav.model.turn_s(Corner::new(LONG_LEG_M, PI, LONG_LEG_M));
-    // A sprayer also rises to its transit height each way, and turns at each run-in.
-    let lift_s =
-        (task.spraying).map_or(0.0, |it| uav.model.lifted().lift_s(it.lift_m) + reversal_s);
-    uav.later.items >= AMPLE_ITEMS
-        && uav
-            .model
-            .cruise_s(2.0 * factor * uav.worst_toll * (farthest_m + 2.0 * uav.model.run_in_m))
-            + 2.0 * (reversal_s + lift_s)
-            < uav.later.flight_s
+    let way_m = factor * uav.worst_drain_factor * (farthest_m + 2.0 * uav.model.run_in_m);
+    let way_s = uav.model.cruise_s(way_m) + costs.links.most_added_s(&uav.model);
+    uav.later.items >= AMPLE_ITEMS && 2.0 * way_s < uav.later.flight_s
 }
 
-fn is_beyond_range(leg: &Leg, uav: &RoutedUav) -> bool {
-    2.0 * distance_m(uav.home, leg.at(leg.nearest_m(uav.home))) > uav.range_m()
+fn is_beyond_range(leg: &Leg, uav: &RoutedUav, task: &Task) -> bool {
+    let nearest = Pose::hovering(leg.at(leg.nearest_m(uav.home)));
+    let way_s = (task.fresh_costs.links).lower_bound_s(uav.end(), nearest, &uav.model);
+    2.0 * way_s > uav.later.flight_s
 }

@@ -2,10 +2,10 @@
 
 use geo::MultiPolygon;
 
-use super::{Hills, RoutedUav, SharedAir, Spraying, TransitCosts, slowing_s_per_m};
+use super::{Hills, RoutedUav, SharedAir, TransitCosts, slowing_s_per_m};
 use crate::Control;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
-use crate::payload::Cell;
+use crate::payload::{Cell, Layout};
 use crate::vehicle::{Corner, FlightModel, LONG_LEG_M};
 
 /// A second of the fleet's mean time is worth this much of a second of the slowest UAV's.
@@ -27,7 +27,10 @@ pub struct Task<'a> {
     pub ground: MultiPolygon,
     pub airspace: &'a Airspace,
     pub hills: Option<&'a Hills<'a>>,
-    pub spraying: Option<&'a Spraying>,
+    /// The legs, if the payload has laid them.
+    pub layout: Option<&'a Layout>,
+    /// With empty caches, for [`Self::costs`] to copy.
+    pub fresh_costs: TransitCosts<'a>,
     pub cell: Cell,
     /// Never empty.
     pub fleet: Vec<RoutedUav>,
@@ -68,7 +71,7 @@ impl<'a> Task<'a> {
         let mut classes = 0;
         for index in 0..fleet.len() {
             let own = &fleet[index].model;
-            let is_free = costs.hills.is_none() && costs.spraying.is_none() && !own.is_in_wind();
+            let is_free = !costs.depend_on_speed(own);
             let is_like =
                 |other: &FlightModel| other.corners_like(own) && (is_free || other.slows_like(own));
             let like = fleet[..index].iter().find(|other| is_like(&other.model));
@@ -81,7 +84,8 @@ impl<'a> Task<'a> {
             ground,
             airspace: costs.airspace,
             hills: costs.hills,
-            spraying: costs.spraying,
+            layout: costs.layout,
+            fresh_costs: costs.clone(),
             cell,
             fleet,
             sweep: None,
@@ -94,7 +98,7 @@ impl<'a> Task<'a> {
     }
 
     pub fn costs(&self) -> TransitCosts<'a> {
-        TransitCosts::new(self.airspace, self.cell, self.hills, self.spraying)
+        self.fresh_costs.clone()
     }
 
     /// What slopes and wind add to each metre of lanes in this direction.

@@ -23,7 +23,7 @@ pub struct RoutedUav {
     /// For each sortie after a battery swap.
     pub later: Allowance,
     /// At most how many times its level drain in still air a way takes.
-    pub worst_toll: f64,
+    pub worst_drain_factor: f64,
 }
 
 /// What one sortie may spend on legs and the ways between them.
@@ -63,7 +63,7 @@ impl RoutedUav {
         self.model.cruise_s(cost.length_m)
             + cost.corners_s
             + self.model.work_s_per_m * cost.work_m
-            + cost.tolls[0].slowed_s
+            + cost.slope_wind[0].slowed_s
     }
 
     /// What a sortie with legs adds to the route's time.
@@ -78,12 +78,12 @@ impl RoutedUav {
     /// The flying time that is left on the battery; negative if the sortie does not fit.
     pub fn spare_s(&self, sortie: usize, cost: Cost) -> f64 {
         let allowance = self.allowance(sortie);
-        let mut spare_s = allowance.flight_s - self.flight_s(cost) - cost.tolls[0].drained_s;
+        let mut spare_s = allowance.flight_s - self.flight_s(cost) - cost.slope_wind[0].drained_s;
         if allowance.work_m.is_finite() {
             spare_s = spare_s.min(self.model.cruise_s(allowance.work_m - cost.work_m));
         }
-        let (spare_items, items_per_m) =
-            (self.spare_items(sortie, cost), self.model.work_items_per_m);
+        let spare_items = self.spare_items(sortie, cost);
+        let items_per_m = self.model.items.per_work_m;
         if items_per_m > 0.0 {
             // As a time too, so that a lane can be cut where the items run out.
             spare_s.min(self.flight_s(Cost::of_work(spare_items / items_per_m)))
@@ -95,12 +95,12 @@ impl RoutedUav {
     }
 
     fn spare_items(&self, sortie: usize, cost: Cost) -> f64 {
-        self.allowance(sortie).items - cost.items - self.model.work_items_per_m * cost.work_m
+        self.allowance(sortie).items - cost.items - self.model.items.per_work_m * cost.work_m
     }
 
     /// How many more legs the sortie's mission has items for.
     pub fn spare_legs(&self, sortie: usize, cost: Cost) -> f64 {
-        self.spare_items(sortie, cost) / (2.0 * self.model.items_per_leg_end())
+        self.spare_items(sortie, cost) / (2.0 * self.model.items.per_leg_end)
     }
 
     pub fn cost_of(&self, sortie: usize, legs: &[Leg], costs: &mut TransitCosts) -> Cost {

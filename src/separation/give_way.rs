@@ -6,7 +6,6 @@
 use super::bookings::{Bookings, Care, Encounter, Flight, Owner};
 use super::evasions::{Evasion, Evasions};
 use crate::geometry::Airspace;
-use crate::payload::Payload;
 use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 
 const PATHS_PER_STOP: usize = 2;
@@ -22,7 +21,6 @@ pub struct GiveWay<'a> {
     pub care: Care,
     pub bookings: &'a Bookings,
     pub airspace: &'a Airspace,
-    pub payload: &'a Payload,
 }
 
 struct Attempt {
@@ -61,7 +59,7 @@ impl GiveWay<'_> {
                 continue;
             }
             for (mut path, from) in self.evasions(&attempt, encounter, latest_s) {
-                path.plan_photos(self.payload);
+                path.plan_photos();
                 let timeline = path.timeline(self.free_s);
                 if landing_s(&timeline) < latest_s && fits(&path, &timeline) {
                     let evading =
@@ -175,7 +173,6 @@ mod tests {
             care: Care::FULL,
             bookings: &bookings,
             airspace: &Airspace::default(),
-            payload: &settings.payload(),
         };
         let own = path((-300.0, 0.0), (300.0, 0.0));
         let alone_s = own.timeline(0.0).last().unwrap().depart_s;

@@ -3,17 +3,11 @@
 
 use super::UavSorties;
 use crate::geometry::{Leg, Stretch};
-use crate::payload::Payload;
 use crate::routing::{KnownMeetings, Outline, SharedAir, Step};
 use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 
 /// The fleet with its transits raised, as far as the batteries and the mission items allow.
-pub fn layered<'a>(
-    fleet: &[UavSorties<'a>],
-    air: &SharedAir,
-    now_s: f64,
-    payload: &Payload,
-) -> Vec<UavSorties<'a>> {
+pub fn layered<'a>(fleet: &[UavSorties<'a>], air: &SharedAir, now_s: f64) -> Vec<UavSorties<'a>> {
     let mut traffic = air.traffic();
     for (uav, own) in fleet.iter().enumerate() {
         let mut free_s = own.free_s - now_s;
@@ -39,7 +33,7 @@ pub fn layered<'a>(
         for (transit, layer) in path.transits().zip(&mut layers) {
             raised.raise(transit, layer as f64 * air.spacing.layer_m);
         }
-        raised.plan_photos(payload);
+        raised.plan_photos();
         let timeline = raised.timeline(0.0);
         if drain_s(&timeline) <= raised.usable_s && raised.excess_items(&timeline) == 0 {
             *path = raised;

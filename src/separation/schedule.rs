@@ -9,7 +9,6 @@ use super::layers::layered;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Airspace, Cylinder};
-use crate::payload::Payload;
 use crate::routing::{SharedAir, Spacing};
 use crate::trajectory::{SortiePath, TimedPoint, Timelines, drain_s, last_landing_s, makespan_s};
 
@@ -67,7 +66,6 @@ pub struct Scheduler<'a> {
     pub least: Cylinder,
     pub strays: &'a [Stray],
     pub now_s: f64,
-    pub payload: Payload,
 }
 
 pub struct Schedule {
@@ -87,9 +85,8 @@ impl Scheduler<'_> {
             });
         };
         let (spacing, mut stuck) = (air.spacing, 0);
-        let raised = LazyLock::new(|| {
-            (spacing.margin_s > 0.0).then(|| layered(fleet, air, self.now_s, &self.payload))
-        });
+        let raised =
+            LazyLock::new(|| (spacing.margin_s > 0.0).then(|| layered(fleet, air, self.now_s)));
         for concessions in (0..CONCESSIONS.len()).step_by(2) {
             let cares = &CONCESSIONS[..=concessions];
             let (plain, raised) = rayon::join(
@@ -189,7 +186,6 @@ impl Scheduler<'_> {
                 care: Care::FULL,
                 bookings: &bookings,
                 airspace: fleet[uav].airspace,
-                payload: &self.payload,
             };
             let may_use_reserve = failures >= FAILURES_BEFORE_RESERVE;
             let with_care = |&care: &Care| {

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Shutter, TimedPoint};
+use super::{Shutter, TimedPoint, WaypointWriter};
 use crate::Result;
 use crate::geometry::{HeightBand, Leg, Point, ProfilePoint, distance_m};
-use crate::vehicle::{Autopilot, FlightModel};
+use crate::routing::{LinkKind, LinkSegment};
+use crate::vehicle::FlightModel;
 
 const SAME_PLACE_M: f64 = 1e-3;
 
@@ -27,8 +28,8 @@ pub struct SortiePath {
     pub profiles: Option<Arc<[Vec<ProfilePoint>]>>,
     pub model: FlightModel,
     pub altitude_m: f64,
-    /// What a metre east and a metre north measure to its autopilot.
-    pub own_metres: Point,
+    /// None for a flight that is only predicted, and has no mission.
+    pub writer: Option<WaypointWriter>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +37,8 @@ pub struct PathPoint {
     pub at: Point,
     /// Whether the payload runs on the leg that starts here.
     pub survey: bool,
-    pub rate_l_ha: f64,
+    /// What is applied on that leg, if anything.
+    pub rate_l_ha: Option<f64>,
     /// That leg leads straight into work or out of it, and so keeps the work's height and speed.
     pub is_run_in: bool,
     /// How far above the work that leg is flown in any case.
@@ -61,7 +63,7 @@ impl SortiePath {
             profiles: None,
             model,
             altitude_m,
-            own_metres: Point { x: 1.0, y: 1.0 },
+            writer: None,
         }
     }
 
@@ -75,24 +77,24 @@ impl SortiePath {
         }
     }
 
-    pub fn survey_to(&mut self, point: Point) {
+    pub fn work_to(&mut self, point: Point, rate_l_ha: Option<f64>) {
         if let Some(last) = self.points.last_mut() {
             last.survey = true;
+            last.rate_l_ha = rate_l_ha;
         }
         self.points.push(PathPoint::new(point));
     }
 
-    pub fn spray_to(&mut self, point: Point, rate_l_ha: f64) {
-        if let Some(last) = self.points.last_mut() {
-            last.rate_l_ha = rate_l_ha;
+    pub fn fly_link(&mut self, segments: &[LinkSegment]) {
+        for segment in segments {
+            let start = self.points.len() - 1;
+            self.fly_to(segment.to);
+            match (&mut self.points[start..], segment.kind) {
+                ([from, _], LinkKind::RunIn) => from.is_run_in = true,
+                ([from, _], LinkKind::Transit { lift_m }) => from.lift_m = lift_m,
+                _ => {}
+            }
         }
-        self.survey_to(point);
-    }
-
-    pub fn run_to(&mut self, point: Point) {
-        let from = self.points.len() - 1;
-        self.fly_to(point);
-        self.points[from].is_run_in |= from + 1 < self.points.len();
     }
 
     pub fn lift(&mut self, transit: Range<usize>, lift_m: f64) {
@@ -111,10 +113,10 @@ impl SortiePath {
         Ok(())
     }
 
-    /// A sprayer that waits on a strip, or just before or after one, would flood it.
+    /// A wait on a leg with a rate, or just before or after one, would overdose the ground.
     pub fn may_wait_at(&self, index: usize) -> bool {
         let mut beside = self.points[index.saturating_sub(1)..=index].iter();
-        beside.all(|point| point.rate_l_ha == 0.0)
+        beside.all(|point| point.rate_l_ha.is_none())
     }
 
     pub fn starts_airborne(&self) -> bool {
@@ -154,49 +156,14 @@ impl SortiePath {
         Leg::new(self.points[index].at, next.at)
     }
 
-    /// By how many items the timeline is too long for the autopilot. The count is never below that of
-    /// the items which a mission cannot do without.
+    /// By how many items the timeline is too long for the autopilot, with none that a mission can do without.
     pub fn excess_items(&self, timeline: &[TimedPoint]) -> usize {
-        self.item_count(timeline)
-            .saturating_sub(self.model.vehicle.item_limit())
-    }
-
-    /// Whether the search has counted its items exactly, as it does a level survey's in still air.
-    pub fn has_plain_items(&self) -> bool {
-        self.profiles.is_none() && !self.model.is_in_wind() && !self.is_spraying()
-    }
-
-    fn is_spraying(&self) -> bool {
-        self.points.iter().any(|point| point.rate_l_ha > 0.0)
-    }
-
-    fn item_count(&self, timeline: &[TimedPoint]) -> usize {
-        let autopilot = self.model.vehicle.autopilot;
-        let legs = (0..self.points.len()).filter(|&index| self.points[index].survey);
-        if let Some(stops) = self.model.photo_stops {
-            let inner = legs.map(|index| stops.hops(self.leg(index).length_m()) as usize - 1);
-            return timeline.iter().filter(|timed| timed.is_aloft()).count() + inner.sum::<usize>();
-        } else if autopilot == Autopilot::Dji {
-            return timeline.len();
-        }
-        let pairs = || timeline.array_windows();
-        let switches = match self.is_spraying() {
-            true => pairs()
-                .filter(|[last, own]| last.survey || own.survey)
-                .count(),
-            false => 2 * legs.count(),
+        let Some(writer) = &self.writer else {
+            return 0;
         };
-        let is_told = autopilot.is_told_its_pace(self.is_spraying());
-        let legs = pairs().filter(|[from, to]| is_told && from.at != to.at);
-        let paces = legs
-            .scan(0.0, |last_mps, [from, _]| {
-                Some(std::mem::replace(last_mps, from.speed_mps) != from.speed_mps)
-            })
-            .filter(|&has_changed| has_changed);
-        let extras = usize::from(self.starts_airborne())
-            + self.model.setup_items
-            + usize::from(autopilot == Autopilot::Ardupilot);
-        timeline.len() + switches + paces.count() + 1 + extras
+        let mut waypoints = writer.waypoints(timeline, &self.model);
+        waypoints.iter_mut().for_each(|at| at.faces_leg = false);
+        writer.excess_items(&waypoints, &self.model)
     }
 }
 
@@ -210,7 +177,7 @@ impl PathPoint {
         Self {
             at,
             survey: false,
-            rate_l_ha: 0.0,
+            rate_l_ha: None,
             is_run_in: false,
             lift_m: 0.0,
             raised_m: 0.0,

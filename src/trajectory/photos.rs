@@ -8,10 +8,11 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::SortiePath;
+use crate::firmware::{self, Behaviour, Yaw};
 use crate::geometry::{Point, distance_m, turn_rad};
-use crate::payload::Payload;
+use crate::payload::{Cell, Trigger};
 use crate::routing::Pose;
-use crate::vehicle::{Autopilot, Corner, FlightModel};
+use crate::vehicle::{Corner, FlightModel};
 
 /// How far from its predicted place a photo may fall on any leg.
 const PLACE_ERROR_M: f64 = 0.5;
@@ -30,8 +31,6 @@ const SETTLING_S: f64 = 2.0;
 /// A longer approach is flown nose first.
 const LONGEST_SIDEWAYS_M: f64 = 100.0;
 const LONGEST_LINK_CELLS: f64 = 2.0;
-/// `MPC_YAWRAUTO_ACC`. PX4 waits at a waypoint until it has turned to its yaw.
-const YAW_ACCEL_DPS2: f64 = 20.0;
 
 /// What the camera needs at a waypoint, besides a photo at each end of a survey leg.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -46,21 +45,38 @@ pub struct Shutter {
     pub faces_leg: bool,
 }
 
-struct Photographer<'a> {
-    payload: &'a Payload,
+struct PhotoPlanner {
+    cell: Cell,
+    trigger: Trigger,
+    firmware: Behaviour,
+    /// What a metre east and a metre north measure to the autopilot.
+    autopilot_scale: Point,
     /// Photos go by how the autopilot flies, whatever motion the plan is timed with.
     model: FlightModel,
 }
 
+impl PhotoPlanner {
+    /// None if the path's payload has no trigger.
+    fn of(path: &SortiePath) -> Option<Self> {
+        let writer = path.writer.as_ref()?;
+        let work = writer.payload.profile();
+        let firmware = firmware::of(&path.model).behaviour();
+        let radius_m = firmware.trigger_checks.earth_radius_m;
+        Some(Self {
+            cell: work.cell,
+            trigger: work.trigger?,
+            firmware,
+            autopilot_scale: writer.frame.origin().metres_on_sphere(radius_m),
+            model: path.model.as_flown(),
+        })
+    }
+}
+
 impl SortiePath {
     /// Sets each point's [`Shutter`].
-    pub fn plan_photos(&mut self, payload: &Payload) {
-        if !payload.cell.is_photo() {
+    pub fn plan_photos(&mut self) {
+        let Some(planner) = PhotoPlanner::of(self) else {
             return;
-        }
-        let photographer = Photographer {
-            payload,
-            model: self.model.as_flown(),
         };
         self.points
             .iter_mut()
@@ -73,17 +89,20 @@ impl SortiePath {
             let ends_work = index > 0 && self.points[index - 1].survey;
             if index > 0 {
                 let corner = self.corner(index);
-                since_s += photographer.model.least_leg_s(corner.before_m);
-                if let Some(stops) = photographer.model.photo_stops.filter(|_| ends_work) {
+                since_s += planner.model.least_leg_s(corner.before_m);
+                if let Some(stops) = planner.model.photo_stops.filter(|_| ends_work) {
                     let hops = stops.hops(corner.before_m);
                     let hop_m = corner.before_m / hops;
                     self.points[index - 1].shutter.trigger_m = if hops > 1.0 { hop_m } else { 0.0 };
-                    since_s = photographer.model.least_leg_s(hop_m);
+                    since_s = planner.model.least_leg_s(hop_m);
                 } else if ends_work {
-                    let (entry, exit) = (self.entry(index - 1), self.exit(index));
+                    let (entry, exit) = (
+                        self.entry(index - 1),
+                        self.exit(index, planner.autopilot_scale),
+                    );
                     let flown_through =
-                        photographer.trigger(entry, exit, self.shared_ends(index - 1, payload));
-                    let held = || photographer.trigger(entry, Corner::at_rest(exit.before_m), 0);
+                        planner.trigger(entry, exit, self.shared_ends(index - 1, planner.cell));
+                    let held = || planner.trigger(entry, Corner::at_rest(exit.before_m), 0);
                     let trigger = flown_through.or_else(held);
                     self.points[index - 1].shutter.trigger_m = trigger.unwrap_or(0.0);
                     since_s = match (flown_through, trigger) {
@@ -93,17 +112,17 @@ impl SortiePath {
                     };
                 }
                 self.points[index].shutter.faces_leg =
-                    starts_work && photographer.has_time_to_turn(self, index);
+                    starts_work && planner.has_time_to_turn(self, index);
             }
             if !starts_work && !ends_work {
                 continue;
             }
-            let early_s = payload.min_interval_s - since_s;
+            let early_s = planner.trigger.min_interval_s - since_s;
             let at = self.points[index].at;
-            let cells_to = |other: Point| distance_m(other, at) / payload.cell.length_m;
-            // A DJI aircraft stops here in any case, so a hold costs it little.
+            let cells_to = |other: Point| distance_m(other, at) / planner.cell.length_m;
+            // A hold costs little where the aircraft stops in any case.
             let may_skip = early_s > 0.0
-                && self.model.vehicle.autopilot != Autopilot::Dji
+                && !planner.firmware.stops_at_waypoints
                 && cells_to(self.points[last].at) <= SAME_PLACE_CELLS
                 && skipped
                     .iter()
@@ -124,8 +143,8 @@ impl SortiePath {
     }
 
     /// How many of the two ends of a leg of work have one photo for it and the next leg.
-    fn shared_ends(&self, index: usize, payload: &Payload) -> u32 {
-        let near_m = SAME_PLACE_CELLS * payload.cell.length_m;
+    fn shared_ends(&self, index: usize, cell: Cell) -> u32 {
+        let near_m = SAME_PLACE_CELLS * cell.length_m;
         let is_work = |leg: Option<usize>| {
             leg.and_then(|it| self.points.get(it))
                 .is_some_and(|it| it.survey)
@@ -154,10 +173,10 @@ impl SortiePath {
     }
 
     /// The corner out of one, with the leg's length as the autopilot measures it.
-    fn exit(&self, index: usize) -> Corner {
+    fn exit(&self, index: usize, scale: Point) -> Corner {
         let (corner, point) = (self.corner(index), &self.points[index]);
         let step = point.at - self.points[index - 1].at;
-        let before_m = (step.x * self.own_metres.x).hypot(step.y * self.own_metres.y);
+        let before_m = (step.x * scale.x).hypot(step.y * scale.y);
         match point.raised_m + point.wait_raised_m {
             0.0 => Corner { before_m, ..corner },
             rise_m => Corner::new(before_m, FRAC_PI_2, rise_m),
@@ -175,21 +194,21 @@ impl SortiePath {
     }
 }
 
-impl Photographer<'_> {
+impl PhotoPlanner {
     /// The trigger distance for the leg between two corners: 0 if the cell's length serves, and None
     /// if with any the last triggered photo may come too near to the end.
     fn trigger(&self, entry: Corner, exit: Corner, shared_ends: u32) -> Option<f64> {
-        let (length_m, cell_m) = (exit.before_m, self.payload.cell.length_m);
-        let (interval_s, vehicle) = (self.payload.min_interval_s, &self.model.vehicle);
+        let (length_m, cell_m) = (exit.before_m, self.cell.length_m);
+        let interval_s = self.trigger.min_interval_s;
         let needed_m = self
             .model
             .last_stretch_m(entry, exit, interval_s + COMMAND_LAG_S);
         // The autopilot shoots at its first check past the distance, and measures on from there.
-        let checks = vehicle.autopilot.trigger_checks();
-        let step_m = vehicle.speed_mps / checks.rate_hz;
-        let margin_m = |spacing_m: f64, doubt_m: f64| {
+        let checks = &self.firmware.trigger_checks;
+        let step_m = self.model.vehicle.speed_mps / checks.rate_hz;
+        let margin_m = |spacing_m: f64, error_m: f64| {
             let (count, rest_m) = ((length_m / spacing_m).floor(), length_m % spacing_m);
-            (rest_m - count * doubt_m - needed_m).min(spacing_m - rest_m)
+            (rest_m - count * error_m - needed_m).min(spacing_m - rest_m)
         };
         let wanted_m = (PLACE_ERROR_M + checks.drift_m_per_m * length_m)
             .min((cell_m - needed_m) / 3.0)
@@ -247,21 +266,22 @@ impl Photographer<'_> {
 
     /// Whether facing along the leg from this point, on the way to it, costs no time.
     fn has_time_to_turn(&self, path: &SortiePath, index: usize) -> bool {
-        if self.model.vehicle.autopilot == Autopilot::Dji {
-            // It turns at the waypoint, and does so before the photo only where that matters.
-            return !self.payload.works_in_corners;
+        if let Yaw::AtWaypoint = self.firmware.yaw {
+            // That always costs time, so it is done before the photo only where the heading matters.
+            return !self.trigger.works_in_corners;
         }
         let (entry, exit) = (path.corner(index - 1), path.corner(index));
         // An approach that photographs keeps its own heading, unless it is a mere link to a lane.
         let longest_m = match path.points[index - 1].survey {
-            true => (LONGEST_LINK_CELLS * self.payload.cell.width_m).min(exit.after_m / 2.0),
+            true => (LONGEST_LINK_CELLS * self.cell.width_m).min(exit.after_m / 2.0),
             false => LONGEST_SIDEWAYS_M,
         };
         if exit.before_m > longest_m {
             return false;
-        } else if self.model.vehicle.autopilot == Autopilot::Ardupilot {
-            return true;
         }
+        let Yaw::BeforeGoingOn { accel_dps2 } = self.firmware.yaw else {
+            return true;
+        };
         let turned_rad = index.checked_sub(2).map_or(PI, |before| {
             turn_rad(
                 path.leg(before).heading_rad(),
@@ -269,7 +289,7 @@ impl Photographer<'_> {
             )
         });
         let yaw_deg = turned_rad.to_degrees();
-        let yaw_s = 2.0 * (yaw_deg / YAW_ACCEL_DPS2).sqrt();
+        let yaw_s = 2.0 * (yaw_deg / accel_dps2).sqrt();
         let corners_s = self.model.turn_s(entry) + self.model.turn_s(exit);
         self.model.cruise_s(exit.before_m) + corners_s / 2.0 >= yaw_s
     }

@@ -26,11 +26,11 @@ pub struct TimedPoint {
     /// The endurance that slopes and wind have taken up to here, beyond the time.
     pub drained_s: f64,
     pub survey: bool,
-    pub rate_l_ha: f64,
+    pub rate_l_ha: Option<f64>,
     /// Only the slope changes here.
     pub mid_leg: bool,
-    /// On the leg that starts here, if that is slower than its top speed; else 0.
-    pub speed_mps: f64,
+    /// On the leg that starts here, if that is slower than its top speed.
+    pub slowed_mps: Option<f64>,
     pub shutter: Shutter,
     /// The point of the path that it is above, or has last passed.
     pub index: usize,
@@ -77,7 +77,7 @@ impl SortiePath {
         let (last, pace) = writer.last;
         writer.stay(Segment::Halt(Corner {
             paces: [pace; 2],
-            ..Corner::at_rest(last.leg_m)
+            ..Corner::at_rest(last.leg_m())
         }));
         writer.rise_to(0.0);
         writer.done.push(writer.here);
@@ -122,14 +122,12 @@ impl SortiePath {
                 rise_m: alt_m(end) - writer.here.alt_m,
                 ..Course::level(&slope)
             };
-            let pose = Pose {
-                leg_m: slope.length_m(),
-                ..Pose::entering(&leg)
-            };
+            let pose = Pose::moving(leg.from, leg.heading_rad(), slope.length_m());
             writer.turn(std::mem::replace(&mut kind, Segment::Turn), pose, course);
             let here = &mut writer.here;
-            (here.survey, here.rate_l_ha, here.mid_leg) =
-                (point.survey, point.rate_l_ha, number > 1);
+            here.survey = point.survey;
+            here.rate_l_ha = point.rate_l_ha;
+            here.mid_leg = number > 1;
             here.shutter.trigger_m = point.shutter.trigger_m;
             let flight = if point.survey {
                 Segment::Work
@@ -156,9 +154,9 @@ impl Writer<'_> {
         let pace = self.model.pace(course);
         let speed_mps = pace.speed_mps.min(self.model.vehicle.speed_mps);
         if speed_mps < self.top_mps {
-            self.here.speed_mps = speed_mps;
+            self.here.slowed_mps = Some(speed_mps);
         }
-        if pose.leg_m >= TOUCHING_M {
+        if pose.leg_m() >= TOUCHING_M {
             let (last, last_pace) = std::mem::replace(&mut self.last, (pose, pace));
             let segment = kind(Corner {
                 paces: [last_pace, pace],
@@ -231,9 +229,9 @@ impl TimedPoint {
             wait_s: 0.0,
             drained_s: 0.0,
             survey: false,
-            rate_l_ha: 0.0,
+            rate_l_ha: None,
             mid_leg: false,
-            speed_mps: 0.0,
+            slowed_mps: None,
             shutter: Shutter::default(),
             index,
         }

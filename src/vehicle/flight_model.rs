@@ -1,17 +1,17 @@
 //! The one place that prices a flight. The search, the timeline, the battery check and the
 //! simulator all ask it.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 
 use super::motion::{self, Motion};
 use super::wind::power_w;
 use super::{
-    Autopilot, Corner, Course, DjiApp, LONG_LEG_M, MotionKind, Pace, PhotoStops, Segment, Tuning,
-    Vehicle, Wind,
+    Corner, Course, DjiApp, LONG_LEG_M, MotionKind, Pace, PhotoStops, Segment, Tuning, Vehicle,
+    Wind,
 };
 use crate::geometry::{Point, cross, distance_m, dot};
-use crate::payload::Payload;
+use crate::payload::WorkProfile;
 
 /// A UAV that makes less than this against the wind cannot be relied on to come home.
 const LEAST_HEADWAY_MPS: f64 = 1.0;
@@ -23,18 +23,28 @@ pub struct FlightModel {
     pub tuning: Tuning,
     /// None for a UAV that shoots as it flies.
     pub photo_stops: Option<PhotoStops>,
-    /// What a metre of work adds to its time at cruise speed, and to its mission's items.
+    /// What a metre of work adds to its time at cruise speed.
     pub work_s_per_m: f64,
-    pub work_items_per_m: f64,
-    /// The MAVLink items that set the payload up as a sortie starts.
-    pub setup_items: usize,
-    pub has_pump: bool,
+    pub items: ItemPrices,
     /// How far it flies straight before a leg of work and after it, so as to be at speed on it.
     pub run_in_m: f64,
-    /// A sprayer's, where it is lifted to its transit height and its pump does not slow it.
+    /// The model at the transit height, if the payload slows it only at the work's.
     transit: Option<Arc<Self>>,
     wind_mps: Point,
     motion: Arc<dyn Motion>,
+}
+
+/// What the parts of a sortie take of its mission's items. `firmware` measures them on its encoder.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ItemPrices {
+    /// A sortie that only goes out and lands: from the ground, and from the air.
+    pub from_ground: f64,
+    pub from_air: f64,
+    pub per_corner: f64,
+    /// A corner at which the payload is switched.
+    pub per_leg_end: f64,
+    pub per_speed_change: f64,
+    pub per_work_m: f64,
 }
 
 impl FlightModel {
@@ -52,9 +62,7 @@ impl FlightModel {
             tuning,
             photo_stops: None,
             work_s_per_m: 0.0,
-            work_items_per_m: 0.0,
-            setup_items: 0,
-            has_pump: false,
+            items: ItemPrices::default(),
             run_in_m: 0.0,
             transit: None,
             wind_mps: Point::zero(),
@@ -62,23 +70,21 @@ impl FlightModel {
     }
 
     /// The vehicle at work with this payload.
-    pub fn carrying(vehicle: Vehicle, payload: &Payload, wind: Wind) -> Self {
+    pub fn carrying(vehicle: Vehicle, work: &WorkProfile, wind: Wind) -> Self {
         let has_no_trigger = vehicle
             .dji()
             .is_some_and(|aircraft| aircraft.app == DjiApp::Fly);
-        let mut model = Self::new(vehicle, payload.max_speed_mps);
+        let mut model = Self::new(vehicle, work.max_speed_mps);
         let upwind_mps = (model.top_airspeed_mps() - wind.speed_mps).max(LEAST_HEADWAY_MPS);
-        if payload.needs_steady_speed {
-            model = Self::new(vehicle, payload.max_speed_mps.min(upwind_mps));
+        if work.needs_steady_speed {
+            model = Self::new(vehicle, work.max_speed_mps.min(upwind_mps));
             let flown = model.as_flown();
             model.run_in_m = flown
                 .motion
                 .run_in_m(flown.vehicle.speed_mps, &flown.tuning);
         }
-        model.has_pump = !payload.cell.is_photo();
-        model.setup_items = usize::from(payload.gimbal_pitch_deg.is_some() || model.has_pump);
         model.wind_mps = wind.velocity_mps();
-        if payload.lift_m > 0.0 {
+        if work.lift_m > 0.0 {
             let transit = Self {
                 wind_mps: model.wind_mps,
                 ..Self::new(vehicle, upwind_mps)
@@ -86,7 +92,7 @@ impl FlightModel {
             model.transit =
                 (transit.vehicle.speed_mps > model.vehicle.speed_mps).then(|| Arc::new(transit));
         }
-        model.stopping(has_no_trigger.then(|| PhotoStops::of(payload)))
+        model.stopping(PhotoStops::of(work).filter(|_| has_no_trigger))
     }
 
     /// How it flies at its transit height. That is its top speed.
@@ -97,7 +103,6 @@ impl FlightModel {
 
     fn stopping(mut self, photo_stops: Option<PhotoStops>) -> Self {
         self.photo_stops = photo_stops;
-        self.work_items_per_m = photo_stops.map_or(0.0, |stops| 1.0 / stops.spacing_m);
         self.work_s_per_m = self
             .timed_stops()
             .map_or(0.0, |stops| stops.added_s_per_m(&self));
@@ -108,16 +113,6 @@ impl FlightModel {
     fn timed_stops(&self) -> Option<PhotoStops> {
         self.photo_stops
             .filter(|_| self.vehicle.motion != MotionKind::Paper)
-    }
-
-    /// A waypoint, and on MAVLink a camera command.
-    #[inline]
-    pub fn items_per_leg_end(&self) -> f64 {
-        if self.vehicle.autopilot == Autopilot::Dji {
-            1.0
-        } else {
-            2.0
-        }
     }
 
     /// How the autopilot will fly a mission that was planned with this model.
@@ -151,7 +146,7 @@ impl FlightModel {
                 Some((vehicle.autopilot, *tuning)),
             ),
         };
-        cornering(self) == cornering(other) && self.items_per_leg_end() == other.items_per_leg_end()
+        cornering(self) == cornering(other) && self.items.per_leg_end == other.items.per_leg_end
     }
 
     /// Whether a slope or the wind slows the two alike.
@@ -162,7 +157,7 @@ impl FlightModel {
                 model.lifted().vehicle.speed_mps,
                 model.vehicle.autopilot,
                 model.tuning,
-                model.vehicle.endurance_s == 0.0,
+                model.vehicle.battery_s().is_some(),
             )
         };
         limits(self) == limits(other)
@@ -277,6 +272,11 @@ impl FlightModel {
         self.motion.turn_s(corner)
     }
 
+    /// What the worst corner adds: a full reversal at cruise speed.
+    pub fn reversal_s(&self) -> f64 {
+        self.turn_s(Corner::new(LONG_LEG_M, PI, LONG_LEG_M))
+    }
+
     /// What the two corners add that lead from a lane to the next one beside it.
     pub fn lane_change_s(&self, lane_m: f64, apart_m: f64) -> f64 {
         2.0 * self.turn_s(Corner::new(lane_m, FRAC_PI_2, apart_m))
@@ -341,19 +341,13 @@ impl FlightModel {
 
     /// How long this charge lasts until only the reserve is left.
     pub fn above_reserve_s(&self, charge: f64) -> f64 {
-        if self.vehicle.endurance_s == 0.0 {
-            f64::INFINITY
-        } else {
-            self.vehicle.endurance_s * (charge - self.vehicle.reserve)
-        }
+        let endurance_s = self.vehicle.battery_s();
+        endurance_s.map_or(f64::INFINITY, |it| it * (charge - self.vehicle.reserve))
     }
 
     /// The charge that is left after flying this long.
     pub fn charge_after(&self, charge: f64, flown_s: f64) -> f64 {
-        if self.vehicle.endurance_s == 0.0 {
-            charge
-        } else {
-            (charge - flown_s / self.vehicle.endurance_s).max(0.0)
-        }
+        let endurance_s = self.vehicle.battery_s();
+        endurance_s.map_or(charge, |it| (charge - flown_s / it).max(0.0))
     }
 }

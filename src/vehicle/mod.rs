@@ -12,7 +12,7 @@ mod tuning;
 mod wind;
 
 pub use dji::{DjiAircraft, DjiApp, DjiModel};
-pub use flight_model::FlightModel;
+pub use flight_model::{FlightModel, ItemPrices};
 pub use photo_stops::PhotoStops;
 pub use segment::{Corner, Course, LONG_LEG_M, Pace, Segment};
 pub use spec::{Autopilot, MotionKind, Vehicle};

@@ -1,7 +1,7 @@
 //! What a leg of work costs a UAV that has no distance trigger, and so stops for every photo.
 
 use super::{Corner, FlightModel};
-use crate::payload::Payload;
+use crate::payload::WorkProfile;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PhotoStops {
@@ -11,11 +11,11 @@ pub struct PhotoStops {
 }
 
 impl PhotoStops {
-    pub fn of(payload: &Payload) -> Self {
-        Self {
-            spacing_m: payload.cell.length_m,
-            min_interval_s: payload.min_interval_s,
-        }
+    pub fn of(work: &WorkProfile) -> Option<Self> {
+        Some(Self {
+            spacing_m: work.cell.length_m,
+            min_interval_s: work.trigger?.min_interval_s,
+        })
     }
 
     /// Into how many equal hops a leg is divided.
@@ -36,7 +36,7 @@ impl PhotoStops {
             + (hops - 1.0) * self.wait_s(length_m / hops, model)
     }
 
-    /// The same for each metre of a long leg.
+    /// What the stops add to each metre of a long leg.
     pub fn added_s_per_m(self, model: &FlightModel) -> f64 {
         let stop_s = 2.0 * model.turn_s(Corner::at_rest(self.spacing_m));
         (stop_s + self.wait_s(self.spacing_m, model)) / self.spacing_m

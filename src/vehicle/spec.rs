@@ -21,19 +21,6 @@ pub enum Autopilot {
     Dji,
 }
 
-/// How an autopilot checks whether a photo is due.
-pub(crate) struct TriggerChecks {
-    pub rate_hz: f64,
-    /// Whether they are so even that at cruise speed every photo is a whole number of them from the last.
-    pub is_regular: bool,
-    /// How far past the trigger distance it shoots, as a share of the way from one check to the next.
-    pub mean_overshoot: f64,
-    /// How far from its predicted place that can put a leg's last photo.
-    pub drift_m_per_m: f64,
-    /// It measures on a sphere, and so up to 0.7 % off: several metres on a long lane.
-    pub earth_radius_m: f64,
-}
-
 /// How the vehicle is taken to move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -65,28 +52,6 @@ pub struct Vehicle {
     pub autopilot: Autopilot,
     /// It counts only with DJI's autopilot.
     pub dji_model: Option<DjiModel>,
-}
-
-impl Autopilot {
-    /// Whether its mission sets the speed of each leg that is slower. Left to itself PX4 would fly a slope
-    /// at its limit and lose its height; the others slow for slopes and wind by themselves.
-    pub(crate) fn is_told_its_pace(self, has_pump: bool) -> bool {
-        self == Self::Px4 || has_pump
-    }
-
-    pub(crate) fn trigger_checks(self) -> TriggerChecks {
-        let (rate_hz, mean_overshoot, drift_m_per_m, earth_radius_m) = match self {
-            Self::Px4 => (20.0, 0.55, 0.006, 6_371_000.0),
-            Self::Ardupilot | Self::Dji => (50.0, 0.5, 0.004, 6_378_100.0),
-        };
-        TriggerChecks {
-            rate_hz,
-            is_regular: self != Self::Px4,
-            mean_overshoot,
-            drift_m_per_m,
-            earth_radius_m,
-        }
-    }
 }
 
 impl MotionKind {
@@ -146,15 +111,15 @@ impl Vehicle {
         model.map(DjiModel::aircraft)
     }
 
-    /// A DJI route's items are its waypoints.
-    pub fn item_limit(&self) -> usize {
-        let most = self
-            .dji()
-            .map_or(usize::MAX, |aircraft| aircraft.app.most_waypoints());
-        if self.max_mission_items == 0 {
-            most
-        } else {
-            most.min(self.max_mission_items as usize)
-        }
+    /// How long a full battery lasts. None for no limit.
+    pub fn battery_s(&self) -> Option<f64> {
+        Some(self.endurance_s).filter(|&it| it > 0.0)
+    }
+
+    /// None for no limit. A DJI route's items are its waypoints.
+    pub fn item_limit(&self) -> Option<usize> {
+        let of_app = self.dji().map(|aircraft| aircraft.app.most_waypoints());
+        let configured = Some(self.max_mission_items as usize).filter(|&it| it > 0);
+        of_app.into_iter().chain(configured).min()
     }
 }

@@ -62,7 +62,7 @@ fn the_pump_runs_at_the_share_of_its_flow_that_the_rate_needs() {
         ("spray.tank_l", 40),
         ("spray.max_flow_l_min", 8),
     ];
-    let sprayer = Settings::default().with(keys).unwrap().sprayer().unwrap();
+    let sprayer = Settings::default().with(keys).unwrap().payload();
     // 30 m² a second at 2 mL each is 3.6 L a minute.
     assert!((sprayer.flow_share(20.0, 5.0) - 0.45).abs() < 1e-9);
 }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::coverage::cover::Cover;
 use crate::geometry::{Leg, Point, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
-use crate::routing::{Pose, RoutedUav, Task, quickest_way, toll};
+use crate::routing::{Pose, RoutedUav, Task, quickest_way, slope_wind_cost};
 use crate::vehicle::Corner;
 
 const WORTH_A_CHANGE_S: f64 = 0.05;
@@ -180,7 +180,7 @@ impl Polyline<'_, '_> {
 
     /// What slopes and wind add to an edge.
     fn toll_s(&self, edge: Leg, is_work: bool) -> f64 {
-        toll(&edge, is_work, self.task.hills, &self.uav.model).tolls[0].slowed_s
+        slope_wind_cost(&edge, is_work, self.task.hills, &self.uav.model).slope_wind[0].slowed_s
     }
 
     /// The time of the stretch that changes when `count` corners from `index` on become these.
@@ -197,10 +197,10 @@ impl Polyline<'_, '_> {
         let mut time_s = 0.0;
         for to in points {
             let next = Pose::leaving(&Leg::new(last.at, to));
-            time_s += model.turn_s(last.corner(next)) + model.cruise_s(next.leg_m);
+            time_s += model.turn_s(last.corner(next)) + model.cruise_s(next.leg_m());
             last = next;
         }
-        time_s + model.turn_s(Corner::at_rest(last.leg_m))
+        time_s + model.turn_s(Corner::at_rest(last.leg_m()))
     }
 
     fn pins<'v>(&self, vertex: &'v Vertex) -> &'v [Point] {

@@ -7,13 +7,18 @@ mod qgc_plan;
 mod shapes;
 mod waypoints;
 
-use crate::firmware::fence::plan_fence;
-use crate::firmware::items::flown_items;
 use crate::{Autopilot, Plan};
+
+impl Plan {
+    /// Outputs word and draw a spraying plan differently.
+    pub(crate) fn is_spraying(&self) -> bool {
+        self.dosing.is_some()
+    }
+}
 
 /// Every exported file, as name and content.
 pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
-    let fence = plan_fence(plan);
+    let fence = plan.fence();
     let mut files = Vec::new();
     for uav in &plan.uavs {
         let model = plan.model_of(&uav.id);
@@ -23,7 +28,8 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
                 files.push((name("kmz"), dji::write(sortie, aircraft, &model, plan)?));
                 continue;
             }
-            let items = flown_items(sortie, uav, plan.photo_spacing_m);
+            let mut items = uav.mission_items(sortie, plan.photo_spacing_m);
+            items.retain(|item| !item.is_home());
             files.push((name("plan"), qgc_plan::write(uav, &items, &fence).into()));
             files.push((name("waypoints"), waypoints::write(uav.home, &items).into()));
         }

@@ -3,8 +3,8 @@
 use std::fmt::{self, Display};
 
 use super::joined;
+use crate::firmware::Item;
 use crate::firmware::fence::FencePolygon;
-use crate::firmware::items::Item;
 use crate::{Autopilot, LatLon, UavPlan};
 
 const QUADROTOR: u8 = 2;

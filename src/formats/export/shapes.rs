@@ -127,7 +127,7 @@ fn flights(uav: &UavPlan, colour: [u8; 3], swath_m: f64) -> Vec<Shape<'_>> {
             ],
             geometry,
         };
-        let work = || sortie.legs().filter(|leg| leg.start.survey);
+        let work = || sortie.work_legs();
         let legs: Vec<_> = work()
             .map(|leg| [leg.start.position(), leg.end.position()])
             .collect();

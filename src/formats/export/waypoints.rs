@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::joined;
 use crate::LatLon;
-use crate::firmware::items::Item;
+use crate::firmware::Item;
 
 pub fn write(home: LatLon, items: &[Item]) -> String {
     let home = Item::home(home);

@@ -21,11 +21,7 @@ pub fn cut(routes: &[Route], homes: &[Point], cell: Cell, random: &mut Rng) -> V
     let mean_m = legs().map(Leg::length_m).sum::<f64>() / count;
     let pitch_legs = (count / CUTS).clamp(PITCH_LEGS[0], PITCH_LEGS[1]);
     let pitch_m = (mean_m * pitch_legs * (0.5 + random.f64())).max(2.0 * cell.length_m);
-    let small_m = if cell.is_photo() {
-        cell.length_m
-    } else {
-        cell.width_m
-    };
+    let small_m = cell.step_m();
     let phase_m = pitch_m * random.f64();
 
     let mut cut_sortie = |legs: &Vec<Leg>| {

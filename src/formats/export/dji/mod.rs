@@ -11,7 +11,7 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use self::xml::Xml;
-use crate::firmware::dji::{DjiWaypoint, dji_route};
+use crate::firmware::dji::{self, DjiWaypoint};
 use crate::vehicle::{DjiAircraft, DjiApp, FlightModel};
 use crate::{Plan, Sortie};
 
@@ -37,7 +37,7 @@ pub fn write(
     model: &FlightModel,
     plan: &Plan,
 ) -> io::Result<Vec<u8>> {
-    let waypoints = dji_route(sortie, model, plan.photo_spacing_m);
+    let waypoints = dji::route(&sortie.waypoints, model, plan.photo_spacing_m);
     let ends = waypoints.first().zip(waypoints.last());
     let route = Route {
         duration_s: ends.map_or(0.0, |(first, last)| last.arrive_s - first.arrive_s),

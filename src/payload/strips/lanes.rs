@@ -8,13 +8,13 @@ use geo::orient::Direction;
 use geo::{LineString, Orient, Polygon, Simplify};
 use rayon::prelude::*;
 
-use super::fit::{Room, Span, inside, leg_on, turned, without};
-use crate::coverage::directions::directions_for;
+use super::fit::{FreeSpace, inside, leg_on, turned, without};
 use crate::geometry::{Axes, Leg, Region, SHORTEST_LEG_M, cross};
+use crate::payload::{LayoutRequest, Span};
 
 /// A further leg must dose this many square swaths more right. It takes as long as spraying ten.
 const LEG_SWATHS: f64 = 0.3;
-/// How many of the best plain layouts are tried with passes along the edge.
+/// How many of the best plain candidates are tried with passes along the edge.
 const FINALISTS: usize = 8;
 /// A pass follows an edge that is straight to one of these shares of a swath, and is some swaths long.
 const STRAIGHT_SWATHS: [f64; 3] = [0.04, 0.12, 0.3];
@@ -24,60 +24,56 @@ const MOST_EDGE_VISITS: f64 = 3e7;
 /// An overlap is measured along this many lines.
 const SAMPLES: u32 = 4;
 
-pub struct Wishes<'a> {
-    pub room: Room<'a>,
-    /// The lanes' direction, if the user has fixed it.
-    pub sweep: Option<Axes>,
-    pub has_edge_pass: bool,
-    /// The share by which slopes and wind lengthen the time on lanes in a direction.
-    pub slowing: &'a (dyn Fn(Axes) -> f64 + Sync),
-}
-
 #[derive(Clone)]
-struct Layout {
+struct Candidate {
     lanes: Vec<Leg>,
     passes: Vec<Leg>,
     /// The ground that is dosed right, less the price of its legs.
     worth_m2: f64,
 }
 
-pub fn lanes(plot: &Polygon, wishes: &Wishes) -> Vec<Leg> {
-    let (plot, room) = (plot.orient(Direction::Default), &wishes.room);
+pub fn of_plot(
+    plot: &Polygon,
+    request: &LayoutRequest,
+    space: &FreeSpace,
+    has_edge_pass: bool,
+) -> Vec<Leg> {
+    let plot = plot.orient(Direction::Default);
     let ground = Region::of([&plot]);
-    let lanes = ground.edges.iter().map(Leg::length_m).sum::<f64>() / room.swath_m;
-    let mut directions = directions_for(&ground, room.swath_m, wishes.sweep);
+    let lanes = ground.edges.iter().map(Leg::length_m).sum::<f64>() / space.swath_m;
+    let mut directions = (request.directions)(&ground);
     directions.truncate((MOST_EDGE_VISITS / (lanes * ground.edges.len() as f64)).max(2.0) as usize);
     let plain = directions
         .par_iter()
-        .flat_map_iter(|&axes| sweeps(&ground, axes, wishes));
-    let mut layouts: Vec<Layout> = plain.collect();
-    layouts.sort_by(|a, b| b.worth_m2.total_cmp(&a.worth_m2));
-    layouts.dedup_by(|a, b| (a.worth_m2 - b.worth_m2).abs() < 0.5);
-    layouts.truncate(FINALISTS);
-    if wishes.has_edge_pass {
+        .flat_map_iter(|&axes| sweeps(&ground, axes, space, (request.slowing)(axes)));
+    let mut candidates: Vec<Candidate> = plain.collect();
+    candidates.sort_by(|a, b| b.worth_m2.total_cmp(&a.worth_m2));
+    candidates.dedup_by(|a, b| (a.worth_m2 - b.worth_m2).abs() < 0.5);
+    candidates.truncate(FINALISTS);
+    if has_edge_pass {
         let rings = || std::iter::once(plot.exterior()).chain(plot.interiors());
-        for straight_m in STRAIGHT_SWATHS.map(|share| share * room.swath_m) {
+        for straight_m in STRAIGHT_SWATHS.map(|share| share * space.swath_m) {
             let mut passes: Vec<Leg> = rings()
-                .flat_map(|ring| passes(ring, straight_m, &ground, room))
+                .flat_map(|ring| passes(ring, straight_m, &ground, space))
                 .collect();
             passes.sort_by(|a, b| b.length_m().total_cmp(&a.length_m()));
-            let plain = layouts.par_iter().filter(|layout| layout.passes.is_empty());
-            let edged = plain.map(|layout| {
-                (passes.iter()).fold(layout.clone(), |own, pass| own.or_with(pass, room.swath_m))
+            let plain = candidates.par_iter().filter(|it| it.passes.is_empty());
+            let edged = plain.map(|it| {
+                (passes.iter()).fold(it.clone(), |own, pass| own.or_with(pass, space.swath_m))
             });
-            let edged: Vec<Layout> = edged.filter(|layout| !layout.passes.is_empty()).collect();
-            layouts.extend(edged);
+            let edged: Vec<Candidate> = edged.filter(|it| !it.passes.is_empty()).collect();
+            candidates.extend(edged);
         }
     }
-    let best = layouts
+    let best = candidates
         .into_iter()
         .min_by(|a, b| b.worth_m2.total_cmp(&a.worth_m2));
     best.map_or(Vec::new(), |best| [best.lanes, best.passes].concat())
 }
 
 /// Lanes flush with either side of the ground, and with its longest edge of their direction.
-fn sweeps(ground: &Region, axes: Axes, wishes: &Wishes) -> Vec<Layout> {
-    let (edges, swath_m) = (turned(ground, axes), wishes.room.swath_m);
+fn sweeps(ground: &Region, axes: Axes, space: &FreeSpace, slowing: f64) -> Vec<Candidate> {
+    let (edges, swath_m) = (turned(ground, axes), space.swath_m);
     let (low_m, high_m) = ground.extent_m(axes.across());
     let parallel = edges
         .iter()
@@ -95,15 +91,15 @@ fn sweeps(ground: &Region, axes: Axes, wishes: &Wishes) -> Vec<Layout> {
         let first_m = low_m + (side_m - low_m + 1e-6).rem_euclid(swath_m) + swath_m / 2.0;
         let lines_m = (0..).map(|lane| first_m + f64::from(lane) * swath_m);
         let lanes = lines_m.take_while(|&y_m| y_m < high_m).flat_map(|y_m| {
-            let spans = wishes.room.spans(&edges, axes, y_m).into_iter();
+            let spans = space.spans(&edges, axes, y_m).into_iter();
             spans.map(move |span| leg_on(axes, y_m, span))
         });
         let lanes: Vec<Leg> = lanes
             .filter(|lane| is_worth_a_leg(lane.length_m(), swath_m))
             .collect();
         let area_m2 = swath_m * lanes.iter().map(Leg::length_m).sum::<f64>();
-        let slowed_m2 = area_m2 * (wishes.slowing)(axes) * LEG_SWATHS / 10.0;
-        Layout {
+        let slowed_m2 = area_m2 * slowing * LEG_SWATHS / 10.0;
+        Candidate {
             worth_m2: worth_m2(&lanes, swath_m) - slowed_m2,
             lanes,
             passes: Vec::new(),
@@ -117,19 +113,19 @@ fn sweeps(ground: &Region, axes: Axes, wishes: &Wishes) -> Vec<Layout> {
 }
 
 /// A strip inside each straight stretch of a ring that has the ground on its left.
-fn passes(ring: &LineString, straight_m: f64, ground: &Region, room: &Room) -> Vec<Leg> {
+fn passes(ring: &LineString, straight_m: f64, ground: &Region, space: &FreeSpace) -> Vec<Leg> {
     let mut passes = Vec::new();
     for &[first, last] in ring.simplify_idx(straight_m).array_windows() {
         let edge = Leg::new(ring.0[first], ring.0[last]);
-        if edge.length_m() >= SHORTEST_EDGE_SWATHS * room.swath_m {
+        if edge.length_m() >= SHORTEST_EDGE_SWATHS * space.swath_m {
             let axes = edge.axes();
             let innermost_m = (ring.0[first..=last].iter())
                 .map(|&at| cross(axes.along, at))
                 .fold(f64::MIN, f64::max);
             let [from_m, to_m] = [edge.from, edge.to].map(|at| axes.to_turned(at).x);
-            let span = (from_m - room.swath_m, to_m + room.swath_m);
-            passes.extend(room.parts_of(
-                &leg_on(axes, innermost_m + room.swath_m / 2.0, span),
+            let span = (from_m - space.swath_m, to_m + space.swath_m);
+            passes.extend(space.parts_of(
+                &leg_on(axes, innermost_m + space.swath_m / 2.0, span),
                 ground,
             ));
         }
@@ -137,7 +133,7 @@ fn passes(ring: &LineString, straight_m: f64, ground: &Region, room: &Room) -> V
     passes
 }
 
-impl Layout {
+impl Candidate {
     /// With this pass too, if that is worth more. It gives way to earlier passes, and the lanes to it.
     fn or_with(self, pass: &Leg, swath_m: f64) -> Self {
         let added = clear_of(pass, &self.passes, swath_m);

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Footprint, Payload};
+use super::Imaging;
+use super::footprint::Footprint;
+use crate::payload::{Cell, Trigger, WorkProfile};
 
 /// 84° on the diagonal of a 4:3 image: the 24 mm equivalent lens of most mapping drones.
 const DEFAULT_HFOV_DEG: f64 = 71.5;
@@ -57,15 +59,6 @@ impl Default for Overlap {
     }
 }
 
-/// A camera at work at one height.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Imaging {
-    pub altitude_m: f64,
-    pub gsd_cm: f64,
-    pub footprint: Footprint,
-    pub payload: Payload,
-}
-
 impl Camera {
     /// The height at which one pixel shows `gsd_cm` of ground.
     pub fn altitude_for_m(&self, gsd_cm: f64) -> f64 {
@@ -85,17 +78,20 @@ impl Camera {
         let tilt_deg = self
             .gimbal_pitch_deg
             .map_or(0.0, |pitch_deg| pitch_deg + 90.0);
+        let trigger = Trigger {
+            min_interval_s: self.min_interval_s,
+            works_in_corners: tilt_deg == 0.0
+                && cell.width_m.hypot(cell.length_m) <= width_m.min(length_m),
+        };
         Imaging {
-            altitude_m,
-            footprint: Footprint::new(width_m, length_m, altitude_m, tilt_deg),
             gsd_cm: pixel_m * 100.0,
-            payload: Payload {
+            footprint: Footprint::new(width_m, length_m, altitude_m, tilt_deg),
+            gimbal_pitch_deg: self.gimbal_pitch_deg,
+            profile: WorkProfile {
+                altitude_m,
                 cell,
                 max_speed_mps,
-                min_interval_s: self.min_interval_s,
-                gimbal_pitch_deg: self.gimbal_pitch_deg,
-                works_in_corners: tilt_deg == 0.0
-                    && cell.width_m.hypot(cell.length_m) <= width_m.min(length_m),
+                trigger: Some(trigger),
                 needs_steady_speed: false,
                 lift_m: 0.0,
             },
@@ -167,8 +163,8 @@ mod tests {
             },
         );
         assert!(
-            (seen.payload.cell.width_m - 20.0).abs() < 1e-9
-                && (seen.payload.cell.length_m - 30.0).abs() < 1e-9
+            (seen.profile.cell.width_m - 20.0).abs() < 1e-9
+                && (seen.profile.cell.length_m - 30.0).abs() < 1e-9
         );
         assert!((seen.gsd_cm - 2.0).abs() < 1e-9);
     }
@@ -191,11 +187,11 @@ mod tests {
             side: 0.75,
             front: 0.5,
         };
-        assert!((right_angled().imaging(40.0, overlap).payload.max_speed_mps - 20.0).abs() < 1e-9);
+        assert!((right_angled().imaging(40.0, overlap).profile.max_speed_mps - 20.0).abs() < 1e-9);
         let slow = Camera {
             min_interval_s: 5.0,
             ..right_angled()
         };
-        assert!((slow.imaging(40.0, overlap).payload.max_speed_mps - 6.0).abs() < 1e-9);
+        assert!((slow.imaging(40.0, overlap).profile.max_speed_mps - 6.0).abs() < 1e-9);
     }
 }

@@ -1,22 +1,20 @@
 //! Where on a line a strip of full width lies on the ground, with room to gather speed and to stop.
 
 use crate::geometry::{Airspace, Axes, Leg, Point, Region, SHORTEST_LEG_M, cross};
+use crate::payload::Span;
 
 /// A strip's side may pass the ground's edge by this much, so that it fits between two others.
 pub const SLACK_M: f64 = 0.015;
 /// A run-in ends this far short of a wall.
 const OFF_THE_WALL_M: f64 = 0.1;
 
-/// A range along a line.
-pub type Span = (f64, f64);
-
-pub struct Room<'a> {
-    pub airspaces: Vec<&'a Airspace>,
+pub struct FreeSpace<'a> {
+    pub airspaces: &'a [&'a Airspace],
     pub swath_m: f64,
     pub run_in_m: f64,
 }
 
-impl Room<'_> {
+impl FreeSpace<'_> {
     /// The strips on the line at `y_m`. The ground's edges are in the line's turned axes.
     pub fn spans(&self, turned: &[Leg], axes: Axes, y_m: f64) -> Vec<Span> {
         let half_m = self.swath_m / 2.0 - SLACK_M;

@@ -1,7 +1,7 @@
 //! Cuts a lane into strips of one rate each.
 
 use crate::geometry::{Leg, Rates};
-use crate::routing::Dose;
+use crate::payload::Dose;
 
 const STEP_M: f64 = 0.5;
 /// An autopilot all but stops for a shorter leg.

@@ -1,11 +1,11 @@
 //! How well a spraying plan doses its ground, measured on a grid and apart from the planner.
 
-use geo::{BoundingRect, Intersects, MultiPolygon, Rect};
+use geo::{BoundingRect, Intersects, Rect};
 use serde::{Deserialize, Serialize};
 
-use super::Plan;
-use crate::geometry::{Frame, Grid, Point, Rates};
-use crate::payload::litres;
+use super::{Sprayer, litres};
+use crate::geometry::{Grid, Point, Rates};
+use crate::payload::Outcome;
 
 const FINEST_STEP_M: f64 = 0.37;
 const MOST_POINTS: f64 = 3e5;
@@ -31,10 +31,13 @@ pub struct Dosing {
 }
 
 impl Dosing {
-    pub(crate) fn of(plan: &Plan, target: &MultiPolygon, rates: &Rates) -> Self {
-        let strips = strips(plan);
+    pub(super) fn of(sprayer: &Sprayer, outcome: &Outcome) -> Self {
+        let frame = outcome.site.frame;
+        let rates = Rates::of(outcome.field, sprayer.rate_l_ha, frame);
+        let strips = strips(outcome, sprayer.swath_m);
         let plots = || {
-            target
+            outcome
+                .target
                 .iter()
                 .filter_map(|plot| Some((plot, plot.bounding_rect()?)))
         };
@@ -74,10 +77,7 @@ impl Dosing {
                 }
             }
         }
-        let (frame, unsure) = (
-            Frame::new(plan.origin),
-            plan.explored.iter().filter(|strip| strip.unsure),
-        );
+        let unsure = outcome.explored.iter().filter(|strip| strip.unsure);
         Self {
             wanted_l: litres(wanted_l_ha, step_m, step_m),
             right_share: right / points.max(1.0),
@@ -91,18 +91,17 @@ impl Dosing {
 }
 
 /// The corners and the rate of each strip that is planned, or was surely sprayed.
-fn strips(plan: &Plan) -> Vec<([Point; 4], f64)> {
-    let frame = Frame::new(plan.origin);
-    let planned = plan.planned_strips();
-    let sure = planned
+fn strips(outcome: &Outcome, swath_m: f64) -> Vec<([Point; 4], f64)> {
+    let frame = outcome.site.frame;
+    let legs = outcome.sorties.iter().flat_map(|sortie| sortie.work_legs());
+    let planned = legs.map(|leg| (leg.over(frame), swath_m, leg.start.rate_l_ha));
+    let sure = outcome
+        .explored
         .iter()
-        .chain(&plan.explored)
         .filter(|it| it.is_sprayed() && !it.unsure);
-    sure.map(|it| {
-        (
-            frame.leg(it.from, it.to).corners(it.width_m / 2.0, 0.0),
-            it.rate_l_ha,
-        )
-    })
-    .collect()
+    let done = sure.map(|it| (frame.leg(it.from, it.to), it.width_m, it.rate_l_ha));
+    let strips = planned.chain(done);
+    strips
+        .map(|(leg, width_m, rate_l_ha)| (leg.corners(width_m / 2.0, 0.0), rate_l_ha))
+        .collect()
 }

@@ -1,6 +1,6 @@
 //! A sortie's legs. Over hills one leg has several waypoints, all on its line.
 
-use super::{Plan, Sortie, Strip, Waypoint};
+use super::{Sortie, Waypoint};
 use crate::geometry::{Frame, Leg};
 
 #[derive(Clone, Copy, Debug)]
@@ -13,30 +13,14 @@ pub struct SortieLeg<'a> {
     pub waypoints: &'a [Waypoint],
 }
 
-impl Plan {
-    /// A strip for each leg of work.
-    pub(crate) fn planned_strips(&self) -> Vec<Strip> {
-        let mut strips = Vec::new();
-        for uav in &self.uavs {
-            let legs = uav.sorties.iter().flat_map(Sortie::legs);
-            strips.extend(legs.filter(|leg| leg.start.survey).map(|leg| Strip {
-                uav: uav.id.clone(),
-                from: leg.start.position(),
-                to: leg.end.position(),
-                width_m: self.lane_spacing_m,
-                photo_spacing_m: self.photo_spacing_m,
-                pass: leg.start.pass,
-                rate_l_ha: leg.start.rate_l_ha,
-                unsure: false,
-            }));
-        }
-        strips
-    }
-}
-
 impl Sortie {
     pub(crate) fn legs(&self) -> impl Iterator<Item = SortieLeg<'_>> {
         std::iter::successors(self.leg_from(0), |leg| self.leg_from(leg.end_index()))
+    }
+
+    /// The legs on which the payload runs.
+    pub(crate) fn work_legs(&self) -> impl Iterator<Item = SortieLeg<'_>> {
+        self.legs().filter(|leg| leg.start.survey)
     }
 
     /// None at the last waypoint.

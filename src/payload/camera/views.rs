@@ -2,9 +2,9 @@
 
 use geo::{Area, BoundingRect, Intersects, MultiPolygon, Rect};
 
-use super::Plan;
+use super::{Footprint, Imaging};
 use crate::geometry::{Frame, Grid, Leg, Point};
-use crate::payload::Footprint;
+use crate::sortie::{Sortie, Strip};
 
 /// With fewer, a mosaic or a 3-D model frays.
 pub const ENOUGH_VIEWS: i32 = 9;
@@ -31,9 +31,16 @@ struct Run {
     has_last_photo: bool,
 }
 
-impl Views {
-    pub fn of(plan: &Plan, ground: &MultiPolygon) -> Self {
-        let (runs, footprint) = (runs(plan), plan.settings.imaging().footprint);
+impl Imaging {
+    pub fn views(
+        &self,
+        sorties: &[&Sortie],
+        explored: &[Strip],
+        ground: &MultiPolygon,
+        frame: Frame,
+    ) -> Views {
+        let runs = runs(sorties, explored, self.profile.cell.length_m, frame);
+        let footprint = self.footprint;
         let step_m = step_m(&runs, &footprint, ground);
         let bounds: Vec<_> = runs.iter().map(|run| run.bounds(&footprint)).collect();
         let (mut points, mut well_seen, mut unseen, mut thin) = (0_u32, 0_u32, 0_u32, Vec::new());
@@ -62,7 +69,7 @@ impl Views {
             }
         }
         let share = |count: u32| f64::from(count) / f64::from(points.max(1));
-        Self {
+        Views {
             well_seen_share: share(well_seen),
             unseen_share: share(unseen),
             thin,
@@ -70,18 +77,15 @@ impl Views {
     }
 }
 
-fn runs(plan: &Plan) -> Vec<Run> {
-    let frame = Frame::new(plan.origin);
-    let sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
-    let legs = sorties.flat_map(|sortie| sortie.legs());
-    let planned = legs.filter(|leg| leg.start.survey).map(|leg| Run {
+fn runs(sorties: &[&Sortie], explored: &[Strip], spacing_m: f64, frame: Frame) -> Vec<Run> {
+    let legs = sorties.iter().flat_map(|sortie| sortie.work_legs());
+    let planned = legs.map(|leg| Run {
         leg: leg.over(frame),
-        spacing_m: leg.start.trigger_distance_m(plan.photo_spacing_m),
+        spacing_m: leg.start.trigger_distance_m(spacing_m),
         // Where two legs meet, the second's first photo serves both.
         has_last_photo: !leg.end.survey && !leg.end.skips_photo,
     });
-    let explored = plan
-        .explored
+    let explored = explored
         .iter()
         .filter(|strip| !strip.is_sprayed())
         .map(|strip| Run {

@@ -1,8 +1,8 @@
 //! Ways round obstacles. The shortest one hugs each arc in tiny legs, which a real vehicle flies
 //! slowly, so corners are merged outwards for as long as that saves time.
 
-use super::cost::{Cost, Pose, TOUCHING_M};
 use crate::geometry::{Airspace, Leg, Point, cross, distance_m, dot};
+use crate::routing::{Cost, Pose, TOUCHING_M};
 use crate::vehicle::FlightModel;
 
 /// Stands for "no way", and unlike infinity can be subtracted again.
@@ -14,7 +14,7 @@ const LEAST_SINE: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub struct Detour {
-    /// All but the corners at its two ends.
+    /// Its cost, less the corners at its two ends.
     pub inner: Cost,
     pub first: Pose,
     pub last: Pose,
@@ -24,14 +24,14 @@ impl Detour {
     /// None if the points are all in one place.
     pub fn along(points: &[Point], model: &FlightModel) -> Option<Self> {
         let mut inner = Cost {
-            items: points.len().saturating_sub(2) as f64,
+            items: points.len().saturating_sub(2) as f64 * model.items.per_corner,
             ..Cost::default()
         };
         let mut ends: Option<(Pose, Pose)> = None;
         for pair in points.windows(2) {
             let step = Pose::entering(&Leg::new(pair[0], pair[1]));
-            inner.length_m += step.leg_m;
-            if step.leg_m >= TOUCHING_M {
+            inner.length_m += step.leg_m();
+            if step.leg_m() >= TOUCHING_M {
                 inner.corners_s += ends.map_or(0.0, |(_, last)| model.turn_s(last.corner(step)));
                 ends = Some((ends.map_or(step, |(first, _)| first), step));
             }
@@ -51,7 +51,8 @@ impl Detour {
     }
 }
 
-/// The corners between two points of the airspace, or None if there is no way.
+/// The corners between two points of the airspace, or None if there is no way: the shortest path
+/// of the visibility graph, with corners merged greedily. `work` counts the corners looked at.
 pub fn quickest_way(
     from: Point,
     to: Point,

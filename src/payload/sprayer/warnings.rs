@@ -1,0 +1,85 @@
+//! What the pilot should know about a spraying plan.
+
+use geo::{Area, Euclidean, Intersects, Length, Polygon};
+
+use super::{Dosing, Sprayer};
+use crate::geometry::{LatLon, Point};
+use crate::payload::{NOTABLE_M2, Outcome, Payload};
+use crate::warning::{Warning, warning};
+
+/// Square ends leave up to this share of a small field dry.
+const SAW_EDGE_SHARE: f64 = 0.05;
+/// Labels allow about 3 m above the crop, and few crops are taller than the rest of this.
+const HIGHEST_SPRAY_M: f64 = 10.0;
+const THINNEST_FLOW_SHARE: f64 = 0.05;
+
+impl Sprayer {
+    /// A saw edge is narrower than a swath. Any wider ground counts, however small a part of the job it is.
+    pub(super) fn dry_ground(&self, outcome: &Outcome) -> Option<Warning> {
+        let is_wide = |part: &Polygon| {
+            let rings = std::iter::once(part.exterior()).chain(part.interiors());
+            let outline_m: f64 = rings.map(|ring| Euclidean.length(ring)).sum();
+            2.0 * part.unsigned_area() / outline_m > self.swath_m
+        };
+        let dry_m2 = outcome.missed.unsigned_area();
+        let is_much = dry_m2 > SAW_EDGE_SHARE * outcome.target.unsigned_area();
+        (is_much || outcome.missed.iter().any(is_wide)).then(|| {
+            warning!(GroundLeftOut, "{:.2} ha is not sprayed, which the map shows: it is narrower than a swath, has no room for a run-in, or is out of range", dry_m2 / 1e4).at(outcome.missed_place())
+        })
+    }
+
+    pub(super) fn warnings(&self, outcome: &Outcome, dosing: Dosing) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        let speed_mps = outcome.work_mps;
+        if speed_mps < outcome.unladen_mps {
+            warnings.push(match speed_mps < self.profile().max_speed_mps {
+                true => warning!(
+                    WindLimitsSpeed,
+                    "the wind limits the spraying speed to {speed_mps:.1} m/s"
+                ),
+                false => warning!(
+                    PayloadLimitsSpeed,
+                    "spray.max_flow_l_min limits the spraying speed to {speed_mps:.1} m/s"
+                ),
+            });
+        }
+        if let Some(place) = run_in_outside_field(outcome) {
+            warnings.push(warning!(RunInsLeaveField, "to spray at a steady speed, turns reach {:.0} m past the strips at a height of {} m, also outside the field and across gaps between plots: keep them from trees and wires with a geofence or no-fly zones", outcome.run_in_m, self.altitude_m).at(place));
+        }
+        if dosing.unsure_m2 >= NOTABLE_M2 {
+            let first = outcome.explored.iter().find(|strip| strip.unsure);
+            warnings.push(warning!(MaybeUnsprayed, "{:.0} m² may not have been sprayed, and is not sprayed again: the map shows where", dosing.unsure_m2).at(first.map(|strip| strip.from)));
+        }
+        if dosing.unwanted_m2 >= NOTABLE_M2 {
+            warnings.push(warning!(SpraysUnwanted, "{:.0} m² with a rate of 0 is wetted, beside strips or in gaps too short to switch for: make what must stay dry a hole", dosing.unwanted_m2));
+        }
+        if self.altitude_m > HIGHEST_SPRAY_M {
+            warnings.push(warning!(
+                SpraysHigh,
+                "spray drifts far from a height of {:.0} m: check altitude_m",
+                self.altitude_m
+            ));
+        }
+        let waypoints = outcome.sorties.iter().flat_map(|sortie| &sortie.waypoints);
+        let thin = waypoints.filter(|at| at.survey && at.flow_share < THINNEST_FLOW_SHARE);
+        if let Some(at) = thin.min_by(|a, b| a.flow_share.total_cmp(&b.flow_share)) {
+            warnings.push(warning!(ThinFlow, "some strips need only {:.1} % of the pump's top flow: check that it can meter so little", at.flow_share * 100.0).at(at.position()));
+        }
+        warnings
+    }
+}
+
+/// The first such place, judged by the middle and the end of each leg that follows a strip.
+fn run_in_outside_field(outcome: &Outcome) -> Option<LatLon> {
+    let frame = outcome.site.frame;
+    let plots = outcome.field.plots.iter();
+    let plots: Vec<Polygon> = plots.map(|plot| plot.to_local(frame)).collect();
+    let is_outside = |at: &Point| !plots.iter().any(|plot| plot.intersects(at));
+    let sorties = outcome.sorties.iter();
+    let triples = sorties.flat_map(|sortie| sortie.waypoints.array_windows());
+    let runs = triples
+        .filter(|[strip, from, _]| outcome.run_in_m > 0.0 && strip.survey && !from.survey)
+        .map(|[_, from, to]| frame.leg(from.position(), to.position()));
+    let mut places = runs.flat_map(|run| [(run.from + run.to) / 2.0, run.to]);
+    places.find(is_outside).map(|at| frame.to_wgs84(at))
+}

@@ -1,0 +1,83 @@
+//! Boustrophedon lanes for a payload that applies a product: no strip passes the ground's edge or lies on another.
+//!
+//! `fit` finds where a strip of full width has room, `lanes` chooses the lanes and the passes along
+//! the edge, and `rates` cuts them where the prescription changes.
+
+mod fit;
+mod lanes;
+mod rates;
+
+use geo::{Area, BooleanOps, unary_union};
+use rayon::prelude::*;
+
+use self::fit::FreeSpace;
+use super::{Dose, LayoutRequest};
+use crate::geometry::{Leg, Rates, Region, SEAM_M};
+
+/// What an obstacle keeps one direction's lanes from gets lanes in another, this often.
+const MOST_ROUNDS: usize = 3;
+/// Less ground than this many square swaths holds no strip.
+const LEAST_SWATHS: f64 = 1.0;
+
+/// A job's lanes, each with the UAV that was to fly it.
+#[derive(Default)]
+pub struct Strips {
+    pub legs: Vec<(Option<String>, Leg)>,
+    /// The legs, cut where the rate changes.
+    pub doses: Vec<Dose>,
+    /// The parts whose rate is 0.
+    pub skipped: Vec<Leg>,
+}
+
+/// What is left of an earlier plan, as far as it still fits the target, and new lanes on the rest of the open ground.
+pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: bool) -> Strips {
+    let space = &FreeSpace {
+        airspaces: &request.airspaces,
+        swath_m,
+        run_in_m: request.run_in_m,
+    };
+    let edges = Region::of(request.target);
+    let mut strips = Strips::default();
+    let mut laid: Vec<Leg> = Vec::new();
+    for (id, leg) in request.left {
+        for part in space.parts_of(leg, &edges) {
+            strips.add(Some(id), &part, rates, swath_m);
+            laid.push(part);
+        }
+    }
+    let mut rest = request.open.clone();
+    let is_obstructed = space.airspaces.iter().any(|it| !it.is_unbounded());
+    for _ in 0..if is_obstructed { MOST_ROUNDS } else { 1 } {
+        if !laid.is_empty() {
+            let worked = laid
+                .iter()
+                .map(|leg| leg.strip(swath_m / 2.0 + SEAM_M, SEAM_M));
+            rest = rest.difference(&unary_union(&worked.collect::<Vec<_>>()));
+        }
+        rest.0
+            .retain(|plot| plot.unsigned_area() > LEAST_SWATHS * swath_m.powi(2));
+        laid = (rest.0.par_iter())
+            .flat_map_iter(|plot| lanes::of_plot(plot, request, space, has_edge_pass))
+            .collect();
+        (laid.iter()).for_each(|leg| strips.add(None, leg, rates, swath_m));
+        if laid.is_empty() {
+            break;
+        }
+    }
+    strips
+}
+
+impl Strips {
+    fn add(&mut self, owner: Option<&String>, lane: &Leg, rates: &Rates, swath_m: f64) {
+        let is_dry = |dose: &Dose| dose.rate_l_ha == 0.0;
+        for run in rates::doses(lane, rates, swath_m).chunk_by(|a, b| is_dry(a) == is_dry(b)) {
+            let leg = Leg::new(run[0].leg.from, run[run.len() - 1].leg.to);
+            if is_dry(&run[0]) {
+                self.skipped.push(leg);
+            } else {
+                self.legs.push((owner.cloned(), leg));
+                self.doses.extend(run);
+            }
+        }
+    }
+}

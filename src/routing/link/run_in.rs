@@ -1,0 +1,135 @@
+//! The link for low work at a steady speed. The vehicle runs straight on to slow down, follows a
+//! polyline, and runs straight in to gather speed. Where it leaves the field it climbs to a transit height.
+
+use super::{LinkKind, LinkModel, LinkSegment, Polyline};
+use crate::geometry::{Axes, GroundEdges, Leg, PARALLEL_SINE, distance_m, turn_rad};
+use crate::routing::slope_wind::slope_wind_cost;
+use crate::routing::{Cost, Pose, RoutedUav};
+use crate::vehicle::FlightModel;
+
+/// Points this near to a line are on it.
+const IN_LINE_M: f64 = 0.05;
+/// Two legs in line that are nearer than this are flown as one: a waypoint between would be a stop.
+const NO_GAP_M: f64 = 0.3;
+
+#[derive(Clone)]
+pub struct RunIn<'a> {
+    /// The way from the end of the run-out to the start of the run-in.
+    pub middle: Polyline<'a>,
+    pub field_edges: &'a GroundEdges,
+    /// The transit height above the work's.
+    pub lift_m: f64,
+}
+
+struct Shape {
+    /// The ends of the middle part.
+    from: Pose,
+    to: Pose,
+    /// The two legs are in line, so the vehicle keeps its speed and needs no run-in.
+    is_straight_on: bool,
+    /// Whether the middle part is at the transit height.
+    is_lifted: bool,
+}
+
+impl LinkModel for RunIn<'_> {
+    fn most_added_s(&self, model: &FlightModel) -> f64 {
+        model.lifted().lift_s(self.lift_m) + 2.0 * model.reversal_s()
+    }
+
+    fn estimate(&self, from: Pose, to: Pose, model: &FlightModel) -> Cost {
+        let shape = self.shape(from, to, model.run_in_m, false);
+        self.middle.estimate(shape.from, shape.to, model) + self.added([from, to], &shape, model)
+    }
+
+    fn cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
+        let model = &uav.model;
+        let shape = self.shape(from, to, model.run_in_m, true);
+        let level =
+            self.middle.cost(shape.from, shape.to, uav) + self.added([from, to], &shape, model);
+        let runs = [
+            Leg::new(from.at, shape.from.at),
+            Leg::new(shape.to.at, to.at),
+        ];
+        runs.iter().fold(level, |sum, run| {
+            sum + slope_wind_cost(run, true, self.middle.hills, model)
+        })
+    }
+
+    fn path(&self, from: Pose, to: Pose, model: &FlightModel) -> Option<Vec<LinkSegment>> {
+        let shape = self.shape(from, to, model.run_in_m, true);
+        let run = |pose: Pose| LinkSegment {
+            to: pose.at,
+            kind: LinkKind::RunIn,
+        };
+        if shape.is_straight_on && model.run_in_m > 0.0 {
+            let has_gap = distance_m(from.at, to.at) >= NO_GAP_M;
+            return Some(Vec::from_iter(has_gap.then(|| run(to))));
+        }
+        let mut middle = self.middle.path(shape.from, shape.to, model)?;
+        for segment in middle.iter_mut().filter(|_| shape.is_lifted) {
+            segment.kind = LinkKind::Transit {
+                lift_m: self.lift_m,
+            };
+        }
+        Some([vec![run(shape.from)], middle, vec![run(to)]].concat())
+    }
+}
+
+impl RunIn<'_> {
+    pub(super) fn search_work(&self) -> usize {
+        self.middle.search_work()
+    }
+
+    pub(super) fn is_seamless(&mut self, leg: &Leg, next: &Leg, uav: &RoutedUav) -> bool {
+        self.middle.is_seamless(leg, next, uav)
+    }
+
+    /// Unless it `is_exact`, it takes no notice of obstacles and of the field's edge.
+    fn shape(&self, from: Pose, to: Pose, run_in_m: f64, is_exact: bool) -> Shape {
+        let leaves_field = is_exact && self.field_edges.are_crossed_by(&Leg::new(from.at, to.at));
+        let tracks = from.track.zip(to.track);
+        let is_straight_on = tracks.is_some_and(|(before, after)| {
+            let gap = Axes::new(before.heading_rad).to_turned(to.at - from.at);
+            turn_rad(before.heading_rad, after.heading_rad) < PARALLEL_SINE
+                && gap.y.abs() < IN_LINE_M
+                && gap.x > -IN_LINE_M
+                && (!leaves_field || gap.x < 2.0 * run_in_m)
+                && (!is_exact || self.middle.airspace.is_clear(from.at, to.at))
+        });
+        let moved = |pose: Pose, ahead_m: f64| match pose.track {
+            Some(track) if run_in_m > 0.0 && !is_straight_on => {
+                let at = pose.at + Axes::new(track.heading_rad).along * ahead_m;
+                Pose::moving(at, track.heading_rad, run_in_m)
+            }
+            _ => pose,
+        };
+        Shape {
+            from: moved(from, run_in_m),
+            to: moved(to, -run_in_m),
+            is_straight_on,
+            is_lifted: self.lift_m > 0.0 && !is_straight_on && (leaves_field || tracks.is_none()),
+        }
+    }
+
+    /// What the run-ins and the climb add to the middle part.
+    fn added(&self, ends: [Pose; 2], shape: &Shape, model: &FlightModel) -> Cost {
+        let mut cost = Cost::default();
+        for (end, run) in ends.into_iter().zip([shape.from, shape.to]) {
+            if end.at != run.at {
+                cost.length_m += run.leg_m();
+                cost.corners_s += model.turn_s(end.corner(run));
+                cost.items += model.items.per_corner;
+            }
+        }
+        if shape.is_lifted {
+            let way_m = distance_m(shape.from.at, shape.to.at);
+            let saved_s = model.cruise_s(way_m) - model.lifted().cruise_s(way_m);
+            cost.corners_s += model.lifted().lift_s(self.lift_m) - saved_s;
+            cost.items += 2.0 * model.items.per_corner;
+            if saved_s > 0.0 {
+                cost.items += 2.0 * model.items.per_speed_change;
+            }
+        }
+        cost
+    }
+}
