@@ -100,6 +100,20 @@ impl Leg {
                 || has_end_near(other, self))
     }
 
+    /// The point of this leg that is nearest to another.
+    pub fn nearest_to(&self, other: &Self) -> Point {
+        let side = |end: Point| cross(other.to - other.from, end - other.from);
+        let share = side(self.from) / (side(self.from) - side(self.to));
+        let crossing = (0.0..=1.0)
+            .contains(&share)
+            .then(|| self.at(share * self.length_m()));
+        let feet = [other.from, other.to].map(|end| self.at(self.nearest_m(end)));
+        let candidates = feet.into_iter().chain([self.from, self.to]).chain(crossing);
+        let nearest =
+            candidates.min_by(|&a, &b| other.distance_m(a).total_cmp(&other.distance_m(b)));
+        nearest.unwrap_or(self.from)
+    }
+
     /// The stretch between two distances from the start, lengthened within the leg if it is too short to fly.
     pub fn part(&self, from_m: f64, to_m: f64) -> Self {
         let length_m = self.length_m();

@@ -1,13 +1,13 @@
-//! The clock behind the mission's. It runs from the first plan on, and never back far unless it is set.
+//! Converts the caller's time to the mission clock, which runs on smoothly if the caller's is reset.
 
 use serde::{Deserialize, Serialize};
 
-/// Reports may be this much older than the latest time seen. More means that the node's clock was reset.
+/// Reports may be this much older than the latest time seen. More means that the caller's clock was reset.
 const OUT_OF_ORDER_S: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Clock {
-    /// The node's time when the mission clock showed 0.
+    /// The caller's time when the mission clock showed 0.
     epoch_s: f64,
     latest_s: f64,
 }

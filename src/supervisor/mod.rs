@@ -1,35 +1,46 @@
-//! Algorithm 2 as a state machine: observations in, explored legs and new plans out. No clock, no I/O.
+//! The live mission as a state machine: observations in, explored ground and new plans out.
+//! It has no clock and no I/O: every call is given the time.
+//!
+//! A report passes through `filter` (outliers), `map_matching` (progress along the sortie), `phase`
+//! (on the ground or in the air) and `tracker` (credit for work), in the order that `telemetry` gives.
+//! `triggers` decides that a plan is due, `order` describes the fleet to the planner, and `job` puts
+//! the result in force. `offline` replans with no telemetry.
 
-// Only the ROS node and the simulation follow a mission live.
-#![cfg_attr(not(feature = "ros"), allow(dead_code, unused_imports))]
+// Until `station` is part of every build, only the ROS node follows a mission live.
+#![allow(dead_code, unused_imports)]
 
 mod clock;
-mod flown;
-mod heights;
+mod conflicts;
+mod filter;
+mod height_check;
 mod job;
-mod live;
-mod meetings;
+mod lateness;
+mod map_matching;
+mod mission;
+mod notice;
 mod offline;
 mod order;
+mod phase;
 mod photo_log;
-mod punctuality;
-mod reach;
-mod roster;
+mod progress_bound;
 mod silence;
 mod snapshot;
 mod status;
+mod telemetry;
 #[cfg(test)]
 mod tests;
 mod timeline;
-mod track;
 mod tracker;
 mod triggers;
+mod uav;
+mod work_leg;
 
+pub use filter::Observation;
 pub use job::{Job, Outcome, Request};
-pub use live::{Mission, Notice};
-pub use offline::{Progress, Reached, plan, replan};
-pub use punctuality::Takeoff;
-pub use roster::Observation;
+pub use lateness::Takeoff;
+pub use mission::Mission;
+pub use notice::{Notice, NoticeCode};
+pub use offline::{Progress, Reached, plan, plan_with, replan, replan_with};
+pub use phase::AT_HOME_M;
 pub use snapshot::Snapshot;
 pub use status::{Phase, Status, UavState, UavStatus};
-pub use tracker::AT_HOME_M;

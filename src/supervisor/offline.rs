@@ -1,18 +1,17 @@
 //! Planning and replanning for crews that have no telemetry link to the planner.
 
-use super::flown::{SurveyLeg, survey_legs};
+use super::job::plan_order;
 use super::timeline::state_at;
+use super::work_leg::{WorkLeg, work_legs};
 use crate::error::refuse;
-use crate::firmware::dji::dji_route;
-use crate::firmware::items::flown_items;
 use crate::geometry::{Field, Frame};
-use crate::pipeline::{Order, UavStart, make_plan};
-use crate::plan::{Plan, Sortie, SortieLeg, UavPlan};
-use crate::vehicle::{Corner, FlightModel};
-use crate::{Result, Settings};
+use crate::pipeline::{Order, UavStart};
+use crate::plan::{Plan, Sortie, UavPlan};
+use crate::vehicle::Corner;
+use crate::{Control, Result, Settings};
 
-/// A sprayer that is lost at a given time may have failed this much sooner or later.
-const LOSS_DOUBT_S: f64 = 1.0;
+/// A UAV that is lost at a given time may have failed this much sooner or later.
+const LOSS_UNCERTAINTY_S: f64 = 1.0;
 
 /// Plans a survey of the field, or its spraying if the settings have a `spray` section.
 ///
@@ -31,8 +30,12 @@ const LOSS_DOUBT_S: f64 = 1.0;
 /// # Ok::<(), field_coverage::Error>(())
 /// ```
 pub fn plan(field: &Field, settings: &Settings) -> Result<Plan> {
-    let settings = settings.with_fleet(settings.uavs.len().max(1))?;
+    plan_with(field, settings, &Control::default())
+}
 
+/// [`plan()`], with a [`Control`] by which another thread can read the stage or cancel the call.
+pub fn plan_with(field: &Field, settings: &Settings, control: &Control) -> Result<Plan> {
+    let settings = settings.with_fleet(settings.uavs.len().max(1))?;
     let fleet = settings
         .uav_ids()
         .into_iter()
@@ -42,7 +45,7 @@ pub fn plan(field: &Field, settings: &Settings) -> Result<Plan> {
         .origin
         .position()
         .map_or_else(|| field.centre(), Ok)?;
-    make_plan(&Order {
+    plan_order(&Order {
         field: field.clone(),
         settings,
         origin,
@@ -51,7 +54,7 @@ pub fn plan(field: &Field, settings: &Settings) -> Result<Plan> {
         fleet,
         explored: Vec::new(),
         left: None,
-        control: crate::Control::default(),
+        control: control.clone(),
     })
 }
 
@@ -82,6 +85,32 @@ impl Reached {
             item,
         }
     }
+
+    /// When the UAV's timeline has it at this item.
+    fn time_s(&self, uav: &UavPlan, plan: &Plan) -> Result<f64> {
+        let Self {
+            uav: id,
+            sortie: number,
+            item,
+        } = self;
+        let Some(sortie) = uav.sorties.get(number.wrapping_sub(1)) else {
+            refuse!(
+                Fleet,
+                "{id} has no sortie {number}: it has {}",
+                uav.sorties.len()
+            );
+        };
+        let times_s = plan.item_times_s(uav, sortie);
+        match item.checked_sub(1).map(|index| times_s.get(index)) {
+            None => Ok(sortie.start_s()),
+            Some(Some(&reached_s)) => Ok(reached_s),
+            Some(None) => refuse!(
+                Fleet,
+                "sortie {number} of {id} has no item {item}: it has {}",
+                times_s.len()
+            ),
+        }
+    }
 }
 
 /// Shares what is left of a plan among the UAVs that are not lost, from where they are.
@@ -98,98 +127,101 @@ impl Reached {
 /// # Ok::<(), field_coverage::Error>(())
 /// ```
 pub fn replan(plan: &Plan, progress: &Progress, lost: &[String]) -> Result<Plan> {
+    replan_with(plan, progress, lost, &Control::default())
+}
+
+/// [`replan`], with a [`Control`] by which another thread can read the stage or cancel the call.
+pub fn replan_with(
+    plan: &Plan,
+    progress: &Progress,
+    lost: &[String],
+    control: &Control,
+) -> Result<Plan> {
     plan.check()?;
     lost.iter().try_for_each(|id| find(plan, id).map(drop))?;
     let times_s = times_s(plan, progress)?;
-    let start_s = times_s.iter().copied().fold(plan.start_s, f64::max);
     let frame = Frame::new(plan.origin);
-    let (mut explored, mut left, mut fleet) = (plan.explored.clone(), Vec::new(), Vec::new());
+    let mut order = Order {
+        field: plan.field.clone(),
+        settings: plan.settings.clone(),
+        origin: plan.origin,
+        revision: plan.revision.saturating_add(1),
+        start_s: times_s.iter().copied().fold(plan.start_s, f64::max),
+        fleet: Vec::new(),
+        explored: plan.explored.clone(),
+        left: None,
+        control: control.clone(),
+    };
+    let mut left = Vec::new();
     for (uav, &time_s) in plan.uavs.iter().zip(&times_s) {
         let is_lost = uav.lost || lost.contains(&uav.id);
-        let (model, mut load_l) = (plan.model_of(&uav.id), 0.0);
-        for mut survey in survey_legs(uav, frame) {
-            let sortie = &uav.sorties[survey.sortie];
-            match sortie.leg_from(survey.waypoint) {
-                Some(leg) if survey.is_sprayed() => mark_spray(
-                    &mut survey,
-                    leg,
-                    spray_times_s(sortie, time_s, progress, is_lost),
-                ),
-                Some(leg) => {
-                    let doubt_m = if is_lost { plan.photo_spacing_m } else { 0.0 };
-                    mark_photos(
-                        &mut survey,
-                        leg,
-                        time_s - braking_lag_s(leg, progress, &model),
-                        doubt_m,
-                    );
-                }
-                None => {}
+        let mut load_l = 0.0;
+        for leg in flown_legs(plan, uav, progress, time_s, is_lost) {
+            let credit = leg.credit();
+            if uav.sorties[leg.sortie].start_s() <= time_s {
+                load_l += credit.load_left_l;
             }
-            if sortie.start_s() <= time_s {
-                load_l += survey.litres_left(plan.lane_spacing_m);
-            }
-            explored.extend(survey.strips(&uav.id, plan, frame));
-            left.extend(
-                survey
-                    .left(plan.photo_spacing_m)
-                    .into_iter()
-                    .map(|leg| (uav.id.clone(), leg)),
-            );
+            order.explored.extend(leg.strips(&uav.id, plan, frame));
+            left.extend(credit.left.into_iter().map(|part| (uav.id.clone(), part)));
         }
         let state = state_at(uav, time_s, plan, frame);
-        fleet.push(UavStart {
+        order.fleet.push(UavStart {
             lost: is_lost,
             load_l: state.aloft.map(|_| load_l),
             ..state
         });
     }
-    let (field, settings, revision) = (
-        plan.field.clone(),
-        plan.settings.clone(),
-        plan.revision.saturating_add(1),
-    );
-    make_plan(&Order {
-        field,
-        settings,
-        origin: plan.origin,
-        revision,
-        start_s,
-        fleet,
-        explored,
-        left: Some(left),
-        control: crate::Control::default(),
-    })
+    order.left = Some(left);
+    plan_order(&order)
 }
 
-/// The timeline has the UAV at a leg's end while it is really still braking.
-fn braking_lag_s(leg: SortieLeg, progress: &Progress, model: &FlightModel) -> f64 {
-    match progress {
-        Progress::At(_) if model.is_as_flown() => model.turn_s(Corner::at_rest(leg.length_m())),
-        _ => 0.0,
+/// A UAV's legs of work, marked as flown up to this time of its timeline. Where that is uncertain, work
+/// that may be repeated is confirmed too little, and other work is noted as perhaps begun.
+fn flown_legs(
+    plan: &Plan,
+    uav: &UavPlan,
+    progress: &Progress,
+    time_s: f64,
+    is_lost: bool,
+) -> Vec<WorkLeg> {
+    let model = plan.model_of(&uav.id);
+    let may_repeat = plan.payload().repeats_unsure_work();
+    let mut legs = work_legs(uav, plan);
+    for leg in &mut legs {
+        let sortie = &uav.sorties[leg.sortie];
+        let Some(timed) = sortie.leg_from(leg.waypoint) else {
+            continue;
+        };
+        let length_m = leg.line.length_m();
+        if may_repeat {
+            // The timeline has the UAV at a leg's end while it is really still braking.
+            let lag_s = match progress {
+                Progress::At(_) if model.is_as_flown() => {
+                    model.turn_s(Corner::at_rest(timed.length_m()))
+                }
+                _ => 0.0,
+            };
+            let share = timed.share_at(time_s - lag_s);
+            // A lost UAV's last cell is done again, in case it failed first.
+            let margin_m = if is_lost && share < 1.0 {
+                plan.photo_spacing_m
+            } else {
+                0.0
+            };
+            leg.confirm(0.0, share * length_m - margin_m);
+        } else {
+            let [surely_s, perhaps_s] = time_bounds_s(sortie, time_s, progress, is_lost);
+            leg.confirm(0.0, timed.share_at(surely_s) * length_m);
+            leg.begin(timed.share_at(perhaps_s) * length_m);
+        }
     }
-}
-
-/// A lost UAV's last photo is taken again, in case it failed first.
-fn mark_photos(survey: &mut SurveyLeg, leg: SortieLeg, time_s: f64, doubt_m: f64) {
-    let share = leg.share_at(time_s);
-    survey.mark(
-        0.0,
-        share * survey.leg.length_m() - if share < 1.0 { doubt_m } else { 0.0 },
-    );
-}
-
-fn mark_spray(survey: &mut SurveyLeg, leg: SortieLeg, times_s: [f64; 2]) {
-    let [sure_m, begun_m] =
-        times_s.map(|time_s| leg.share_at(time_s).min(1.0) * survey.leg.length_m());
-    survey.mark(0.0, sure_m);
-    survey.begun_m = begun_m;
+    legs
 }
 
 /// Up to when a sortie was surely flown, and up to when it may have been.
-fn spray_times_s(sortie: &Sortie, time_s: f64, progress: &Progress, is_lost: bool) -> [f64; 2] {
+fn time_bounds_s(sortie: &Sortie, time_s: f64, progress: &Progress, is_lost: bool) -> [f64; 2] {
     match progress {
-        Progress::At(_) if is_lost => [time_s - LOSS_DOUBT_S, time_s + LOSS_DOUBT_S],
+        Progress::At(_) if is_lost => [time_s - LOSS_UNCERTAINTY_S, time_s + LOSS_UNCERTAINTY_S],
         Progress::Reached(_) if sortie.start_s() < time_s => {
             // It is anywhere on the way to its next item.
             let next = sortie.waypoints.iter().find(|at| at.arrive_s > time_s);
@@ -211,19 +243,6 @@ fn find(plan: &Plan, id: &str) -> Result<usize> {
     Ok(index)
 }
 
-/// When each of a mission's items is reached. Those of a DJI route are its waypoints.
-fn item_times_s(sortie: &Sortie, uav: &UavPlan, plan: &Plan) -> Vec<f64> {
-    let model = plan.settings.model_of(&uav.id);
-    if model.vehicle.dji().is_some() {
-        let route = dji_route(sortie, &model, plan.photo_spacing_m);
-        return route.iter().map(|waypoint| waypoint.arrive_s).collect();
-    }
-    let items = flown_items(sortie, uav, plan.photo_spacing_m).into_iter();
-    items
-        .map(|item| sortie.waypoints[item.waypoint].arrive_s)
-        .collect()
-}
-
 /// For each UAV, the moment of its own timeline that it has got to.
 fn times_s(plan: &Plan, progress: &Progress) -> Result<Vec<f64>> {
     match progress {
@@ -241,49 +260,22 @@ fn times_s(plan: &Plan, progress: &Progress) -> Result<Vec<f64>> {
         ),
         Progress::Reached(reports) => {
             let mut times_s = vec![plan.start_s; plan.uavs.len()];
-            for Reached {
-                uav: id,
-                sortie: number,
-                item,
-            } in reports
-            {
-                let index = find(plan, id)?;
-                let uav = &plan.uavs[index];
-                let Some(sortie) = uav.sorties.get(number.wrapping_sub(1)) else {
-                    refuse!(
-                        Fleet,
-                        "{id} has no sortie {number}: it has {}",
-                        uav.sorties.len()
-                    );
-                };
-                let items = item_times_s(sortie, uav, plan);
-                let reached_s = match item.checked_sub(1).map(|index| items.get(index)) {
-                    None => sortie.start_s(),
-                    Some(Some(&reached_s)) => reached_s,
-                    Some(None) => refuse!(
-                        Fleet,
-                        "sortie {number} of {id} has no item {item}: it has {}",
-                        items.len()
-                    ),
-                };
-                times_s[index] = times_s[index].max(reached_s);
+            for report in reports {
+                let index = find(plan, &report.uav)?;
+                times_s[index] = times_s[index].max(report.time_s(&plan.uavs[index], plan)?);
             }
-            check_sprayers_are_listed(plan, reports, times_s.iter().copied().fold(0.0, f64::max))?;
+            if !plan.payload().repeats_unsure_work() {
+                check_all_are_listed(plan, reports, times_s.iter().copied().fold(0.0, f64::max))?;
+            }
             Ok(times_s)
         }
     }
 }
 
-/// An unlisted UAV is taken not to have begun. If a sprayer has, its ground would get a second dose.
-fn check_sprayers_are_listed(plan: &Plan, reports: &[Reached], now_s: f64) -> Result<()> {
+/// An unlisted UAV is taken not to have begun. If it has, its work would be done twice.
+fn check_all_are_listed(plan: &Plan, reports: &[Reached], now_s: f64) -> Result<()> {
     let is_unlisted = |uav: &&UavPlan| reports.iter().all(|report| report.uav != uav.id);
-    let was_due = |uav: &&UavPlan| {
-        uav.pump.is_some()
-            && uav
-                .sorties
-                .first()
-                .is_some_and(|first| first.start_s() < now_s)
-    };
+    let was_due = |uav: &&UavPlan| uav.sorties.first().is_some_and(|it| it.start_s() < now_s);
     match plan.uavs.iter().filter(is_unlisted).find(was_due) {
         Some(UavPlan { id, .. }) => refuse!(
             Fleet,

@@ -1,22 +1,20 @@
-//! Writes the mission as it stands as an order for a plan.
+//! Describes the mission as it stands to the planner: what is explored, what is left, and where each UAV is.
 
+use super::filter::{FIX_SIGMA_M, NOISE_M};
 use super::job::Request;
-use super::live::Mission;
+use super::mission::Mission;
+use super::phase::{AT_HOME_M, ground_threshold_m};
 use super::timeline::state_at;
-use super::track::{FIX_SIGMA_M, NOISE_M};
-use super::tracker::{AT_HOME_M, LEVEL_M, UavTracker, landed_below_m};
-use super::triggers::Reason;
-use crate::Settings;
+use super::tracker::{LEVEL_M, Tracker};
+use super::uav::Uav;
 use crate::geometry::{Field, Frame, LatLon, Leg};
 use crate::pipeline::{Order, UavStart};
-use crate::plan::{Plan, Waypoint};
+use crate::plan::Waypoint;
 use crate::trajectory::aloft_m;
+use crate::{Control, Settings};
 
-/// A battery that has once fallen behind its plan is counted this much lower than it reports.
-const SAG_ALLOWANCE: f64 = 0.03;
-
-/// A sprayer that is not held goes on with its old mission for about this long after a replan.
-const SPRAYS_ON_S: f64 = 4.0;
+/// A UAV that is not held goes on with its old mission for about this long after a replan.
+const HANDOVER_S: f64 = 4.0;
 /// The others give a lost UAV this much more room.
 const FIX_ERROR_M: f64 = 3.0 * FIX_SIGMA_M;
 
@@ -32,8 +30,9 @@ impl Mission {
         let origin = self.origin_for(field, settings);
         let frame = Frame::new(origin);
         let trackers: Vec<_> = self
-            .trackers()
-            .map(|(uav, tracker)| self.handed_over(&uav.id, tracker, clock_s))
+            .trackers
+            .iter()
+            .map(|it| self.handed_over(it, clock_s))
             .collect();
         let mut explored = self.explored_by(&trackers);
         explored.retain(|strip| {
@@ -52,7 +51,7 @@ impl Mission {
                 && plan.settings.lays_lanes_like(settings)
         });
         Order {
-            control: crate::Control::default(),
+            control: Control::default(),
             field: field.clone(),
             settings: settings.clone(),
             origin,
@@ -66,11 +65,11 @@ impl Mission {
                 .map_or(0.0, |plan| self.waited_s(clock_s).max(plan.start_s)),
             fleet,
             explored,
-            left: resumed.map(|plan| legs_left(plan, &trackers, request)),
+            left: resumed.map(|_| legs_left(&trackers, request)),
         }
     }
 
-    /// The same with the field, settings and homes of the plan in force. None if nothing has changed.
+    /// The order with the field, settings and homes of the plan in force. None if nothing has changed.
     pub(super) fn order_without_changes(
         &self,
         fleet: &[UavStart],
@@ -79,7 +78,7 @@ impl Mission {
     ) -> Option<Order> {
         let plan = self.plan.as_ref()?;
         let as_planned = |uav: &UavStart| {
-            let (planned, _) = self.tracker_of(&uav.id)?;
+            let planned = self.tracker_of(&uav.id)?.uav();
             let stands_elsewhere = uav.aloft.is_none() && self.has_moved(planned);
             Some(UavStart {
                 home: Some(planned.home),
@@ -93,12 +92,13 @@ impl Mission {
     }
 
     /// A UAV's progress when a new plan takes over. A silent one may fly all of its sortie.
-    fn handed_over(&self, id: &str, tracker: &UavTracker, clock_s: f64) -> UavTracker {
+    fn handed_over(&self, tracker: &Tracker, clock_s: f64) -> Tracker {
+        let is_silent = self.is_silent(&tracker.uav().id);
         let mut tracker = tracker.clone();
-        tracker.fly_on(if self.is_silent(id) {
+        tracker.fly_on(if is_silent {
             f64::MAX
         } else {
-            clock_s + SPRAYS_ON_S
+            clock_s + HANDOVER_S
         });
         tracker
     }
@@ -118,96 +118,133 @@ impl Mission {
     }
 
     /// A UAV as it is now: what it reports, and for the rest what the plan expects. None if it has no home yet.
-    pub(super) fn start_of(
-        &self,
-        id: &str,
-        reason: &Reason,
-        request: &Request,
-        clock_s: f64,
-    ) -> Option<UavStart> {
+    pub(super) fn start_of(&self, id: &str, request: &Request, clock_s: f64) -> Option<UavStart> {
         let home = self.home_of(id)?;
         let is_named = |ids: &[String]| ids.iter().any(|named| named == id);
-        let lost = is_named(&request.lost)
-            || !is_named(&request.returned) && (self.is_lost(id) || !self.is_fit(id));
         let mut start = UavStart {
-            lost,
+            lost: is_named(&request.lost)
+                || !is_named(&request.returned) && (self.is_lost(id) || !self.is_fit(id)),
             is_silent: self.is_silent(id),
             ..UavStart::parked(id, Some(home))
         };
-        let (mut is_flying, mut is_swapping) = (false, false);
-        let (mut load_l, mut expected_m, mut on_route) = (None, None, None);
-        if let Some((plan, (uav, tracker))) = self.plan.as_ref().zip(self.tracker_of(id)) {
-            let expected = state_at(uav, tracker.planned_s(uav), plan, Frame::new(plan.origin));
-            let swapped_s = tracker
-                .stage
-                .landed_s
-                .map(|landed_s| landed_s + self.settings.vehicle_of(id).swap_s);
-            let has_sortie = tracker.stage.sortie < uav.sorties.len();
-            is_flying = tracker.stage.has_taken_off;
-            on_route = (tracker.wait_near(uav).map(Waypoint::position))
-                .or(expected.aloft.map(|(at, _)| at))
-                .filter(|_| is_flying && !lost && !tracker.is_paused());
-            start.battery = expected.battery;
-            load_l = Some(
-                self.handed_over(id, tracker, clock_s)
-                    .load_l(plan.lane_spacing_m),
+        let tracker = self.tracker_of(id);
+        let unseen_s = tracker.and_then(|it| self.unseen_s(it, clock_s));
+        let mut planned_place = None;
+        if let Some(tracker) = tracker {
+            let expected = state_at(
+                tracker.uav(),
+                tracker.reckoned_s(unseen_s.unwrap_or(0.0)),
+                &tracker.plan,
+                tracker.frame,
             );
-            expected_m = expected
-                .aloft
-                .filter(|_| plan.field.terrain.is_some())
-                .map(|(_, height_m)| height_m);
-            start.ready_s = swapped_s.filter(|_| has_sortie).unwrap_or(uav.ready_s);
-            is_swapping = !is_flying && clock_s < start.ready_s;
+            planned_place = expected.aloft;
+            start.battery = expected.battery;
+            let landed_s = tracker.sortie().and(tracker.progress.landed_s);
+            start.ready_s = landed_s.map_or(tracker.uav().ready_s, |it| {
+                it + self.settings.vehicle_of(id).swap_s
+            });
         }
-        let Some(seen) = self.uavs.get(id) else {
+        let Some(uav) = self.uavs.get(id) else {
             return Some(start);
         };
-        let altitude_m = self.settings.work_altitude_m();
-        // The routes keep apart, which two noisy fixes beside them may not.
-        let position = on_route.filter(|&at| seen.is_within(NOISE_M, at));
-        start.aloft = seen
-            .position
-            .map(|fix| position.unwrap_or(fix))
-            .and_then(|at| match seen.altitude_m {
-                Some(height_m) => {
-                    let above_m = height_m - seen.ground_m;
-                    let has_rangefinder = self.settings.pump().is_some_and(|pump| pump.rangefinder);
-                    let own_m = if has_rangefinder { above_m } else { height_m };
-                    // Below the work it climbs or lands over its home, wherever a noisy fix puts it.
-                    let is_over_home =
-                        above_m < altitude_m - LEVEL_M && seen.is_within(NOISE_M, home);
-                    (above_m >= landed_below_m(altitude_m))
-                        .then_some((if is_over_home { home } else { at }, aloft_m(own_m)))
-                }
-                None => (is_flying || seen.has_flown && !seen.is_within(AT_HOME_M, home))
-                    .then_some((at, expected_m.unwrap_or(altitude_m))),
-            });
-        start
-            .aloft
-            .take_if(|_| lost && self.has_had_time_to_land(id, home, clock_s));
         start.error_m = FIX_ERROR_M;
-        start.load_l = start.aloft.map(|_| load_l.unwrap_or(0.0));
-        if let Some(battery) = seen
-            .battery
-            .filter(|_| !is_swapping || start.aloft.is_some())
-        {
-            let sags = start.aloft.is_some() && *reason == Reason::Battery(id.into());
-            start.battery = (battery - if sags { SAG_ALLOWANCE } else { 0.0 }).max(0.0);
+        if start.lost && self.has_had_time_to_land(id, home, clock_s) {
+            start.aloft = None;
+        } else if unseen_s.is_some() && !start.lost {
+            start.aloft = planned_place;
+        } else {
+            start.aloft = self.reported_place(&start, uav, planned_place);
+        }
+        start.load_l = start
+            .aloft
+            .map(|_| tracker.map_or(0.0, |it| self.load_left_l(it, clock_s)));
+        let is_swapping = start.aloft.is_none() && tracker.is_some() && clock_s < start.ready_s;
+        if let Some(charge) = uav.reports.battery.value().filter(|_| !is_swapping) {
+            let drained_s = unseen_s.and(uav.stale_s(clock_s)).unwrap_or(0.0);
+            start.battery = tracker.map_or(charge, |it| it.model.charge_after(charge, drained_s));
         }
         Some(start)
     }
+
+    /// The position and height from which an airborne UAV is planned. None if it is on the ground.
+    fn reported_place(
+        &self,
+        start: &UavStart,
+        uav: &Uav,
+        planned: Option<(LatLon, f64)>,
+    ) -> Option<(LatLon, f64)> {
+        let (fix, home) = uav.position().zip(start.home)?;
+        let tracker = self
+            .tracker_of(&start.id)
+            .filter(|it| it.progress.has_begun);
+        // The routes keep apart, which two noisy fixes beside them may not.
+        let on_route = tracker
+            .filter(|it| !start.lost && it.paused_at.is_none())
+            .and_then(|it| {
+                it.wait_near()
+                    .map(Waypoint::position)
+                    .or(planned.map(|(at, _)| at))
+            });
+        let at = on_route
+            .filter(|&at| uav.is_within(NOISE_M, at))
+            .unwrap_or(fix);
+        let work_m = self.work_height_m();
+        let is_hilly = self
+            .plan
+            .as_ref()
+            .is_some_and(|it| it.field.terrain.is_some());
+        let planned_m = planned
+            .filter(|_| is_hilly)
+            .map_or(work_m, |(_, height_m)| height_m);
+        let Some(altitude_m) = uav.altitude_m() else {
+            let is_away = uav.has_flown && !uav.is_within(AT_HOME_M, home);
+            return (tracker.is_some() || is_away).then_some((at, planned_m));
+        };
+        let above_ground_m = altitude_m - uav.ground_m;
+        let by_rangefinder = self
+            .settings
+            .payload()
+            .effector()
+            .holds_height_by_rangefinder();
+        let height_m = aloft_m(if by_rangefinder {
+            above_ground_m
+        } else {
+            altitude_m
+        });
+        if uav.phase.is_on_ground() {
+            None
+        } else if above_ground_m < work_m - LEVEL_M && uav.is_within(NOISE_M, home) {
+            // Below the work it climbs or lands over its home, wherever a noisy fix puts it.
+            Some((home, height_m))
+        } else if above_ground_m < ground_threshold_m(work_m) {
+            // It has not landed, so the reading is wrong.
+            Some((at, planned_m))
+        } else {
+            Some((at, height_m))
+        }
+    }
+
+    /// What a UAV still carries, if it was loaded with what its current sortie needs.
+    fn load_left_l(&self, tracker: &Tracker, clock_s: f64) -> f64 {
+        let legs = self.handed_over(tracker, clock_s).legs;
+        let own = legs
+            .iter()
+            .filter(|leg| leg.sortie == tracker.progress.sortie);
+        own.map(|leg| leg.credit().load_left_l).sum()
+    }
 }
 
-fn legs_left(plan: &Plan, trackers: &[UavTracker], request: &Request) -> Vec<(String, Leg)> {
+fn legs_left(trackers: &[Tracker], request: &Request) -> Vec<(String, Leg)> {
     let mut left = Vec::new();
-    for (uav, tracker) in plan.uavs.iter().zip(trackers) {
-        for survey in &tracker.legs {
-            let parts = if request.discard.contains(&uav.id) {
-                vec![survey.leg]
+    for tracker in trackers {
+        let id = &tracker.uav().id;
+        for leg in &tracker.legs {
+            let parts = if request.discard.contains(id) {
+                vec![leg.line]
             } else {
-                survey.left(plan.photo_spacing_m)
+                leg.credit().left
             };
-            left.extend(parts.into_iter().map(|leg| (uav.id.clone(), leg)));
+            left.extend(parts.into_iter().map(|part| (id.clone(), part)));
         }
     }
     left

@@ -1,146 +1,153 @@
-//! How the mission stands, for people.
+//! How the mission stands, for people and programs.
 
-use super::live::Mission;
+use serde::Serialize;
+
+use super::mission::Mission;
+use super::notice::Notice;
+use super::tracker::Tracker;
+use super::uav::Uav;
+use super::work_leg::done_share;
 use crate::geometry::LatLon;
 
-#[derive(Clone, Debug, PartialEq)]
+/// How a mission stands at one moment.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Status {
+    /// What the mission is waiting for or doing.
     pub phase: Phase,
-    /// 0 before the first plan.
+    /// That of the plan in force, which counts from 1; 0 before there is one.
     pub revision: u32,
-    /// The share of the ground, from 0 to 1.
+    /// The share of the ground that is done, from 0 to 1.
     pub explored: f64,
+    /// The time until the last landing, if all goes as planned.
     pub time_left_s: f64,
-    /// The latest field or settings were refused, and are still wanted.
+    /// Whether the latest field or settings were refused, and are still wanted.
     pub is_outdated: bool,
-    /// Warnings of UAVs that may soon come too close.
+    /// Standing warnings of UAVs that may soon come too close.
+    pub conflicts: Vec<Notice>,
+    /// The texts of `conflicts`.
+    #[serde(skip)]
     pub meetings: Vec<String>,
+    /// Every UAV that is configured, planned for or heard of.
     pub uavs: Vec<UavStatus>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What a mission is waiting for or doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Phase {
+    /// There is no field.
     WaitingForField,
+    /// There is a field, and no plan yet.
     WaitingForFleet,
+    /// A plan is in force.
     Surveying,
     /// All planned ground is explored, and every UAV that is still in the mission has landed.
     Complete,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// How one UAV stands. Its position, height and charge are the last that passed the outlier filter.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct UavStatus {
+    /// Its name.
     pub id: String,
+    /// Its part in the mission.
     pub state: UavState,
+    /// Where it is.
     pub position: Option<LatLon>,
+    /// Its height above home.
     pub altitude_m: Option<f64>,
+    /// Its charge, from 0 to 1.
     pub battery: Option<f64>,
-    /// The share of its part of this revision.
+    /// The share of its work in this revision that is done.
     pub progress: f64,
+    /// The time until its last landing.
     pub time_left_s: f64,
+    /// How long it is still to wait on the ground before its next sortie.
     pub takeoff_in_s: f64,
-    /// Behind its plan; negative if ahead.
+    /// How far it is behind its plan; negative if ahead.
     pub late_s: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A UAV's part in a mission.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum UavState {
+    /// On the ground, with a sortie to fly.
     Ready,
+    /// On a sortie.
     Flying,
+    /// It has nothing to fly.
     Idle,
+    /// Not heard for `mission.silence_s`.
     Silent,
+    /// By its own report, or down away from home.
     Unavailable,
+    /// By ground control's word.
     Lost,
 }
 
 impl Mission {
     pub fn status(&self, now_s: f64) -> Status {
-        let clock_s = self.clock_s(now_s);
-        let uavs = self
-            .ids()
-            .into_iter()
-            .map(|id| self.status_of(id, now_s))
-            .collect();
-        let Some(plan) = &self.plan else {
-            let phase = if self.field.is_some() {
-                Phase::WaitingForFleet
-            } else {
-                Phase::WaitingForField
-            };
-            return Status {
-                phase,
-                revision: 0,
-                explored: 0.0,
-                time_left_s: 0.0,
-                is_outdated: false,
-                meetings: Vec::new(),
-                uavs,
-            };
-        };
-        let lanes_m = self
-            .trackers
-            .iter()
-            .map(|tracker| tracker.done_and_total_m(plan.photo_spacing_m));
-        let share = share_of(lanes_m.fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1)));
-        let are_all_down = self.trackers().all(|(uav, tracker)| {
-            tracker.stage.sortie >= uav.sorties.len() || !self.is_fit(&uav.id)
-        });
+        let plan = self.plan.as_ref();
+        let legs = self.trackers.iter().flat_map(|tracker| &tracker.legs);
+        let share = done_share(legs, plan.map_or(0.0, |plan| plan.photo_spacing_m));
+        let is_down = |it: &Tracker| it.sortie().is_none() || !self.is_fit(&it.uav().id);
+        let conflicts = self.conflicts.iter().map(|(notice, _)| notice.clone());
         Status {
-            phase: if share == 1.0 && are_all_down {
-                Phase::Complete
-            } else {
-                Phase::Surveying
+            phase: match plan {
+                None if self.field.is_none() => Phase::WaitingForField,
+                None => Phase::WaitingForFleet,
+                Some(_) if share == 1.0 && self.trackers.iter().all(is_down) => Phase::Complete,
+                Some(_) => Phase::Surveying,
             },
-            revision: plan.revision,
+            revision: plan.map_or(0, |plan| plan.revision),
             // The two ends are measured areas. Between them, lane length stands in for area.
-            explored: plan.coverage - (plan.coverage - plan.explored_share) * (1.0 - share),
-            time_left_s: self.time_left_s(clock_s),
+            explored: plan.map_or(0.0, |it| {
+                it.coverage - (it.coverage - it.explored_share) * (1.0 - share)
+            }),
+            time_left_s: self.time_left_s(self.clock_s(now_s)),
             is_outdated: self.triggers.failure.is_some() && self.has_unplanned_input(),
-            meetings: self.meetings.keys().cloned().collect(),
-            uavs,
+            meetings: conflicts.clone().map(|notice| notice.text).collect(),
+            conflicts: conflicts.collect(),
+            uavs: self
+                .ids()
+                .iter()
+                .map(|id| self.status_of(id, now_s))
+                .collect(),
         }
     }
 
     pub(super) fn time_left_s(&self, clock_s: f64) -> f64 {
-        self.trackers()
-            .map(|(uav, tracker)| tracker.time_left_s(uav, clock_s))
-            .fold(0.0, f64::max)
+        let times_s = self.trackers.iter().map(|it| it.time_left_s(clock_s));
+        times_s.fold(0.0, f64::max)
     }
 
     fn status_of(&self, id: &str, now_s: f64) -> UavStatus {
         let clock_s = self.clock_s(now_s);
-        let seen = self.uavs.get(id).cloned().unwrap_or_default();
+        let unheard = Uav::default();
+        let uav = self.uavs.get(id).unwrap_or(&unheard);
         let tracker = self.tracker_of(id);
-        let state = match tracker.filter(|(uav, tracker)| tracker.stage.sortie < uav.sorties.len())
-        {
-            _ if seen.lost => UavState::Lost,
-            _ if seen.is_silent && !seen.unavailable => UavState::Silent,
-            _ if !self.is_fit(id) => UavState::Unavailable,
-            Some((_, tracker)) if tracker.stage.has_taken_off => UavState::Flying,
-            Some(_) => UavState::Ready,
-            None => UavState::Idle,
-        };
-        let lanes_m = tracker
-            .zip(self.plan.as_ref())
-            .map(|((_, tracker), plan)| tracker.done_and_total_m(plan.photo_spacing_m));
         UavStatus {
             id: id.into(),
-            state,
-            position: seen.position,
-            altitude_m: seen.altitude_m,
-            battery: seen.battery,
-            progress: lanes_m.map_or(0.0, share_of),
-            time_left_s: tracker.map_or(0.0, |(uav, tracker)| tracker.time_left_s(uav, clock_s)),
+            state: match tracker.filter(|tracker| tracker.sortie().is_some()) {
+                _ if uav.is_lost => UavState::Lost,
+                _ if self.is_silent(id) && !uav.is_unavailable => UavState::Silent,
+                _ if !self.is_fit(id) => UavState::Unavailable,
+                Some(tracker) if tracker.progress.has_begun => UavState::Flying,
+                Some(_) => UavState::Ready,
+                None => UavState::Idle,
+            },
+            position: uav.position(),
+            altitude_m: uav.altitude_m(),
+            battery: uav.reports.battery.value(),
+            progress: tracker.map_or(0.0, |it| done_share(&it.legs, it.plan.photo_spacing_m)),
+            time_left_s: tracker.map_or(0.0, |it| it.time_left_s(clock_s)),
             takeoff_in_s: self.takeoff_of(id, now_s).unwrap_or_default().delay_s,
-            late_s: (tracker.and_then(|(uav, tracker)| self.late_of_s(uav, tracker, clock_s)))
+            late_s: tracker
+                .and_then(|it| self.late_of_s(it, clock_s))
                 .unwrap_or(0.0),
         }
-    }
-}
-
-fn share_of((done_m, total_m): (f64, f64)) -> f64 {
-    if done_m >= total_m - 1e-6 {
-        1.0
-    } else {
-        (done_m / total_m).abs()
     }
 }

@@ -1,500 +1,365 @@
-//! How far one UAV has got with its part of the plan in force.
+//! One UAV's progress through its sorties of the plan in force, and the work that it is credited with.
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::flown::{SurveyLeg, survey_legs};
-use super::photo_log::{Doubt, PhotoLog};
-use super::reach::Reach;
-use super::roster::Observation;
-use super::track::{Fix, NOISE_M, Track};
-use crate::geometry::{Frame, Ground, Point, distance_m};
-use crate::plan::{Plan, Sortie, UavPlan, Waypoint};
-use crate::vehicle::{FlightModel, Segment};
+use super::filter::NOISE_M;
+use super::map_matching::{Fix, MapMatcher, RouteMatch};
+use super::notice::{Notice, NoticeCode};
+use super::phase::{AT_HOME_M, RoutePart};
+use super::photo_log::{PhotoLog, PhotoWarning};
+use super::progress_bound::ProgressBound;
+use super::work_leg::{WorkLeg, work_legs};
+use crate::geometry::{Frame, Ground, LatLon, Point, distance_m};
+use crate::plan::{Plan, Sortie, Strip, UavPlan};
+use crate::vehicle::FlightModel;
 
-/// A UAV that lands within this distance of its home has ended its sortie.
-pub const AT_HOME_M: f64 = 30.0;
 /// A UAV this far below its layer is no longer in level flight.
 pub const LEVEL_M: f64 = 2.0;
-/// A barometer may be this far off, which is much of a sprayer's height.
-const SPRAYER_HEIGHT_ERROR_M: f64 = 2.5;
+/// A barometer may be this far off, however low the work.
+const BAROMETER_ERROR_M: f64 = 2.5;
 
 #[derive(Clone, Debug)]
-pub struct UavTracker {
-    pub legs: Vec<SurveyLeg>,
-    pub stage: Stage,
+pub struct Tracker {
+    pub plan: Arc<Plan>,
+    /// The UAV's place in the plan's fleet.
+    index: usize,
+    pub frame: Frame,
     pub model: FlightModel,
-    /// Whether only reported photos count.
-    pub needs_photos: bool,
-    /// What they give cause for, until it is told.
-    pub doubts: Vec<Doubt>,
-    photos: PhotoLog,
     ground: Option<Ground>,
-    /// The last that it reported in this sortie.
-    height_m: Option<f64>,
+    /// The legs of work of all its sorties, in the order of flight.
+    pub legs: Vec<WorkLeg>,
+    pub progress: SortieProgress,
+    pub matcher: MapMatcher,
+    photos: PhotoLog,
+    /// Whether only ground with reported photos is credited.
+    pub needs_photos: bool,
+    /// Not yet passed on to the operator.
+    pub photo_warnings: Vec<PhotoWarning>,
+    /// Above the ground, at the last fix of this sortie.
+    pub height_m: Option<f64>,
     /// Where it left its mission, if it is out of it.
-    paused_at: Option<Point>,
-    /// None once all sorties are flown.
-    track: Option<Track>,
-    /// Since when a UAV that reports no height has stayed over its home.
-    home_since_s: Option<f64>,
+    pub paused_at: Option<Point>,
 }
 
+/// How far a UAV has got. The state file stores this layout.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Stage {
-    /// The sortie to fly now, from 0; one past the last when all are flown.
+pub struct SortieProgress {
+    /// The current sortie, from 0; one past the last when all are flown.
     pub sortie: usize,
-    pub has_taken_off: bool,
-    /// How far along that sortie it is.
+    #[serde(rename = "has_taken_off")]
+    pub has_begun: bool,
+    /// The least distance along the sortie at which the UAV was last matched.
     pub along_m: f64,
+    /// How long it has flown on since that match, as in a gap in its reports.
+    pub unmatched_s: f64,
+    #[serde(rename = "reach")]
+    pub bound: ProgressBound,
     /// When it last landed, on the mission clock.
     pub landed_s: Option<f64>,
-    pub reach: Reach,
 }
 
-/// How a UAV came to be down at home.
-#[derive(Clone, Copy, Debug)]
-pub enum Touchdown {
-    EndsSortie,
-    /// It never left its home, and still has the same mission aboard.
-    AbortsTakeoff,
+/// A fix of a UAV that is in the mission.
+pub struct Sample {
+    pub position: LatLon,
+    /// Above the ground.
+    pub height_m: Option<f64>,
+    pub is_paused: bool,
+    pub clock_s: f64,
+    /// The time since the last fix, unless the UAV was seen at rest meanwhile.
+    pub travelled_s: f64,
 }
 
-/// Below this height a UAV is taken to be on the ground.
-pub fn landed_below_m(altitude_m: f64) -> f64 {
-    (altitude_m / 10.0).clamp((altitude_m / 3.0).min(1.0), 2.0)
+/// Whether a UAV at work could read this height, if it may fly up to `band_m` higher over hills.
+pub fn is_at_work_height(height_m: f64, work_height_m: f64, band_m: f64) -> bool {
+    let error_m = (work_height_m / 2.0).clamp(BAROMETER_ERROR_M, NOISE_M);
+    (-error_m..=band_m + error_m).contains(&(height_m - work_height_m))
 }
 
-impl UavTracker {
-    pub fn new(uav: &UavPlan, plan: &Plan) -> Self {
-        let has_taken_off = uav.sorties.first().is_some_and(Sortie::starts_airborne);
-        Self::at(
-            Stage {
-                has_taken_off,
-                ..Stage::default()
-            },
-            uav,
-            plan,
-        )
+impl Tracker {
+    /// A tracker for each UAV of a plan that has just taken over.
+    pub fn for_fleet(plan: &Arc<Plan>) -> Vec<Self> {
+        let tracker = |(index, uav): (usize, &UavPlan)| {
+            let progress = SortieProgress {
+                has_begun: uav.sorties.first().is_some_and(Sortie::starts_airborne),
+                ..SortieProgress::default()
+            };
+            Self::new(plan, index, progress)
+        };
+        plan.uavs.iter().enumerate().map(tracker).collect()
     }
 
-    pub fn at(stage: Stage, uav: &UavPlan, plan: &Plan) -> Self {
+    pub fn new(plan: &Arc<Plan>, index: usize, progress: SortieProgress) -> Self {
+        let uav = &plan.uavs[index];
         let frame = Frame::new(plan.origin);
         let model = plan.model_of(&uav.id);
-        let track = uav.sorties.get(stage.sortie).map(|sortie| {
-            Track::new(
-                sortie,
-                frame,
-                uav.speed_mps,
-                model.braking_m(),
-                stage.along_m < NOISE_M,
-            )
-        });
-        let photos = (track.as_ref().zip(uav.sorties.get(stage.sortie)))
-            .map(|(track, sortie)| PhotoLog::new(&track.segments, sortie, plan.photo_spacing_m));
+        let no_sortie = Sortie::default();
+        let sortie = uav.sorties.get(progress.sortie).unwrap_or(&no_sortie);
+        let is_at_start = progress.along_m < NOISE_M;
+        let matcher = MapMatcher::new(sortie, frame, uav.speed_mps, model.braking_m(), is_at_start);
         Self {
-            needs_photos: false,
-            doubts: Vec::new(),
-            photos: photos.unwrap_or_default(),
-            ground: plan.ground(),
-            legs: survey_legs(uav, frame),
-            stage,
+            plan: Arc::clone(plan),
+            index,
+            frame,
             model,
+            ground: plan.ground(),
+            legs: work_legs(uav, plan),
+            progress,
+            photos: PhotoLog::new(&matcher.legs, sortie, plan.photo_spacing_m),
+            matcher,
+            needs_photos: false,
+            photo_warnings: Vec::new(),
             height_m: None,
             paused_at: None,
-            track,
-            home_since_s: None,
         }
     }
 
-    /// How much higher than its home the ground under a UAV is, if that is known.
-    pub fn ground_m(
-        &self,
-        at: Point,
-        height_m: Option<f64>,
-        uav: &UavPlan,
-        plan: &Plan,
-    ) -> Option<f64> {
-        // At home it reports 0, whatever the model and the noise of its position say.
-        if distance_m(at, Frame::new(plan.origin).to_local(uav.home)) < NOISE_M {
+    pub fn uav(&self) -> &UavPlan {
+        &self.plan.uavs[self.index]
+    }
+
+    /// The sortie to fly now. None once all are flown.
+    pub fn sortie(&self) -> Option<&Sortie> {
+        self.uav().sorties.get(self.progress.sortie)
+    }
+
+    /// How much higher than the home the ground is under a UAV with this height above home, if that is known.
+    pub fn ground_m(&self, position: LatLon, altitude_m: Option<f64>) -> Option<f64> {
+        let uav = self.uav();
+        // At home it reports 0, whatever the elevation model and the noise of its position say.
+        if Frame::new(uav.home).distance_m(position) < NOISE_M {
             Some(0.0)
-        } else if uav.pump.is_some_and(|pump| pump.rangefinder) && self.stage.has_taken_off {
+        } else if uav
+            .effector(self.plan.photo_spacing_m)
+            .holds_height_by_rangefinder()
+            && self.progress.has_begun
+        {
             // It holds its planned height above whatever is under it.
-            let segments = &self.track.as_ref()?.segments;
-            let begun = segments.partition_point(|it| it.from_m <= self.stage.along_m);
-            let start = uav
-                .sorties
-                .get(self.stage.sortie)?
-                .waypoints
-                .get(segments[..begun].last()?.waypoint)?;
-            Some(height_m? - start.alt_m)
+            let leg = self.matcher.leg_at(self.progress.along_m)?;
+            Some(altitude_m? - self.sortie()?.waypoints[leg.waypoint].alt_m)
         } else {
-            Some(self.ground.as_ref()?.height_m(at)? - uav.home_elevation_m?)
+            Some(self.ground.as_ref()?.height_m(self.to_local(position)?)? - uav.home_elevation_m?)
         }
     }
 
-    /// Takes in a position, and a height above the ground.
-    pub fn see(
-        &mut self,
-        at: Point,
-        observation: &Observation,
-        clock_s: f64,
-        uav: &UavPlan,
-        plan: &Plan,
-        frame: Frame,
-    ) -> Option<Touchdown> {
-        let track = self.track.as_mut()?;
-        let height_m = observation.height_m();
-        self.height_m = height_m;
-        // From a mere hold the mission resumes with every photo. A pilot's flight along the route takes none.
-        self.paused_at = (observation.is_paused).then(|| self.paused_at.unwrap_or(at));
+    /// None beyond the frame's reach.
+    fn to_local(&self, position: LatLon) -> Option<Point> {
+        let is_near = self.frame.check_reaches(position, "").is_ok();
+        is_near.then(|| self.frame.to_local(position))
+    }
+
+    /// Matches a fix to the route, and credits the work that this confirms.
+    pub fn follow(&mut self, sample: &Sample) {
+        let Some(at) = self.sortie().and(self.to_local(sample.position)) else {
+            return;
+        };
+        self.height_m = sample.height_m;
+        // From a mere hold the mission resumes with all its work. A pilot's flight along the route does none.
+        self.paused_at = sample.is_paused.then(|| self.paused_at.unwrap_or(at));
         let stopping_m = self.model.braking_m() + NOISE_M;
         if self
             .paused_at
-            .is_some_and(|since| distance_m(since, at) > stopping_m)
+            .is_some_and(|it| distance_m(it, at) > stopping_m)
         {
-            track.interrupt();
+            self.matcher.interrupt();
         }
+        let work_m = self.plan.altitude_m;
         let band_m = self
             .ground
             .as_ref()
-            .map_or(0.0, |_| plan.settings.tolerance_m());
-        let error_m = if plan.is_spraying() {
-            SPRAYER_HEIGHT_ERROR_M
-        } else {
-            0.0
-        };
-        let error_m = NOISE_M.min(plan.altitude_m / 2.0).max(error_m);
-        let is_at_height = height_m.is_none_or(|height_m| {
-            (-error_m..=band_m + error_m).contains(&(height_m - plan.altitude_m))
-        });
-        let fix = Fix {
+            .map_or(0.0, |_| self.plan.settings.tolerance_m());
+        let matched = self.matcher.follow(Fix {
             at,
-            time_s: clock_s,
-            is_at_height,
-        };
-        let (sighting, length_m) = (track.follow(fix), track.length_m());
-        // Once it descends, the last metres are sure too, and a replan must not send it up for them.
-        let is_descending = height_m.is_some_and(|height_m| height_m < plan.altitude_m - LEVEL_M);
-        let whole_m =
-            (track.flown_to_the_end()).filter(|_| is_descending && self.stage.has_taken_off);
-        if let Some(sighting) = &sighting {
-            self.stage.along_m = sighting.along_m;
-            if !observation.is_paused {
-                self.credit(whole_m.unwrap_or(sighting.vouched_m));
-            }
-        }
-        if observation.is_paused {
-            self.stage.reach.stop(clock_s, uav.speed_mps);
-        } else if self.stage.has_taken_off {
-            // After a silence as long as the sortie, a UAV over its start may be at its end.
-            let may_be_back = self.stage.reach.by_m(clock_s, self.top_mps()) >= length_m;
-            let sighting = sighting.filter(|it| !may_be_back || it.along_m >= NOISE_M);
-            self.stage.reach.follow(sighting.as_ref(), clock_s);
-            self.mark_begun(self.stage.along_m);
-        }
-        let from_home_m = distance_m(at, frame.to_local(uav.home));
-        self.stage.has_taken_off |= match height_m {
-            Some(height_m) => height_m > plan.altitude_m / 2.0,
-            None => {
-                self.stage.along_m > 2.0 * NOISE_M
-                    || from_home_m > AT_HOME_M && self.stage.along_m > NOISE_M / 2.0
-            }
-        };
-        let is_home = self.stage.has_taken_off && from_home_m < AT_HOME_M;
-        self.home_since_s =
-            (is_home && from_home_m < 1.5 * NOISE_M).then(|| self.home_since_s.unwrap_or(clock_s));
-        let descent_s = self.model.time_s(Segment::Landing {
-            height_m: plan.altitude_m,
+            time_s: sample.clock_s,
+            is_at_height: sample
+                .height_m
+                .is_none_or(|it| is_at_work_height(it, work_m, band_m)),
         });
-        let has_landed = match height_m {
-            Some(height_m) => is_home && height_m < landed_below_m(plan.altitude_m),
-            None => self.home_since_s.is_some_and(|since_s| {
-                clock_s - since_s > descent_s + 4.0 * NOISE_M / uav.speed_mps
-            }),
-        };
-        has_landed.then(|| self.touch_down(length_m, clock_s, uav, plan))
+        if let Some(matched) = &matched {
+            self.progress.along_m = matched.along_m;
+            // Once it descends, the last metres are sure too, and a replan must not send it up for them.
+            let is_descending =
+                self.progress.has_begun && sample.height_m.is_some_and(|it| it < work_m - LEVEL_M);
+            let whole_m = self.matcher.flown_to_the_end().filter(|_| is_descending);
+            if !sample.is_paused {
+                self.credit(whole_m.unwrap_or(matched.confirmed_m));
+            }
+        }
+        self.bound_progress(matched.filter(|it| it.greatest_m.is_some()), sample);
     }
 
-    /// Takes in the report of a photo that comes `photos` after the one before.
-    pub fn see_photo(&mut self, photos: u32, at: Point) {
-        let doubt = self.photos.hear(photos, at, self.stage.along_m);
-        self.doubts.extend(doubt.filter(|_| self.needs_photos));
+    /// Updates how far the UAV may have got. `matched` is None unless this very fix was matched.
+    fn bound_progress(&mut self, matched: Option<RouteMatch>, sample: &Sample) {
+        if matched.is_some() {
+            self.progress.unmatched_s = 0.0;
+        } else if self.progress.bound.is_growing() {
+            self.progress.unmatched_s += sample.travelled_s;
+        }
+        if sample.is_paused {
+            self.progress
+                .bound
+                .stop(sample.clock_s, self.uav().speed_mps);
+        } else if self.progress.has_begun {
+            // After a silence as long as the sortie, a UAV over its start may be at its end.
+            let may_be_back = self.bound_m(sample.clock_s) >= self.matcher.length_m();
+            let matched = matched.filter(|it| !may_be_back || it.along_m >= NOISE_M);
+            self.progress.bound.follow(matched.as_ref(), sample.clock_s);
+            self.mark_begun(self.progress.along_m);
+        }
     }
 
-    /// Takes it that it has flown on until then, unless it was seen to leave its mission.
+    /// Which part of its sortie the UAV is on. One that is far from home has left the start sooner.
+    pub fn route_part(&self, is_far_from_home: bool) -> RoutePart {
+        let start_m = NOISE_M * if is_far_from_home { 0.5 } else { 2.0 };
+        if self.sortie().is_none() || self.paused_at.is_some() {
+            RoutePart::Off
+        } else if self.progress.has_begun && self.matcher.flown_to_the_end().is_some() {
+            RoutePart::End
+        } else if self.progress.along_m <= start_m {
+            RoutePart::Start
+        } else {
+            let wait_s = self.wait_near().map_or(0.0, |wait| wait.wait_s);
+            RoutePart::Middle { wait_s }
+        }
+    }
+
+    /// Takes in the report of a photo that comes `count` after the one before.
+    pub fn see_photo(&mut self, count: u32, position: LatLon) {
+        let at = self.to_local(position);
+        let warning = at.and_then(|at| self.photos.hear(count, at, self.progress.along_m));
+        self.photo_warnings
+            .extend(warning.filter(|_| self.needs_photos));
+    }
+
+    /// Assumes that the UAV may have flown on until then, unless it was seen to leave its mission.
     pub fn fly_on(&mut self, until_s: f64) {
-        self.mark_begun(self.stage.reach.by_m(until_s, self.top_mps()));
+        self.mark_begun(self.bound_m(until_s));
     }
 
+    /// Notes that the UAV has left its mission.
     pub fn interrupt(&mut self, clock_s: f64) {
-        self.stage.reach.stop(clock_s, self.top_mps());
+        self.progress.bound.stop(clock_s, self.top_speed_mps());
         self.fly_on(clock_s);
-        self.track.iter_mut().for_each(Track::interrupt);
+        self.matcher.interrupt();
     }
 
-    fn top_mps(&self) -> f64 {
+    fn bound_m(&self, clock_s: f64) -> f64 {
+        self.progress.bound.at_m(clock_s, self.top_speed_mps())
+    }
+
+    fn top_speed_mps(&self) -> f64 {
         self.model.lifted().vehicle.speed_mps
     }
 
     pub fn set_clock_back(&mut self, by_s: f64) {
-        self.stage.reach.set_clock_back(by_s);
-        self.home_since_s = self.home_since_s.map(|since_s| since_s - by_s);
-        self.track
-            .iter_mut()
-            .for_each(|track| track.set_clock_back(by_s));
+        self.progress.bound.set_clock_back(by_s);
+        self.matcher.set_clock_back(by_s);
     }
 
-    fn touch_down(&mut self, length_m: f64, clock_s: f64, uav: &UavPlan, plan: &Plan) -> Touchdown {
-        if let Some(run_m) = self.track.as_ref().and_then(Track::flown_to_the_end) {
-            self.credit(run_m);
+    /// Begins the sortie. The UAV may have left right after its last fix, however long ago that was.
+    pub fn take_off(&mut self, last_fix_s: f64, clock_s: f64) {
+        self.progress.has_begun = true;
+        self.progress.bound.follow(None, last_fix_s);
+        if self.progress.along_m < NOISE_M {
+            self.progress.unmatched_s = clock_s - last_fix_s;
+        }
+    }
+
+    /// Moves on to the next sortie. A UAV that never left its home still has the same one to fly.
+    pub fn touch_down(&mut self, clock_s: f64) -> Notice {
+        if let Some(whole_m) = self.matcher.flown_to_the_end() {
+            self.credit(whole_m);
         }
         self.fly_on(clock_s);
-        let Stage {
-            sortie,
-            landed_s,
-            reach,
-            ..
-        } = self.stage;
-        let has_set_out = uav.sorties[sortie].starts_airborne()
-            || reach.by_m(clock_s, self.top_mps()) >= length_m.min(AT_HOME_M);
-        let (touchdown, sortie, landed_s) = if has_set_out {
-            (Touchdown::EndsSortie, sortie + 1, Some(clock_s))
-        } else {
-            (Touchdown::AbortsTakeoff, sortie, landed_s)
-        };
-        let stage = Stage {
-            sortie,
-            landed_s,
-            ..Stage::default()
+        let has_set_out = self.sortie().is_some_and(Sortie::starts_airborne)
+            || self.bound_m(clock_s) >= self.matcher.length_m().min(AT_HOME_M);
+        let progress = SortieProgress {
+            sortie: self.progress.sortie + usize::from(has_set_out),
+            landed_s: has_set_out.then_some(clock_s).or(self.progress.landed_s),
+            ..SortieProgress::default()
         };
         *self = Self {
             legs: std::mem::take(&mut self.legs),
-            doubts: std::mem::take(&mut self.doubts),
-            ..Self::at(stage, uav, plan)
+            photo_warnings: std::mem::take(&mut self.photo_warnings),
+            ..Self::new(&self.plan, self.index, progress)
         };
-        touchdown
-    }
-
-    /// Takes in a stretch of the present sortie that was surely flown.
-    fn credit(&mut self, flown_m: (f64, f64)) {
-        if self.needs_photos {
-            self.doubts.extend(self.photos.follow(flown_m.1));
-            self.photos
-                .within(flown_m)
-                .into_iter()
-                .for_each(|part| self.mark(part));
+        let UavPlan { id, sorties, .. } = self.uav();
+        if has_set_out {
+            let text = format!(
+                "{id} has landed from sortie {} of {}",
+                progress.sortie,
+                sorties.len()
+            );
+            NoticeCode::SortieEnded.info(text)
         } else {
-            self.mark(flown_m);
+            NoticeCode::TakeoffAborted.info(format!("{id} is down again without having set out"))
         }
     }
 
-    /// Marks the survey legs within a stretch of the present sortie.
-    fn mark(&mut self, (from_m, to_m): (f64, f64)) {
-        let segments = self.track.as_ref().map_or(&[][..], |track| &track.segments);
-        let reached = &segments[..segments.partition_point(|segment| segment.from_m < to_m)];
-        for segment in reached
+    /// Credits a stretch of the current sortie that was surely flown.
+    fn credit(&mut self, flown_m: (f64, f64)) {
+        if !self.needs_photos {
+            return self.mark_confirmed(flown_m);
+        }
+        self.photo_warnings.extend(self.photos.follow(flown_m.1));
+        for part_m in self.photos.within(flown_m) {
+            self.mark_confirmed(part_m);
+        }
+    }
+
+    fn mark_confirmed(&mut self, (from_m, to_m): (f64, f64)) {
+        self.mark_back_from(to_m, |leg, start_m| {
+            leg.confirm(from_m - start_m, to_m - start_m)
+        });
+    }
+
+    fn mark_begun(&mut self, to_m: f64) {
+        self.mark_back_from(to_m, |leg, start_m| leg.begin(to_m - start_m));
+    }
+
+    /// Marks the current sortie's legs of work that start before `to_m`, the last first. `mark` is given
+    /// each with the distance at which it starts. If it changes nothing, the legs before were marked earlier.
+    fn mark_back_from(&mut self, to_m: f64, mark: impl Fn(&mut WorkLeg, f64) -> bool) {
+        let route = &self.matcher.legs;
+        for on_route in route[..route.partition_point(|it| it.from_m < to_m)]
             .iter()
             .rev()
-            .take_while(|segment| segment.from_m + segment.leg.length_m() > from_m)
         {
-            let found = self
-                .legs
-                .binary_search_by_key(&(self.stage.sortie, segment.waypoint), |leg| {
-                    (leg.sortie, leg.waypoint)
-                });
-            // A leg with nothing new means that those before it were marked earlier.
-            if found.is_ok_and(|index| {
-                !self.legs[index].mark(from_m - segment.from_m, to_m - segment.from_m)
-            }) {
+            let key = (self.progress.sortie, on_route.waypoint);
+            if let Ok(index) = self.legs.binary_search_by_key(&key, WorkLeg::key)
+                && !mark(&mut self.legs[index], on_route.from_m)
+            {
                 break;
             }
         }
     }
 
-    /// Notes that the sprayed legs of the present sortie may have been flown up to here.
-    fn mark_begun(&mut self, to_m: f64) {
-        let segments = self.track.as_ref().map_or(&[][..], |track| &track.segments);
-        for segment in segments[..segments.partition_point(|it| it.from_m < to_m)]
-            .iter()
-            .rev()
-        {
-            let key = (self.stage.sortie, segment.waypoint);
-            if let Ok(index) = self
-                .legs
-                .binary_search_by_key(&key, |leg| (leg.sortie, leg.waypoint))
-            {
-                let leg = &mut self.legs[index];
-                let begun_m = (to_m - segment.from_m).min(leg.leg.length_m());
-                if !leg.is_sprayed() || begun_m <= leg.begun_m {
-                    break;
-                }
-                leg.begun_m = begun_m;
-            }
-        }
-    }
-
-    /// What is left in the tank, if it was loaded with what its present sortie needs.
-    pub fn load_l(&self, swath_m: f64) -> f64 {
-        let own = self
-            .legs
-            .iter()
-            .filter(|leg| leg.sortie == self.stage.sortie);
-        own.map(|leg| leg.litres_left(swath_m)).sum()
-    }
-
-    /// The time on the plan's timeline that matches where the UAV is.
-    pub fn planned_s(&self, uav: &UavPlan) -> f64 {
-        let (Some(track), Some(sortie)) = (&self.track, uav.sorties.get(self.stage.sortie)) else {
-            return uav.sorties.last().map_or(0.0, Sortie::end_s);
-        };
-        let begun = track
-            .segments
-            .partition_point(|segment| segment.from_m <= self.stage.along_m);
-        match track.segments[..begun]
-            .last()
-            .filter(|_| self.stage.has_taken_off)
-        {
-            None => sortie.start_s(),
-            Some(segment) => {
-                let share =
-                    ((self.stage.along_m - segment.from_m) / segment.leg.length_m()).min(1.0);
-                (sortie.leg_from(segment.waypoint))
-                    .map_or(sortie.start_s(), |leg| leg.time_at_s(share))
-            }
-        }
-    }
-
-    /// [`Self::planned_s`] during a take-off or a landing, which only the height tells.
-    fn planned_by_height_s(&self, uav: &UavPlan) -> Option<f64> {
-        let (track, height_m) = self.track.as_ref().zip(self.height_m)?;
-        let sortie = uav.sorties.get(self.stage.sortie)?;
-        let [_, top, ..] = sortie.waypoints[..] else {
-            return None;
-        };
-        let [.., last_top, _] = sortie.waypoints[..] else {
-            return None;
-        };
-        let is_between = |top_m: f64| (landed_below_m(top_m)..top_m - LEVEL_M).contains(&height_m);
-        if self.stage.has_taken_off
-            && self.stage.along_m > track.length_m() - NOISE_M
-            && is_between(last_top.alt_m)
-        {
-            Some(sortie.end_s() - self.model.time_s(Segment::Landing { height_m }))
-        } else if self.stage.along_m < NOISE_M && !sortie.starts_airborne() && is_between(top.alt_m)
-        {
-            Some(top.arrive_s - self.model.climb_s(top.alt_m - height_m))
-        } else {
-            None
-        }
-    }
-
-    /// From lift-off on, which is sooner than `has_taken_off`.
-    pub fn is_airborne(&self, uav: &UavPlan) -> bool {
-        self.stage.has_taken_off || self.planned_by_height_s(uav).is_some()
-    }
-
-    /// [`Self::planned_s`], with the height counted. During a planned wait it is the time nearest to `expected_s`.
-    pub fn flown_to_s(&self, uav: &UavPlan, expected_s: f64) -> f64 {
-        let waiting_s = || {
-            self.wait_near(uav)
-                .map(|wait| expected_s.max(wait.arrive_s).min(wait.depart_s))
-        };
-        (self.planned_by_height_s(uav).or_else(waiting_s)).unwrap_or_else(|| self.planned_s(uav))
-    }
-
-    /// The planned wait in the air that it is at, as far as its fixes tell.
-    pub fn wait_near<'a>(&self, uav: &'a UavPlan) -> Option<&'a Waypoint> {
-        let waypoints = &uav.sorties.get(self.stage.sortie)?.waypoints;
-        let near = (self.track.as_ref()?.segments.iter())
-            .filter(|segment| (segment.from_m - self.stage.along_m).abs() < NOISE_M);
-        let mut stays = near.flat_map(|segment| {
-            let start = waypoints[segment.waypoint].position();
-            // A change of layer is two waypoints, one above the other.
-            let before = waypoints[..=segment.waypoint].iter().rev();
-            before.take_while(move |at| at.position() == start)
-        });
-        stays.find(|at| at.wait_s > 0.0 && at.alt_m != 0.0)
-    }
-
-    pub fn is_paused(&self) -> bool {
-        self.paused_at.is_some()
-    }
-
-    /// The planned wait that it must still be in, as too little time has passed since the replan. It flies on
-    /// until its new mission is uploaded, and so may be seen past the place of the wait.
-    pub fn unfinished_wait<'a>(&self, uav: &'a UavPlan, clock_s: f64) -> Option<&'a Waypoint> {
-        let sortie = uav
-            .sorties
-            .get(self.stage.sortie)
-            .filter(|it| it.starts_airborne())?;
-        let (planned_s, mut soonest_s) = (self.planned_s(uav), sortie.start_s());
-        let mut passed = sortie
-            .waypoints
-            .iter()
-            .take_while(|at| at.depart_s <= planned_s);
-        passed.find(|at| {
-            soonest_s += at.wait_s;
-            at.wait_s > 0.0 && clock_s < soonest_s
-        })
-    }
-
-    /// Until its last landing, if all goes as planned from here.
-    pub fn time_left_s(&self, uav: &UavPlan, clock_s: f64) -> f64 {
-        if let Some(planned_s) = self.planned_by_height_s(uav) {
-            return uav.sorties.last().map_or(0.0, Sortie::end_s) - planned_s;
-        }
-        let planned_s = self.planned_s(uav);
-        let is_waiting = self.track.is_some() && !self.stage.has_taken_off;
-        uav.sorties.last().map_or(0.0, Sortie::end_s)
-            - if is_waiting {
-                planned_s.min(clock_s)
-            } else {
-                planned_s
-            }
-    }
-
-    /// The survey legs that it has yet to come to the end of.
-    pub fn legs_ahead(&self) -> &[SurveyLeg] {
-        let segments = self.track.as_ref().map_or(&[][..], |track| &track.segments);
-        let unvouched_m = 3.0 * NOISE_M + self.model.braking_m();
-        let passed = segments.partition_point(|segment| {
-            segment.from_m + segment.leg.length_m() + unvouched_m < self.stage.along_m
-        });
-        let next = (
-            self.stage.sortie,
-            segments
-                .get(passed)
-                .map_or(usize::MAX, |segment| segment.waypoint),
-        );
+    /// The legs of work whose ends the UAV has yet to pass by enough to confirm them.
+    pub fn legs_ahead(&self) -> &[WorkLeg] {
+        let route = &self.matcher.legs;
+        let lag_m = 3.0 * NOISE_M + self.model.braking_m();
+        let passed = route.partition_point(|leg| leg.to_m() + lag_m < self.progress.along_m);
+        let waypoint = route.get(passed).map_or(usize::MAX, |leg| leg.waypoint);
         &self.legs[self
             .legs
-            .partition_point(|leg| (leg.sortie, leg.waypoint) < next)..]
+            .partition_point(|leg| leg.key() < (self.progress.sortie, waypoint))..]
     }
 
-    /// Whether it has passed a stretch of survey on which it was not seen.
-    pub fn has_missed(&self, photo_spacing_m: f64) -> bool {
+    /// The ground that it is credited with under this plan.
+    pub fn strips(&self) -> impl Iterator<Item = Strip> {
+        let legs = self.legs.iter();
+        legs.flat_map(|leg| leg.strips(&self.uav().id, &self.plan, self.frame))
+    }
+
+    pub fn has_work_ahead(&self) -> bool {
+        !self.legs_ahead().is_empty()
+    }
+
+    /// Whether it has passed work that it is not credited with.
+    pub fn has_missed(&self) -> bool {
         let behind = &self.legs[..self.legs.len() - self.legs_ahead().len()];
-        behind
-            .iter()
-            .any(|leg| !leg.left(photo_spacing_m).is_empty())
-    }
-
-    /// The lane that it has done and the lane that it was given, each cell's length counted.
-    pub fn done_and_total_m(&self, photo_spacing_m: f64) -> (f64, f64) {
-        let total_m = |leg: &SurveyLeg| leg.leg.length_m() + photo_spacing_m;
-        let done_m = |leg: &SurveyLeg| {
-            if leg.is_sprayed() {
-                return leg.spent_m();
-            }
-            leg.photographed_m(photo_spacing_m)
-                .map(|(first_m, last_m)| last_m - first_m + photo_spacing_m)
-                .sum::<f64>()
-                .min(total_m(leg))
-        };
-        (
-            self.legs.iter().map(done_m).sum(),
-            self.legs.iter().map(total_m).sum(),
-        )
+        behind.iter().any(|leg| !leg.credit().left.is_empty())
     }
 }

@@ -3,15 +3,17 @@
 use std::fmt;
 
 use super::job::{Job, Request};
-use super::live::{Mission, Notice};
-use super::roster::Uav;
-use super::tracker::{AT_HOME_M, UavTracker, landed_below_m};
-use crate::plan::{Plan, Sortie, UavPlan};
+use super::mission::Mission;
+use super::notice::{Notice, NoticeCode};
+use super::phase::{AT_HOME_M, FlightPhase};
+use super::tracker::Tracker;
+use super::uav::Uav;
+use crate::plan::{Plan, Sortie};
 use crate::{Error, ErrorKind};
 
 /// A UAV that was unavailable must be well this long before it gets work again.
 const STEADY_S: f64 = 5.0;
-/// Between replans that could wait, and between attempts at one that failed.
+/// Replans that could wait do so until the plan is this old.
 const CALM_S: f64 = 20.0;
 /// A battery may be this far behind its plan, as a share of a full charge.
 const BATTERY_TOLERANCE: f64 = 0.02;
@@ -19,8 +21,9 @@ const BATTERY_TOLERANCE: f64 = 0.02;
 const WORTHWHILE_S: f64 = 30.0;
 const WORTHWHILE_SHARE: f64 = 0.1;
 /// Ground that was flown this often and still not seen is left to ground control.
-const MOST_FRUITLESS_RETRIES: u32 = 2;
+const MAX_FRUITLESS_RETRIES: u32 = 2;
 
+/// Why a plan is made. Each displays as a phrase that explains it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reason {
     NewInput,
@@ -36,8 +39,10 @@ pub enum Reason {
 
 #[derive(Debug, Default)]
 pub struct Triggers {
-    /// The field or the settings have changed since the last job.
-    pub has_new_input: bool,
+    /// How often the field or the settings have changed.
+    pub inputs: u64,
+    /// That count when the last finished job was taken. A job that is cancelled leaves it as it is.
+    inputs_tried: u64,
     pub failure: Option<Failure>,
     /// What has been tried or passed on to ground control under this plan, and is not again.
     considered: Vec<Reason>,
@@ -52,7 +57,29 @@ pub struct Failure {
     retry_s: f64,
 }
 
+impl Triggers {
+    pub fn note_input(&mut self) {
+        self.inputs += 1;
+    }
+
+    /// Notes that a job has run to its end, so that neither its input nor an early finish is tried again.
+    pub fn note_attempt(&mut self, reason: &Reason, inputs: u64) {
+        self.inputs_tried = inputs;
+        if matches!(reason, Reason::Finished(_)) {
+            self.considered.push(reason.clone());
+        }
+    }
+}
+
 impl Reason {
+    fn uav(&self) -> Option<&str> {
+        match self {
+            Self::NewInput | Self::Requested | Self::Missed => None,
+            Self::Dropout(id) | Self::TookOff(id) | Self::Battery(id) => Some(id),
+            Self::Joined(id) | Self::Moved(id) | Self::Finished(id) => Some(id),
+        }
+    }
+
     /// Whether a plan is needed even if newer input has to be left out of it.
     pub fn is_urgent(&self) -> bool {
         !matches!(self, Self::NewInput | Self::Joined(_) | Self::Moved(_))
@@ -77,16 +104,20 @@ impl fmt::Display for Reason {
 
 impl Mission {
     /// The job that the mission wants run, if any. Call it a few times a second while none is running.
+    /// The job stays due until it is given to [`Self::finish`] and was not cancelled.
     pub fn due_job(&mut self, now_s: f64) -> Option<Job> {
         let clock_s = self.clock.tick_s(now_s);
         self.notice_silence(clock_s);
         self.follow_lateness(clock_s);
-        self.foresee_meetings(clock_s);
+        self.forecast_conflicts(clock_s);
+        if self.uavs.keys().any(|id| self.is_awaited(id)) {
+            return None;
+        }
         let fit_uavs = self.fit_uavs();
         self.triggers
             .failure
             .take_if(|failure| failure.fit_uavs != fit_uavs || clock_s > failure.retry_s);
-        let reason = if self.triggers.has_new_input {
+        let reason = if self.triggers.inputs != self.triggers.inputs_tried {
             self.triggers.failure = None;
             Some(Reason::NewInput).filter(|_| self.plan.is_some() || !fit_uavs.is_empty())
         } else {
@@ -102,9 +133,6 @@ impl Mission {
                 .map_or(&[][..], |failure| &failure.reasons);
             allowed.into_iter().find(|reason| !failed.contains(reason))
         }?;
-        if matches!(reason, Reason::Finished(_)) {
-            self.triggers.considered.push(reason.clone());
-        }
         self.job(reason, Request::default(), clock_s).ok()
     }
 
@@ -115,19 +143,22 @@ impl Mission {
             Reason::Joined(_) if self.uavs.values().all(|uav| !uav.has_flown) => true,
             Reason::Moved(_) if !self.is_anyone_flying() => true,
             // The ground can wait until the silent UAV is heard again, or written off.
-            Reason::Dropout(_) if self.silent_flyers().next().is_some() => false,
-            Reason::Missed if self.triggers.fruitless_retries >= MOST_FRUITLESS_RETRIES => false,
+            Reason::Dropout(_) if self.is_anyone_silent_in_flight() => false,
+            Reason::Missed if self.triggers.fruitless_retries >= MAX_FRUITLESS_RETRIES => false,
             _ => self.settings.mission.auto_replan,
         }
     }
 
     fn advise(&mut self, reason: Reason) {
         if !self.triggers.considered.contains(&reason) {
-            // An early finish may gain nothing, which is no cause for alarm.
-            let is_warning = !matches!(reason, Reason::Joined(_) | Reason::Finished(_));
+            let uav = reason.uav();
             self.notices.push(Notice {
-                is_warning,
-                text: format!("{reason}: call replan to share the ground anew"),
+                // An early finish may gain nothing, which is no cause for alarm.
+                is_warning: !matches!(reason, Reason::Joined(_) | Reason::Finished(_)),
+                uav: uav.map(str::to_owned),
+                place: uav.and_then(|id| self.uavs.get(id)?.position()),
+                ..NoticeCode::ReplanAdvised
+                    .info(format!("{reason}: call replan to share the ground anew"))
             });
             self.triggers.considered.push(reason);
         }
@@ -138,109 +169,127 @@ impl Mission {
         let Some(plan) = &self.plan else {
             return Vec::from_iter((!fit_uavs.is_empty()).then_some(Reason::NewInput));
         };
-        let is_anyone_flying = self.is_anyone_flying();
-        let newcomers = fit_uavs.iter().filter(|id| {
-            let is_steady = self
-                .uavs
-                .get(*id)
-                .and_then(|uav| uav.unavailable_s)
-                .is_none_or(|last_s| clock_s - last_s > STEADY_S);
-            is_steady && self.tracker_of(id).is_none_or(|(uav, _)| uav.lost)
-        });
-        let joined = newcomers.map(|id| Reason::Joined(id.clone()));
-
         let is_calm = clock_s - plan.start_s > CALM_S;
-        let active = || self.trackers().filter(|(uav, _)| !uav.lost);
-        let busy = || active().filter(|(_, tracker)| !tracker.legs_ahead().is_empty());
-        let has_missed = active().any(|(_, tracker)| tracker.has_missed(plan.photo_spacing_m));
-        let dropouts = active()
-            .filter(|(uav, tracker)| {
-                !self.is_fit(&uav.id)
-                    && (!tracker.legs_ahead().is_empty() || self.may_cross_others(uav, tracker))
-            })
-            .map(|(uav, _)| Reason::Dropout(uav.id.clone()));
-        let departed = active()
-            .filter(|(uav, _)| {
-                !is_calm && plan.revision > 1 && self.has_left_unplanned(uav, clock_s)
-            })
-            .map(|(uav, _)| Reason::TookOff(uav.id.clone()));
-        let flat = busy().filter(|(uav, tracker)| {
-            (is_calm || !is_anyone_flying) && self.is_battery_short(uav, tracker)
-        });
-        let mut reasons: Vec<Reason> = dropouts
-            .chain(departed)
-            .chain(flat.map(|(uav, _)| Reason::Battery(uav.id.clone())))
-            .collect();
-
+        let may_replan = is_calm || !self.is_anyone_flying();
+        let mut reasons = Vec::new();
+        reasons.extend(self.each_uav(Reason::Dropout, |it| self.has_dropped_out(it)));
+        if !is_calm && plan.revision > 1 {
+            reasons
+                .extend(self.each_uav(Reason::TookOff, |it| self.has_left_unplanned(it, clock_s)));
+        }
+        if may_replan {
+            reasons.extend(self.each_uav(Reason::Battery, |it| self.is_battery_short(it, clock_s)));
+        }
         // What was refused is tried again once the fleet has changed.
         reasons.extend(self.has_unplanned_input().then_some(Reason::NewInput));
-
         // A silent UAV may be flying its old legs, and could not be told of new ones.
-        if self.silent_flyers().next().is_some() {
+        if self.is_anyone_silent_in_flight() {
             return reasons;
         }
-        let moved = busy().filter(|(uav, _)| (is_calm || !is_anyone_flying) && self.has_moved(uav));
-        reasons.extend(moved.map(|(uav, _)| Reason::Moved(uav.id.clone())));
-        reasons.extend(joined.filter(|_| has_missed || busy().next().is_some()));
-        let mut done = active().filter(|(uav, tracker)| {
-            tracker.legs_ahead().is_empty() && self.is_fit(&uav.id) && !self.is_silent(&uav.id)
-        });
-        if has_missed && busy().next().is_none() {
+        if may_replan {
+            reasons.extend(self.each_uav(Reason::Moved, |it| {
+                it.has_work_ahead() && self.has_moved(it.uav())
+            }));
+        }
+        let has_missed = self.trackers.iter().any(Tracker::has_missed);
+        let is_anyone_busy = self.trackers.iter().any(Tracker::has_work_ahead);
+        if has_missed || is_anyone_busy {
+            let joined = fit_uavs.iter().filter(|id| self.has_joined(id, clock_s));
+            reasons.extend(joined.cloned().map(Reason::Joined));
+        }
+        if has_missed && !is_anyone_busy {
             reasons.push(Reason::Missed);
-        } else if is_calm && is_anyone_flying && self.time_left_s(clock_s) > 2.0 * WORTHWHILE_S {
-            let unconsidered = done.find(|(uav, tracker)| {
-                !tracker.legs.is_empty()
-                    && !self
-                        .triggers
-                        .considered
-                        .contains(&Reason::Finished(uav.id.clone()))
-            });
-            reasons.extend(unconsidered.map(|(uav, _)| Reason::Finished(uav.id.clone())));
+        } else if is_calm
+            && self.is_anyone_flying()
+            && self.time_left_s(clock_s) > 2.0 * WORTHWHILE_S
+        {
+            let mut finished = self.each_uav(Reason::Finished, |it| self.has_finished(it));
+            reasons.extend(finished.find(|reason| !self.triggers.considered.contains(reason)));
         }
         reasons
     }
 
-    /// With its work done it still matters: its own way home is not the planned one, which kept clear of the others.
-    fn may_cross_others(&self, uav: &UavPlan, tracker: &UavTracker) -> bool {
-        let is_away = |seen: &Uav| !seen.is_standing() && !seen.is_within(AT_HOME_M, uav.home);
-        let has_flying_left = |(other, tracker): (&UavPlan, &UavTracker)| {
-            tracker.stage.sortie < other.sorties.len() && self.is_fit(&other.id)
+    /// The reason for each UAV of the plan that is not lost in it and meets the condition.
+    fn each_uav(
+        &self,
+        reason: fn(String) -> Reason,
+        condition: impl Fn(&Tracker) -> bool,
+    ) -> impl Iterator<Item = Reason> {
+        let meeting = self
+            .trackers
+            .iter()
+            .filter(move |it| !it.uav().lost && condition(it));
+        meeting.map(move |tracker| reason(tracker.uav().id.clone()))
+    }
+
+    /// An unfit UAV matters even with its work done, as its way home is not the one that kept clear of the others.
+    fn has_dropped_out(&self, tracker: &Tracker) -> bool {
+        let planned = tracker.uav();
+        let is_away =
+            |uav: &Uav| !uav.phase.is_on_ground() && !uav.is_within(AT_HOME_M, planned.home);
+        let has_flying_left =
+            |other: &Tracker| other.sortie().is_some() && self.is_fit(&other.uav().id);
+        let may_cross_others = || {
+            tracker.progress.has_begun
+                && self.uavs.get(&planned.id).is_some_and(is_away)
+                && self.trackers.iter().any(has_flying_left)
         };
-        tracker.stage.has_taken_off
-            && self.uavs.get(&uav.id).is_some_and(is_away)
-            && self.trackers().any(has_flying_left)
+        !self.is_fit(&planned.id) && (tracker.has_work_ahead() || may_cross_others())
     }
 
-    /// One that was just lifting off at a replan was taken to be on the ground.
-    fn has_left_unplanned(&self, uav: &UavPlan, clock_s: f64) -> bool {
-        let aloft_m = landed_below_m(self.settings.work_altitude_m());
-        let height_m = self.uavs.get(&uav.id).and_then(Uav::above_ground_m);
-        let due_s = uav.sorties.first().map_or(f64::INFINITY, Sortie::start_s);
-        height_m.is_some_and(|height_m| height_m > aloft_m) && due_s > clock_s + CALM_S
+    /// Whether a UAV is in the air long before its time. One that was lifting off at a replan was planned as parked.
+    fn has_left_unplanned(&self, tracker: &Tracker, clock_s: f64) -> bool {
+        let planned = tracker.uav();
+        let due_s = planned
+            .sorties
+            .first()
+            .map_or(f64::INFINITY, Sortie::start_s);
+        let is_aloft = |uav: &Uav| !uav.phase.is_on_ground() && uav.is_height_confirmed();
+        due_s > clock_s + CALM_S && self.uavs.get(&planned.id).is_some_and(is_aloft)
     }
 
-    fn is_battery_short(&self, uav: &UavPlan, tracker: &UavTracker) -> bool {
-        let seen = self
-            .uavs
-            .get(&uav.id)
-            .and_then(|seen| Some((seen.battery?, seen.has_flown)));
-        let Some(((battery, has_flown), sortie)) = seen.zip(uav.sorties.get(tracker.stage.sortie))
-        else {
+    /// Whether the rest of a sortie that still has work in it takes more than the reported charge allows.
+    fn is_battery_short(&self, tracker: &Tracker, clock_s: f64) -> bool {
+        let Some((uav, sortie)) = self.uavs.get(&tracker.uav().id).zip(tracker.sortie()) else {
+            return false;
+        };
+        let battery = &uav.reports.battery;
+        let Some(charge) = battery.value().filter(|_| !battery.is_in_doubt()) else {
             return false;
         };
         let model = &tracker.model;
-        let tolerance = BATTERY_TOLERANCE.min(model.vehicle.reserve / 2.0 + 0.005);
-        let has_legs = tracker
+        let charge = charge + BATTERY_TOLERANCE.min(model.vehicle.reserve / 2.0 + 0.005);
+        let has_work = tracker
             .legs_ahead()
             .first()
-            .is_some_and(|leg| leg.sortie == tracker.stage.sortie);
+            .is_some_and(|leg| leg.sortie == tracker.progress.sortie);
         // On the ground between sorties, a low battery is one that is yet to be swapped.
-        let is_news =
-            tracker.stage.has_taken_off || !has_flown && battery + tolerance < uav.battery;
-        is_news
-            && has_legs
-            && sortie.drain_s([tracker.planned_s(uav), f64::INFINITY], model)
-                > model.usable_s(battery + tolerance)
+        let is_flight_battery = match uav.phase {
+            FlightPhase::Parked => !uav.has_flown && charge < tracker.uav().battery,
+            _ => tracker.progress.has_begun && uav.is_height_confirmed(),
+        };
+        is_flight_battery
+            && has_work
+            && sortie.drain_s([tracker.latest_s(clock_s), f64::INFINITY], model)
+                > model.usable_s(charge)
+    }
+
+    fn has_joined(&self, id: &str, clock_s: f64) -> bool {
+        let unavailable_s = self.uavs.get(id).and_then(|uav| uav.unavailable_s);
+        unavailable_s.is_none_or(|last_s| clock_s - last_s > STEADY_S)
+            && self.tracker_of(id).is_none_or(|tracker| tracker.uav().lost)
+    }
+
+    fn has_finished(&self, tracker: &Tracker) -> bool {
+        let id = &tracker.uav().id;
+        !tracker.legs.is_empty()
+            && !tracker.has_work_ahead()
+            && self.is_fit(id)
+            && !self.is_silent(id)
+    }
+
+    fn is_anyone_silent_in_flight(&self) -> bool {
+        self.trackers.iter().any(|it| self.is_silent_in_flight(it))
     }
 
     fn fit_uavs(&self) -> Vec<String> {
@@ -254,16 +303,14 @@ impl Mission {
     pub(super) fn is_anyone_flying(&self) -> bool {
         self.trackers
             .iter()
-            .any(|tracker| tracker.stage.has_taken_off)
+            .any(|tracker| tracker.progress.has_begun)
     }
 
+    /// Whether a new plan is to replace the one in force. Only after an early finish must it save time.
     pub(super) fn is_worth_it(&self, reason: &Reason, plan: &Plan, clock_s: f64) -> bool {
         let left_s = self.time_left_s(clock_s);
         let saved_s = left_s - (plan.makespan_s - plan.start_s);
-        let has_missed = self
-            .trackers
-            .iter()
-            .any(|tracker| tracker.has_missed(plan.photo_spacing_m));
+        let has_missed = self.trackers.iter().any(Tracker::has_missed);
         !matches!(reason, Reason::Finished(_))
             || has_missed
             || saved_s > WORTHWHILE_S.max(WORTHWHILE_SHARE * left_s)
@@ -302,7 +349,8 @@ impl Mission {
             0
         };
         self.triggers = Triggers {
-            has_new_input: self.triggers.has_new_input,
+            inputs: self.triggers.inputs,
+            inputs_tried: self.triggers.inputs_tried,
             fruitless_retries,
             ..Triggers::default()
         };

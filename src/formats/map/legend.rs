@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use super::ground::{self, Shading};
 use super::{css_colour, escape_xml, is_crowded, relief, routes};
 use crate::formats::text::one_line;
-use crate::plan::ENOUGH_VIEWS;
+use crate::payload::ENOUGH_VIEWS;
 use crate::{Plan, Sortie, UavPlan};
 
 pub const WIDTH: f64 = 340.0;

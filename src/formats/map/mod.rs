@@ -13,7 +13,6 @@ use std::fmt::{self, Display};
 
 use super::escape_xml;
 use crate::geometry::{Frame, Site};
-use crate::plan::Views;
 use crate::{LatLon, Plan, Strip};
 use ground::Shading;
 use legend::Legend;
@@ -58,7 +57,11 @@ pub fn draw_map(plan: &Plan, explored: &[Strip], tracks: &[Track]) -> String {
     if plan.is_spraying() {
         shading.rates = rates::layers(plan, explored, shows_routes);
     } else if let Ok(site) = Site::new(&plan.field, Frame::new(plan.origin)) {
-        shading.thin = Views::of(plan, &site.ground).thin;
+        let sorties = Vec::from_iter(plan.sorties());
+        let imaging = plan.settings.imaging();
+        shading.thin = imaging
+            .views(&sorties, &plan.explored, &site.ground, site.frame)
+            .thin;
     }
     let legend = Legend::of(plan, &shading, shows_routes);
     let profiled = hills.filter(|_| shows_routes);

@@ -1,14 +1,8 @@
 //! Where a replan takes each UAV to be, and what it does with input that it cannot use.
 
-use std::sync::Arc;
-
-use super::rig::{Rig, frame, rectangle};
+use super::rig::{MANUAL, Rig, frame, losing, rectangle};
 use crate::geometry::Point;
 use crate::supervisor::Request;
-use crate::supervisor::tracker::UavTracker;
-use crate::supervisor::triggers::Reason;
-
-const MANUAL: (&str, &str) = ("mission.auto_replan", "false");
 
 #[test]
 fn a_replan_lets_a_landing_go_on_though_the_fix_is_off() {
@@ -32,15 +26,9 @@ fn a_silent_uav_is_kept_clear_of_only_until_it_would_have_landed() {
     rig.run_for(80);
     rig.fail(0);
     rig.silent.insert(0);
-    let request = Request {
-        lost: vec!["uav1".into()],
-        ..Request::default()
-    };
     let is_aloft = [30.0, 300.0].map(|later_s| {
         let clock_s = rig.mission.clock_s(rig.now_s) + later_s;
-        let start = rig
-            .mission
-            .start_of("uav1", &Reason::Requested, &request, clock_s);
+        let start = rig.mission.start_of("uav1", &losing(&["uav1"]), clock_s);
         start.unwrap().aloft.is_some()
     });
     assert_eq!(is_aloft, [true, false]);
@@ -52,12 +40,11 @@ fn a_uav_that_lifts_off_as_a_replan_grounds_it_is_planned_for_again() {
     rig.run_for(60);
     let mut plan = (*rig.request(Request::default()).unwrap()).clone();
     plan.uavs[1].sorties.clear();
-    rig.mission.trackers[1] = UavTracker::new(&plan.uavs[1], &plan);
-    rig.mission.plan = Some(Arc::new(plan));
+    rig.install(plan);
     // Held just off the ground.
     rig.fleet[1].stop();
     rig.fleet[1].alt_m = 2.5;
-    rig.step();
+    rig.run_for(3);
     assert!(rig.has_said("uav2 took off on its old mission"));
     assert!(
         rig.mission

@@ -1,9 +1,10 @@
 //! Missions flown by simulated UAVs, judged by what those UAVs really photographed.
 
 mod aircraft;
+mod faults;
 mod handover;
+mod lateness;
 mod mishaps;
-mod punctuality;
 mod random_days;
 mod recorded;
 mod replanning;

@@ -10,7 +10,7 @@ use geo::{Area, BooleanOps, Buffer, unary_union};
 use rayon::prelude::*;
 
 use super::mishaps::{fly_through, random_field};
-use super::rig::{Rig, frame, pad};
+use super::rig::{Rig, SPRAYER, frame, pad};
 use crate::geometry::{Heights, Leg, Placement, Point, Terrain, distance_m};
 
 const PLANNERS: [&str; 4] = ["min_time", "min_time", "trapezoid", "wavefront"];
@@ -173,7 +173,6 @@ fn over_hills_and_in_wind_none_flies_too_low_or_lands_under_its_reserve() {
     assert!(low_m < 1.0 && used <= 0.8);
 }
 
-/// With no pass along the edge, so that no ground is planned to be wetted twice.
 #[test]
 fn nothing_is_sprayed_outside_or_twice_and_what_stays_dry_is_reported() {
     let names = [
@@ -186,16 +185,8 @@ fn nothing_is_sprayed_outside_or_twice_and_what_stays_dry_is_reported() {
     ];
     let ([.., unsure, replans], [faults @ .., _, _]) = fly_days(8, names, |seed| {
         let random = &mut Rng::with_seed(seed);
-        let changes = [
-            ("altitude_m", "3"),
-            ("vehicle.speed_mps", "6"),
-            ("vehicle.endurance_s", "900"),
-            ("spray.swath_m", "6"),
-            ("spray.rate_l_ha", "20"),
-            ("spray.tank_l", "30"),
-            ("spray.max_flow_l_min", "8"),
-            ("spray.edge_pass", "false"),
-        ];
+        let own = [("vehicle.endurance_s", "900"), ("spray.tank_l", "30")];
+        let changes = [&SPRAYER[..], &own].concat();
         let mut rig = Rig::new(random_field(random, 170.0), random.usize(2..=4), &changes);
         fly_through(&mut rig, random, |_| {});
         let [outside_m2, twice_m2, dry_m2, unsure] = spray_figures(&rig);

@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use crate::Plan;
 use crate::geometry::{Frame, LatLon, distance_m};
-use crate::supervisor::tracker::UavTracker;
+use crate::supervisor::tracker::Tracker;
 use crate::supervisor::{Mission, Observation, Phase};
 use crate::trajectory::{PathPoint, Shutter, SortiePath, airborne_s};
 use crate::vehicle::Autopilot;
@@ -82,8 +82,9 @@ fn the_tracker_follows_to_the_end_and_never_runs_ahead_of_the_camera() {
     {
         let frame = Frame::new(plan.origin);
         let mut mission = Mission::new(plan.settings.clone());
-        mission.trackers = vec![UavTracker::new(&plan.uavs[0], &plan)];
-        (mission.field, mission.plan) = (Some(plan.field.clone()), Some(Arc::new(plan)));
+        let plan = Arc::new(plan);
+        mission.trackers = Tracker::for_fleet(&plan);
+        mission.plan = Some(plan);
         let mut now_s = 0.0;
         for [time_s, lat, lon, height_m] in track {
             now_s = 1000.0 + time_s;

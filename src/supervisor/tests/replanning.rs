@@ -1,9 +1,9 @@
 //! When the mission replans, and what a replan keeps.
 
-use super::rig::{Rig, frame, pad, rectangle, ring};
+use super::rig::{MANUAL, Rig, frame, losing, pad, polygon, rectangle, ring};
+use crate::ErrorKind;
 use crate::geometry::distance_m;
 use crate::supervisor::{Request, UavState};
-use crate::{ErrorKind, Field, Plot};
 
 fn under_way(uavs: usize, changes: &[(&str, &str)]) -> Rig {
     let mut rig = Rig::new(rectangle(700.0, 500.0), uavs, changes);
@@ -28,7 +28,7 @@ fn an_unavailable_uavs_ground_goes_to_the_others() {
 
 #[test]
 fn with_automatic_replans_off_ground_control_is_told_once() {
-    let mut rig = under_way(2, &[("mission.auto_replan", "false")]);
+    let mut rig = under_way(2, &[MANUAL]);
     rig.fail(1);
     rig.run_for(60);
     let told = rig
@@ -132,18 +132,13 @@ fn a_preview_changes_nothing_and_a_lost_uav_can_return() {
     let before = rig.status();
     let preview = rig
         .request(Request {
-            lost: named("uav2"),
             preview: true,
-            ..Request::default()
+            ..losing(&["uav2"])
         })
         .unwrap();
     assert!(preview.uavs[1].lost);
     assert_eq!(rig.status(), before);
-    rig.request(Request {
-        lost: named("uav2"),
-        ..Request::default()
-    })
-    .unwrap();
+    rig.request(losing(&["uav2"])).unwrap();
     rig.run_for(30);
     assert_eq!(
         (rig.status().uavs[1].state, rig.status().revision),
@@ -165,9 +160,8 @@ fn discarded_photos_are_taken_again() {
     rig.fail(1);
     rig.fleet[1].photos.clear();
     rig.request(Request {
-        lost: named("uav2"),
         discard: named("uav2"),
-        ..Request::default()
+        ..losing(&["uav2"])
     })
     .unwrap();
     assert!(rig.status().explored < 0.7 * explored);
@@ -178,12 +172,7 @@ fn discarded_photos_are_taken_again() {
 fn a_request_that_cannot_be_met_is_refused_and_the_plan_stands() {
     let mut rig = under_way(1, &[]);
     for (id, cause) in [("uav9", "unknown UAV"), ("uav1", "no UAV is left")] {
-        let error = rig
-            .request(Request {
-                lost: named(id),
-                ..Request::default()
-            })
-            .unwrap_err();
+        let error = rig.request(losing(&[id])).unwrap_err();
         assert!(error.kind() == ErrorKind::Fleet && error.to_string().contains(cause));
     }
     assert_eq!(
@@ -223,9 +212,7 @@ fn a_uav_that_is_carried_to_another_farm_is_at_home_there() {
         (1, UavState::Idle)
     );
     let corners = [(3000.0, 0.0), (3200.0, 0.0), (3200.0, 200.0)];
-    rig.mission
-        .set_field(Field::new(vec![Plot::new(ring(&corners), Vec::new())]))
-        .unwrap();
+    rig.mission.set_field(polygon(&corners)).unwrap();
     rig.step();
     let home = rig.mission.plan().unwrap().uavs[0].home;
     assert!(distance_m(frame().to_local(home), rig.fleet[0].at) < 1.0);
@@ -244,11 +231,7 @@ fn one_wild_fix_on_the_ground_moves_no_home() {
 
 #[test]
 fn a_uav_that_is_carried_off_before_its_sortie_gets_a_new_one() {
-    let mut rig = Rig::new(
-        rectangle(300.0, 200.0),
-        1,
-        &[("mission.auto_replan", "false")],
-    );
+    let mut rig = Rig::new(rectangle(300.0, 200.0), 1, &[MANUAL]);
     for _ in 0..2 {
         rig.report(0, frame().to_wgs84((400.0, 0.0).into()));
     }

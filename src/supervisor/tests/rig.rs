@@ -1,16 +1,36 @@
 //! A mission, its simulated fleet and a crew that loads each sortie, stepped a second at a time.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use fastrand::Rng;
 use geo::{Area, BooleanOps, MultiPolygon, Polygon, unary_union};
 
 use super::aircraft::Aircraft;
 use crate::geometry::{Frame, Point, Site, distance_m};
-use crate::supervisor::{Mission, Notice, Observation, Phase, Request, Status};
+use crate::supervisor::tracker::Tracker;
+use crate::supervisor::{Mission, Notice, NoticeCode, Observation, Phase, Request, Status};
 use crate::{Field, LatLon, Plan, Plot, Result, Settings};
 
 const LONGEST_DAY_S: f64 = 40_000.0;
+pub const MANUAL: (&str, &str) = ("mission.auto_replan", "false");
+/// With no pass along the edge, so that no ground is planned to be wetted twice.
+pub const SPRAYER: [(&str, &str); 7] = [
+    ("altitude_m", "3"),
+    ("vehicle.speed_mps", "6"),
+    ("spray.swath_m", "6"),
+    ("spray.rate_l_ha", "20"),
+    ("spray.tank_l", "20"),
+    ("spray.max_flow_l_min", "8"),
+    ("spray.edge_pass", "false"),
+];
+
+pub fn losing(ids: &[&str]) -> Request {
+    Request {
+        lost: ids.iter().map(|&id| id.into()).collect(),
+        ..Request::default()
+    }
+}
 
 pub fn frame() -> Frame {
     Frame::new(LatLon::new(48.0, 11.0))
@@ -23,16 +43,17 @@ pub fn ring(corners: &[(f64, f64)]) -> Vec<LatLon> {
         .collect()
 }
 
+pub fn polygon(corners: &[(f64, f64)]) -> Field {
+    Field::new(vec![Plot::new(ring(corners), Vec::new())])
+}
+
 pub fn rectangle(width_m: f64, height_m: f64) -> Field {
-    Field::new(vec![Plot::new(
-        ring(&[
-            (0.0, 0.0),
-            (width_m, 0.0),
-            (width_m, height_m),
-            (0.0, height_m),
-        ]),
-        Vec::new(),
-    )])
+    polygon(&[
+        (0.0, 0.0),
+        (width_m, 0.0),
+        (width_m, height_m),
+        (0.0, height_m),
+    ])
 }
 
 pub fn pad(uav: usize) -> Point {
@@ -47,7 +68,11 @@ pub struct Rig {
     pub fleet: Vec<Aircraft>,
     pub now_s: f64,
     pub notices: Vec<Notice>,
+    /// Why jobs that the mission asked for were refused.
+    refusals: Vec<String>,
     pub noise_m: f64,
+    /// What is wrong with every report.
+    pub distortion: Option<fn(&mut Observation)>,
     /// Indices into the fleet.
     pub silent: BTreeSet<usize>,
     pub failed: BTreeSet<usize>,
@@ -87,16 +112,17 @@ impl Rig {
                 .unwrap(),
         );
         mission.set_field(field).unwrap();
-        let (silent, failed, random) = (BTreeSet::new(), BTreeSet::new(), Rng::with_seed(1));
         let mut rig = Self {
             mission,
             fleet: Vec::new(),
             now_s: 1000.0,
             notices: Vec::new(),
             noise_m: 0.0,
-            silent,
-            failed,
-            random,
+            distortion: None,
+            refusals: Vec::new(),
+            silent: BTreeSet::new(),
+            failed: BTreeSet::new(),
+            random: Rng::with_seed(1),
             slowness_s: 0.0,
             heeds_warnings: false,
             closest_m: f64::INFINITY,
@@ -157,20 +183,19 @@ impl Rig {
                     self.uploaded_s = self.now_s + self.random.f64() * 3.0
                 }
                 Ok(_) => {}
-                Err(error) => self.notices.push(Notice {
-                    is_warning: true,
-                    text: error.to_string(),
-                }),
+                Err(error) => self.refusals.push(error.to_string()),
             }
         }
         self.notices.extend(self.mission.take_notices());
     }
 
     fn is_held(&self, uav: usize) -> bool {
-        let advice = format!("hold {} ", self.fleet[uav].id);
-        self.heeds_warnings
-            && !self.failed.contains(&uav)
-            && self.mission.meetings.keys().any(|it| it.contains(&advice))
+        let id = Some(&self.fleet[uav].id);
+        let is_advised =
+            |(it, _): &(Notice, f64)| it.code == NoticeCode::ConflictAhead && it.uav.as_ref() == id;
+        let is_heeded =
+            self.heeds_warnings && !self.failed.contains(&uav) && self.fleet[uav].is_flying();
+        is_heeded && self.mission.conflicts.iter().any(is_advised)
     }
 
     fn measure_distances(&mut self) {
@@ -259,19 +284,27 @@ impl Rig {
             id, alt_m, battery, ..
         } = &self.fleet[uav];
         let available = Some(!self.failed.contains(&uav));
-        let observation = Observation {
+        let mut observation = Observation {
             position: Some(position),
             altitude_m: Some(*alt_m),
             battery: Some(*battery),
             available,
             ..Observation::default()
         };
+        self.distortion.inspect(|distort| distort(&mut observation));
         self.mission.observe(self.now_s, id, observation).unwrap();
     }
 
-    pub fn request(&mut self, request: Request) -> Result<std::sync::Arc<Plan>> {
+    pub fn request(&mut self, request: Request) -> Result<Arc<Plan>> {
         let outcome = self.mission.job_for(self.now_s, &request)?.run();
         self.mission.finish(self.now_s, outcome)
+    }
+
+    /// Puts a plan in force that the test has made up.
+    pub fn install(&mut self, plan: Plan) {
+        let plan = Arc::new(plan);
+        self.mission.trackers = Tracker::for_fleet(&plan);
+        self.mission.plan = Some(plan);
     }
 
     pub fn run_for(&mut self, seconds: usize) {
@@ -302,9 +335,8 @@ impl Rig {
     }
 
     pub fn has_said(&self, words: &str) -> bool {
-        self.notices
-            .iter()
-            .any(|notice| notice.text.contains(words))
+        let notices = self.notices.iter().map(|notice| &notice.text);
+        notices.chain(&self.refusals).any(|it| it.contains(words))
     }
 
     /// Ground that no photo's cell shows, to the square metre.

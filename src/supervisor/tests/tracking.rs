@@ -1,11 +1,9 @@
 //! What counts as explored.
 
-use super::rig::{Rig, frame, rectangle};
+use super::rig::{MANUAL, Rig, SPRAYER, frame, rectangle};
 use crate::LatLon;
 use crate::geometry::{Leg, Point};
 use crate::supervisor::{Mission, Observation};
-
-const MANUAL: (&str, &str) = ("mission.auto_replan", "false");
 
 /// One UAV whose reports the test makes up, and a long leg from the middle of its sortie.
 fn silent_rig() -> (Rig, Leg) {
@@ -231,14 +229,7 @@ fn a_pilots_flight_along_the_lane_marks_nothing_but_a_hold_loses_nothing() {
 
 /// A sprayer with several sorties to fly, which has just climbed over its home.
 fn lifted_sprayer() -> Rig {
-    let changes = [
-        ("altitude_m", "3"),
-        ("spray.swath_m", "6"),
-        ("spray.rate_l_ha", "20"),
-        ("spray.tank_l", "20"),
-        ("spray.max_flow_l_min", "8"),
-        ("spray.edge_pass", "false"),
-    ];
+    let changes = [&SPRAYER[..], &[("vehicle.speed_mps", "10")]].concat();
     let mut rig = Rig::new(rectangle(200.0, 150.0), 1, &changes);
     while rig.fleet[0].alt_m < 2.0 {
         assert!(!rig.is_over());

@@ -1,14 +1,9 @@
-//! The mission clock, take-off times, and the warning of a meeting.
+//! The mission clock, take-off times, and the warning of a conflict.
 
-use std::sync::Arc;
-
-use super::rig::{Rig, frame, rectangle};
+use super::rig::{MANUAL, Rig, frame, rectangle};
 use crate::geometry::Point;
 use crate::plan::{Sortie, Waypoint};
-use crate::supervisor::tracker::UavTracker;
 use crate::supervisor::{Mission, Request, Takeoff};
-
-const MANUAL: (&str, &str) = ("mission.auto_replan", "false");
 
 /// Two UAVs whose tracks cross 600 m out. The second takes off 100 s after the first.
 fn crossing() -> Rig {
@@ -39,12 +34,7 @@ fn crossing() -> Rig {
             waypoints: corners.map(waypoint).into(),
         }];
     }
-    rig.mission.trackers = plan
-        .uavs
-        .iter()
-        .map(|uav| UavTracker::new(uav, &plan))
-        .collect();
-    rig.mission.plan = Some(Arc::new(plan));
+    rig.install(plan);
     rig
 }
 
@@ -123,7 +113,7 @@ fn the_uav_that_is_ahead_is_told_to_hold_before_the_margin_is_used_up() {
         let mut warnings = Vec::new();
         for _ in 0..20 {
             wait(&mut rig, 1, &[0, 1]);
-            warnings.extend(rig.status().meetings);
+            warnings.extend(rig.status().conflicts.iter().map(ToString::to_string));
         }
         assert_eq!(!warnings.is_empty(), is_warned, "{drift_s}: {warnings:?}");
         assert!(
@@ -146,8 +136,8 @@ fn a_uav_that_overshoots_a_wait_at_a_replan_is_not_early() {
         frame().to_local(waypoints[0].position()),
         Point::from((0.25, 10.0)),
     );
-    rig.mission.trackers[0] = UavTracker::new(&plan.uavs[0], &plan);
-    (rig.mission.plan, rig.mission.is_grounded) = (Some(Arc::new(plan)), false);
+    rig.install(plan);
+    rig.mission.is_grounded = false;
     rig.fleet[0].alt_m = 40.0;
     for second in 1..=4 {
         rig.fleet[0].at = start + ahead * f64::from(second);
