@@ -285,9 +285,9 @@ impl Settings {
     /// How this UAV flies the job: no faster than its payload allows.
     pub(crate) fn model_of(&self, id: &str) -> FlightModel {
         let payload = self.payload();
-        let mut model = FlightModel::carrying(self.vehicle_of(id), &payload.profile(), self.wind);
-        model.items = item_prices(&model, payload.effector());
-        model
+        let model = FlightModel::carrying(self.vehicle_of(id), &payload.profile(), self.wind);
+        let prices = item_prices(&model, payload.effector());
+        model.with_item_prices(prices)
     }
 
     /// The vehicle as configured for this UAV, before the camera limits its speed.

@@ -4,27 +4,20 @@ use geo::{Area, BooleanOps};
 
 use super::Order;
 use super::airspaces::Airspaces;
-use super::fleet::{HeldBack, PlacedUav};
+use super::fleet::PlacedUav;
 use super::pattern::{OpenPass, Pattern};
+use super::repair::{Flights, repair};
 use super::separation::Separation;
 use crate::coverage::{self, Left};
-use crate::error::refuse;
 use crate::geometry::{Airspace, GroundEdges, Leg};
-use crate::limits::MAX_SORTIES;
 use crate::payload::Layout;
-use crate::routing::{Hills, Route, Routes, Task, TransitCosts};
+use crate::routing::{Hills, Route, RoutedUav, Routes, Task, TransitCosts, ground_in_range};
 use crate::separation::{Schedule, UavSorties};
-use crate::trajectory::{Timelines, drain_s, makespan_s};
+use crate::trajectory::{SortiePath, Timelines, last_landing_s, makespan_s};
 use crate::{Result, Stage};
 
 /// A leg along an obstacle's edge covers half a lane width past it. This share of a lane leaves room for bends.
 const REACH: f64 = 0.48;
-/// A planner's time can be this much too long: it assumes the sharpest turns at a home in the margin.
-const ESTIMATE_SLACK_S: f64 = 10.0;
-/// Routes that turn out too long for a battery are planned again with less of it, this often.
-const MOST_RETRIES: usize = 5;
-/// Over hills it can be too long by this share besides.
-const HILLY_SLACK: f64 = 0.05;
 const SAME_AREA_M2: f64 = 1.0;
 
 pub struct Candidates<'a> {
@@ -42,55 +35,31 @@ pub struct Candidates<'a> {
 /// A route for each UAV of the fleet.
 struct Candidate {
     routes: Vec<Route>,
-    /// If nobody gave way.
-    makespan_s: f64,
     is_incomplete: bool,
 }
 
 impl Candidates<'_> {
     pub fn best(&self, open: &[OpenPass]) -> Result<Timelines> {
-        let mut held_back = HeldBack::default();
-        for _ in 0..=MOST_RETRIES {
-            let candidates = self.most_complete(self.candidates(open, held_back)?, open);
-            let Some((first, rivals)) = candidates.split_first() else {
-                return Ok(Vec::new());
-            };
-            // The search knows neither holds for the camera nor the exact ground. A rival that overruns just drops out.
-            let own = self.sorties(&first.routes)?;
-            let Some(overrun) = overrun(&own) else {
-                self.order.control.enter(Stage::Separating)?;
-                return self.first_to_land(own, rivals);
-            };
-            held_back.time_s += 1.5 * overrun.time_s + 1.0;
-            held_back.items += 1.5 * overrun.items;
-        }
-        refuse!(
-            Infeasible,
-            "no sorties were found that fit the batteries: check vehicle.endurance_s, vehicle.max_mission_items and, for a survey, camera.min_interval_s"
-        );
-    }
-
-    fn first_to_land(&self, own: Vec<UavSorties>, rivals: &[Candidate]) -> Result<Timelines> {
-        let rank = |it: &Schedule| (it.concessions, makespan_s(&it.timelines).to_bits());
-        let (scheduler, share) = (
-            self.separation.scheduler(),
-            self.hills.map_or(1.0, |_| 1.0 - HILLY_SLACK),
-        );
+        let candidates = self.most_complete(self.candidates(open)?, open);
+        let Some((first, rivals)) = candidates.split_first() else {
+            return Ok(Vec::new());
+        };
+        self.order.control.enter(Stage::Separating)?;
+        let scheduler = self.separation.scheduler();
+        let rank = |it: &Schedule| (it.concessions, makespan_s(&it.timelines));
+        let (own, _) = self.sorties(&first.routes)?;
         let mut best = scheduler.schedule(&own);
         for rival in rivals {
-            // Giving way only adds time, so most candidates lose without a timeline.
-            let is_beaten = best.as_ref().is_ok_and(|best| {
-                best.concessions == 0
-                    && self.order.start_s + share * rival.makespan_s
-                        > makespan_s(&best.timelines) + ESTIMATE_SLACK_S
-            });
-            if !is_beaten
-                && let Ok(fleet) = self.sorties(&rival.routes)
-                && overrun(&fleet).is_none()
+            // A rival that loses work in the repair must not win by being short.
+            let Ok((fleet, false)) = self.sorties(&rival.routes) else {
+                continue;
+            };
+            // Giving way only adds time, so most rivals lose without a schedule.
+            let is_beaten =
+                |rank_to_beat| best.as_ref().is_ok_and(|best| rank(best) <= rank_to_beat);
+            if !is_beaten((0, unseparated_makespan_s(&fleet)))
                 && let Ok(schedule) = scheduler.schedule(&fleet)
-                && best
-                    .as_ref()
-                    .map_or(true, |best| rank(&schedule) < rank(best))
+                && !is_beaten(rank(&schedule))
             {
                 best = Ok(schedule);
             }
@@ -108,7 +77,7 @@ impl Candidates<'_> {
     }
 
     /// Each piece of airspace is a task of its own, for the UAVs whose homes are in it.
-    fn candidates(&self, open: &[OpenPass], held_back: HeldBack) -> Result<Vec<Candidate>> {
+    fn candidates(&self, open: &[OpenPass]) -> Result<Vec<Candidate>> {
         let cell = self.order.settings.work_profile().cell;
         let (mut unassigned, mut pieces) = (open.to_vec(), Vec::new());
         for (piece, airspace) in self.airspaces.pieces.iter().enumerate() {
@@ -124,14 +93,13 @@ impl Candidates<'_> {
                     OpenPass { ground, ..*rest }
                 };
                 let own = unassigned.iter_mut().map(take).collect();
-                pieces.push((self.options(own, airspace, &uavs, held_back)?, uavs));
+                pieces.push((self.options(own, airspace, &uavs)?, uavs));
             }
         }
         // The nth candidate takes each piece's nth option, or its last.
         let candidate = |nth: usize| {
             let mut candidate = Candidate {
                 routes: vec![Route::new(); self.fleet.len()],
-                makespan_s: 0.0,
                 is_incomplete: false,
             };
             for (options, uavs) in &pieces {
@@ -139,7 +107,6 @@ impl Candidates<'_> {
                 uavs.iter()
                     .zip(&option.by_uav)
                     .for_each(|(&uav, route)| candidate.routes[uav].clone_from(route));
-                candidate.makespan_s = candidate.makespan_s.max(option.makespan_s);
                 candidate.is_incomplete |= option.unflown_m > 0.0;
             }
             candidate
@@ -158,7 +125,6 @@ impl Candidates<'_> {
         open: Vec<OpenPass>,
         airspace: &Airspace,
         uavs: &[usize],
-        held_back: HeldBack,
     ) -> Result<Vec<Routes>> {
         let (settings, cell) = (
             &self.order.settings,
@@ -168,19 +134,13 @@ impl Candidates<'_> {
 
         let fleet: Vec<_> = uavs
             .iter()
-            .map(|&uav| {
-                self.fleet[uav].for_routing(
-                    self.order.start_s,
-                    air.map(|air| air.spacing),
-                    held_back,
-                    &costs,
-                )
-            })
+            .map(|&uav| self.routed(&self.fleet[uav], &costs))
             .collect();
         let owner = |id: &String| uavs.iter().position(|&uav| self.fleet[uav].start.id == *id);
         let pass = |open: OpenPass| -> (Left, Task) {
             let left = (self.order.left.iter().flatten())
                 .filter(|(_, leg)| self.pattern.pass_of(leg).serves(open.pass));
+            let ground = ground_in_range(open.ground, &fleet, &costs);
             let task = Task {
                 sweep: open.sweep,
                 is_crossed: settings.cross_hatch,
@@ -191,7 +151,7 @@ impl Candidates<'_> {
                     .work_profile()
                     .trigger
                     .is_some_and(|it| it.works_in_corners),
-                ..Task::new(open.ground, &costs, cell, fleet.clone())
+                ..Task::new(ground, &costs, cell, fleet.clone())
             };
             (left.map(|(id, leg)| (owner(id), *leg)).collect(), task)
         };
@@ -232,38 +192,44 @@ impl Candidates<'_> {
             .collect()
     }
 
-    fn sorties(&self, routes: &[Route]) -> Result<Vec<UavSorties<'_>>> {
-        if routes.iter().map(Vec::len).sum::<usize>() > MAX_SORTIES {
-            refuse!(
-                TooLarge,
-                "the job takes more than {MAX_SORTIES} sorties: check vehicle.endurance_s and vehicle.max_mission_items"
-            );
+    /// The routes' paths, repaired where they overrun, and whether that has left any work out.
+    fn sorties(&self, routes: &[Route]) -> Result<(Vec<UavSorties<'_>>, bool)> {
+        let airspace = |uav: &PlacedUav| &self.airspaces.pieces[uav.home_entry.piece];
+        let mut fleet = Vec::new();
+        for (uav, route) in self.fleet.iter().zip(routes) {
+            let costs = self.costs(airspace(uav));
+            fleet.push(Flights {
+                uav,
+                routed: self.routed(uav, &costs),
+                costs,
+                route: route.clone(),
+                paths: Vec::new(),
+            });
         }
-        let fleet = self.fleet.iter().zip(routes).map(|(uav, route)| {
-            let airspace = &self.airspaces.pieces[uav.home_entry.piece];
-            let paths = uav.paths(route, &self.costs(airspace))?;
-            Ok(UavSorties {
+        let has_lost_work = repair(&mut fleet)?;
+        let sorties = fleet.into_iter().map(|Flights { uav, mut paths, .. }| {
+            paths.retain(|path| path.has_work() || path.starts_airborne());
+            UavSorties {
                 id: &uav.start.id,
                 free_s: uav.ready_s(self.order.start_s),
                 paths,
-                airspace,
-            })
+                airspace: airspace(uav),
+            }
         });
-        fleet.collect()
+        Ok((sorties.collect(), has_lost_work))
+    }
+
+    fn routed(&self, uav: &PlacedUav, costs: &TransitCosts) -> RoutedUav {
+        let spacing = self.separation.air.as_ref().map(|air| air.spacing);
+        uav.for_routing(self.order.start_s, spacing, costs)
     }
 }
 
-/// By how much the worst sorties with work outlast their batteries and their missions' items, if any does.
-fn overrun(fleet: &[UavSorties]) -> Option<HeldBack> {
-    let mut worst = HeldBack::default();
-    for path in fleet
-        .iter()
-        .flat_map(|uav| &uav.paths)
-        .filter(|path| path.has_work())
-    {
-        let timeline = path.timeline(0.0);
-        worst.time_s = worst.time_s.max(drain_s(&timeline) - path.usable_s);
-        worst.items = worst.items.max(path.excess_items(&timeline) as f64);
-    }
-    (worst.time_s + worst.items > 0.0).then_some(worst)
+/// When the last UAV would land if none gave way.
+fn unseparated_makespan_s(fleet: &[UavSorties]) -> f64 {
+    let landed_s = |free_s, path: &SortiePath| last_landing_s(&[path.timeline(free_s)]);
+    let flying = fleet.iter().filter(|uav| !uav.paths.is_empty());
+    flying
+        .map(|uav| uav.paths.iter().fold(uav.free_s, landed_s))
+        .fold(0.0, f64::max)
 }

@@ -13,7 +13,7 @@ use crate::geometry::{Ground, LatLon, Point, distance_m};
 use crate::payload::WorkProfile;
 use crate::routing::{Allowance, RoutedUav, Spacing, TransitCosts};
 use crate::trajectory::WaypointWriter;
-use crate::vehicle::{Corner, FlightModel, MotionKind, Segment};
+use crate::vehicle::{Corner, FlightModel, Segment};
 use crate::warning::{Warning, warning};
 
 /// An airborne UAV this near to its home, with nothing to do, lands at once.
@@ -25,22 +25,6 @@ const DESCENDED_M: f64 = 1.0;
 const GIVE_WAY_ITEMS: f64 = 8.0;
 /// Past this share of its reach a UAV keeps no time for layers, which would cost whole sorties. It waits instead.
 const FAR_SHARE: f64 = 0.85;
-const ROUNDING_S: f64 = 0.05;
-/// The search prices the corners of a lane that it has cut by the pieces' lengths, not the whole's.
-const CUT_LANES_S: f64 = 2.0;
-
-/// The search prices hills from a sketch. A sortie plans on these shares of its battery and its items.
-const HILLY_BATTERY: f64 = 0.975;
-const HILLY_ITEMS: f64 = 0.9;
-/// A way over hills seldom takes more than this many times the level one.
-const WORST_HILLS: f64 = 3.0;
-
-/// What each sortie keeps free besides, after a search whose sorties turned out too long.
-#[derive(Clone, Copy, Default)]
-pub struct HeldBack {
-    pub time_s: f64,
-    pub items: f64,
-}
 
 pub struct PlacedUav<'a> {
     pub start: &'a UavStart,
@@ -125,87 +109,73 @@ impl<'a> PlacedUav<'a> {
         &self,
         now_s: f64,
         spacing: Option<Spacing>,
-        held_back: HeldBack,
         costs: &TransitCosts,
     ) -> RoutedUav {
-        let (model, vehicle) = (&self.model, self.model.vehicle);
-        let landing_s = |height_m| model.time_s(Segment::vertical(height_m, 0.0));
-        let slack_s = if vehicle.motion == MotionKind::Paper {
-            ROUNDING_S
-        } else {
-            CUT_LANES_S
-        };
-        let (battery_share, item_share, worst_hills) = match costs.hills {
-            Some(_) => (HILLY_BATTERY, HILLY_ITEMS, WORST_HILLS),
-            None => (1.0, 1.0, 1.0),
-        };
-        let allowance = |sortie: usize| {
-            let (from, height_m, entry) = self.start_of(sortie);
-            let (charge, swap_s, ground_m, load_l) = match sortie {
-                0 => (
-                    self.start.battery,
-                    0.0,
-                    self.start_ground_m,
-                    self.start.load_l,
-                ),
-                _ => (1.0, vehicle.swap_s, 0.0, None),
-            };
-            let escapes_m = [
-                distance_m(from, entry.at),
-                distance_m(self.home, self.home_entry.at),
-            ];
-            let escapes = || escapes_m.iter().filter(|&&length_m| length_m > 0.0);
-            let climb = Segment::vertical(height_m, ground_m + self.work.altitude_m);
-            let escape_s = |&length_m: &f64| {
-                model.cruise_s(length_m)
-                    + model.time_s(Segment::Halt(Corner::new(length_m, PI, length_m)))
-            };
-            let fixed_s = model.time_s(climb)
-                + landing_s(self.work.altitude_m)
-                + escapes().map(escape_s).sum::<f64>();
-            let prices = model.items;
-            let fixed_items = escapes().count() as f64 * prices.per_corner
-                + if height_m == 0.0 {
-                    prices.from_ground
-                } else {
-                    prices.from_air
-                };
-            let limit = vehicle.item_limit().map_or(f64::INFINITY, |it| it as f64);
-            let items = (limit - fixed_items).max(0.0);
-            let (spare_s, spare_items) = spacing.map_or((0.0, 0.0), |spacing| {
-                (
-                    spacing.allowance_s(model),
-                    GIVE_WAY_ITEMS.min((items / 8.0).floor()),
-                )
-            });
-            let spare_s = if self.is_short_of_range { 0.0 } else { spare_s };
-            Allowance {
-                flight_s: battery_share * model.usable_s(charge)
-                    - fixed_s
-                    - spare_s
-                    - slack_s
-                    - held_back.time_s,
-                work_m: self.writer.payload.capacity_m(load_l),
-                items: item_share * (items - spare_items) - held_back.items,
-                overhead_s: swap_s + fixed_s,
-            }
-        };
         let (_, height_m, entry) = self.start_of(0);
         let mut routed = RoutedUav {
             start: entry.at,
             home: self.home_entry.at,
-            model: model.clone(),
+            model: self.model.clone(),
             class: 0,
             ready_s: self.ready_s(now_s) - now_s,
-            idle_s: landing_s(height_m),
-            first: allowance(0),
-            later: allowance(1),
-            worst_drain_factor: worst_hills * model.worst_wind_factor(),
+            idle_s: self.model.time_s(Segment::vertical(height_m, 0.0)),
+            first: self.allowance(0, spacing),
+            later: self.allowance(1, spacing),
+            worst_drain_factor: self.model.worst_wind_factor(),
         };
         if self.aloft.is_some() && !self.is_over_home() {
             routed.idle_s = routed.sortie_s(0, routed.cost_of(0, &[], &mut costs.clone()));
         }
         routed
+    }
+
+    /// What a sortie has for its legs and links: its battery and its items, less the take-off, the
+    /// landing, the steps between a pad and the airspace, and a reserve for giving way.
+    fn allowance(&self, sortie: usize, spacing: Option<Spacing>) -> Allowance {
+        let model = &self.model;
+        let (from, height_m, entry) = self.start_of(sortie);
+        let (charge, swap_s, ground_m, load_l) = match sortie {
+            0 => (
+                self.start.battery,
+                0.0,
+                self.start_ground_m,
+                self.start.load_l,
+            ),
+            _ => (1.0, model.vehicle.swap_s, 0.0, None),
+        };
+        let mut fixed_s = model
+            .time_s(Segment::vertical(height_m, ground_m + self.work.altitude_m))
+            + model.time_s(Segment::vertical(self.work.altitude_m, 0.0));
+        let mut items = model
+            .vehicle
+            .item_limit()
+            .map_or(f64::INFINITY, |it| it as f64);
+        items -= match self.aloft {
+            Some(_) if sortie == 0 => model.items.from_air,
+            _ => model.items.from_ground,
+        };
+        let steps_m = [
+            distance_m(from, entry.at),
+            distance_m(self.home, self.home_entry.at),
+        ];
+        for step_m in steps_m.into_iter().filter(|&it| it > 0.0) {
+            fixed_s += model.cruise_s(step_m)
+                + model.time_s(Segment::Halt(Corner::new(step_m, PI, step_m)));
+            items -= model.items.per_corner;
+        }
+        let mut flight_s = model.usable_s(charge) - fixed_s;
+        if let Some(spacing) = spacing {
+            items -= GIVE_WAY_ITEMS.min((items / 8.0).floor());
+            if !self.is_short_of_range {
+                flight_s -= spacing.allowance_s(model);
+            }
+        }
+        Allowance {
+            flight_s,
+            items: items.max(0.0),
+            work_m: self.writer.payload.capacity_m(load_l),
+            overhead_s: swap_s + fixed_s,
+        }
     }
 
     pub fn ready_s(&self, now_s: f64) -> f64 {

@@ -12,6 +12,7 @@ mod measure;
 mod order;
 mod paths;
 mod pattern;
+mod repair;
 mod separation;
 mod terrain;
 mod warnings;

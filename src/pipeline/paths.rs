@@ -1,23 +1,14 @@
-//! A UAV's route as the paths that it flies: ways round obstacles, run-ins, photos and heights.
+//! A sortie's legs as the path that flies them: ways round obstacles, run-ins, photos and heights.
 
 use super::fleet::PlacedUav;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::Leg;
-use crate::routing::{LinkModel, Pose, Route, TransitCosts};
+use crate::routing::{LinkModel, Pose, TransitCosts};
 use crate::trajectory::SortiePath;
 
 impl PlacedUav<'_> {
-    /// A path for each sortie that leaves the ground, or is off it already.
-    pub fn paths(&self, route: &Route, costs: &TransitCosts) -> Result<Vec<SortiePath>> {
-        let sorties = route.iter().enumerate();
-        sorties
-            .filter(|(sortie, legs)| !legs.is_empty() || *sortie == 0 && self.start.aloft.is_some())
-            .map(|(sortie, legs)| self.path(sortie, legs, costs))
-            .collect()
-    }
-
-    fn path(&self, sortie: usize, legs: &[Leg], costs: &TransitCosts) -> Result<SortiePath> {
+    pub fn path(&self, sortie: usize, legs: &[Leg], costs: &TransitCosts) -> Result<SortiePath> {
         let (from, height_m, entry) = self.start_of(sortie);
         let is_landing = legs.is_empty() && self.is_over_home();
         let from = if is_landing { self.home } else { from };

@@ -2,9 +2,10 @@
 //! when it is first needed. A leg borrows the nearest, so its parts cost what the whole does.
 
 use std::f64::consts::PI;
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use geo::Rect;
+use rustc_hash::FxHashMap;
 
 use crate::geometry::{Axes, HeightBand, Leg, Point, ProfilePoint, distance_m, dot};
 
@@ -13,6 +14,11 @@ const DIRECTIONS: usize = 48;
 const MOST_LINES: f64 = 60.0;
 /// A direction is judged by the lines this far from the middle, as shares of the job's radius.
 const SAMPLE_LINES: [f64; 5] = [-0.5, -0.25, 0.0, 0.25, 0.5];
+
+/// A transit's ends move to a grid whose step is at most this share of its length.
+const TRANSIT_GRID_SHARE: f64 = 1.0 / 32.0;
+/// Bounds the memory of a long search.
+const MOST_TRANSITS: usize = 100_000;
 
 pub struct Hills<'a> {
     pub band: &'a HeightBand,
@@ -23,6 +29,8 @@ pub struct Hills<'a> {
     lines: usize,
     profiles: Vec<OnceLock<Vec<ProfilePoint>>>,
     by_direction: [OnceLock<f64>; DIRECTIONS],
+    /// By their ends on a grid.
+    transits: Mutex<FxHashMap<[u64; 4], Arc<[ProfilePoint]>>>,
 }
 
 /// The part of a line's profile that stands for a leg.
@@ -45,6 +53,7 @@ impl<'a> Hills<'a> {
             spacing_m,
             lines,
             profiles: vec![OnceLock::new(); DIRECTIONS * (2 * lines + 1)],
+            transits: Mutex::default(),
             by_direction: std::array::from_fn(|_| OnceLock::new()),
         }
     }
@@ -64,6 +73,32 @@ impl<'a> Hills<'a> {
             range_m: [-0.5, 0.5].map(|side| self.radius_m + middle.x + side * leg.length_m()),
             is_reversed: dot(axes.along, leg.to - leg.from) < 0.0,
         }
+    }
+
+    /// The profile of a transit. Those whose ends are close, for their length, share one that is stretched to fit.
+    pub fn across(&self, leg: &Leg) -> Vec<ProfilePoint> {
+        let grid_m = (leg.length_m() * TRANSIT_GRID_SHARE).log2().floor().exp2();
+        let snap =
+            |at: Point| Point::from(((at.x / grid_m).round(), (at.y / grid_m).round())) * grid_m;
+        let snapped = Leg::new(snap(leg.from), snap(leg.to));
+        let key = [snapped.from.x, snapped.from.y, snapped.to.x, snapped.to.y].map(f64::to_bits);
+        let transits = || self.transits.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = transits().get(&key).cloned();
+        let profile = known.unwrap_or_else(|| {
+            let profile: Arc<[_]> = self.band.sketch(&snapped, false).into();
+            let mut transits = transits();
+            if transits.len() >= MOST_TRANSITS {
+                transits.clear();
+            }
+            transits.insert(key, Arc::clone(&profile));
+            profile
+        });
+        let stretch = leg.length_m() / snapped.length_m();
+        let stretched = |point: &ProfilePoint| ProfilePoint {
+            along_m: point.along_m * stretch,
+            ..*point
+        };
+        profile.iter().map(stretched).collect()
     }
 
     /// The mean of a measure over some lanes in about this direction. The first answer is kept.

@@ -22,6 +22,7 @@ pub use hills::Hills;
 pub use hindrance::SharedAir;
 pub use link::{LinkKind, LinkModel, LinkSegment, quickest_way};
 pub use pose::{Pose, TOUCHING_M};
+pub use range::ground_in_range;
 pub use router::{Search, improve, spread};
 pub use share::{share, share_after};
 pub use slope_wind::{slope_wind_cost, slowing_s_per_m};

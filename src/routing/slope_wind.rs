@@ -39,7 +39,7 @@ pub fn slope_wind_cost(
         _ if length_m == 0.0 || !has_slope_or_wind(hills, model) => return Cost::default(),
         Some(hills) if is_work => hills.under(leg),
         Some(hills) => {
-            own = hills.band.sketch(leg, false);
+            own = hills.across(leg);
             whole(&own[..])
         }
         None => {

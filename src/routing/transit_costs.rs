@@ -84,7 +84,7 @@ impl<'a> TransitCosts<'a> {
         };
         *self
             .legs
-            .entry(cache_key(leg.from, leg.to, uav))
+            .entry(cache_key(leg.from, leg.to, uav.class))
             .or_insert_with(price)
     }
 
@@ -97,12 +97,12 @@ impl<'a> TransitCosts<'a> {
     /// The cost of a link as it will be flown.
     #[inline]
     pub fn link(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
-        self.links.cost(from, to, uav)
+        self.links.cost(from, to, &uav.model, uav.class)
     }
 
     /// [`Self::link`] with a cache, for a search that prices whole routes again after each small change.
     pub fn known_link(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
-        let [a, b, c, d, e] = cache_key(from.at, to.at, uav);
+        let [a, b, c, d, e] = cache_key(from.at, to.at, uav.class);
         let bits = |pose: Pose| {
             pose.track
                 .map_or([0; 2], |it| [it.heading_rad, it.length_m].map(f64::to_bits))
@@ -138,7 +138,7 @@ impl<'a> TransitCosts<'a> {
     pub fn joined(&mut self, mut legs: Vec<Leg>, uav: &RoutedUav) -> Vec<Leg> {
         legs.dedup_by(|next, leg| {
             let is_seamless = dot(leg.to - leg.from, next.to - next.from) > 0.0
-                && self.links.is_seamless(leg, next, uav);
+                && self.links.is_seamless(leg, next, &uav.model, uav.class);
             if is_seamless {
                 leg.to = next.to;
             }

@@ -22,7 +22,7 @@ pub struct RoutedUav {
     pub first: Allowance,
     /// For each sortie after a battery swap.
     pub later: Allowance,
-    /// At most how many times its level drain in still air a way takes.
+    /// At most how many times its drain in still air a level way takes.
     pub worst_drain_factor: f64,
 }
 
@@ -66,6 +66,11 @@ impl RoutedUav {
             + cost.slope_wind[0].slowed_s
     }
 
+    /// How much of the battery's endurance a flight takes.
+    pub fn drain_s(&self, cost: Cost) -> f64 {
+        self.flight_s(cost) + cost.slope_wind[0].drained_s
+    }
+
     /// What a sortie with legs adds to the route's time.
     pub fn sortie_s(&self, sortie: usize, cost: Cost) -> f64 {
         self.allowance(sortie).overhead_s + self.flight_s(cost)
@@ -78,7 +83,7 @@ impl RoutedUav {
     /// The flying time that is left on the battery; negative if the sortie does not fit.
     pub fn spare_s(&self, sortie: usize, cost: Cost) -> f64 {
         let allowance = self.allowance(sortie);
-        let mut spare_s = allowance.flight_s - self.flight_s(cost) - cost.slope_wind[0].drained_s;
+        let mut spare_s = allowance.flight_s - self.drain_s(cost);
         if allowance.work_m.is_finite() {
             spare_s = spare_s.min(self.model.cruise_s(allowance.work_m - cost.work_m));
         }
@@ -107,6 +112,35 @@ impl RoutedUav {
         costs.through(self.start_of(sortie), legs, self.end(), self)
     }
 
+    /// A sortie's legs with more put in where they add least, and the time that they add. None if they do not fit.
+    pub fn with_inserted(
+        &self,
+        sortie: usize,
+        legs: &[Leg],
+        more: &[Leg],
+        costs: &mut TransitCosts,
+    ) -> Option<(f64, Vec<Leg>)> {
+        let ends = [Pose::entering(more.first()?), Pose::leaving(more.last()?)];
+        let link_s = |from, to| self.flight_s(costs.straight(from, to, self));
+        let froms = std::iter::once(self.start_of(sortie)).chain(legs.iter().map(Pose::leaving));
+        let tos = legs.iter().map(Pose::entering).chain([self.end()]);
+        let added_s = froms
+            .zip(tos)
+            .map(|(from, to)| link_s(from, ends[0]) + link_s(ends[1], to) - link_s(from, to));
+        let (position, _) = added_s.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let longer = costs.joined([&legs[..position], more, &legs[position..]].concat(), self);
+        let cost = self.cost_of(sortie, &longer, costs);
+        let added_s = self.sortie_s(sortie, cost) - self.time_of_s(sortie, legs, costs);
+        (self.spare_s(sortie, cost) >= 0.0).then_some((added_s, longer))
+    }
+
+    fn time_of_s(&self, sortie: usize, legs: &[Leg], costs: &mut TransitCosts) -> f64 {
+        match legs {
+            [] => self.empty_sortie_s(sortie),
+            legs => self.sortie_s(sortie, self.cost_of(sortie, legs, costs)),
+        }
+    }
+
     /// A search can empty the first sortie, which would leave the present charge unused.
     pub(super) fn skip_needless_swap(&self, route: &mut Route, costs: &mut TransitCosts) {
         if let [first, second, ..] = route.as_slice()
@@ -126,14 +160,11 @@ impl RoutedUav {
         }
     }
 
-    pub(super) fn route_s(&self, route: &Route, costs: &mut TransitCosts) -> f64 {
+    pub fn route_s(&self, route: &Route, costs: &mut TransitCosts) -> f64 {
         let sorties_s = route
             .iter()
             .enumerate()
-            .map(|(sortie, legs)| match legs.as_slice() {
-                [] => self.empty_sortie_s(sortie),
-                legs => self.sortie_s(sortie, self.cost_of(sortie, legs, costs)),
-            });
+            .map(|(sortie, legs)| self.time_of_s(sortie, legs, costs));
         self.finish_s(sorties_s.sum())
     }
 }

@@ -95,6 +95,14 @@ impl FlightModel {
         model.stopping(PhotoStops::of(work).filter(|_| has_no_trigger))
     }
 
+    pub fn with_item_prices(mut self, items: ItemPrices) -> Self {
+        self.items = items;
+        if let Some(transit) = &mut self.transit {
+            Arc::make_mut(transit).items = items;
+        }
+        self
+    }
+
     /// How it flies at its transit height. That is its top speed.
     #[inline]
     pub fn lifted(&self) -> &Self {

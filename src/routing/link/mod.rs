@@ -12,7 +12,7 @@ mod tests;
 pub use self::detour::quickest_way;
 pub use self::polyline::Polyline;
 pub use self::run_in::RunIn;
-use super::{Cost, Pose, RoutedUav};
+use super::{Cost, Pose};
 use crate::geometry::{Leg, Point, distance_m};
 use crate::vehicle::FlightModel;
 
@@ -28,8 +28,8 @@ pub trait LinkModel {
     /// The cost if there were no obstacles, slopes or wind. It needs no search.
     fn estimate(&self, from: Pose, to: Pose, model: &FlightModel) -> Cost;
 
-    /// The sum over [`Self::path`], with the corners at both ends.
-    fn cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost;
+    /// The sum over [`Self::path`], with the corners at both ends. Models of one class share cached results.
+    fn cost(&mut self, from: Pose, to: Pose, model: &FlightModel, class: usize) -> Cost;
 
     /// The link's shape, or None if the airspace has no way.
     fn path(&self, from: Pose, to: Pose, model: &FlightModel) -> Option<Vec<LinkSegment>>;
@@ -77,8 +77,8 @@ impl LinkModel for Links<'_> {
     }
 
     #[inline]
-    fn cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
-        dispatch!(self.cost(from, to, uav))
+    fn cost(&mut self, from: Pose, to: Pose, model: &FlightModel, class: usize) -> Cost {
+        dispatch!(self.cost(from, to, model, class))
     }
 
     fn path(&self, from: Pose, to: Pose, model: &FlightModel) -> Option<Vec<LinkSegment>> {
@@ -94,14 +94,20 @@ impl Links<'_> {
     }
 
     /// Whether one leg runs on into the next, so that they can be flown as one.
-    pub fn is_seamless(&mut self, leg: &Leg, next: &Leg, uav: &RoutedUav) -> bool {
-        dispatch!(self.is_seamless(leg, next, uav))
+    pub fn is_seamless(
+        &mut self,
+        leg: &Leg,
+        next: &Leg,
+        model: &FlightModel,
+        class: usize,
+    ) -> bool {
+        dispatch!(self.is_seamless(leg, next, model, class))
     }
 }
 
 /// Cached values, by two places and the UAV's class.
 pub type Cache<T> = rustc_hash::FxHashMap<[u64; 5], T>;
 
-pub fn cache_key(from: Point, to: Point, uav: &RoutedUav) -> [u64; 5] {
-    [from.x, from.y, to.x, to.y, uav.class as f64].map(f64::to_bits)
+pub fn cache_key(from: Point, to: Point, class: usize) -> [u64; 5] {
+    [from.x, from.y, to.x, to.y, class as f64].map(f64::to_bits)
 }

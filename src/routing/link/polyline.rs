@@ -5,7 +5,7 @@ use super::{Cache, LinkKind, LinkModel, LinkSegment, cache_key};
 use crate::geometry::{Airspace, Leg, Point, distance_m, heading_rad};
 use crate::payload::Cell;
 use crate::routing::slope_wind::{has_slope_or_wind, slope_wind_cost};
-use crate::routing::{Cost, Hills, Pose, RoutedUav, TOUCHING_M};
+use crate::routing::{Cost, Hills, Pose, TOUCHING_M};
 use crate::vehicle::FlightModel;
 
 /// Ten times the error of `heading_rad`.
@@ -51,10 +51,10 @@ impl LinkModel for Polyline<'_> {
     }
 
     #[inline]
-    fn cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
-        let level = self.level_cost(from, to, uav);
-        match has_slope_or_wind(self.hills, &uav.model) {
-            true => level + self.slope_wind_cost(from.at, to.at, uav),
+    fn cost(&mut self, from: Pose, to: Pose, model: &FlightModel, class: usize) -> Cost {
+        let level = self.level_cost(from, to, model, class);
+        match has_slope_or_wind(self.hills, model) {
+            true => level + self.slope_wind_cost(from.at, to.at, model, class),
             false => level,
         }
     }
@@ -84,19 +84,24 @@ impl<'a> Polyline<'a> {
         self.search_work
     }
 
-    pub(super) fn is_seamless(&mut self, leg: &Leg, next: &Leg, uav: &RoutedUav) -> bool {
+    pub(super) fn is_seamless(
+        &mut self,
+        leg: &Leg,
+        next: &Leg,
+        model: &FlightModel,
+        class: usize,
+    ) -> bool {
         distance_m(leg.to, next.from) < self.lane_gap_m
             && self
-                .level_cost(Pose::leaving(leg), Pose::entering(next), uav)
+                .level_cost(Pose::leaving(leg), Pose::entering(next), model, class)
                 .items
                 == 0.0
     }
 
     /// The cost over level ground in still air.
     #[inline]
-    fn level_cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
-        let model = &uav.model;
-        let Some(detour) = self.detour(from.at, to.at, uav) else {
+    fn level_cost(&mut self, from: Pose, to: Pose, model: &FlightModel, class: usize) -> Cost {
+        let Some(detour) = self.detour(from.at, to.at, model, class) else {
             return self.estimate(from, to, model);
         };
         let ends = Cost {
@@ -109,38 +114,47 @@ impl<'a> Polyline<'a> {
     }
 
     #[inline]
-    fn detour(&mut self, from: Point, to: Point, uav: &RoutedUav) -> Option<Detour> {
+    fn detour(
+        &mut self,
+        from: Point,
+        to: Point,
+        model: &FlightModel,
+        class: usize,
+    ) -> Option<Detour> {
         if self.airspace.is_unbounded() {
             return None;
         }
-        let search =
-            || match quickest_way(from, to, self.airspace, &uav.model, &mut self.search_work) {
-                Some(corners) if corners.is_empty() => None,
-                Some(corners) => {
-                    Detour::along(&[&[from], &corners[..], &[to]].concat(), &uav.model)
-                }
-                None => Some(Detour::impossible(from)),
-            };
+        let search = || match quickest_way(from, to, self.airspace, model, &mut self.search_work) {
+            Some(corners) if corners.is_empty() => None,
+            Some(corners) => Detour::along(&[&[from], &corners[..], &[to]].concat(), model),
+            None => Some(Detour::impossible(from)),
+        };
         *self
             .detours
-            .entry(cache_key(from, to, uav))
+            .entry(cache_key(from, to, class))
             .or_insert_with(search)
     }
 
-    fn slope_wind_cost(&mut self, from: Point, to: Point, uav: &RoutedUav) -> Cost {
+    fn slope_wind_cost(
+        &mut self,
+        from: Point,
+        to: Point,
+        model: &FlightModel,
+        class: usize,
+    ) -> Cost {
         let sum = || {
-            let corners = quickest_way(from, to, self.airspace, &uav.model, &mut 0);
+            let corners = quickest_way(from, to, self.airspace, model, &mut 0);
             let way = [&[from], &corners.unwrap_or_default()[..], &[to]].concat();
             // A short link is priced as a part of a lane, which it may be.
             let is_work = distance_m(from, to) < self.lane_gap_m;
             let legs = way.array_windows().map(|&[from, to]| Leg::new(from, to));
             legs.fold(Cost::default(), |sum, leg| {
-                sum + slope_wind_cost(&leg, is_work, self.hills, &uav.model)
+                sum + slope_wind_cost(&leg, is_work, self.hills, model)
             })
         };
         *self
             .slope_wind
-            .entry(cache_key(from, to, uav))
+            .entry(cache_key(from, to, class))
             .or_insert_with(sum)
     }
 }

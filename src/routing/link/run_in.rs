@@ -4,7 +4,7 @@
 use super::{LinkKind, LinkModel, LinkSegment, Polyline};
 use crate::geometry::{Axes, GroundEdges, Leg, PARALLEL_SINE, distance_m, turn_rad};
 use crate::routing::slope_wind::slope_wind_cost;
-use crate::routing::{Cost, Pose, RoutedUav};
+use crate::routing::{Cost, Pose};
 use crate::vehicle::FlightModel;
 
 /// Points this near to a line are on it.
@@ -38,14 +38,19 @@ impl LinkModel for RunIn<'_> {
 
     fn estimate(&self, from: Pose, to: Pose, model: &FlightModel) -> Cost {
         let shape = self.shape(from, to, model.run_in_m, false);
-        self.middle.estimate(shape.from, shape.to, model) + self.added([from, to], &shape, model)
+        let middle = self
+            .middle
+            .estimate(shape.from, shape.to, shape.middle_model(model));
+        self.completed(middle, [from, to], &shape, model)
     }
 
-    fn cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
-        let model = &uav.model;
+    fn cost(&mut self, from: Pose, to: Pose, model: &FlightModel, class: usize) -> Cost {
         let shape = self.shape(from, to, model.run_in_m, true);
-        let level =
-            self.middle.cost(shape.from, shape.to, uav) + self.added([from, to], &shape, model);
+        let class = 2 * class + usize::from(shape.is_lifted);
+        let middle = self
+            .middle
+            .cost(shape.from, shape.to, shape.middle_model(model), class);
+        let level = self.completed(middle, [from, to], &shape, model);
         let runs = [
             Leg::new(from.at, shape.from.at),
             Leg::new(shape.to.at, to.at),
@@ -65,7 +70,9 @@ impl LinkModel for RunIn<'_> {
             let has_gap = distance_m(from.at, to.at) >= NO_GAP_M;
             return Some(Vec::from_iter(has_gap.then(|| run(to))));
         }
-        let mut middle = self.middle.path(shape.from, shape.to, model)?;
+        let mut middle = self
+            .middle
+            .path(shape.from, shape.to, shape.middle_model(model))?;
         for segment in middle.iter_mut().filter(|_| shape.is_lifted) {
             segment.kind = LinkKind::Transit {
                 lift_m: self.lift_m,
@@ -80,8 +87,14 @@ impl RunIn<'_> {
         self.middle.search_work()
     }
 
-    pub(super) fn is_seamless(&mut self, leg: &Leg, next: &Leg, uav: &RoutedUav) -> bool {
-        self.middle.is_seamless(leg, next, uav)
+    pub(super) fn is_seamless(
+        &mut self,
+        leg: &Leg,
+        next: &Leg,
+        model: &FlightModel,
+        class: usize,
+    ) -> bool {
+        self.middle.is_seamless(leg, next, model, 2 * class)
     }
 
     /// Unless it `is_exact`, it takes no notice of obstacles and of the field's edge.
@@ -111,9 +124,23 @@ impl RunIn<'_> {
         }
     }
 
-    /// What the run-ins and the climb add to the middle part.
-    fn added(&self, ends: [Pose; 2], shape: &Shape, model: &FlightModel) -> Cost {
-        let mut cost = Cost::default();
+    /// The cost of the middle part, with the run-ins and the climb added.
+    fn completed(
+        &self,
+        mut cost: Cost,
+        ends: [Pose; 2],
+        shape: &Shape,
+        model: &FlightModel,
+    ) -> Cost {
+        if shape.is_lifted {
+            // A length is timed at the work's speed, which the transit may exceed.
+            let saved_s = model.cruise_s(cost.length_m) - model.lifted().cruise_s(cost.length_m);
+            cost.corners_s += model.lifted().lift_s(self.lift_m) - saved_s;
+            cost.items += 2.0 * model.items.per_corner;
+            if saved_s > 0.0 {
+                cost.items += 2.0 * model.items.per_speed_change;
+            }
+        }
         for (end, run) in ends.into_iter().zip([shape.from, shape.to]) {
             if end.at != run.at {
                 cost.length_m += run.leg_m();
@@ -121,15 +148,16 @@ impl RunIn<'_> {
                 cost.items += model.items.per_corner;
             }
         }
-        if shape.is_lifted {
-            let way_m = distance_m(shape.from.at, shape.to.at);
-            let saved_s = model.cruise_s(way_m) - model.lifted().cruise_s(way_m);
-            cost.corners_s += model.lifted().lift_s(self.lift_m) - saved_s;
-            cost.items += 2.0 * model.items.per_corner;
-            if saved_s > 0.0 {
-                cost.items += 2.0 * model.items.per_speed_change;
-            }
-        }
         cost
+    }
+}
+
+impl Shape {
+    fn middle_model<'m>(&self, model: &'m FlightModel) -> &'m FlightModel {
+        if self.is_lifted {
+            model.lifted()
+        } else {
+            model
+        }
     }
 }

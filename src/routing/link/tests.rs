@@ -1,1 +1,94 @@
+//! Each link model's prices, against the timeline of its own path.
 
+use fastrand::Rng;
+
+use super::*;
+use crate::geometry::{Airspace, Axes, Frame, GroundEdges, LatLon, Site};
+use crate::trajectory::{SortiePath, airborne_s};
+use crate::vehicle::Corner;
+use crate::{Field, Plot, Settings};
+
+/// The time from a hover at the start of one leg to a landing at the end of the other.
+fn flown_s([first, second]: [Leg; 2], link: &[LinkSegment], model: &FlightModel) -> f64 {
+    let mut path = SortiePath::new(first.from, 1.0, 1.0, model.clone());
+    path.work_to(first.to, None);
+    path.fly_link(link);
+    path.work_to(second.to, None);
+    let timeline = path.timeline(0.0);
+    airborne_s(&timeline[..timeline.len() - 1])
+}
+
+#[test]
+fn a_cost_is_the_sum_over_the_path_and_no_less_than_the_bound() {
+    let frame = Frame::new(LatLon::new(50.0, 8.0));
+    let square = |half_m: f64| {
+        let corners = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)];
+        corners
+            .map(|it| frame.to_wgs84(Point::from(it) * half_m))
+            .to_vec()
+    };
+    let field = Field::new(vec![Plot::new(square(400.0), vec![square(60.0)])]);
+    let site = Site::new(&field, frame).unwrap();
+    let airspace: &Airspace = &Airspace::pieces(&site, true, 2.0, 3.0, 0.4)[0];
+    let field_edges = &GroundEdges::of(&site.ground);
+    let random = &mut Rng::with_seed(1);
+    let (mut detours, mut lifts) = (0, 0);
+    for case in 0..600 {
+        let autopilot = ("vehicle.autopilot", ["px4", "ardupilot"][case % 2]);
+        let pump = [
+            ("spray.swath_m", "5"),
+            ("spray.rate_l_ha", "20"),
+            ("spray.max_flow_l_min", "4"),
+        ];
+        let keys = pump.into_iter().filter(|_| case >= 300).chain([autopilot]);
+        let settings = Settings::default().with(keys).unwrap();
+        let (model, work) = (settings.model_of("a"), settings.work_profile());
+        let middle = Polyline::new(airspace, work.cell, None);
+        let mut links = match work.lift_m {
+            0.0 => Links::Polyline(middle),
+            lift_m => Links::RunIn(RunIn {
+                middle,
+                field_edges,
+                lift_m,
+            }),
+        };
+        let mut towards = || Axes::new(7.0 * random.f64()).along;
+        let ends = [towards() * 200.0, towards() * 250.0];
+        let legs = [
+            Leg::new(ends[0] + towards() * 80.0, ends[0]),
+            Leg::new(ends[1], ends[1] + towards() * 80.0),
+        ];
+        let (from, to) = (Pose::leaving(&legs[0]), Pose::entering(&legs[1]));
+
+        let cost = links.cost(from, to, &model, 0);
+        let link_s = model.cruise_s(cost.length_m) + cost.corners_s;
+        assert!(
+            links.lower_bound_s(from, to, &model) <= link_s,
+            "case {case}"
+        );
+        let path = links.path(from, to, &model).unwrap();
+        let steps = path.iter().scan(from.at, |at, it| {
+            Some(distance_m(std::mem::replace(at, it.to), it.to))
+        });
+        assert!(
+            (steps.sum::<f64>() - cost.length_m).abs() < 1e-6,
+            "case {case}"
+        );
+
+        let is_lifted = path
+            .iter()
+            .any(|it| it.kind == LinkKind::Transit { lift_m: 7.0 });
+        let stop_s = model.time_s(crate::vehicle::Segment::Halt(Corner::at_rest(80.0)));
+        let legs_s = 2.0 * (model.cruise_s(80.0) + stop_s);
+        let error_s = flown_s(legs, &path, &model) - legs_s - link_s;
+        // The stops for a climb are priced as between long legs at right angles.
+        let tolerance_s = if is_lifted { 0.05 * link_s } else { 1e-6 };
+        assert!(
+            error_s.abs() < tolerance_s,
+            "case {case}: {error_s} s of {link_s}"
+        );
+        detours += usize::from(!airspace.is_clear(from.at, to.at));
+        lifts += usize::from(is_lifted);
+    }
+    assert!(detours > 50 && lifts > 25, "{detours} and {lifts}");
+}
