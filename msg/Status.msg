@@ -16,3 +16,9 @@ float64 makespan_s  # when the last UAV is planned to land, on the mission clock
 float64 time_left_s
 string[] warnings  # the plan's and the node's
 UavStatus[] uavs
+Notice[] typed_warnings  # the same as warnings, in the same order
+Notice[] notices  # what message is made of
+bool is_planning  # a plan is being made
+string planning_stage  # preparing, searching, separating or reviewing; empty unless is_planning
+float64 planning_time_s  # how long that has taken so far
+uint32 waiting_requests  # calls of replan that wait for it

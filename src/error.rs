@@ -2,11 +2,14 @@
 
 use std::fmt;
 
+use serde::Serialize;
+
 /// The result of anything in this crate that can be refused.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// What sort of thing went wrong. The numbers are the `error_code` of the ROS services.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// The field is missing, or its geometry is unusable.
@@ -26,7 +29,7 @@ pub enum ErrorKind {
 }
 
 /// A refusal, with a message that names the cause.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Error {
     kind: ErrorKind,
     message: String,

@@ -19,7 +19,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The feature `ros` adds the ROS 2 nodes. Build those with colcon, as the README says.
+//! A [`station`] runs a mission live, on a [`sim`]ulated fleet or, with the feature `mavlink`, on PX4
+//! and ArduPilot. The feature `ros` adds the ROS 2 nodes. Build those with colcon, as the README says.
 
 mod config;
 mod control;
@@ -29,19 +30,19 @@ mod firmware;
 mod formats;
 mod geometry;
 mod limits;
-#[cfg(feature = "ros")]
-mod mavlink;
-#[allow(dead_code)]
+#[cfg(feature = "mavlink")]
+pub mod mavlink;
 mod payload;
 mod pipeline;
-#[allow(dead_code)]
 mod plan;
 #[cfg(feature = "ros")]
 #[doc(hidden)]
 pub mod ros;
 mod routing;
 mod separation;
+pub mod sim;
 mod sortie;
+pub mod station;
 mod supervisor;
 mod trajectory;
 mod vehicle;
@@ -53,6 +54,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Field, LatLon, Plot};
 pub use payload::Pump;
 pub use plan::{Dosing, Pass, Plan, Sortie, Strip, TakeoffDelay, UavPlan, Waypoint};
-pub use supervisor::{Progress, Reached, plan, replan};
+pub use supervisor::{Progress, Reached, plan, plan_with, replan, replan_with};
 pub use vehicle::Autopilot;
 pub use warning::{Warning, WarningCode};

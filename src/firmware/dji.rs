@@ -1,6 +1,5 @@
 //! The encoder for DJI routes. The aircraft stops at each of its waypoints.
 
-pub use super::items::dji_route;
 use super::{Ardupilot, Behaviour, Firmware, ItemSink, Mission, MissionItem, Yaw, bearing_deg};
 use crate::geometry::{Frame, LatLon};
 use crate::payload::Effector;

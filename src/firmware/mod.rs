@@ -6,7 +6,6 @@
 mod ardupilot;
 pub mod dji;
 pub mod fence;
-pub mod items;
 mod mavlink;
 mod prices;
 mod px4;

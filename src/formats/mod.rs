@@ -9,8 +9,18 @@ mod text;
 mod yaml;
 
 #[cfg(feature = "ros")]
-pub(crate) use {
-    export::as_applied,
-    map::{RateClasses, draw_map},
-};
+pub(crate) use map::RateClasses;
 pub(crate) use {map::uav_colour, text::escape_xml};
+
+use crate::{LatLon, Plan, Strip};
+
+/// The ground that a complete mission has done, and each UAV's track.
+pub(crate) type Flown = (Vec<Strip>, Vec<(String, Vec<LatLon>)>);
+
+/// The names of the files that record a mission, and the text of those that this one has so far.
+pub(crate) fn records(plan: &Plan, flown: Option<&Flown>) -> [(&'static str, Option<String>); 2] {
+    let map = flown.map(|(explored, tracks)| map::draw_map(plan, explored, tracks));
+    let sprayed = flown.filter(|_| plan.is_spraying());
+    let applied = sprayed.map(|(explored, _)| export::as_applied(explored));
+    [("flown.svg", map), ("as-applied.geojson", applied)]
+}

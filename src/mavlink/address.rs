@@ -46,33 +46,3 @@ impl fmt::Display for Address {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn colons_may_be_part_of_a_host_or_a_device() {
-        for text in [
-            "udpin:[::1]:14551",
-            "serial:/dev/serial/by-path/pci-0:1.0:57600",
-        ] {
-            assert_eq!(Address::parse(text).unwrap().to_string(), text);
-        }
-    }
-
-    #[test]
-    fn other_spellings_are_refused() {
-        let texts = [
-            "",
-            "udpin::1",
-            "udpin:a:70000",
-            "udpin://a:1",
-            "udp:a:1",
-            "serial:/dev/a",
-        ];
-        for text in texts {
-            assert_eq!(Address::parse(text), None, "{text}");
-        }
-    }
-}

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use super::address::Address;
@@ -11,15 +11,15 @@ use super::dialect::{MavCmd, MavMessage};
 use super::link::{Event, Link};
 use super::session::Session;
 use super::telemetry::Telemetry;
-use super::{BridgeSettings, Cause, Failure, Receipt, Report, Sight, UploadJob, command, hold};
+use super::{BridgeSettings, Cause, Failure, UploadJob, command, hold};
 use crate::limits::MAX_UAVS;
-use crate::payload::Pump;
+use crate::station::{
+    Assignment, Code, FleetLink, LinkEvent, Receipt, Task, UploadOptions, VehicleState,
+};
 
 const EVENT_QUEUE: usize = 4096;
 
-/// Work with one vehicle, on a thread of its own. Different vehicles' tasks run side by side.
-pub type Task<T> = JoinHandle<Result<T, Failure>>;
-
+/// PX4 and ArduPilot vehicles behind MAVLink links. Each task runs on a thread of its own.
 pub struct Bridge {
     links: Vec<(Arc<Link>, Receiver<Event>)>,
     vehicles: BTreeMap<String, Vehicle>,
@@ -28,12 +28,7 @@ pub struct Bridge {
     /// Autopilots outside the fleet that have been warned of, by link and system id.
     strangers: HashSet<(usize, u8)>,
     timeout: Duration,
-}
-
-pub enum News {
-    Report(String, Report),
-    Info(String),
-    Warning(String),
+    allows_mode_changes: bool,
 }
 
 struct Vehicle {
@@ -53,6 +48,7 @@ impl Bridge {
             is_open_fleet: settings.uavs.is_empty(),
             strangers: HashSet::new(),
             timeout: settings.timeout,
+            allows_mode_changes: settings.allow_mode_changes,
         };
         if bridge.is_open_fleet {
             bridge.link_to(&settings.link, settings.own_system);
@@ -66,67 +62,21 @@ impl Bridge {
         bridge
     }
 
-    pub fn uav_ids(&self) -> impl Iterator<Item = &String> {
-        self.vehicles.keys()
-    }
-
-    /// What has happened since the last call. It does not block.
-    pub fn poll(&mut self) -> Vec<News> {
-        let now = Instant::now();
-        let mut news = Vec::new();
-        for index in 0..self.links.len() {
-            let events: Vec<_> = self.links[index].1.try_iter().take(EVENT_QUEUE).collect();
-            for event in events {
-                let address = &self.links[index].0.address;
-                news.extend(match event {
-                    Event::Opened => Some(News::Info(format!("{address} is open"))),
-                    Event::Down(reason) => {
-                        Some(News::Warning(format!("{address}: {reason}; trying again")))
-                    }
-                    Event::Heard(system, message) => self.hear(now, index, system, &message),
-                });
-            }
-        }
-        for (id, vehicle) in &mut self.vehicles {
-            news.extend(vehicle.look_after(now, id, &self.links[vehicle.link].0));
-        }
-        news
-    }
-
-    /// None if it is unknown or silent.
-    pub fn sight(&self, id: &str) -> Option<Sight> {
-        self.vehicles.get(id)?.telemetry.sight(Instant::now())
-    }
-
-    pub fn upload(&self, id: &str, job: UploadJob) -> Result<Task<Receipt>, Failure> {
-        job.check()?;
-        self.spawn(id, |session| job.run(session))
-    }
-
-    /// Stops a vehicle that is flying its mission, and its pump.
-    pub fn hold(&self, id: &str, pump: Option<Pump>) -> Result<Task<()>, Failure> {
-        self.spawn(id, move |session| hold::hold(session, pump))
-    }
-
-    /// Puts a vehicle that is holding back into its mission.
-    pub fn resume(&self, id: &str) -> Result<Task<()>, Failure> {
-        self.spawn(id, hold::resume)
-    }
-
     fn spawn<T: Send + 'static>(
         &self,
         id: &str,
         work: impl FnOnce(Session) -> Result<T, Failure> + Send + 'static,
-    ) -> Result<Task<T>, Failure> {
-        let vehicle = self.vehicles.get(id).ok_or_else(|| self.unknown_uav())?;
-        let session = Session::open(&self.links[vehicle.link].0, vehicle.system, self.timeout)
-            .ok_or_else(|| Cause::Busy.because("another upload to it is under way"))?;
-        Ok(thread::spawn(|| work(session)))
-    }
-
-    pub fn unknown_uav(&self) -> Failure {
-        let ids: Vec<_> = self.uav_ids().collect();
-        Cause::UnknownUav.because(format!("no such UAV; the bridge knows {ids:?}"))
+    ) -> Task<T> {
+        let Some(vehicle) = self.vehicles.get(id) else {
+            return Task::done(Err(Failure::unknown_uav(self)));
+        };
+        let link = &self.links[vehicle.link].0;
+        let Some(session) = Session::open(link, vehicle.system, self.timeout) else {
+            return Task::done(Err(Cause::Busy.because("another upload to it is under way")));
+        };
+        let (done, task) = Task::pending();
+        thread::spawn(move || done.send(work(session)));
+        task
     }
 
     fn link_to(&mut self, address: &Address, own_system: u8) -> usize {
@@ -148,7 +98,7 @@ impl Bridge {
         link: usize,
         system: u8,
         message: &MavMessage,
-    ) -> Option<News> {
+    ) -> Option<LinkEvent> {
         let is_sender = |vehicle: &Vehicle| (vehicle.link, vehicle.system) == (link, system);
         if matches!(message, MavMessage::HEARTBEAT(_)) && !self.vehicles.values().any(is_sender) {
             if self.is_open_fleet && self.vehicles.len() < MAX_UAVS {
@@ -156,9 +106,9 @@ impl Bridge {
                     .insert(format!("uav{system}"), Vehicle::new(link, system));
             } else if self.strangers.insert((link, system)) {
                 let address = &self.links[link].0.address;
-                return Some(News::Warning(format!(
-                    "system {system} on {address} is not in the fleet, and is ignored"
-                )));
+                let text =
+                    format!("system {system} on {address} is not in the fleet, and is ignored");
+                return Some(LinkEvent::Message(Code::Link.warning(text)));
             }
         }
         let (id, vehicle) = self
@@ -168,7 +118,63 @@ impl Bridge {
         let report = vehicle.telemetry.hear(now, message)?;
         // Two vehicles' positions in turn would pass for one vehicle's track.
         let is_trusted = !self.links[link].0.is_id_shared(system);
-        is_trusted.then(|| News::Report(id.clone(), report))
+        is_trusted.then(|| LinkEvent::Observed(id.clone(), report))
+    }
+}
+
+impl FleetLink for Bridge {
+    fn poll(&mut self, _: f64) -> Vec<LinkEvent> {
+        let now = Instant::now();
+        let mut news = Vec::new();
+        for index in 0..self.links.len() {
+            let events: Vec<_> = self.links[index].1.try_iter().take(EVENT_QUEUE).collect();
+            for event in events {
+                let address = &self.links[index].0.address;
+                let message = match event {
+                    Event::Opened => Code::Link.info(format!("{address} is open")),
+                    Event::Down(why) => {
+                        Code::Link.warning(format!("{address}: {why}; trying again"))
+                    }
+                    Event::Heard(system, message) => {
+                        news.extend(self.hear(now, index, system, &message));
+                        continue;
+                    }
+                };
+                news.push(LinkEvent::Message(message));
+            }
+        }
+        for (id, vehicle) in &mut self.vehicles {
+            news.extend(vehicle.look_after(now, id, &self.links[vehicle.link].0));
+        }
+        news
+    }
+
+    fn uav_ids(&self) -> Vec<String> {
+        self.vehicles.keys().cloned().collect()
+    }
+
+    fn state(&self, id: &str) -> Option<VehicleState> {
+        self.vehicles.get(id)?.telemetry.state(Instant::now())
+    }
+
+    fn allows_mode_changes(&self) -> bool {
+        self.allows_mode_changes
+    }
+
+    fn upload(&mut self, assignment: &Assignment, options: UploadOptions) -> Task<Receipt> {
+        match UploadJob::new(assignment, options) {
+            Ok(job) => self.spawn(&assignment.uav.id, |session| job.run(session)),
+            Err(failure) => Task::done(Err(failure)),
+        }
+    }
+
+    fn hold(&mut self, id: &str, flown: Option<&Assignment>) -> Task<()> {
+        let shutoff = flown.and_then(|flown| flown.effector().shutoff());
+        self.spawn(id, move |session| hold::hold(session, shutoff))
+    }
+
+    fn resume(&mut self, id: &str) -> Task<()> {
+        self.spawn(id, hold::resume)
     }
 }
 
@@ -183,7 +189,7 @@ impl Vehicle {
     }
 
     /// Asks for missing telemetry, and tells when the vehicle comes or goes.
-    fn look_after(&mut self, now: Instant, id: &str, link: &Link) -> Option<News> {
+    fn look_after(&mut self, now: Instant, id: &str, link: &Link) -> Option<LinkEvent> {
         let (system, address) = (self.system, &link.address);
         for (message_id, period) in self.telemetry.streams_to_request(now) {
             let params = [message_id as f32, period.as_micros() as f32];
@@ -194,13 +200,14 @@ impl Vehicle {
         }
         let is_id_shared = link.is_id_shared(system);
         let is_alive = self.telemetry.is_alive(now) && !is_id_shared;
-        match (std::mem::replace(&mut self.was_alive, is_alive), is_alive) {
-            (false, true) => Some(News::Info(format!("{id} is system {system} on {address}"))),
-            (true, false) if is_id_shared => Some(News::Warning(format!(
+        let message = match (std::mem::replace(&mut self.was_alive, is_alive), is_alive) {
+            (false, true) => Code::Link.info(format!("{id} is system {system} on {address}")),
+            (true, false) if is_id_shared => Code::Link.warning(format!(
                 "{id}: two senders on {address} use system id {system}; both are ignored"
-            ))),
-            (true, false) => Some(News::Warning(format!("{id} has gone silent"))),
-            _ => None,
-        }
+            )),
+            (true, false) => Code::Link.warning(format!("{id} has gone silent")),
+            _ => return None,
+        };
+        Some(LinkEvent::Message(message.of_uav(id)))
     }
 }

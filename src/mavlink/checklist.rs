@@ -69,7 +69,7 @@ type Need = (String, fn(f64) -> bool, &'static str);
 /// On PX4 any output may carry the pump's actuator set, so no one parameter tells.
 fn payload_needs(job: &UploadJob, autopilot: Autopilot) -> Vec<Need> {
     let need = |name: &str, is_wrong: fn(f64) -> bool, clause| (name.to_owned(), is_wrong, clause);
-    match (autopilot, job.uav.pump) {
+    match (autopilot, job.effector.output()) {
         (Autopilot::Px4, None) => vec![need(
             "TRIG_MODE",
             |mode| mode != TRIGGER_ON_COMMAND,

@@ -7,8 +7,8 @@ use super::mode::{Mode, is_armed};
 use super::session::Session;
 use super::{Cause, Failure, command, wire};
 use crate::Autopilot;
-use crate::firmware::items::Item;
-use crate::payload::Pump;
+use crate::firmware::action_item;
+use crate::payload::Action;
 
 const SET_MODE: MavCmd = MavCmd::MAV_CMD_DO_SET_MODE;
 /// A hover in wind is slower than this.
@@ -17,18 +17,18 @@ const STILL_CMPS: f64 = 70.0;
 const STILL_POSITIONS: u32 = 4;
 const PATIENCES_TO_STOP: u32 = 3;
 
-/// Ok once the vehicle stands still in the air, with its pump off.
-pub fn hold(mut session: Session, pump: Option<Pump>) -> Result<(), Failure> {
-    let mode = switch(&mut session, Mode::mission, Mode::hold, pump)?;
-    if let Some(pump) = pump {
-        stop_pump(&mut session, pump, mode.firmware())
+/// Ok once the vehicle stands still in the air, with its payload shut off.
+pub fn hold(mut session: Session, shutoff: Option<Action>) -> Result<(), Failure> {
+    let mode = switch(&mut session, Mode::mission, Mode::hold, shutoff)?;
+    if let Some(shutoff) = shutoff {
+        shut_off(&mut session, shutoff, mode.firmware())
             .map_err(|failure| failure.and("it holds"))?;
     }
     let mut still_positions = 0;
     let time = session.patience() * PATIENCES_TO_STOP;
     let stopped = session.wait_for(time, |message| match message {
         MavMessage::HEARTBEAT(heartbeat) if Mode::of(&heartbeat) != Some(mode) => {
-            Some(Err(overruled()))
+            Some(Err(Failure::overruled()))
         }
         MavMessage::GLOBAL_POSITION_INT(at) => {
             let [north, east, down] = [at.vx, at.vy, at.vz].map(f64::from);
@@ -45,13 +45,13 @@ pub fn resume(mut session: Session) -> Result<(), Failure> {
     switch(&mut session, Mode::hold, Mode::mission, None).map(drop)
 }
 
-fn pump_off(pump: Pump, firmware: Autopilot, system: u8) -> MavMessage {
-    wire::at_once(Item::pump(pump, 0.0, firmware, 0), system)
-}
-
-pub fn stop_pump(session: &mut Session, pump: Pump, firmware: Autopilot) -> Result<(), Failure> {
+pub fn shut_off(
+    session: &mut Session,
+    shutoff: Action,
+    firmware: Autopilot,
+) -> Result<(), Failure> {
     use MavCmd::{MAV_CMD_DO_SET_ACTUATOR, MAV_CMD_DO_SET_SERVO};
-    let order = pump_off(pump, firmware, session.system);
+    let order = wire::at_once(action_item(shutoff, firmware), session.system);
     let answer = session.ask(&order, session.item_timeout(), |message| match message {
         MavMessage::COMMAND_ACK(ack)
             if matches!(ack.command, MAV_CMD_DO_SET_ACTUATOR | MAV_CMD_DO_SET_SERVO) =>
@@ -67,13 +67,13 @@ pub fn stop_pump(session: &mut Session, pump: Pump, firmware: Autopilot) -> Resu
 }
 
 /// The command goes out only straight after a heartbeat in the mode `from`, so that a repeat of it
-/// does not undo what a pilot has done meanwhile. A `pump` is told to stop as soon as the command
+/// does not undo what a pilot has done meanwhile. A `shutoff` is sent as soon as the command
 /// is accepted: no sooner, since a mission that flew on would leave its strip dry.
 fn switch(
     session: &mut Session,
     from: fn(Mode) -> Mode,
     to: fn(Mode) -> Mode,
-    pump: Option<Pump>,
+    shutoff: Option<Action>,
 ) -> Result<Mode, Failure> {
     let mut heartbeat = session.fresh_heartbeat()?;
     let unknown = || Cause::Refused.because("its flight modes are not PX4's or ArduCopter's");
@@ -85,7 +85,7 @@ fn switch(
         match Mode::of(&heartbeat).filter(|_| is_armed(&heartbeat)) {
             Some(mode) if mode == to && sent_at.is_some() => return Ok(to),
             Some(mode) if mode == from => {}
-            _ => return Err(overruled()),
+            _ => return Err(Failure::overruled()),
         }
         if sent_at.is_none_or(|at| at.elapsed() > session.timeout) {
             if Instant::now() > deadline {
@@ -100,29 +100,25 @@ fn switch(
                 let text = format!("the autopilot refused the mode ({:?})", ack.result);
                 Some(Err(Cause::Refused.because(text)))
             }
-            MavMessage::COMMAND_ACK(ack) if ack.command == SET_MODE && pump.is_some() => {
+            MavMessage::COMMAND_ACK(ack) if ack.command == SET_MODE && shutoff.is_some() => {
                 Some(Ok(None))
             }
             _ => None,
         });
-        heartbeat = match answer
-            .unwrap_or_else(|| Err(Cause::Link.because("it has gone silent")))?
-        {
-            Some(heartbeat) => heartbeat,
-            None => {
-                pump.iter()
-                    .for_each(|&pump| session.send(&pump_off(pump, to.firmware(), session.system)));
-                session.fresh_heartbeat()?
-            }
-        };
+        heartbeat =
+            match answer.unwrap_or_else(|| Err(Cause::Link.because("it has gone silent")))? {
+                Some(heartbeat) => heartbeat,
+                None => {
+                    if let Some(item) = shutoff.map(|shutoff| action_item(shutoff, to.firmware())) {
+                        session.send(&wire::at_once(item, session.system));
+                    }
+                    session.fresh_heartbeat()?
+                }
+            };
     }
 }
 
 fn is_refusal(result: MavResult) -> bool {
     use MavResult::*;
     !matches!(result, MAV_RESULT_ACCEPTED | MAV_RESULT_IN_PROGRESS)
-}
-
-fn overruled() -> Failure {
-    Cause::Refused.because("its pilot or a failsafe has changed its mode")
 }

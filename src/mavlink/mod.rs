@@ -1,13 +1,12 @@
 //! Talking to autopilots over MAVLink: telemetry in, verified missions out. No ROS and no planning.
 //!
-//! [`Bridge`] is the way in. It owns a `link` per address and reads `telemetry` from them. An
+//! [`Bridge`] is a station's [`FleetLink`](crate::station::FleetLink). It owns a `link` per address and reads `telemetry` from them. An
 //! `upload` runs on a thread of its own, as `transfer`s of `wire` items within one `session`.
 //! So does a `hold`.
 
 mod address;
 mod bridge;
 mod checklist;
-mod failure;
 mod feasibility;
 mod feedback;
 mod hold;
@@ -23,14 +22,13 @@ mod upload;
 mod way;
 mod wire;
 
-pub use bridge::{Bridge, News, Task};
-pub use failure::{Cause, Failure};
-pub use mode::Activity;
+pub use bridge::Bridge;
 pub use settings::BridgeSettings;
-pub use telemetry::{Report, Sight};
-pub use upload::{Receipt, UploadJob};
 
 use mavlink::dialects::common as dialect;
+
+use self::upload::UploadJob;
+use crate::station::{Cause, Failure};
 
 /// `MAV_COMP_ID_AUTOPILOT1`. Cameras, gimbals and companions share their vehicle's system id.
 const AUTOPILOT_COMPONENT: u8 = 1;

@@ -2,21 +2,10 @@
 
 use super::dialect::{HEARTBEAT_DATA, MavAutopilot, MavModeFlag, MavType};
 use crate::Autopilot;
+use crate::station::Activity;
 
 /// PX4's main mode for all that it flies by itself.
 const PX4_AUTO: u8 = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Activity {
-    /// Disarmed.
-    OnGround,
-    /// In its mission, or armed with a firmware whose modes we do not know.
-    Flying,
-    Holding,
-    /// Or landing, outside its mission.
-    Returning,
-    Piloted,
-}
 
 /// A flight mode, in a firmware's own numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

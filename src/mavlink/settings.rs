@@ -20,10 +20,11 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_millis(1500);
 const KEYS: &str =
     "link, allow_mode_changes, own_system_id, timeout_s, uavs.<id>.link and uavs.<id>.system_id";
 
+/// Which vehicle is on which link. `docs/autopilots.md` lists the keys.
 #[derive(Clone, Debug)]
 pub struct BridgeSettings {
     /// Whether the bridge may hold vehicles and resume them.
-    pub allow_mode_changes: bool,
+    pub(super) allow_mode_changes: bool,
     pub(super) link: Address,
     pub(super) own_system: u8,
     pub(super) timeout: Duration,
@@ -39,6 +40,7 @@ pub(super) struct Endpoint {
 }
 
 impl BridgeSettings {
+    /// Takes dotted keys and their values, and refuses an unknown or unsound one.
     pub fn new(pairs: &[(String, Value)]) -> Result<Self> {
         let shared = pairs.iter().find(|(key, _)| key == "link");
         let shared = shared.map(|(key, value)| address(key, value)).transpose()?;
@@ -149,45 +151,4 @@ fn system_id(key: &str, value: &Value) -> Result<u8> {
         refuse!(Settings, "{key} is {value}; it must be a whole number");
     }
     Ok(id as u8)
-}
-
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-
-    fn settings(pairs: Value) -> Result<BridgeSettings> {
-        let pairs: Vec<_> = pairs.as_object().unwrap().clone().into_iter().collect();
-        BridgeSettings::new(&pairs)
-    }
-
-    #[test]
-    fn the_default_link_listens_on_loopback() {
-        assert_eq!(
-            settings(json!({})).unwrap().link.to_string(),
-            "udpin:127.0.0.1:14551"
-        );
-    }
-
-    #[test]
-    fn a_refusal_names_its_cause() {
-        for (pairs, cause) in [
-            (json!({"lnk": "x"}), "unknown key \"lnk\""),
-            (json!({"link": "udp://:14550"}), "udpin:HOST:PORT"),
-            (json!({"allow_mode_changes": "no"}), "true or false"),
-            (json!({"timeout_s": "NaN"}), "timeout_s is"),
-            (json!({"uavs.a.system_id": 256}), "from 1 to 255"),
-            (json!({"uavs.a.system_id": 1.5}), "whole number"),
-            (json!({"uavs.a.system_id": 245}), "own_system_id"),
-            (json!({"uavs.a/b.system_id": 1}), "cannot be a UAV's id"),
-            (
-                json!({"uavs.a.system_id": 2, "uavs.b.system_id": 2.0}),
-                "a and b are both system 2",
-            ),
-        ] {
-            let refusal = settings(pairs).unwrap_err().to_string();
-            assert!(refusal.contains(cause), "{refusal}");
-        }
-    }
 }

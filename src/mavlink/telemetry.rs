@@ -8,8 +8,9 @@ use super::dialect::{
     GLOBAL_POSITION_INT_DATA, GPS_RAW_INT_DATA, GpsFixType, HEARTBEAT_DATA, MavBool, MavMessage,
     MavState, SYS_STATUS_DATA,
 };
-use super::mode::{Activity, activity, is_armed};
+use super::mode::{activity, is_armed};
 use crate::LatLon;
+use crate::station::{Activity, Observation, VehicleState};
 
 /// After this long, what a message said no longer counts.
 const STALE_AFTER: Duration = Duration::from_secs(5);
@@ -17,31 +18,6 @@ const STALE_AFTER: Duration = Duration::from_secs(5);
 const STREAM_PATIENCE: Duration = Duration::from_secs(2);
 const POSITION_PERIOD: Duration = Duration::from_millis(250);
 const STATUS_PERIOD: Duration = Duration::from_secs(1);
-
-/// None is unknown.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Report {
-    pub position: Option<LatLon>,
-    /// Above home.
-    pub altitude_m: Option<f64>,
-    /// From 0 to 1.
-    pub battery: Option<f32>,
-    pub available: bool,
-    /// Armed, but out of its mission.
-    pub paused: bool,
-    /// Its number from 1, and where it was taken.
-    pub photo: Option<(u32, LatLon)>,
-}
-
-/// What a vehicle is doing now.
-#[derive(Clone, Copy, Debug)]
-pub struct Sight {
-    pub activity: Activity,
-    /// Counts up, so that a change and a change back show.
-    pub mode_changes: u32,
-    pub position: Option<LatLon>,
-    pub altitude_m: Option<f64>,
-}
 
 #[derive(Default)]
 pub struct Telemetry {
@@ -74,7 +50,7 @@ impl<T> Latest<T> {
 
 impl Telemetry {
     /// A report for each position, and for each heartbeat while no positions come.
-    pub fn hear(&mut self, now: Instant, message: &MavMessage) -> Option<Report> {
+    pub fn hear(&mut self, now: Instant, message: &MavMessage) -> Option<Observation> {
         match message {
             MavMessage::HEARTBEAT(heartbeat) => {
                 let mode =
@@ -125,9 +101,9 @@ impl Telemetry {
     }
 
     /// None if it is silent.
-    pub fn sight(&self, now: Instant) -> Option<Sight> {
+    pub fn state(&self, now: Instant) -> Option<VehicleState> {
         let height_mm = self.height_mm.within(STALE_AFTER, now);
-        Some(Sight {
+        Some(VehicleState {
             activity: activity(self.heartbeat.within(STALE_AFTER, now)?),
             mode_changes: self.mode_changes,
             position: self.last_position,
@@ -172,7 +148,7 @@ impl Telemetry {
         &mut self,
         now: Instant,
         position: Option<&GLOBAL_POSITION_INT_DATA>,
-    ) -> Option<Report> {
+    ) -> Option<Observation> {
         let heartbeat = self.heartbeat.within(STALE_AFTER, now)?;
         let percent = self.battery_percent.within(STALE_AFTER, now);
         // A barometer drifts by metres, which would make a parked vehicle look airborne.
@@ -183,22 +159,23 @@ impl Telemetry {
                 0
             }
         };
-        Some(Report {
-            position: position.and_then(position_of),
-            altitude_m: position.map(|at| f64::from(height_mm(at)) / 1e3),
-            battery: percent
-                .filter(|percent| (0..=100).contains(*percent))
-                .map(|&percent| f32::from(percent) / 100.0),
+        // NaN, since None would leave the supervisor with the last value that it was told.
+        let nowhere = LatLon::new(f64::NAN, f64::NAN);
+        let percent = percent.filter(|percent| (0..=100).contains(*percent));
+        let has_failed = matches!(
+            heartbeat.system_status,
+            MavState::MAV_STATE_CRITICAL
+                | MavState::MAV_STATE_EMERGENCY
+                | MavState::MAV_STATE_POWEROFF
+                | MavState::MAV_STATE_FLIGHT_TERMINATION
+        );
+        Some(Observation {
+            position: Some(position.and_then(position_of).unwrap_or(nowhere)),
+            altitude_m: Some(position.map_or(f64::NAN, |at| f64::from(height_mm(at)) / 1e3)),
+            battery: Some(percent.map_or(f64::NAN, |&percent| f64::from(percent) / 100.0)),
             photo: self.photo.take(),
-            paused: matches!(activity(heartbeat), Activity::Holding | Activity::Piloted),
-            available: activity(heartbeat) != Activity::Returning
-                && !matches!(
-                    heartbeat.system_status,
-                    MavState::MAV_STATE_CRITICAL
-                        | MavState::MAV_STATE_EMERGENCY
-                        | MavState::MAV_STATE_POWEROFF
-                        | MavState::MAV_STATE_FLIGHT_TERMINATION
-                ),
+            is_paused: matches!(activity(heartbeat), Activity::Holding | Activity::Piloted),
+            available: Some(activity(heartbeat) != Activity::Returning && !has_failed),
         })
     }
 }
@@ -230,15 +207,15 @@ mod tests {
             battery_remaining: 50,
             ..Default::default()
         });
-        assert_eq!(hear(0, status), None);
+        assert!(hear(0, status).is_none());
         assert_eq!(hear(0, heartbeat()).unwrap().battery, Some(0.5));
         assert_eq!(
             hear(0, position()).unwrap().position,
             Some(LatLon::new(52.0, 0.0))
         );
-        assert_eq!(hear(1, heartbeat()), None);
+        assert!(hear(1, heartbeat()).is_none());
         let late = hear(9, heartbeat()).unwrap();
-        assert_eq!((late.position, late.battery), (None, None));
-        assert_eq!(hear(20, position()), None);
+        assert!(late.position.unwrap().lat.is_nan() && late.battery.unwrap().is_nan());
+        assert!(hear(20, position()).is_none());
     }
 }

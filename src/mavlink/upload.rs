@@ -10,98 +10,48 @@ use super::{
     AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, hold, parameters, way,
     wire,
 };
-use crate::firmware::fence::{FencePolygon, fitted};
-use crate::firmware::items::{ItemFrame, mission_items};
+use crate::firmware::ItemFrame;
+use crate::firmware::fence::{FencePolygon, fence_polygons, fitted};
+use crate::payload::Effector;
+use crate::station::{Assignment, Receipt, UploadOptions};
 use crate::vehicle::Tuning;
-use crate::{Autopilot, LatLon, Sortie, UavPlan};
-
-const SMALLEST_RADIUS_M: f64 = 1.0;
+use crate::{Autopilot, Field, Sortie, UavPlan};
 
 /// What to put on a vehicle.
 pub struct UploadJob {
     pub sortie: Sortie,
     /// Its home, speed and autopilot count.
     pub uav: UavPlan,
-    pub photo_spacing_m: f64,
+    pub effector: Effector,
+    photo_spacing_m: f64,
     /// What the sortie was timed for. A value of 0 is not known.
     pub tuning: Tuning,
     /// The geofence and the no-fly zones. With none, the vehicle keeps the fence that it has.
     pub zones: Vec<FencePolygon>,
-    pub skip_fence: bool,
-    pub allow_armed: bool,
-}
-
-/// What a vehicle has been seen to hold.
-pub struct Receipt {
-    pub mission_items: u16,
-    pub fence_items: u16,
-    /// What the pilot should know all the same.
-    pub warnings: Vec<String>,
+    options: UploadOptions,
 }
 
 impl UploadJob {
-    /// Anyone may publish a sortie, and a NaN would reach the autopilot as latitude 0.
-    pub(super) fn check(&self) -> Result<(), Failure> {
-        if self.uav.autopilot == Autopilot::Dji {
+    pub fn new(assignment: &Assignment, options: UploadOptions) -> Result<Self, Failure> {
+        if assignment.uav.autopilot == Autopilot::Dji {
             return Err(Cause::NoSortie.because(
                 "its sortie is for a DJI aircraft, which takes no MAVLink mission: load its .kmz from the planner's output_dir",
             ));
         }
-        let waypoints = &self.sortie.waypoints;
-        let radius_m = self.uav.acceptance_radius_m;
-        let is_position = |at: LatLon| at.lat.abs() <= 90.0 && at.lon.abs() <= 180.0;
-        let is_amount = |value: f64| value >= 0.0 && (value as f32).is_finite();
-        let is_positive = |value: f64| is_amount(value) && value > 0.0;
-        let mut positions = (waypoints.iter().map(|at| at.position()))
-            .chain(
-                self.zones
-                    .iter()
-                    .flat_map(|polygon| polygon.vertices.iter().copied()),
-            )
-            .chain([self.uav.home]);
-        let fault = if waypoints.len() < if self.sortie.starts_airborne() { 2 } else { 3 } {
-            "too few waypoints for a flight"
-        } else if !positions.all(is_position) {
-            "a position that is not on Earth"
-        } else if !waypoints
-            .iter()
-            .flat_map(|at| {
-                [
-                    at.alt_m.abs(),
-                    at.wait_s,
-                    at.hold_s,
-                    at.trigger_m,
-                    at.speed_mps,
-                ]
-            })
-            .all(is_amount)
-        {
-            "a height that is not a number, or a wait, a trigger distance or a speed that is negative or not a number"
-        } else if self.uav.pump.is_some_and(|pump| !pump.is_sound())
-            || !waypoints
-                .iter()
-                .all(|at| (0.0..=1.0).contains(&at.flow_share))
-        {
-            "a pump or a flow that is out of range"
-        } else if !is_amount(radius_m) || radius_m > 0.0 && radius_m < SMALLEST_RADIUS_M {
-            "an acceptance radius under 1 m, at which PX4 may miss a waypoint and fly on"
-        } else if (self.uav.gimbal_pitch_deg)
-            .is_some_and(|pitch_deg| !(-90.0..0.0).contains(&pitch_deg))
-        {
-            "a gimbal pitch that is not from -90 to 0"
-        } else if waypoints
-            .last()
-            .is_some_and(|last| last.alt_m != 0.0 || last.survey || last.flow_share > 0.0)
-        {
-            "no landing at its end"
-        } else if !is_positive(self.uav.speed_mps)
-            || self.uav.pump.is_none() && !is_positive(self.photo_spacing_m)
-        {
-            "no speed or no photo spacing"
-        } else {
-            return Ok(());
-        };
-        Err(Cause::NoSortie.because(format!("its sortie has {fault}")))
+        assignment.check()?;
+        Ok(Self {
+            sortie: assignment.sortie.clone(),
+            uav: assignment.uav.clone(),
+            effector: assignment.effector(),
+            photo_spacing_m: assignment.photo_spacing_m,
+            tuning: assignment.tuning,
+            zones: fence_polygons(&Field {
+                no_fly: assignment.no_fly.clone(),
+                geofence: assignment.geofence.clone(),
+                ..Field::default()
+            }),
+            options,
+        })
     }
 
     /// Blocks until the vehicle is known to hold the sortie, or that has failed.
@@ -120,7 +70,11 @@ impl UploadJob {
     }
 
     pub(super) fn fence(&self) -> &[FencePolygon] {
-        if self.skip_fence { &[] } else { &self.zones }
+        if self.options.skip_fence {
+            &[]
+        } else {
+            &self.zones
+        }
     }
 
     fn store(&mut self, session: &mut Session) -> Result<Receipt, Failure> {
@@ -129,12 +83,12 @@ impl UploadJob {
         let planned_for = self.uav.autopilot;
         self.uav.autopilot = firmware.unwrap_or(planned_for);
         let is_ardupilot = self.uav.autopilot == Autopilot::Ardupilot;
-        if !is_ardupilot && self.uav.pump.is_some_and(|pump| pump.rangefinder) {
+        if !is_ardupilot && self.effector.holds_height_by_rangefinder() {
             return Err(
                 Cause::Refused.because("its sortie is flown by rangefinder, which needs ArduPilot")
             );
         }
-        let items = mission_items(&self.sortie, &self.uav, self.photo_spacing_m);
+        let items = self.uav.mission_items(&self.sortie, self.photo_spacing_m);
         let first = u16::from(is_ardupilot);
         let flown = items.iter().skip(first.into());
         let leading_actions = flown
@@ -180,16 +134,12 @@ impl UploadJob {
         .map_err(|failure| failure.and("it holds the mission but may start in the middle"))?;
         let mut warnings: Vec<String> = Vec::new();
         // PX4 keeps the last flow of a broken-off mission, and would spray as it takes off.
-        if let Some(pump) = self
-            .uav
-            .pump
-            .filter(|_| !is_ardupilot && !self.sortie.starts_airborne())
+        if let Some(shutoff) = self.effector.shutoff()
+            && !is_ardupilot
+            && !self.sortie.starts_airborne()
+            && let Err(failure) = hold::shut_off(session, shutoff, Autopilot::Px4)
         {
-            warnings.extend(
-                hold::stop_pump(session, pump, Autopilot::Px4)
-                    .err()
-                    .map(|failure| failure.message),
-            );
+            warnings.push(failure.message);
         }
         if let Some(firmware) = firmware {
             if firmware != planned_for {
@@ -225,16 +175,7 @@ impl UploadJob {
     fn check_vehicle(&self, session: &Session) -> Result<(), Failure> {
         session.check_id_is_its_own()?;
         let is_armed = session.heartbeat.as_ref().is_some_and(is_armed);
-        if is_armed && !self.allow_armed {
-            return Err(
-                Cause::Armed.because("it is armed, and the request does not set allow_armed")
-            );
-        }
-        if !is_armed && self.sortie.starts_airborne() {
-            return Err(Cause::Outdated
-                .because("its sortie starts in the air, but it is disarmed: replan first"));
-        }
-        Ok(())
+        self.options.check(is_armed, &self.sortie)
     }
 }
 
@@ -277,45 +218,4 @@ fn set_current(
         _ => None,
     });
     confirmed.ok_or_else(unconfirmed)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{Field, Plot, Settings};
-
-    fn refusal(key: &str, value: &str, change: fn(&mut UavPlan)) -> Option<String> {
-        let corners = [(52.0, 5.0), (52.0, 5.001), (52.001, 5.0)];
-        let plot = Plot::new(
-            corners.map(|(lat, lon)| LatLon::new(lat, lon)).into(),
-            Vec::new(),
-        );
-        let settings = Settings::default().with([(key, value)]).unwrap();
-        let mut plan = crate::plan(&Field::new(vec![plot]), &settings).unwrap();
-        let mut uav = plan.uavs.remove(0);
-        change(&mut uav);
-        let job = UploadJob {
-            sortie: uav.sorties.remove(0),
-            uav,
-            photo_spacing_m: plan.photo_spacing_m,
-            tuning: Tuning::default(),
-            zones: Vec::new(),
-            skip_fence: false,
-            allow_armed: false,
-        };
-        job.check().err().map(|failure| failure.message)
-    }
-
-    #[test]
-    fn a_dji_sortie_or_an_impossible_pitch_is_refused_before_anything_is_sent() {
-        assert!(
-            refusal("vehicle.dji_model", "mavic-3e", |_| ())
-                .unwrap()
-                .contains(".kmz")
-        );
-        let tilted = |change| refusal("camera.gimbal_pitch_deg", "-60", change);
-        assert_eq!(tilted(|_| ()), None);
-        let message = tilted(|uav| uav.gimbal_pitch_deg = Some(f64::NAN));
-        assert!(message.unwrap().contains("gimbal pitch"));
-    }
 }

@@ -4,7 +4,7 @@ use super::AUTOPILOT_COMPONENT;
 use super::dialect::{COMMAND_LONG_DATA, MISSION_ITEM_INT_DATA, MavCmd, MavFrame, MavMessage};
 use crate::LatLon;
 use crate::firmware::fence::FencePolygon;
-use crate::firmware::items::{Command, Item, ItemFrame};
+use crate::firmware::{Command, Item, ItemFrame};
 
 /// Its `seq`, target and mission type are filled in when it is sent.
 pub type WireItem = MISSION_ITEM_INT_DATA;

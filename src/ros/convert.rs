@@ -5,12 +5,43 @@ use std::time::Duration;
 
 use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs;
+use r2r::std_msgs::msg::Header;
+use serde::Serialize;
 
 use super::msg;
 use crate::geometry::Point;
 use crate::payload::Pump;
+use crate::station::{Assignment, Message, Observation, Takeoff};
 use crate::vehicle::Tuning;
-use crate::{Autopilot, Field, LatLon, Plan, Plot, Sortie, UavPlan, Waypoint};
+use crate::{Autopilot, Field, LatLon, Plot, Sortie, UavPlan, Waypoint};
+
+/// Defines `$from` and `$to`, which copy fields between a type and its message: first those that have
+/// one name in both, then the others. It does not compile if a field of the message is left out.
+macro_rules! both_ways {
+    ($type:ident, $from:ident, $to:ident, [$($same:ident),*], [$($ours:ident = $theirs:ident),*]) => {
+        fn $from(message: &msg::$type) -> $type {
+            $type { $($same: message.$same,)* $($ours: message.$theirs,)* ..$type::default() }
+        }
+
+        fn $to(value: &$type) -> msg::$type {
+            msg::$type { $($same: value.$same,)* $($theirs: value.$ours,)* }
+        }
+    };
+}
+
+both_ways! {
+    Waypoint, waypoint, waypoint_message,
+    [arrive_s, depart_s, wait_s, survey, trigger_m, hold_s, skips_photo, faces_leg, mid_leg,
+        speed_mps, rate_l_ha, flow_share],
+    [lat = latitude, lon = longitude, alt_m = altitude_m]
+}
+
+both_ways! {
+    Tuning, tuning, tuning_message,
+    [accel_mps2, jerk_mps3, acceptance_radius_m, corner_gain, climb_rate_mps, descent_rate_mps,
+        land_rate_mps, land_height_m],
+    []
+}
 
 /// Text that is safe to publish or log: r2r panics on a NUL.
 pub fn text(text: impl Display) -> String {
@@ -24,16 +55,26 @@ pub fn constant(bytes: &'static [u8]) -> &'static str {
         .trim_end_matches('\0')
 }
 
+/// An enum's name in snake case, which is its constant in the messages. Empty for None.
+pub fn name(variant: impl Serialize) -> String {
+    let value = serde_json::to_value(variant).unwrap_or_default();
+    value.as_str().unwrap_or_default().into()
+}
+
+pub fn position_or_nan(position: Option<LatLon>) -> LatLon {
+    position.unwrap_or(LatLon::new(f64::NAN, f64::NAN))
+}
+
 /// The time since the epoch; zero for one before it.
 pub fn duration(time: &Time) -> Duration {
     Duration::new(time.sec.try_into().unwrap_or(0), time.nanosec)
 }
 
-pub fn position(message: &msg::LatLon) -> LatLon {
+fn position(message: &msg::LatLon) -> LatLon {
     LatLon::new(message.latitude, message.longitude)
 }
 
-pub fn ring(message: &msg::Ring) -> Vec<LatLon> {
+fn ring(message: &msg::Ring) -> Vec<LatLon> {
     message.points.iter().map(position).collect()
 }
 
@@ -49,31 +90,116 @@ pub fn field(message: &msg::Field) -> Field {
     }
 }
 
-pub fn sortie(message: &msg::Sortie) -> Sortie {
-    let waypoint = |waypoint: &msg::Waypoint| Waypoint {
-        lat: waypoint.latitude,
-        lon: waypoint.longitude,
-        alt_m: waypoint.altitude_m,
-        arrive_s: waypoint.arrive_s,
-        depart_s: waypoint.depart_s,
-        wait_s: waypoint.wait_s,
-        survey: waypoint.survey,
-        trigger_m: waypoint.trigger_m,
-        hold_s: waypoint.hold_s,
-        skips_photo: waypoint.skips_photo,
-        faces_leg: waypoint.faces_leg,
-        mid_leg: waypoint.mid_leg,
-        speed_mps: waypoint.speed_mps,
-        rate_l_ha: waypoint.rate_l_ha,
-        flow_share: waypoint.flow_share,
-        ..Waypoint::default()
-    };
-    Sortie {
-        waypoints: message.waypoints.iter().map(waypoint).collect(),
+pub fn notice(message: &Message) -> msg::Notice {
+    let place = position_or_nan(message.place);
+    msg::Notice {
+        severity: name(message.severity),
+        code: name(message.code),
+        text: text(&message.text),
+        uav_id: text(message.uav.as_deref().unwrap_or_default()),
+        latitude: place.lat,
+        longitude: place.lon,
     }
 }
 
-pub fn pump(message: &msg::Pump) -> Option<Pump> {
+pub fn fleet_state(
+    header: Header,
+    observed: impl IntoIterator<Item = (String, Observation)>,
+) -> msg::FleetState {
+    let state = |(id, observation): (String, Observation)| {
+        let position = position_or_nan(observation.position);
+        msg::UavState {
+            id,
+            latitude: position.lat,
+            longitude: position.lon,
+            altitude_m: observation.altitude_m.unwrap_or(f64::NAN),
+            battery: observation.battery.unwrap_or(f64::NAN) as f32,
+            available: observation.available.unwrap_or(true),
+            paused: observation.is_paused,
+            photos: Vec::from_iter(observation.photo.map(|(number, at)| msg::Photo {
+                number,
+                latitude: at.lat,
+                longitude: at.lon,
+            })),
+        }
+    };
+    let uavs = observed.into_iter().map(state).collect();
+    msg::FleetState { header, uavs }
+}
+
+/// The sortie that came on this UAV's topic.
+pub fn assignment(id: &str, message: &msg::Sortie) -> Assignment {
+    let autopilot = serde_json::from_value(message.autopilot.as_str().into());
+    let defect = autopilot.as_ref().err();
+    Assignment {
+        defect: defect.map(|error| format!("its sortie's autopilot: {error}")),
+        uav: UavPlan {
+            id: id.into(),
+            home: position(&message.home),
+            speed_mps: message.speed_mps,
+            autopilot: autopilot.unwrap_or(Autopilot::Px4),
+            acceptance_radius_m: message.tuning.acceptance_radius_m,
+            gimbal_pitch_deg: Some(message.gimbal_pitch_deg).filter(|&pitch_deg| pitch_deg != 0.0),
+            pump: pump(&message.pump),
+            home_elevation_m: None,
+            battery: 1.0,
+            ready_s: 0.0,
+            lost: false,
+            sorties: Vec::new(),
+        },
+        revision: message.revision,
+        number: Some(message.number).filter(|&number| number != 0),
+        sortie_count: message.sortie_count,
+        sortie: Sortie {
+            waypoints: message.waypoints.iter().map(waypoint).collect(),
+        },
+        photo_spacing_m: message.photo_spacing_m,
+        litres: message.litres,
+        no_fly: message.no_fly.iter().map(ring).collect(),
+        geofence: ring(&message.geofence),
+        takeoff: Takeoff {
+            delay_s: message.takeoff_delay_s,
+            awaits_first: message.awaits_first_takeoff,
+        },
+        issued_s: duration(&message.header.stamp).as_secs_f64(),
+        tuning: tuning(&message.tuning),
+    }
+}
+
+pub fn sortie_message(header: Header, assignment: &Assignment) -> msg::Sortie {
+    let uav = &assignment.uav;
+    msg::Sortie {
+        header,
+        uav_id: uav.id.clone(),
+        revision: assignment.revision,
+        number: assignment.number.unwrap_or(0),
+        sortie_count: assignment.sortie_count,
+        home: position_message(&uav.home),
+        speed_mps: uav.speed_mps,
+        autopilot: name(uav.autopilot),
+        photo_spacing_m: assignment.photo_spacing_m,
+        gimbal_pitch_deg: uav.gimbal_pitch_deg.unwrap_or(0.0),
+        takeoff_delay_s: assignment.takeoff.delay_s,
+        waypoints: assignment
+            .sortie
+            .waypoints
+            .iter()
+            .map(waypoint_message)
+            .collect(),
+        no_fly: assignment
+            .no_fly
+            .iter()
+            .map(|zone| ring_message(zone))
+            .collect(),
+        geofence: ring_message(&assignment.geofence),
+        tuning: tuning_message(&assignment.tuning),
+        awaits_first_takeoff: assignment.takeoff.awaits_first,
+        pump: uav.pump.map(pump_message).unwrap_or_default(),
+        litres: assignment.litres,
+    }
+}
+
+fn pump(message: &msg::Pump) -> Option<Pump> {
     message.is_fitted.then_some(Pump {
         actuator: message.actuator,
         servo: message.servo,
@@ -81,62 +207,6 @@ pub fn pump(message: &msg::Pump) -> Option<Pump> {
         full_us: message.full_us,
         rangefinder: message.rangefinder,
     })
-}
-
-pub fn tuning(message: &msg::Tuning) -> Tuning {
-    Tuning {
-        accel_mps2: message.accel_mps2,
-        jerk_mps3: message.jerk_mps3,
-        acceptance_radius_m: message.acceptance_radius_m,
-        corner_gain: message.corner_gain,
-        climb_rate_mps: message.climb_rate_mps,
-        descent_rate_mps: message.descent_rate_mps,
-        land_rate_mps: message.land_rate_mps,
-        land_height_m: message.land_height_m,
-        ..Tuning::default()
-    }
-}
-
-/// A UAV's sortie with this index, or with none the message that it has nothing to fly.
-/// `clock_s` is the mission clock at the stamp, which the caller fills in.
-pub fn sortie_message(
-    plan: &Plan,
-    uav: &UavPlan,
-    index: Option<usize>,
-    clock_s: f64,
-) -> msg::Sortie {
-    let sortie = index.and_then(|index| uav.sorties.get(index));
-    let waypoints = sortie.iter().flat_map(|sortie| &sortie.waypoints);
-    let from_ground = sortie.filter(|sortie| !sortie.starts_airborne());
-    msg::Sortie {
-        header: Default::default(),
-        uav_id: uav.id.clone(),
-        revision: plan.revision,
-        number: index.map_or(0, |index| index as u32 + 1),
-        sortie_count: uav.sorties.len() as u32,
-        home: position_message(&uav.home),
-        speed_mps: uav.speed_mps,
-        autopilot: match uav.autopilot {
-            Autopilot::Px4 => "px4".into(),
-            Autopilot::Ardupilot => "ardupilot".into(),
-            Autopilot::Dji => "dji".into(),
-        },
-        photo_spacing_m: plan.photo_spacing_m,
-        gimbal_pitch_deg: uav.gimbal_pitch_deg.unwrap_or(0.0),
-        takeoff_delay_s: from_ground.map_or(0.0, |sortie| (sortie.start_s() - clock_s).max(0.0)),
-        waypoints: waypoints.map(waypoint_message).collect(),
-        no_fly: plan
-            .field
-            .no_fly
-            .iter()
-            .map(|zone| ring_message(zone))
-            .collect(),
-        geofence: ring_message(&plan.field.geofence),
-        tuning: tuning_message(plan.settings.vehicle_of(&uav.id).as_flown().tuning()),
-        awaits_first_takeoff: false,
-        pump: uav.pump.map(pump_message).unwrap_or_default(),
-        litres: sortie.map_or(0.0, |sortie| sortie.litres(plan.lane_spacing_m)),
-    }
 }
 
 fn pump_message(pump: Pump) -> msg::Pump {
@@ -147,19 +217,6 @@ fn pump_message(pump: Pump) -> msg::Pump {
         off_us: pump.off_us,
         full_us: pump.full_us,
         rangefinder: pump.rangefinder,
-    }
-}
-
-fn tuning_message(tuning: Tuning) -> msg::Tuning {
-    msg::Tuning {
-        accel_mps2: tuning.accel_mps2,
-        jerk_mps3: tuning.jerk_mps3,
-        acceptance_radius_m: tuning.acceptance_radius_m,
-        corner_gain: tuning.corner_gain,
-        climb_rate_mps: tuning.climb_rate_mps,
-        descent_rate_mps: tuning.descent_rate_mps,
-        land_rate_mps: tuning.land_rate_mps,
-        land_height_m: tuning.land_height_m,
     }
 }
 
@@ -178,25 +235,5 @@ fn position_message(position: &LatLon) -> msg::LatLon {
 fn ring_message(ring: &[LatLon]) -> msg::Ring {
     msg::Ring {
         points: ring.iter().map(position_message).collect(),
-    }
-}
-
-fn waypoint_message(waypoint: &Waypoint) -> msg::Waypoint {
-    msg::Waypoint {
-        latitude: waypoint.lat,
-        longitude: waypoint.lon,
-        altitude_m: waypoint.alt_m,
-        arrive_s: waypoint.arrive_s,
-        depart_s: waypoint.depart_s,
-        wait_s: waypoint.wait_s,
-        survey: waypoint.survey,
-        trigger_m: waypoint.trigger_m,
-        hold_s: waypoint.hold_s,
-        skips_photo: waypoint.skips_photo,
-        faces_leg: waypoint.faces_leg,
-        mid_leg: waypoint.mid_leg,
-        speed_mps: waypoint.speed_mps,
-        rate_l_ha: waypoint.rate_l_ha,
-        flow_share: waypoint.flow_share,
     }
 }

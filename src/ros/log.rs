@@ -8,9 +8,8 @@ use r2r::rcl_interfaces::msg::Log as Entry;
 use r2r::{Clock, LogSeverity, Publisher};
 
 use super::{convert, qos};
+use crate::station::{Message, Severity};
 
-/// A node's logger. Clones may go to other threads.
-#[derive(Clone)]
 pub struct Log {
     name: String,
     rosout: Publisher<Entry>,
@@ -37,6 +36,15 @@ impl Log {
     #[track_caller]
     pub fn error(&self, text: impl Display) {
         self.write(LogSeverity::Error, Entry::ERROR as u8, &text);
+    }
+
+    #[track_caller]
+    pub fn tell(&self, message: &Message) {
+        match message.severity {
+            Severity::Info => self.info(&message.text),
+            Severity::Warning => self.warn(&message.text),
+            Severity::Error => self.error(&message.text),
+        }
     }
 
     #[track_caller]

@@ -3,10 +3,11 @@
 //! A node is one loop: [`Node::spin`], then [`Inbox::take`] from each of its inboxes. r2r takes at
 //! most one message per inbox in a spin, so its short queues never overflow.
 
+use std::collections::HashMap;
 use std::panic;
 use std::pin::Pin;
 use std::process::ExitCode;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, SystemTime};
 
 use futures::{FutureExt, Stream, StreamExt};
 use r2r::std_msgs::msg::Header;
@@ -18,6 +19,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use super::log::Log;
 use super::{convert, qos};
+use crate::station::Ticket;
 use crate::{Error, ErrorKind, Result};
 
 /// How long a spin waits for a message, and so how late another thread's news may be noticed.
@@ -43,10 +45,10 @@ pub struct Inbox<T>(Pin<Box<dyn Stream<Item = T>>>);
 
 pub type Requests<S> = Inbox<ServiceRequest<S>>;
 
-/// Says when a period of wall time has passed.
-pub struct Every {
-    period: Duration,
-    next: Instant,
+/// A service that a station answers, and the calls that wait for it.
+pub struct Server<S: WrappedServiceTypeSupport> {
+    pub requests: Requests<S>,
+    open: HashMap<Ticket, ServiceRequest<S>>,
 }
 
 /// Runs `body` as the node `name`. SIGINT and SIGTERM drop it and exit with 0.
@@ -216,34 +218,25 @@ impl<T> Inbox<T> {
     }
 }
 
-impl Every {
-    /// It is first due at once.
-    pub fn new(period: Duration) -> Self {
-        let next = Instant::now();
-        Self { period, next }
+impl<S: WrappedServiceTypeSupport + 'static> Server<S> {
+    pub fn new(node: &mut Node, name: &str) -> Result<Self> {
+        Ok(Self {
+            requests: node.serve(name)?,
+            open: HashMap::new(),
+        })
     }
 
-    pub fn is_due(&mut self) -> bool {
-        let now = Instant::now();
-        let is_due = now >= self.next;
-        if is_due {
-            // It keeps the beat, but does not make up for beats that were missed.
-            let on_the_beat = self.next + self.period;
-            self.next = if on_the_beat > now {
-                on_the_beat
-            } else {
-                now + self.period
-            };
+    /// Passes a new call to `start`, and keeps it until the reply with that ticket.
+    pub fn take(&mut self, start: impl FnOnce(&S::Request) -> Ticket) {
+        if let Some(call) = self.requests.take() {
+            self.open.insert(start(&call.message), call);
         }
-        is_due
     }
 
-    pub fn time_left(&self) -> Duration {
-        self.next.saturating_duration_since(Instant::now())
-    }
-
-    pub fn set_period(&mut self, period: Duration) {
-        self.period = period;
+    pub fn reply(&mut self, node: &Node, ticket: Ticket, response: S::Response) {
+        if let Some(call) = self.open.remove(&ticket) {
+            node.reply(call, response);
+        }
     }
 }
 

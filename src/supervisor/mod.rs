@@ -6,9 +6,6 @@
 //! `triggers` decides that a plan is due, `order` describes the fleet to the planner, and `job` puts
 //! the result in force. `offline` replans with no telemetry.
 
-// Until `station` is part of every build, only the ROS node follows a mission live.
-#![allow(dead_code, unused_imports)]
-
 mod clock;
 mod conflicts;
 mod filter;

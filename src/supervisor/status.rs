@@ -25,9 +25,6 @@ pub struct Status {
     pub is_outdated: bool,
     /// Standing warnings of UAVs that may soon come too close.
     pub conflicts: Vec<Notice>,
-    /// The texts of `conflicts`.
-    #[serde(skip)]
-    pub meetings: Vec<String>,
     /// Every UAV that is configured, planned for or heard of.
     pub uavs: Vec<UavStatus>,
 }
@@ -109,7 +106,6 @@ impl Mission {
             }),
             time_left_s: self.time_left_s(self.clock_s(now_s)),
             is_outdated: self.triggers.failure.is_some() && self.has_unplanned_input(),
-            meetings: conflicts.clone().map(|notice| notice.text).collect(),
             conflicts: conflicts.collect(),
             uavs: self
                 .ids()

@@ -120,11 +120,24 @@ def test_one_call_takes_a_uav_out_and_no_photo_is_lost(station):
 def test_three_take_off_late_one_lands_in_mid_lane_and_they_stay_apart(station, firmware):
     fleet = Fleet(station, firmware=firmware, late_s={"uav1": 0, "uav2": 30, "uav3": 12})
     fleet.vehicles["uav2"].mode = "land"
-    # A call that overtakes the news finds the pilot's change during its hold, and is refused.
-    fleet.until(lambda: fleet.statuses[-1].uavs[1].state == UavStatus.STATE_UNAVAILABLE)
     assert outline(fleet.replan(lost=["uav2"])) == [("flying", 2), ("returning", 1), ("flying", 2)]
     fleet.finish(HOMES)
     assert SEPARATION_M <= closest_approach_m(fleet.tracks.values()) < 1000
+
+
+def test_a_lost_uavs_pilot_may_call_it_home_during_the_hold(station):
+    fleet = Fleet(station)
+    lost = fleet.vehicles["uav2"]
+    lost.refused_modes = {"hold"}
+
+    def call_home():
+        lost.mode = "return"
+        lost.send_telemetry()
+
+    fleet.on_hearing("uav2", "COMMAND_LONG", call_home)
+    reply = fleet.replan(lost=["uav2"])
+    assert reply.success and "uav2 was not held" in reply.message, reply.message
+    assert outline(reply) == [("flying", 2), ("returning", 1), ("flying", 2)]
 
 
 def test_a_lost_uav_that_has_just_gone_silent_does_not_stop_the_others(station):

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from field_coverage.msg import Status, UavStatus
+from field_coverage.msg import Notice, Status, UavStatus
 from field_coverage.srv import Replan
 from nav_msgs.msg import Path
 from shapely import Polygon
@@ -18,6 +18,7 @@ from ground_control import (
     metres,
     missed_m2,
     photographed,
+    ring,
     route,
     state,
 )
@@ -126,6 +127,22 @@ def test_the_node_answers_while_it_plans_and_its_queue_has_an_end(ros):
         assert ground.parameter("effort") == 100
     codes = [future.result().error_code if future.done() else None for future in futures]
     assert codes.index(Replan.Response.ERROR_TOO_LARGE) >= 256
+    status = ground.status(lambda status: status.waiting_requests == 256)
+    assert status.is_planning and status.planning_stage and status.planning_time_s > 0
+
+
+def test_a_loss_cancels_a_long_plan_and_the_lost_uav_is_sent_none_of_it(ros):
+    ground = GroundControl(ros, {"effort": 100, "vehicle.endurance_s": 0, **homes(3)})
+    ground.send_field(field([(0, 0), (9000, 0), (9000, 9000), (4500, 2700), (0, 9000)]))
+    ground.status(lambda status: status.planning_stage == "searching")
+    waiting = [ros.request("replan", Replan) for _ in range(20)]
+    ground.status(lambda status: status.waiting_requests == 20)
+    assert ros.set_parameters("planner", {"effort": 0.1})[0].successful
+    reply = ground.replan(lost=["uav3"])
+    assert (reply.success, reply.revision) == (True, 1)
+    assert {ros.until(future.result).revision for future in waiting} == {2}
+    ground.sortie("uav3", 2)
+    assert not any(sortie.waypoints for sortie in ground.sorties["uav3"])
 
 
 def test_an_unavailable_uav_is_replanned_for_once(ros):
@@ -152,4 +169,16 @@ def test_silence_is_a_warning_and_leaves_the_plan_alone(ros):
     ground.fly(BOTH, 30)
     ground.fly(["uav1"], 20)
     ground.uav("uav2", lambda uav: uav.state == UavStatus.STATE_SILENT)
-    assert ground.told("uav2") and ground.fresh_status().revision == 1
+    notice = next(notice for notice in ground.told("uav2").notices if notice.code == "silent")
+    assert (notice.severity, notice.uav_id) == (Notice.SEVERITY_WARNING, "uav2")
+    assert math.dist(metres(notice), HOMES["uav2"]) < 500
+    assert ground.fresh_status().revision == 1
+
+
+def test_a_plans_warnings_come_typed_beside_their_texts(ros):
+    ground = GroundControl(ros, homes(1))
+    ground.send_field(field(geofence=ring([(-50, -90), (300, -90), (300, 100), (-50, 100)])))
+    status = ground.status(lambda status: status.revision)
+    for typed in (status.typed_warnings, ground.replan(preview=True).typed_warnings):
+        assert [notice.text for notice in typed] == status.warnings
+        assert any(notice.code == "ground_left_out" and metres(notice)[1] > 90 for notice in typed)

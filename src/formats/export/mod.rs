@@ -44,7 +44,6 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
 }
 
 /// What was seen sprayed, as GeoJSON with a polygon for each strip.
-#[cfg(feature = "ros")]
 pub(crate) fn as_applied(strips: &[crate::Strip]) -> String {
     geojson::write(&Vec::from_iter(strips.iter().map(shapes::applied)))
 }

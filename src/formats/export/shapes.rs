@@ -76,7 +76,6 @@ fn closed_clockwise(ring: &[LatLon]) -> Option<Vec<LatLon>> {
 }
 
 /// The rate is the one that the pump was set for: no flow is measured.
-#[cfg(feature = "ros")]
 pub fn applied(strip: &crate::Strip) -> Shape<'static> {
     let frame = crate::geometry::Frame::new(strip.from);
     let leg = frame.leg(strip.from, strip.to);

@@ -45,6 +45,12 @@ impl RateClasses {
         }
     }
 
+    /// None for a plan that applies nothing.
+    #[cfg(feature = "ros")]
+    pub fn if_any(plan: &Plan, sprayed: &[Strip]) -> Option<Self> {
+        plan.is_spraying().then(|| Self::of(plan, sprayed))
+    }
+
     /// The highest rate of this one's class.
     pub fn top_l_ha(self, rate_l_ha: f64) -> f64 {
         (rate_l_ha / self.step_l_ha - 1e-6).ceil() * self.step_l_ha

@@ -1,26 +1,24 @@
-//! The node `mavlink_bridge`: `fleet_state` out, sorties in, and the services that upload them.
+//! The node `mavlink_bridge`: a station's dispatcher, with MAVLink as its link and the node `planner` as its planner.
 
-mod fleet;
-mod in_flight;
 mod messages;
-mod services;
-mod upload;
-mod waiting;
+mod replan_client;
 
-use std::cell::RefCell;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::process::ExitCode;
+use std::sync::Arc;
 
-use r2r::Publisher;
+use r2r::field_coverage::srv::{ReplanInFlight, Upload, UploadFleet};
 use serde_json::Value;
 
-use self::fleet::Fleet;
-use self::services::Services;
-use super::node::{self, Node};
+use self::replan_client::ReplanClient;
+use super::node::{self, Node, Server};
 use super::parameters::{self, Pairs, ParameterServer, Parameters};
-use super::{msg, qos};
+use super::{convert, msg, qos};
 use crate::Result;
 use crate::error::refuse;
-use crate::mavlink::{Bridge, BridgeSettings, News};
+use crate::mavlink::{Bridge, BridgeSettings};
+use crate::station::dispatch::Dispatcher;
+use crate::station::{Event, FleetLink, Reply, Request};
 
 /// Runs the node until a signal stops it.
 pub fn main() -> ExitCode {
@@ -29,17 +27,95 @@ pub fn main() -> ExitCode {
         let mut parameter_server = ParameterServer::new(node)?;
         // Reliable, so that it matches subscribers of either kind.
         let fleet_state = node.advertise("fleet_state", qos::telemetry().reliable())?;
-        let fleet = RefCell::new(Fleet::new(Bridge::start(&settings), node));
-        let planner = node.client("replan")?;
-        let mut services = Services::new(node, &fleet, &planner, settings.allow_mode_changes)?;
+        let mut dispatcher = Dispatcher::new(Bridge::start(&settings));
+        let mut planner = ReplanClient::new(node)?;
+        let mut services = Services::new(node)?;
+        let mut sorties = BTreeMap::new();
         loop {
             node.spin().await;
             parameter_server.answer(node, &mut settings);
-            relay_news(node, &mut fleet.borrow_mut().bridge, &fleet_state);
-            fleet.borrow_mut().take_sorties(node)?;
-            services.serve(node);
+            let observed = dispatcher.listen(node.now_s());
+            if !observed.is_empty() {
+                node.publish(
+                    &fleet_state,
+                    &convert::fleet_state(node.header(""), observed),
+                );
+            }
+            for id in dispatcher.link().uav_ids() {
+                if let Entry::Vacant(entry) = sorties.entry(id) {
+                    let topic = format!("{}/sortie", entry.key());
+                    entry.insert(node.subscribe::<msg::Sortie>(&topic, qos::latched())?);
+                }
+            }
+            for (id, inbox) in &mut sorties {
+                if let Some(sortie) = inbox.take() {
+                    dispatcher.assign(Arc::new(convert::assignment(id, &sortie)));
+                }
+            }
+            services.take(&mut dispatcher);
+            for event in dispatcher.advance(&mut planner) {
+                services.pass_on(node, event);
+            }
         }
     })
+}
+
+struct Services {
+    upload: Server<Upload::Service>,
+    upload_fleet: Server<UploadFleet::Service>,
+    replan_in_flight: Server<ReplanInFlight::Service>,
+}
+
+impl Services {
+    fn new(node: &mut Node) -> Result<Self> {
+        Ok(Self {
+            upload: Server::new(node, "upload")?,
+            upload_fleet: Server::new(node, "upload_fleet")?,
+            replan_in_flight: Server::new(node, "replan_in_flight")?,
+        })
+    }
+
+    fn take(&mut self, dispatcher: &mut Dispatcher<Bridge>) {
+        self.upload.take(|call| {
+            let request =
+                messages::upload_request(call.min_revision, call.skip_fence, call.allow_armed);
+            dispatcher.upload(call.uav_id.clone(), request)
+        });
+        self.upload_fleet.take(|call| {
+            dispatcher.upload_fleet(messages::upload_request(
+                call.min_revision,
+                call.skip_fence,
+                false,
+            ))
+        });
+        self.replan_in_flight.take(|call| {
+            let request = Request {
+                lost: call.lost.clone(),
+                returned: call.returned.clone(),
+                discard: call.discard.clone(),
+                ..Request::default()
+            };
+            dispatcher.replan_in_flight(request, call.skip_fence)
+        });
+    }
+
+    fn pass_on(&mut self, node: &Node, event: Event) {
+        match event {
+            Event::Message(message) => node.log.tell(&message),
+            Event::Reply(ticket, Reply::Upload(outcome)) => {
+                self.upload
+                    .reply(node, ticket, messages::upload_response(outcome));
+            }
+            // Only the service that took the call has its ticket.
+            Event::Reply(ticket, Reply::Fleet(reply)) => {
+                self.upload_fleet
+                    .reply(node, ticket, messages::fleet_response(&reply));
+                self.replan_in_flight
+                    .reply(node, ticket, messages::handover_response(&reply));
+            }
+            _ => {}
+        }
+    }
 }
 
 impl Parameters for BridgeSettings {
@@ -49,20 +125,5 @@ impl Parameters for BridgeSettings {
 
     fn change(&mut self, _: &mut Node, _: &[(String, Value)]) -> Result<()> {
         refuse!(Settings, "the bridge reads its parameters only at start-up")
-    }
-}
-
-fn relay_news(node: &Node, bridge: &mut Bridge, fleet_state: &Publisher<msg::FleetState>) {
-    let mut uavs = Vec::new();
-    for news in bridge.poll() {
-        match news {
-            News::Report(id, report) => uavs.push(messages::uav_state(id, report)),
-            News::Info(text) => node.log.info(text),
-            News::Warning(text) => node.log.warn(text),
-        }
-    }
-    if !uavs.is_empty() {
-        let header = node.header("");
-        node.publish(fleet_state, &msg::FleetState { header, uavs });
     }
 }

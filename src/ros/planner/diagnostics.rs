@@ -9,7 +9,8 @@ use r2r::{Publisher, QosProfile};
 use crate::Result;
 use crate::ros::convert;
 use crate::ros::msg::{Status, UavStatus};
-use crate::ros::node::{Every, Node};
+use crate::ros::node::Node;
+use crate::station::Every;
 
 const PERIOD: Duration = Duration::from_secs(1);
 const OK: u8 = DiagnosticStatus::OK as u8;

@@ -71,8 +71,8 @@ impl Markers {
             scene.field(plan);
         }
         let explored = mission.explored();
-        match plan.filter(|plan| plan.is_spraying()) {
-            Some(plan) => scene.sprayed(&explored, RateClasses::of(plan, &explored)),
+        match plan.and_then(|plan| RateClasses::if_any(plan, &explored)) {
+            Some(classes) => scene.sprayed(&explored, classes),
             None => explored
                 .chunk_by(|a, b| a.uav == b.uav)
                 .for_each(|strips| scene.strips("explored", colour_of(&strips[0].uav), strips)),

@@ -4,11 +4,11 @@ use r2r::QosProfile;
 use r2r::geometry_msgs::msg::PointStamped;
 
 use super::field_source::check_corner;
-use super::report::Report;
 use crate::error::refuse;
 use crate::geometry::{Frame, Point, Site, distance_m};
 use crate::ros::node::{Inbox, Node};
-use crate::supervisor::Mission;
+use crate::station::Code;
+use crate::station::runner::Runner;
 use crate::{Field, LatLon, Plot, Result};
 
 const MOST_CORNERS: usize = 500;
@@ -50,12 +50,8 @@ impl Sketch {
     }
 
     /// The field, if this click closes it.
-    pub fn follow(
-        &mut self,
-        click: &PointStamped,
-        mission: &Mission,
-        report: &mut Report,
-    ) -> Result<Option<Field>> {
+    pub fn follow(&mut self, click: &PointStamped, runner: &mut Runner) -> Result<Option<Field>> {
+        let mission = runner.mission();
         let Some(frame) = mission.frame() else {
             refuse!(
                 Field,
@@ -83,10 +79,10 @@ impl Sketch {
             }
             _ => self.corners.push(frame.to_wgs84(at)),
         }
-        report.tell(format!(
+        runner.journal.tell(Code::Field.info(format!(
             "corners clicked: {}; the first again closes the field, and the last again takes it back",
             self.corners.len()
-        ));
+        )));
         Ok(None)
     }
 

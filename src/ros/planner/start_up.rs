@@ -6,28 +6,22 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use r2r::field_coverage::srv::Replan;
 use serde_json::Value;
 
-use super::jobs::Jobs;
-use super::report::{Concern, Report};
-use super::state_file::{self, Opened, State};
+use super::replan;
+use super::report::Report;
 use super::telemetry::Telemetry;
 use crate::error::refuse;
-use crate::ros::node::{Every, Node};
+use crate::ros::node::{Node, Server};
 use crate::ros::parameters::{self, Pairs, ParameterServer, Parameters};
-use crate::supervisor::Mission;
-use crate::{Field, Result, Settings};
+use crate::station::runner::{Runner, Start};
+use crate::station::{Every, Journal};
+use crate::{Result, Settings};
 
 const RETRY_PERIOD: Duration = Duration::from_millis(500);
 /// A simulator that is running already is heard within this time.
 const CLOCK_PATIENCE: Duration = Duration::from_secs(3);
-
-pub struct StartUp {
-    pub started_with: Settings,
-    pub mission: Mission,
-    pub topic_field: Option<Field>,
-    pub telemetry: Telemetry,
-}
 
 /// The start-up parameters, while they can still be put right.
 struct Draft(Pairs);
@@ -35,32 +29,47 @@ struct Draft(Pairs);
 pub async fn wait_for_settings(
     node: &mut Node,
     server: &mut ParameterServer,
-    jobs: &mut Jobs,
+    replans: &mut Server<Replan::Service>,
     report: &mut Report,
-) -> StartUp {
+) -> (Runner, Telemetry) {
     let mut draft = Draft(parameters::given(node));
     let started = Instant::now();
     while node.now().is_zero() && started.elapsed() < CLOCK_PATIENCE {
         node.spin().await;
     }
     let mut retry = Every::new(RETRY_PERIOD);
+    let mut journal = Journal::default();
     let mut refusal = None;
     loop {
         if retry.is_due() {
-            match try_to_start(node, &draft, report) {
-                Ok(start_up) => return start_up,
-                Err(error) => report.publish_refused_start(node, refusal.insert(error)),
-            }
+            let error = match try_to_start(node, &draft, &mut journal) {
+                Ok((start, telemetry)) => {
+                    return (Runner::new(start, journal, node.now_s()), telemetry);
+                }
+                Err(error) => refusal.insert(error),
+            };
+            journal.refuse_stream(error);
+            journal
+                .take()
+                .into_iter()
+                .for_each(|event| report.hear(node, event));
+            report.publish_refused_start(node, error);
         }
         node.spin().await;
         server.answer(node, &mut draft);
-        if let Some(error) = &refusal {
-            jobs.turn_away(node, error);
+        if let Some(error) = &refusal
+            && let Some(call) = replans.requests.take()
+        {
+            node.reply(call, replan::refusal(error));
         }
     }
 }
 
-fn try_to_start(node: &mut Node, draft: &Draft, report: &mut Report) -> Result<StartUp> {
+fn try_to_start(
+    node: &mut Node,
+    draft: &Draft,
+    journal: &mut Journal,
+) -> Result<(Start, Telemetry)> {
     let started_with = Settings::default().with(draft.0.iter().cloned())?;
     node.use_sim_time(started_with.use_sim_time)?;
     let path = Path::new(&started_with.state_file);
@@ -71,25 +80,9 @@ fn try_to_start(node: &mut Node, draft: &Draft, report: &mut Report) -> Result<S
             path.display()
         );
     }
-    let resume = |state: State| state.resume(&started_with, node.now_s());
-    let afresh = || (Mission::new(started_with.clone()), None);
-    let (mission, topic_field) = match state_file::open(path, resume)? {
-        Opened::Absent => afresh(),
-        Opened::Resumed(resumed) => {
-            report.tell(format!("carrying on from {}", path.display()));
-            resumed
-        }
-        Opened::SetAside(why) => {
-            report.worry(Concern::Damage, [why]);
-            afresh()
-        }
-    };
-    Ok(StartUp {
-        telemetry: Telemetry::new(node, mission.settings())?,
-        started_with,
-        mission,
-        topic_field,
-    })
+    let start = Start::open(started_with, node.now_s(), journal)?;
+    let telemetry = Telemetry::new(node, start.mission.settings())?;
+    Ok((start, telemetry))
 }
 
 impl Parameters for Draft {

@@ -5,11 +5,10 @@ use std::collections::BTreeMap;
 use r2r::WrappedTypesupport;
 use r2r::sensor_msgs::msg::{BatteryState, NavSatFix};
 
-use super::report::Report;
 use crate::config::UavSettings;
 use crate::ros::node::{Inbox, Node};
 use crate::ros::{convert, msg, qos};
-use crate::supervisor::Observation;
+use crate::station::{Journal, Observation};
 use crate::{ErrorKind, LatLon, Result, Settings};
 
 /// What a `NavSatFix` of Jazzy has unless its publisher sets it.
@@ -53,13 +52,13 @@ impl Telemetry {
     }
 
     /// What has arrived, and from which UAV.
-    pub fn take(&mut self, node: &mut Node, report: &mut Report) -> Vec<(String, Observation)> {
+    pub fn take(&mut self, node: &mut Node, journal: &mut Journal) -> Vec<(String, Observation)> {
         let mut observed = Vec::new();
         if let Some(fleet) = self.fleet.take() {
             node.work_at(convert::duration(&fleet.header.stamp));
             for uav in &fleet.uavs {
                 if uav.battery > MOST_CHARGE {
-                    refuse_charge(report, &uav.id, "battery is above 1; give it from 0 to 1");
+                    refuse_charge(journal, &uav.id, "battery is above 1; give it from 0 to 1");
                 }
                 let all = uav.photos.iter().map(of_photo).chain([of_state(uav)]);
                 observed.extend(all.map(|observation| (uav.id.clone(), observation)));
@@ -68,7 +67,7 @@ impl Telemetry {
         for Source { id, topic, inbox } in &mut self.own.fixes {
             let Some(fix) = inbox.take() else { continue };
             if fix.status.status == STATUS_UNKNOWN {
-                report.refuse_stream(&ErrorKind::Fleet.because(format!(
+                journal.refuse_stream(&ErrorKind::Fleet.because(format!(
                     "the positions of {id} on {topic} are not used: their status.status is left at -2, unknown; set it to 0 for a fix"
                 )));
             }
@@ -83,9 +82,9 @@ impl Telemetry {
                 continue;
             }
             if !battery.present && battery.percentage > 0.0 {
-                refuse_charge(report, id, "present is false, which is its default");
+                refuse_charge(journal, id, "present is false, which is its default");
             } else if battery.percentage > MOST_CHARGE {
-                refuse_charge(report, id, "percentage is above 1; give it from 0 to 1");
+                refuse_charge(journal, id, "percentage is above 1; give it from 0 to 1");
             }
             observed.push((id.clone(), of_battery(&battery)));
         }
@@ -141,9 +140,9 @@ impl FlightBattery {
     }
 }
 
-fn refuse_charge(report: &mut Report, id: &str, cause: &str) {
+fn refuse_charge(journal: &mut Journal, id: &str, cause: &str) {
     let text = format!("the charge of {id:.40} is not used: {cause}");
-    report.refuse_stream(&ErrorKind::Fleet.because(text));
+    journal.refuse_stream(&ErrorKind::Fleet.because(text));
 }
 
 /// The id and topic of each UAV that has one.

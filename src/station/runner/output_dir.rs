@@ -7,12 +7,10 @@ use std::time::Duration;
 use super::tracks::Tracks;
 use super::writer::Writer;
 use crate::LatLon;
-use crate::formats::{as_applied, draw_map};
-use crate::ros::node::Every;
+use crate::formats::records;
+use crate::station::Every;
 use crate::supervisor::{Mission, Phase};
 
-const FLOWN_MAP: &str = "flown.svg";
-const AS_APPLIED_MAP: &str = "as-applied.geojson";
 const RETRY_PERIOD: Duration = Duration::from_secs(5);
 
 pub struct OutputDir {
@@ -74,20 +72,8 @@ impl OutputDir {
                 )
             };
             plan.write_to(&folder).map_err(|error| failure(&error))?;
-            let sprayed = flown.as_ref().filter(|_| plan.is_spraying());
-            let maps = [
-                (
-                    FLOWN_MAP,
-                    flown
-                        .as_ref()
-                        .map(|(explored, tracks)| draw_map(&plan, explored, tracks)),
-                ),
-                (
-                    AS_APPLIED_MAP,
-                    sprayed.map(|(explored, _)| as_applied(explored)),
-                ),
-            ];
-            (maps.into_iter())
+            records(&plan, flown.as_ref())
+                .into_iter()
                 .try_for_each(|(name, text)| write_or_remove(&Path::new(&folder).join(name), text))
                 .map_err(|error| failure(&error))
         });

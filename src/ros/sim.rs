@@ -1,9 +1,7 @@
 //! The node `fleet_sim`: UAVs that fly the published sorties, and the clock they fly by.
 
-mod uav;
-
 use std::process::ExitCode;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use r2r::QosProfile;
 use r2r::field_coverage::srv::Fail;
@@ -11,11 +9,12 @@ use r2r::rosgraph_msgs::msg::Clock;
 use r2r::std_msgs::msg::Header;
 use serde_json::Value;
 
-use self::uav::Uav;
-use super::node::{self, Every, Inbox, Node};
+use super::node::{self, Node};
 use super::parameters::{self, Pairs, ParameterServer, Parameters};
 use super::{convert, msg, qos};
 use crate::error::refuse;
+use crate::sim::{Fault, Fleet};
+use crate::station::{Every, FleetLink, LinkEvent};
 use crate::{Result, Settings};
 
 const TIME_SCALE: &str = "time_scale";
@@ -31,84 +30,65 @@ struct Setup {
 pub fn main() -> ExitCode {
     node::run("fleet_sim", async |node: &mut Node| {
         let mut setup = Setup::new(parameters::given(node))?;
-        let mut fleet = launch_fleet(node, &setup.settings)?;
+        let mut fleet = Fleet::new(&setup.settings)?;
+        let mut sorties = Vec::new();
+        for id in fleet.uav_ids() {
+            let inbox = node.subscribe::<msg::Sortie>(&format!("{id}/sortie"), qos::latched())?;
+            sorties.push((id, inbox));
+        }
         let mut server = ParameterServer::new(node)?;
         let mut failures = node.serve::<Fail::Service>("~/fail")?;
         let clock = node.advertise("/clock", QosProfile::default())?;
         let states = node.advertise("fleet_state", QosProfile::default())?;
-        let (mut time, mut timer) = (Duration::ZERO, Every::new(Duration::ZERO));
+        let mut time = Duration::ZERO;
+        let mut timer = Every::new(Duration::ZERO);
         loop {
-            node.spin_within(timer.time_left()).await;
+            node.spin_within(timer.next.saturating_duration_since(Instant::now()))
+                .await;
             server.answer(node, &mut setup);
             if let Some(call) = failures.take() {
                 let outcome = fail(&mut fleet, &call.message);
-                let (success, message) = (
-                    outcome.is_ok(),
-                    outcome.map_or_else(convert::text, convert::text),
-                );
+                let success = outcome.is_ok();
+                let message = outcome.map_or_else(convert::text, convert::text);
                 node.log.info(&message);
                 node.reply(call, Fail::Response { success, message });
             }
-            for (uav, sorties) in &mut fleet {
-                if let Some(sortie) = sorties.take() {
-                    uav.receive(sortie);
+            for (id, inbox) in &mut sorties {
+                if let Some(sortie) = inbox.take() {
+                    fleet.uav(id)?.fly(&convert::assignment(id, &sortie));
                 }
             }
             // A busy machine slows the simulation down; the steps stay as they are.
             if timer.is_due() {
                 let step = setup.step();
-                timer.set_period(step.div_f64(setup.time_scale));
+                timer.period = step.div_f64(setup.time_scale);
                 time += step;
                 let stamp = r2r::Clock::to_builtin_time(&time);
-                node.publish(
-                    &clock,
-                    &Clock {
-                        clock: stamp.clone(),
-                    },
-                );
-                let uavs = fleet
-                    .iter_mut()
-                    .filter_map(|(uav, _)| uav.step(step.as_secs_f64()))
-                    .collect();
-                let header = Header {
-                    stamp,
-                    frame_id: String::new(),
+                let tick = Clock {
+                    clock: stamp.clone(),
                 };
-                node.publish(&states, &msg::FleetState { header, uavs });
+                node.publish(&clock, &tick);
+                let events = fleet.poll(time.as_secs_f64()).into_iter();
+                let observed = events.filter_map(|event| match event {
+                    LinkEvent::Observed(id, observation) => Some((id, observation)),
+                    LinkEvent::Message(_) => None,
+                });
+                let frame_id = String::new();
+                node.publish(
+                    &states,
+                    &convert::fleet_state(Header { stamp, frame_id }, observed),
+                );
             }
         }
     })
 }
 
-fn launch_fleet(node: &mut Node, settings: &Settings) -> Result<Vec<(Uav, Inbox<msg::Sortie>)>> {
-    if settings.uavs.is_empty() {
-        refuse!(
-            Fleet,
-            "there is no UAV to simulate: set uavs.uav1.home.lat and uavs.uav1.home.lon"
-        );
-    }
-    let mut fleet = Vec::new();
-    for (id, own) in &settings.uavs {
-        let Some(home) = own.home.position() else {
-            refuse!(
-                Fleet,
-                "{id} has no home: set uavs.{id}.home.lat and uavs.{id}.home.lon"
-            );
-        };
-        let sorties = node.subscribe(&format!("{id}/sortie"), qos::latched())?;
-        fleet.push((Uav::new(id, home, settings.vehicle_of(id)), sorties));
-    }
-    Ok(fleet)
-}
-
-fn fail<T>(fleet: &mut [(Uav, T)], request: &Fail::Request) -> Result<String> {
+fn fail(fleet: &mut Fleet, request: &Fail::Request) -> Result<String> {
     let Fail::Request { uav_id, mode } = request;
-    let Some((uav, _)) = fleet.iter_mut().find(|(uav, _)| uav.id == *uav_id) else {
-        refuse!(Fleet, "no simulated UAV is called {uav_id:?}");
-    };
+    let uav = fleet.uav(uav_id)?;
     match mode.as_str() {
-        "unavailable" => uav.fail(false),
-        "silent" => uav.fail(true),
+        "unavailable" => uav.fail(Fault::Unavailable),
+        "silent" => uav.fail(Fault::Silent),
         "repaired" => uav.repair(),
         _ => refuse!(
             Settings,

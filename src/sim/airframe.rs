@@ -1,26 +1,24 @@
-//! One simulated UAV. It flies straight and even, and stays at each corner for as long as its flight
-//! model loses there. Slopes and wind slow it as they do its plan.
+//! How a simulated UAV moves. It flies straight and even, and stays at each corner for as long as its
+//! flight model loses there. Slopes and wind slow it as they do its plan.
 
 use std::collections::VecDeque;
 
 use crate::LatLon;
 use crate::geometry::{Frame, Point, distance_m};
-use crate::ros::msg;
+use crate::station::Assignment;
 use crate::vehicle::{FlightModel, Segment, Vehicle};
 
-pub struct Uav {
-    pub id: String,
+pub struct Airframe {
+    /// Above home, and exactly 0 on the ground, as in a plan.
+    pub altitude_m: f64,
+    pub battery: f64,
     model: FlightModel,
     /// Its origin is the UAV's home.
     frame: Frame,
     position: Point,
-    altitude_m: f64,
-    battery: f64,
-    is_available: bool,
-    is_silent: bool,
     tasks: VecDeque<Task>,
     /// So that a sortie published again, as after the planner's restart, is not flown again.
-    received: msg::Sortie,
+    flown: Option<Assignment>,
 }
 
 #[derive(Clone, Copy)]
@@ -40,119 +38,122 @@ enum Task {
     },
 }
 
-impl Uav {
-    pub fn new(id: &str, home: LatLon, vehicle: Vehicle) -> Self {
+impl Airframe {
+    pub fn new(home: LatLon, vehicle: Vehicle) -> Self {
         Self {
-            id: id.into(),
+            altitude_m: 0.0,
+            battery: 1.0,
             model: FlightModel::new(vehicle, f64::INFINITY),
             frame: Frame::new(home),
             position: Point::zero(),
-            altitude_m: 0.0,
-            battery: 1.0,
-            is_available: true,
-            is_silent: false,
             tasks: VecDeque::new(),
-            received: msg::Sortie::default(),
+            flown: None,
         }
+    }
+
+    pub fn home(&self) -> LatLon {
+        self.frame.origin()
+    }
+
+    pub fn vehicle(&self) -> Vehicle {
+        self.model.vehicle
+    }
+
+    pub fn position(&self) -> LatLon {
+        self.frame.to_wgs84(self.position)
+    }
+
+    pub fn is_airborne(&self) -> bool {
+        self.altitude_m != 0.0
     }
 
     /// A new revision takes over at once. The next sortie of the same one waits its turn.
-    pub fn receive(&mut self, sortie: msg::Sortie) {
-        let is_same_plan = sortie.revision == self.received.revision;
-        if is_same_plan && sortie.waypoints == self.received.waypoints || !self.is_available {
+    pub fn fly(&mut self, assignment: &Assignment) {
+        let sortie = &assignment.sortie;
+        let of_same_plan = self
+            .flown
+            .as_ref()
+            .filter(|it| it.revision == assignment.revision);
+        if of_same_plan.is_some_and(|flown| flown.sortie == *sortie) {
             return;
         }
-        let first = sortie.waypoints.first();
-        let starts_airborne = first.is_some_and(|first| first.altitude_m != 0.0);
-        if !is_same_plan || (1..=self.received.number).contains(&sortie.number) {
-            let kept = if starts_airborne {
+        if of_same_plan.is_none_or(|flown| (Some(1)..=flown.number).contains(&assignment.number)) {
+            self.tasks.truncate(if sortie.starts_airborne() {
                 0
             } else {
                 self.landing_tasks()
-            };
-            self.tasks.truncate(kept);
+            });
         }
-        let has_taken_off = self.tasks.is_empty() && self.altitude_m != 0.0;
-        let speed_mps = sortie.speed_mps.max(0.1);
+        let has_taken_off = self.tasks.is_empty() && self.is_airborne();
         if !has_taken_off {
             let busy_s: f64 = self.tasks.iter().map(Task::wait_s).sum();
-            let left_s = (sortie.takeoff_delay_s - busy_s).max(0.0);
+            let left_s = (assignment.takeoff.delay_s - busy_s).max(0.0);
             self.tasks.push_back(Task::Wait { left_s });
         }
         // If it took off while this sortie was being planned, it does not land again to start it.
-        let skipped = usize::from(has_taken_off && !starts_airborne);
-        let mut pace_mps = 0.0;
+        let skipped = usize::from(has_taken_off && !sortie.starts_airborne());
+        let cruise_mps = assignment.uav.speed_mps.max(0.1);
+        let mut slowed_mps = None;
         for waypoint in sortie.waypoints.iter().skip(skipped) {
-            let slowed_mps = std::mem::replace(&mut pace_mps, waypoint.speed_mps);
-            let speed_mps = if slowed_mps > 0.0 {
-                slowed_mps
-            } else {
-                speed_mps
-            };
-            let to = self
-                .frame
-                .to_local(LatLon::new(waypoint.latitude, waypoint.longitude));
-            let (altitude_m, left_s) = (waypoint.altitude_m, waypoint.depart_s - waypoint.arrive_s);
-            self.tasks.extend([
-                Task::Go {
-                    to,
-                    altitude_m,
-                    speed_mps,
-                    vertical_mps: None,
-                },
-                Task::Wait { left_s },
-            ]);
+            let to = self.frame.to_local(waypoint.position());
+            self.go(to, waypoint.alt_m, slowed_mps.unwrap_or(cruise_mps));
+            let left_s = waypoint.depart_s - waypoint.arrive_s;
+            self.tasks.push_back(Task::Wait { left_s });
+            slowed_mps = Some(waypoint.speed_mps).filter(|&speed_mps| speed_mps > 0.0);
         }
-        if !sortie.waypoints.is_empty() {
+        if assignment.has_work() {
             let left_s = self.model.vehicle.swap_s;
             self.tasks.push_back(Task::SwapBattery { left_s });
         } else if has_taken_off {
-            let to = self.position;
-            self.tasks.push_back(Task::Go {
-                to,
-                altitude_m: 0.0,
-                speed_mps,
-                vertical_mps: None,
-            });
+            self.land();
         }
-        self.received = sortie;
+        self.flown = Some(assignment.clone());
     }
 
-    /// It comes down where it is.
-    pub fn fail(&mut self, is_silent: bool) {
-        (self.is_available, self.is_silent) = (false, is_silent);
+    /// Keeps only a landing and a battery swap that are under way.
+    pub fn forget_sortie(&mut self) {
+        self.tasks.truncate(self.landing_tasks());
+        self.flown = None;
+    }
+
+    pub fn land(&mut self) {
+        self.tasks.clear();
+        self.go(self.position, 0.0, self.model.vehicle.speed_mps);
+    }
+
+    pub fn return_home(&mut self) {
+        self.tasks.clear();
+        for altitude_m in [self.altitude_m, 0.0] {
+            self.go(Point::zero(), altitude_m, self.model.vehicle.speed_mps);
+        }
+    }
+
+    pub fn crash(&mut self) {
         self.altitude_m = 0.0;
         self.tasks.clear();
     }
 
-    pub fn repair(&mut self) {
-        *self = Self::new(&self.id, self.frame.origin(), self.model.vehicle);
-    }
-
-    /// Lets this time pass, and gives the report that the UAV sends then.
-    pub fn step(&mut self, step_s: f64) -> Option<msg::UavState> {
-        if self.altitude_m != 0.0 {
+    pub fn step(&mut self, step_s: f64, is_hovering: bool) {
+        if self.is_airborne() {
             self.battery = self.model.charge_after(self.battery, step_s);
         }
-        if self.battery == 0.0 {
-            self.fail(self.is_silent);
-        }
+        let is_moving = !is_hovering && self.battery > 0.0;
         let mut spare_s = step_s;
-        while spare_s > 0.0
+        while is_moving
+            && spare_s > 0.0
             && let Some(task) = self.tasks.pop_front()
         {
             spare_s = self.work_on(task, spare_s);
         }
-        let position = self.frame.to_wgs84(self.position);
-        (!self.is_silent).then(|| msg::UavState {
-            id: self.id.clone(),
-            latitude: position.lat,
-            longitude: position.lon,
-            altitude_m: self.altitude_m,
-            battery: self.battery as f32,
-            available: self.is_available,
-            ..Default::default()
-        })
+    }
+
+    fn go(&mut self, to: Point, altitude_m: f64, speed_mps: f64) {
+        self.tasks.push_back(Task::Go {
+            to,
+            altitude_m,
+            speed_mps,
+            vertical_mps: None,
+        });
     }
 
     /// How many tasks are left of a landing and battery swap that are under way.

@@ -1,9 +1,9 @@
-//! Writes files on another thread, so that a slow or full disk never stops the node.
+//! Writes files on another thread, so that a slow or full disk never stops the station.
 
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-/// How long a stopping node waits for its last files.
+/// How long a stopping station waits for its last files.
 const LONGEST_FAREWELL: Duration = Duration::from_secs(3);
 
 /// The error is a sentence for the operator.
