@@ -51,6 +51,7 @@ mod warning;
 pub use config::Settings;
 pub use control::{Control, Stage};
 pub use error::{Error, ErrorKind, Result};
+pub use formats::{Files, Summary};
 pub use geometry::{Field, LatLon, Plot};
 pub use payload::Pump;
 pub use plan::{Dosing, Pass, Plan, Sortie, Strip, TakeoffDelay, UavPlan, Waypoint};

@@ -2,6 +2,10 @@
 
 /// Vertices of all plots, holes and zones together.
 pub const MAX_VERTICES: usize = 200_000;
+/// Crossings between the edges of two groups of overlapping plots, holes or zones that are joined.
+pub const MAX_CROSSINGS: usize = 20_000;
+/// Pairs of a hole and a smaller plot near it, which may be an island in it.
+pub const MAX_ISLANDS: usize = 20_000;
 /// Distance from the frame's origin to any vertex, home or UAV.
 pub const MAX_RADIUS_M: f64 = 50_000.0;
 /// Lanes, summed over the plots.

@@ -1,15 +1,18 @@
 //! Field files and settings in; plans, missions and the map out.
 
 mod export;
+mod files;
 mod import;
 mod map;
 mod output;
 mod plan_json;
+mod summary;
 mod text;
 mod yaml;
 
 #[cfg(feature = "ros")]
 pub(crate) use map::RateClasses;
+pub use {files::Files, summary::Summary};
 pub(crate) use {map::uav_colour, text::escape_xml};
 
 use crate::{LatLon, Plan, Strip};

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use serde::Deserialize;
 
-use super::text::read_file;
+use super::files::Location;
 use super::{export, plan_json};
 use crate::limits::MAX_PLAN_BYTES;
 use crate::{ErrorKind, Plan, Result};
@@ -37,6 +37,14 @@ impl Plan {
     /// ```
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = folder.as_ref();
+        replace_files(folder, &self.to_files()?, self).map_err(|error| {
+            let folder = folder.display();
+            ErrorKind::File.because(format!("{folder}: the plan cannot be written: {error}"))
+        })
+    }
+
+    /// The name and content of each file that [`Self::write_to`] writes, `plan.json` first.
+    pub fn to_files(&self) -> Result<Vec<(String, Vec<u8>)>> {
         let (map, (json, exported)) = rayon::join(
             || self.to_svg(),
             || (plan_json::write(self), export::files(self)),
@@ -45,14 +53,10 @@ impl Plan {
             (PLAN_FILE.to_owned(), json?),
             ("map.svg".to_owned(), map.into_bytes()),
         ];
-        let written = exported.and_then(|exported| {
-            files.extend(exported);
-            replace_files(folder, &files, self)
-        });
-        written.map_err(|error| {
-            let folder = folder.display();
-            ErrorKind::File.because(format!("{folder}: the plan cannot be written: {error}"))
-        })
+        let failed =
+            |error| ErrorKind::File.because(format!("the plan cannot be written: {error}"));
+        files.extend(exported.map_err(failed)?);
+        Ok(files)
     }
 
     /// What a pilot must know before loading this plan's mission files.
@@ -121,14 +125,18 @@ fn fleet_of_plan_in(folder: &Path) -> Option<Vec<String>> {
     struct Uav {
         id: String,
     }
-    let bytes = read_file(&folder.join(PLAN_FILE), MAX_PLAN_BYTES).ok()?;
+    let bytes = Location::new(folder.join(PLAN_FILE), None)
+        .read(MAX_PLAN_BYTES)
+        .ok()?;
     let fleet: Fleet = serde_json::from_slice(&bytes).ok()?;
     Some(fleet.uavs.into_iter().map(|uav| uav.id).collect())
 }
 
 /// Finds our missions where their `plan.json` is gone.
 fn bears_our_name(path: &Path) -> bool {
-    let bytes = read_file(path, MAX_PLAN_BYTES).unwrap_or_default();
+    let bytes = Location::new(path, None)
+        .read(MAX_PLAN_BYTES)
+        .unwrap_or_default();
     export::dji::is_ours(&bytes)
         || serde_json::from_slice::<serde_json::Value>(&bytes)
             .is_ok_and(|mission| mission["groundStation"] == env!("CARGO_PKG_NAME"))

@@ -6,7 +6,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::ser::{Formatter, Serializer};
 
-use super::text::{decode, error_on_line, read_file};
+use super::files::Location;
+use super::text::{check_size, decode, error_on_line};
 use crate::error::refuse;
 use crate::limits::MAX_PLAN_BYTES;
 use crate::plan::PLAN_FORMAT;
@@ -15,10 +16,17 @@ use crate::{ErrorKind, Plan, Result};
 impl Plan {
     /// Reads a `plan.json` of this release or an earlier one, and checks it.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        read_file(path, MAX_PLAN_BYTES)
-            .and_then(|bytes| parse(&decode(&bytes, None).content))
-            .map_err(|error| error.at(path.display()))
+        let file = Location::new(path, None);
+        let bytes = file.read(MAX_PLAN_BYTES);
+        bytes
+            .and_then(|it| Self::from_bytes(&it))
+            .map_err(|error| error.at(file))
+    }
+
+    /// [`Self::read`], for the content of a file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        check_size(bytes.len() as u64, MAX_PLAN_BYTES)?;
+        parse(&decode(bytes, None).content)
     }
 }
 

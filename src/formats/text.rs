@@ -1,9 +1,7 @@
 //! From a file to text, however it was saved, and from users' text to XML.
 
 use std::fmt::Display;
-use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -18,25 +16,22 @@ pub struct Text {
     pub is_guessed: bool,
 }
 
-pub fn read_file(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
-    let file = File::open(path).map_err(unreadable)?;
-    let size_bytes = file.metadata().map_err(unreadable)?.len();
-    read_at_most(file, size_bytes, limit_bytes)
-}
-
 /// Pipes and zip members can hold more than they claim, so the limit is checked twice.
 pub fn read_at_most(source: impl Read, claimed_bytes: u64, limit_bytes: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if claimed_bytes <= limit_bytes {
-        bytes.reserve(claimed_bytes as usize);
-        let mut source = source.take(limit_bytes + 1);
-        source.read_to_end(&mut bytes).map_err(unreadable)?;
-    }
-    if claimed_bytes.max(bytes.len() as u64) > limit_bytes {
+    check_size(claimed_bytes, limit_bytes)?;
+    let mut bytes = Vec::with_capacity(claimed_bytes as usize);
+    let mut source = source.take(limit_bytes + 1);
+    source.read_to_end(&mut bytes).map_err(unreadable)?;
+    check_size(bytes.len() as u64, limit_bytes)?;
+    Ok(bytes)
+}
+
+pub fn check_size(size_bytes: u64, limit_bytes: u64) -> Result<()> {
+    if size_bytes > limit_bytes {
         let limit_mb = limit_bytes as f64 / 1e6;
         refuse!(TooLarge, "it is larger than the limit of {limit_mb} MB");
     }
-    Ok(bytes)
+    Ok(())
 }
 
 pub fn unreadable(error: io::Error) -> Error {

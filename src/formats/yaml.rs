@@ -6,7 +6,8 @@ use std::path::Path;
 use serde_json::Value;
 use serde_yaml::Value as Yaml;
 
-use super::text::{check_nesting, decode, error_on_line, read_file};
+use super::files::Location;
+use super::text::{check_nesting, check_size, decode, error_on_line};
 use crate::error::refuse;
 use crate::limits::MAX_SETTINGS_BYTES;
 use crate::{Error, ErrorKind, Result, Settings};
@@ -26,10 +27,17 @@ impl Settings {
     /// # Ok::<(), field_coverage::Error>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        read_file(path, MAX_SETTINGS_BYTES)
-            .and_then(|bytes| parse(&decode(&bytes, None).content))
-            .map_err(|error| error.at(path.display()))
+        let file = Location::new(path, None);
+        let bytes = file.read(MAX_SETTINGS_BYTES);
+        bytes
+            .and_then(|it| Self::from_bytes(&it))
+            .map_err(|error| error.at(file))
+    }
+
+    /// [`Self::read`], for the content of a file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        check_size(bytes.len() as u64, MAX_SETTINGS_BYTES)?;
+        parse(&decode(bytes, None).content)
     }
 }
 

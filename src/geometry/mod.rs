@@ -19,6 +19,7 @@ mod site;
 mod stretch;
 mod terrain;
 mod tiles;
+mod union;
 mod way;
 
 pub use airspace::Airspace;

@@ -1,11 +1,15 @@
 //! A checked field in the local frame: the ground to survey, and what limits flight.
 
-use geo::{Area, BooleanOps, BoundingRect, Intersects, MultiPolygon, Polygon, unary_union};
+use geo::{Area, BooleanOps, CoordsIter, MultiPolygon, Polygon};
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::ring::enclosed;
-use super::{Field, Frame, LatLon};
+use super::union::union_all;
+use super::{Field, Frame, LatLon, envelope};
 use crate::Result;
 use crate::error::refuse;
+use crate::limits::MAX_ISLANDS;
 
 #[derive(Clone, Debug)]
 pub struct Site {
@@ -43,21 +47,16 @@ impl Site {
         }
         let mut zones = Vec::new();
         for (index, zone) in field.no_fly.iter().enumerate() {
-            zones.extend(area(zone, format!("no-fly zone {index}"))?);
+            zones.push(area(zone, format!("no-fly zone {index}"))?);
         }
         let has_geofence = !field.geofence.is_empty();
         let geofence = has_geofence
             .then(|| area(&field.geofence, "the geofence".into()))
             .transpose()?;
 
-        let holes = unary_union(
-            &holes
-                .iter()
-                .map(|hole| less_islands(hole, &plots))
-                .collect::<Vec<_>>(),
-        );
-        let no_fly = unary_union(&zones);
-        let farmed = less(unary_union(&plots), &holes);
+        let holes = union_all(&less_islands(holes, &plots)?, "holes")?;
+        let no_fly = union_all(&zones, "no-fly zones")?;
+        let farmed = less(union_all(&plots, "plots")?, &holes);
         let field_area_m2 = farmed.unsigned_area();
         let ground = less(farmed, &no_fly);
         if ground.0.is_empty() {
@@ -96,19 +95,35 @@ fn less(area: MultiPolygon, other: &MultiPolygon) -> MultiPolygon {
 }
 
 /// A plot inside another plot's hole is ground. A plot that merely overlaps a hole leaves it a hole.
-fn less_islands(hole: &Polygon, plots: &[MultiPolygon]) -> MultiPolygon {
-    let is_island = |plot: &&MultiPolygon| {
-        let plot_m2 = plot.unsigned_area();
-        let is_near = plot
-            .bounding_rect()
-            .zip(hole.bounding_rect())
-            .is_some_and(|(a, b)| a.intersects(&b));
-        is_near
-            && plot_m2 < 1.01 * hole.unsigned_area()
-            && plot.intersection(hole).unsigned_area() > 0.99 * plot_m2
-    };
-    plots
+fn less_islands(holes: Vec<Polygon>, plots: &[MultiPolygon]) -> Result<Vec<MultiPolygon>> {
+    let areas_m2: Vec<f64> = plots.iter().map(Area::unsigned_area).collect();
+    let boxes = plots
         .iter()
-        .filter(is_island)
-        .fold(hole.clone().into(), less)
+        .map(|plot| Rectangle::from_aabb(envelope(plot.coords_iter())));
+    let tree = RTree::bulk_load(
+        boxes
+            .zip(0..)
+            .map(|(bounds, index)| GeomWithData::new(bounds, index))
+            .collect(),
+    );
+    let mut pairs = 0;
+    let cut = |hole: Polygon| {
+        let most_m2 = 1.01 * hole.unsigned_area();
+        let near = tree.locate_in_envelope_intersecting(envelope(hole.coords_iter()));
+        let mut smaller: Vec<usize> = near
+            .map(|it| it.data)
+            .filter(|&it| areas_m2[it] < most_m2)
+            .collect();
+        smaller.sort_unstable();
+        pairs += smaller.len();
+        if pairs > MAX_ISLANDS {
+            refuse!(
+                TooLarge,
+                "plots overlap the holes of others more than the limit of {MAX_ISLANDS} times: plan fewer at a time, or merge them first"
+            );
+        }
+        smaller.retain(|&it| plots[it].intersection(&hole).unsigned_area() > 0.99 * areas_m2[it]);
+        Ok(smaller.iter().map(|&it| &plots[it]).fold(hole.into(), less))
+    };
+    holes.into_iter().map(cut).collect()
 }

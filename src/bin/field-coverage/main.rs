@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use field_coverage::{Error, ErrorKind, Field, Plan, Progress, Settings};
+use field_coverage::{Error, ErrorKind, Field, Plan, Progress, Settings, WarningCode};
 
 use arguments::{Arguments, Command, FieldsArguments, PlanArguments, ReplanArguments};
 use report::Report;
@@ -92,7 +92,9 @@ fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
     for input in zone_files.map(Path::new).chain([file.as_path()]) {
         check_not_overwritten(input, folder)?;
     }
-    let planned = progress::while_doing("planning", || field_coverage::plan(&field, &settings));
+    let planned = progress::while_doing("planning", |control| {
+        field_coverage::plan_with(&field, &settings, control)
+    });
     let mut plan = planned.map_err(|error| match error.kind() {
         kind @ ErrorKind::Field => Refusal {
             kind,
@@ -100,6 +102,8 @@ fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
         },
         _ => error.into(),
     })?;
+    let typed = warnings.iter().map(|it| WarningCode::FieldFile.because(it));
+    plan.typed_warnings.splice(0..0, typed);
     plan.warnings.splice(0..0, warnings);
     plan.write_to(folder)?;
     Ok(report::of_plan(&plan, folder))
@@ -110,8 +114,8 @@ fn replan(arguments: ReplanArguments) -> Result<Report, Refusal> {
     let flown = arguments
         .at
         .map_or(Progress::Reached(arguments.reached), Progress::At);
-    let plan = progress::while_doing("replanning", || {
-        field_coverage::replan(&earlier, &flown, &arguments.lost)
+    let plan = progress::while_doing("replanning", |control| {
+        field_coverage::replan_with(&earlier, &flown, &arguments.lost, control)
     })?;
     let folder =
         (arguments.out).unwrap_or_else(|| PathBuf::from(format!("plan-{}", plan.revision)));

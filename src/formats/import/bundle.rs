@@ -1,16 +1,15 @@
 //! Files that belong together, in a zip archive or in a folder. Names match in any letter case.
 
 use std::cell::Cell;
-use std::fs;
 use std::io::{Cursor, Read};
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use zip::ZipArchive;
 
 use super::hints::Limits;
 use crate::error::refuse;
-use crate::formats::text::{read_at_most, read_file, unreadable};
+use crate::formats::files::Location;
+use crate::formats::text::{read_at_most, unreadable};
 use crate::limits::{MAX_ZIP_DEPTH, MAX_ZIP_MEMBERS};
 use crate::{Error, ErrorKind, Result};
 
@@ -33,15 +32,14 @@ struct Used {
 }
 
 enum Store {
-    Folder(PathBuf),
+    Folder(Location),
     Zip(ZipArchive<Cursor<Vec<u8>>>),
 }
 
 impl Bundle {
-    pub fn folder(path: &Path, limits: Limits) -> Self {
+    pub fn folder(folder: Location, limits: Limits) -> Self {
         Self {
-            // The parent of a bare file name is empty.
-            store: Store::Folder(Path::new(".").join(path)),
+            store: Store::Folder(folder),
             limits,
             depth: 0,
             used: Rc::default(),
@@ -81,9 +79,7 @@ impl Bundle {
     pub fn names(&self) -> Result<Vec<String>> {
         let mut names: Vec<String> = match &self.store {
             Store::Zip(archive) => archive.file_names().flatten().map(String::from).collect(),
-            Store::Folder(path) => (fs::read_dir(path).map_err(unreadable)?.flatten())
-                .filter_map(|entry| entry.file_name().into_string().ok())
-                .collect(),
+            Store::Folder(folder) => folder.names()?,
         };
         names
             .retain(|name| !name.ends_with(['/', '\\']) && !split_folder(name).1.starts_with("._"));
@@ -101,22 +97,20 @@ impl Bundle {
     /// Enough of a file to tell its format.
     pub fn head(&mut self, name: &str) -> Result<Vec<u8>> {
         let mut head = Vec::new();
-        match &mut self.store {
-            Store::Zip(archive) => archive
-                .by_name(name)
-                .map_err(bad_zip)?
-                .take(HEAD_BYTES)
-                .read_to_end(&mut head),
-            Store::Folder(path) => fs::File::open(path.join(name))
-                .and_then(|file| file.take(HEAD_BYTES).read_to_end(&mut head)),
-        }
-        .map_err(unreadable)?;
+        let input: Box<dyn Read> = match &mut self.store {
+            Store::Zip(archive) => Box::new(archive.by_name(name).map_err(bad_zip)?),
+            Store::Folder(folder) => folder.join(name).open()?,
+        };
+        input
+            .take(HEAD_BYTES)
+            .read_to_end(&mut head)
+            .map_err(unreadable)?;
         Ok(head)
     }
 
     pub fn read(&mut self, name: &str) -> Result<Vec<u8>> {
         let bytes = match &mut self.store {
-            Store::Folder(path) => read_file(&path.join(name), self.limits.file_bytes())?,
+            Store::Folder(folder) => folder.join(name).read(self.limits.file_bytes())?,
             Store::Zip(archive) => {
                 let member = archive.by_name(name).map_err(bad_zip)?;
                 let claimed_bytes = member.size();

@@ -1,7 +1,5 @@
 //! Hands a file to the reader of its format.
 
-use std::path::Path;
-
 use super::bundle::{Bundle, ZIP_MAGIC, split_folder};
 use super::drawing::Drawing;
 use super::format::{Format, KNOWN, is_shapefile_companion, stem_and_extension};
@@ -11,21 +9,18 @@ use super::{
     archive, geojson, geopackage, gml, gpx, isoxml, kml, qgc_plan, shapefile, table, wkt, workbook,
 };
 use crate::error::refuse;
-use crate::formats::text::{decode, read_file};
+use crate::formats::files::Location;
+use crate::formats::text::decode;
 use crate::{ErrorKind, Result};
 
 /// One drawing, or one for each layer, sheet or file in it.
-pub fn read_drawings(path: &Path, hints: &Hints) -> Result<Vec<Drawing>> {
+pub fn read_drawings(path: &Location, hints: &Hints) -> Result<Vec<Drawing>> {
     if path.is_dir() {
         return read_drawings(&task_data_in(path)?, hints);
     }
-    let mut folder = Bundle::folder(path.parent().unwrap_or(path), hints.limits);
-    let mut name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned();
-    let mut bytes = read_file(path, hints.limits.file_bytes())?;
+    let mut folder = Bundle::folder(path.parent(), hints.limits);
+    let mut name = path.file_name();
+    let mut bytes = path.read(hints.limits.file_bytes())?;
     if is_shapefile_companion(&name) && !bytes.starts_with(ZIP_MAGIC) {
         name = format!("{}.shp", stem_and_extension(&name).0);
         bytes = folder.read_if_present(&name)?.ok_or_else(|| {
@@ -41,12 +36,12 @@ pub fn read_drawings(path: &Path, hints: &Hints) -> Result<Vec<Drawing>> {
     Ok(drawings)
 }
 
-pub fn task_data_in(folder: &Path) -> Result<std::path::PathBuf> {
-    let inside = |folder: &Path, name| {
-        let found = Bundle::folder(folder, Limits::OfFields).find(name);
-        Some(folder.join(found.ok()??))
+pub fn task_data_in(folder: &Location) -> Result<Location> {
+    let inside = |folder: &Location, name| {
+        let found = Bundle::folder(folder.clone(), Limits::OfFields).find(name);
+        Some(folder.join(&found.ok()??))
     };
-    let folder = inside(folder, "TASKDATA").unwrap_or_else(|| folder.into());
+    let folder = inside(folder, "TASKDATA").unwrap_or_else(|| folder.clone());
     let file = inside(&folder, "TASKDATA.XML").filter(|file| file.is_file());
     file.ok_or_else(|| {
         ErrorKind::File.because("it is a folder with no TASKDATA.XML: name a file in it")

@@ -68,6 +68,27 @@ impl Limits {
 }
 
 impl Hints {
+    /// Reads a file other than the field's as it describes itself, and only failing that with the field file's hints.
+    pub fn as_fallback<T>(
+        settings: &Settings,
+        limits: Limits,
+        read: impl Fn(&Self) -> Result<T>,
+    ) -> Result<T> {
+        let hints = Self {
+            limits,
+            ..Self::of(settings)?
+        };
+        let own = Self {
+            crs: None,
+            axes: None,
+            ..hints
+        };
+        match read(&own) {
+            Err(_) if hints != own => read(&hints),
+            outcome => outcome,
+        }
+    }
+
     pub fn of(settings: &Settings) -> Result<Self> {
         let axes = match squashed(&settings.field_axes).as_str() {
             "" => None,

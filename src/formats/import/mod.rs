@@ -54,6 +54,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::error::refuse;
+use crate::formats::files::{Files, Location};
 use crate::formats::text::one_line;
 use crate::geometry::Frame;
 use crate::limits::MAX_RADIUS_M;
@@ -79,11 +80,40 @@ impl Field {
     /// # Ok::<(), field_coverage::Error>(())
     /// ```
     pub fn read(path: impl AsRef<Path>, settings: &Settings) -> Result<(Self, Vec<String>)> {
-        let path = path.as_ref();
-        let (mut field, warnings) =
-            read_job(path, settings).map_err(|error| error.at(path.display()))?;
-        let mut warnings = in_file(path, warnings);
-        warnings.extend(field.add_files(settings)?);
+        Self::read_in(None, path.as_ref(), settings)
+    }
+
+    /// [`Self::read`], for files in memory. `name` and the names in the settings are looked up in
+    /// `files`, and so are a shapefile's other parts and a raster's sidecars.
+    ///
+    /// ```
+    /// use field_coverage::{Field, Files, Plan, Settings};
+    ///
+    /// let wkt = b"POLYGON((5 52, 5.004 52, 5.004 52.002, 5 52))".to_vec();
+    /// let files = Files::from_iter([("north.wkt", wkt)]);
+    /// let (field, _warnings) = Field::read_from(&files, "north.wkt", &Settings::default())?;
+    /// let plan = field_coverage::plan(&field, &Settings::default())?;
+    /// let (name, bytes) = &plan.to_files()?[0];
+    /// assert_eq!((name.as_str(), Plan::from_bytes(bytes)?), ("plan.json", plan));
+    /// # Ok::<(), field_coverage::Error>(())
+    /// ```
+    pub fn read_from(
+        files: &Files,
+        name: &str,
+        settings: &Settings,
+    ) -> Result<(Self, Vec<String>)> {
+        Self::read_in(Some(files), name.as_ref(), settings)
+    }
+
+    fn read_in(
+        files: Option<&Files>,
+        path: &Path,
+        settings: &Settings,
+    ) -> Result<(Self, Vec<String>)> {
+        let file = Location::new(path, files);
+        let (mut field, warnings) = read_job(&file, settings).map_err(|error| error.at(&file))?;
+        let mut warnings = in_file(&file, warnings);
+        warnings.extend(field.add_files_in(files, settings)?);
         Ok((field, warnings))
     }
 
@@ -108,10 +138,19 @@ impl Field {
     /// # Ok::<(), field_coverage::Error>(())
     /// ```
     pub fn add_files(&mut self, settings: &Settings) -> Result<Vec<String>> {
+        self.add_files_in(None, settings)
+    }
+
+    /// [`Self::add_files`], for files in memory.
+    pub fn add_files_from(&mut self, files: &Files, settings: &Settings) -> Result<Vec<String>> {
+        self.add_files_in(Some(files), settings)
+    }
+
+    fn add_files_in(&mut self, files: Option<&Files>, settings: &Settings) -> Result<Vec<String>> {
         let mut field = self.clone();
-        let mut warnings = zones::add_zone_files(&mut field, settings)?;
-        field.terrain = elevation::read(&field, settings, &mut warnings)?.map(Arc::new);
-        field.prescription = rates::read(&field, settings, &mut warnings)?.map(Arc::new);
+        let mut warnings = zones::add_zone_files(&mut field, files, settings)?;
+        field.terrain = elevation::read(&field, files, settings, &mut warnings)?.map(Arc::new);
+        field.prescription = rates::read(&field, files, settings, &mut warnings)?.map(Arc::new);
         *self = field;
         Ok(warnings)
     }
@@ -119,22 +158,33 @@ impl Field {
     /// The fields of a file, each with its name and plots, in the order that `field_feature`
     /// counts them. Also returns warnings for the user.
     pub fn list(path: impl AsRef<Path>, settings: &Settings) -> Result<(Vec<Self>, Vec<String>)> {
-        let path = path.as_ref();
-        let (mut fields, mut rest) =
-            read_fields(path, settings).map_err(|error| error.at(path.display()))?;
+        Self::list_in(&Location::new(path, None), settings)
+    }
+
+    /// [`Self::list`], for files in memory.
+    pub fn list_from(
+        files: &Files,
+        name: &str,
+        settings: &Settings,
+    ) -> Result<(Vec<Self>, Vec<String>)> {
+        Self::list_in(&Location::new(name, Some(files)), settings)
+    }
+
+    fn list_in(file: &Location, settings: &Settings) -> Result<(Vec<Self>, Vec<String>)> {
+        let (mut fields, mut rest) = read_fields(file, settings).map_err(|error| error.at(file))?;
         rest.warnings.extend(warnings_of(&mut fields));
         let fields = fields.into_iter().map(|Feature { name, plots, .. }| Self {
             name,
             ..Self::new(plots)
         });
-        Ok((fields.collect(), in_file(path, rest.warnings)))
+        Ok((fields.collect(), in_file(file, rest.warnings)))
     }
 }
 
-fn in_file(path: &Path, warnings: Vec<String>) -> Vec<String> {
+fn in_file(file: &Location, warnings: Vec<String>) -> Vec<String> {
     warnings
         .iter()
-        .map(|warning| format!("{}: {warning}", path.display()))
+        .map(|warning| format!("{file}: {warning}"))
         .collect()
 }
 
@@ -146,9 +196,9 @@ struct Contents {
 }
 
 /// In a file of zones, `zone_role` is that of the shapes with none of their own.
-fn read_contents(path: &Path, hints: &Hints, zone_role: Option<Role>) -> Result<Contents> {
+fn read_contents(file: &Location, hints: &Hints, zone_role: Option<Role>) -> Result<Contents> {
     let (mut contents, mut notes) = (Contents::default(), Notes::default());
-    for (layer, mut drawing) in detect::read_drawings(path, hints)?.into_iter().enumerate() {
+    for (layer, mut drawing) in detect::read_drawings(file, hints)?.into_iter().enumerate() {
         for shape in &mut drawing.shapes {
             shape.role = match (shape.role, zone_role) {
                 (Role::Unmarked | Role::Work, Some(role)) => role,
@@ -181,8 +231,8 @@ fn warnings_of(fields: &mut [Feature]) -> impl Iterator<Item = String> + use<> {
 }
 
 /// At least one field, and the rest of the file.
-fn read_fields(path: &Path, settings: &Settings) -> Result<(Vec<Feature>, Contents)> {
-    let mut rest = read_contents(path, &Hints::of(settings)?, None)?;
+fn read_fields(file: &Location, settings: &Settings) -> Result<(Vec<Feature>, Contents)> {
+    let mut rest = read_contents(file, &Hints::of(settings)?, None)?;
     let fields: Vec<_> = rest
         .features
         .extract_if(.., |feature| feature.role.is_field())
@@ -205,8 +255,8 @@ fn read_fields(path: &Path, settings: &Settings) -> Result<(Vec<Feature>, Conten
     Ok((fields, rest))
 }
 
-fn read_job(path: &Path, settings: &Settings) -> Result<(Field, Vec<String>)> {
-    let (mut fields, mut rest) = read_fields(path, settings)?;
+fn read_job(file: &Location, settings: &Settings) -> Result<(Field, Vec<String>)> {
+    let (mut fields, mut rest) = read_fields(file, settings)?;
     let chosen = select::chosen(&fields, &settings.field_feature)?;
     if chosen.len() > 1 {
         select::name_plots(&mut fields);
@@ -222,7 +272,10 @@ fn read_job(path: &Path, settings: &Settings) -> Result<(Field, Vec<String>)> {
         job.plots.extend(field.plots);
     }
     if chosen.len() > 1 || job.name.is_empty() {
-        job.name = one_line(&path.file_stem().unwrap_or_default().to_string_lossy(), 200);
+        job.name = one_line(
+            &file.path.file_stem().unwrap_or_default().to_string_lossy(),
+            200,
+        );
     }
     let centre = job.centre().map_err(|error| match error.kind() {
         ErrorKind::TooLarge if chosen.len() > 1 => error.kind().because(format!(

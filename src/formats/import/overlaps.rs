@@ -15,6 +15,9 @@ use crate::geometry::Frame;
 
 /// Vertices to compare. A pile of shapes on one spot would otherwise take hours.
 const MOST_WORK: usize = 10_000_000;
+/// In a pile, pairs of shapes that lie on each other outnumber this, and this many for each shape.
+const PILE_PAIRS: usize = 20_000;
+const PILE_PAIRS_EACH: usize = 10;
 /// A shape with this share in a field lies on it, and is no neighbour.
 const ON_SHARE: f64 = 0.25;
 /// A larger shape inside a field is more likely its cropped part than a hole.
@@ -116,6 +119,7 @@ impl<'a> Overlaps<'a> {
         let boxes = fields.map(|piece| GeomWithData::new(rectangle(&self.pieces[piece]), piece));
         let tree = RTree::bulk_load(boxes.collect());
         let mut work = 0;
+        let mut pairs = 0;
         for piece in 0..self.pieces.len() {
             let (own, role) = (&self.pieces[piece].outline, self.feature(piece).role);
             let is_marked = matches!(role, Role::Hole | Role::Work);
@@ -138,6 +142,10 @@ impl<'a> Overlaps<'a> {
                 if work > MOST_WORK {
                     return false;
                 }
+            }
+            pairs += hosts.iter().filter(|&&(_, share)| share > ON_SHARE).count();
+            if pairs > PILE_PAIRS + PILE_PAIRS_EACH * self.pieces.len() {
+                return false;
             }
             hosts.retain(|&(_, share)| share > 1.0 - INSIDE_SHARE);
             hosts.sort_by(|a, b| (self.size(a.0).total_cmp(&self.size(b.0))).then(a.0.cmp(&b.0)));

@@ -1,7 +1,5 @@
 //! No-fly zones and the geofence: those marked in a field's file, and those in files of their own.
 
-use std::path::Path;
-
 use geo::Contains;
 
 use super::feature::Feature;
@@ -11,6 +9,7 @@ use super::role::Role;
 use super::surroundings::Surroundings;
 use super::{Contents, in_file, read_contents};
 use crate::error::refuse;
+use crate::formats::files::{Files, Location};
 use crate::geometry::Frame;
 use crate::limits::{MAX_CORNERS, MAX_VERTICES};
 use crate::{ErrorKind, Field, LatLon, Plot, Result, Settings};
@@ -23,51 +22,41 @@ const FEW_VERTICES: usize = MAX_CORNERS / 4;
 const SAME_COUNTRY_M: f64 = 300_000.0;
 
 /// Adds what `no_fly_file` and `geofence_file` hold, and returns the warnings.
-pub fn add_zone_files(field: &mut Field, settings: &Settings) -> Result<Vec<String>> {
+pub fn add_zone_files(
+    field: &mut Field,
+    files: Option<&Files>,
+    settings: &Settings,
+) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
     for (file, role) in [
         (&settings.no_fly_file, Role::NoFly),
         (&settings.geofence_file, Role::Geofence),
     ] {
         if !file.is_empty() {
-            let noted = add_zone_file(field, Path::new(file), role, settings);
-            warnings.extend(in_file(
-                Path::new(file),
-                noted.map_err(|error| error.at(file))?,
-            ));
+            let file = Location::new(file, files);
+            let noted = add_zone_file(field, &file, role, settings);
+            warnings.extend(in_file(&file, noted.map_err(|error| error.at(&file))?));
         }
     }
     Ok(warnings)
 }
 
-/// The file is read as it describes itself, and only failing that with the field file's hints.
 fn add_zone_file(
     field: &mut Field,
-    path: &Path,
+    file: &Location,
     role: Role,
     settings: &Settings,
 ) -> Result<Vec<String>> {
     let near = Surroundings::of(field, settings, MARGINS_M[0])?;
-    let hints = Hints {
-        limits: Limits::OfZones,
-        ..Hints::of(settings)?
-    };
-    let own = Hints {
-        crs: None,
-        axes: None,
-        ..hints
-    };
-    let mut contents = match read_zones(path, &own, role, near) {
-        Err(_) if hints != own => read_zones(path, &hints, role, near),
-        outcome => outcome,
-    }?;
+    let read = |hints: &Hints| read_zones(file, hints, role, near);
+    let mut contents = Hints::as_fallback(settings, Limits::OfZones, read)?;
     add_zones(field, contents.features, settings, &mut contents.warnings)?;
     Ok(contents.warnings)
 }
 
 /// Refuses a file whose zones of this role cannot be meant for the field.
-fn read_zones(path: &Path, hints: &Hints, role: Role, near: Surroundings) -> Result<Contents> {
-    let contents = read_contents(path, hints, Some(role))?;
+fn read_zones(file: &Location, hints: &Hints, role: Role, near: Surroundings) -> Result<Contents> {
+    let contents = read_contents(file, hints, Some(role))?;
     let zones = || contents.features.iter().filter(|zone| zone.role == role);
     let Some(first) = zones().find_map(|zone| positions(zone).next()) else {
         let wanted = match role {

@@ -10,6 +10,7 @@ mod tiles;
 use super::area::Area;
 use super::raster::{Mosaic, Nodes, Window};
 use crate::error::refuse;
+use crate::formats::files::Files;
 use crate::geometry::{Heights, Placement, Point, Terrain};
 use crate::limits::MAX_TERRAIN_NODES;
 use crate::{Field, Result, Settings};
@@ -23,6 +24,7 @@ const SAME_MODEL_M: f32 = 1.0;
 /// None if no file is named.
 pub fn read(
     field: &Field,
+    files: Option<&Files>,
     settings: &Settings,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Terrain>> {
@@ -33,7 +35,7 @@ pub fn read(
     let plots = Area::of_plots(field)?;
     let flown = plots.with_ways(field, settings);
     let mut remarks = Vec::new();
-    let (lead, others) = tiles::read(settings, &name, plots, flown, &mut remarks)?;
+    let (lead, others) = tiles::read(files, settings, &name, plots, flown, &mut remarks)?;
     let frame = plots.frame;
     let cell_m = lead.mapping.cell_m(frame.origin());
     let area = flown.grown(reach_m(cell_m));

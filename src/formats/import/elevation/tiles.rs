@@ -1,10 +1,10 @@
 //! The rasters of `dem_file` that lie near the job, in metres and grouped by their grids.
 
 use std::ops::RangeInclusive;
-use std::path::Path;
 
 use super::reach_m;
 use crate::error::refuse;
+use crate::formats::files::{Files, Location};
 use crate::formats::import::area::Area;
 use crate::formats::import::notes::Notes;
 use crate::formats::import::raster::{
@@ -20,6 +20,7 @@ const MOST_GRIDS: usize = 16;
 
 /// The finest grid that holds the field, and the others.
 pub fn read(
+    files: Option<&Files>,
     settings: &Settings,
     name: &str,
     plots: Area,
@@ -38,8 +39,8 @@ pub fn read(
         nearest: None,
         notes: Notes::default(),
     };
-    for path in paths(&settings.dem_file) {
-        each_source(path, &mut |source| tiles.add(source))?;
+    for path in paths(&settings.dem_file, files) {
+        each_source(&path, &mut |source| tiles.add(source))?;
     }
     remarks.extend(
         tiles
@@ -84,15 +85,16 @@ pub fn read(
 }
 
 /// One on each line, or parted by commas where no file has that name.
-fn paths(list: &str) -> impl Iterator<Item = &Path> {
-    let parts = list.lines().map(str::trim).flat_map(|line| {
-        let is_whole = Path::new(line).exists();
+fn paths(list: &str, files: Option<&Files>) -> impl Iterator<Item = Location> {
+    let parts = list.lines().map(str::trim).flat_map(move |line| {
+        let whole = Location::new(line, files);
+        let is_whole = whole.is_file() || whole.is_dir();
         line.split(move |letter| letter == ',' && !is_whole)
     });
     parts
         .map(str::trim)
         .filter(|part| !part.is_empty())
-        .map(Path::new)
+        .map(move |part| Location::new(part, files))
 }
 
 fn given_unit_m(text: &str) -> Result<Option<f64>> {

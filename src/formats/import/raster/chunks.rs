@@ -4,10 +4,11 @@ use std::io::{Read, SeekFrom};
 use std::ops::Range;
 
 use super::codecs::Codec;
-use super::source::{CHECKED_BYTES, Input, cut_short, past};
+use super::source::{CHECKED_BYTES, cut_short, past};
 use super::{Raster, Rows, Values, Visitor, Window};
 use crate::Result;
 use crate::error::refuse;
+use crate::formats::files::Input;
 use crate::limits::MAX_RASTER_BYTES;
 
 const LONGEST_ROW_BYTES: u64 = 16_000_000;

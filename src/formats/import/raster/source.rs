@@ -2,9 +2,7 @@
 
 use std::cell::RefCell;
 use std::fmt;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::rc::Rc;
 
 use flate2::read::GzDecoder;
@@ -12,9 +10,10 @@ use zip::ZipArchive;
 
 use crate::Result;
 use crate::error::refuse;
+use crate::formats::files::{Input, Location};
 use crate::formats::import::bundle::{bad_zip, split_folder};
 use crate::formats::import::format::stem_and_extension;
-use crate::formats::text::{decode, one_line, read_at_most, read_file, unreadable};
+use crate::formats::text::{decode, one_line, read_at_most};
 use crate::limits::{MAX_RASTER_BYTES, MAX_ZIPPED_TIFF_BYTES};
 
 const HEAD_BYTES: u64 = 4096;
@@ -22,12 +21,9 @@ const SIDECAR_BYTES: u64 = 4_000_000;
 /// Up to this much is unpacked past what is needed, only to reach the checksum.
 pub const CHECKED_BYTES: u64 = 6_000_000;
 
-pub trait Input: BufRead + Seek {}
-impl<T: BufRead + Seek> Input for T {}
-
 #[derive(Clone)]
 pub struct Source {
-    pub(super) path: PathBuf,
+    pub(super) file: Location,
     pub(super) packing: Packing,
     /// It was found in a folder or an archive, where other things may lie too.
     pub is_found: bool,
@@ -37,15 +33,11 @@ pub struct Source {
 pub enum Packing {
     None,
     Gzip,
-    Zip(Rc<RefCell<ZipArchive<BufReader<File>>>>, String),
+    Zip(Rc<RefCell<ZipArchive<Box<dyn Input>>>>, String),
 }
 
 pub fn without_gz(name: &str) -> &str {
     (name.strip_suffix(".gz").or(name.strip_suffix(".GZ"))).unwrap_or(name)
-}
-
-pub fn opened(path: &Path) -> Result<BufReader<File>> {
-    File::open(path).map(BufReader::new).map_err(unreadable)
 }
 
 pub fn past(mut input: impl Read, bytes: u64) -> Result<impl Read> {
@@ -57,7 +49,7 @@ impl Source {
     fn name(&self) -> String {
         match &self.packing {
             Packing::Zip(_, name) => name.clone(),
-            _ => self.path.to_string_lossy().into(),
+            _ => self.file.to_string(),
         }
     }
 
@@ -80,12 +72,12 @@ impl Source {
 
     pub fn size_bytes(&self) -> Result<u64> {
         match &self.packing {
-            Packing::None => Ok(self.path.metadata().map_err(unreadable)?.len()),
+            Packing::None => self.file.size_bytes(),
             Packing::Zip(archive, name) => {
                 Ok(archive.borrow_mut().by_name(name).map_err(bad_zip)?.size())
             }
             Packing::Gzip => {
-                let (mut file, mut last) = (opened(&self.path)?, [0; 4]);
+                let (mut file, mut last) = (self.file.open()?, [0; 4]);
                 file.seek(SeekFrom::End(-4)).map_err(cut_short)?;
                 file.read_exact(&mut last).map_err(cut_short)?;
                 Ok(u32::from_le_bytes(last).into())
@@ -101,11 +93,11 @@ impl Source {
     ) -> Result<T> {
         match &self.packing {
             Packing::None => {
-                let mut file = opened(&self.path)?;
+                let mut file = self.file.open()?;
                 file.seek(SeekFrom::Start(start_byte)).map_err(cut_short)?;
                 read(&mut file.take(MAX_RASTER_BYTES))
             }
-            Packing::Gzip => read(&mut past(GzDecoder::new(opened(&self.path)?), start_byte)?),
+            Packing::Gzip => read(&mut past(GzDecoder::new(self.file.open()?), start_byte)?),
             Packing::Zip(archive, name) => {
                 let mut archive = archive.borrow_mut();
                 let member = archive.by_name(name).map_err(bad_zip)?;
@@ -117,7 +109,7 @@ impl Source {
     /// For a format that is read here and there. What is packed is first unpacked into memory.
     pub fn seekable(&self) -> Result<Box<dyn Input>> {
         if matches!(self.packing, Packing::None) {
-            return Ok(Box::new(opened(&self.path)?));
+            return self.file.open();
         }
         let size_bytes = self.size_bytes()?;
         if size_bytes > MAX_ZIPPED_TIFF_BYTES {
@@ -146,12 +138,13 @@ impl Source {
         let name = self.name();
         let stem = stem_and_extension(without_gz(&name)).0;
         for name in [ending.into(), ending.to_uppercase()].map(|own| format!("{stem}.{own}")) {
+            let beside = self.file.with_path(&name);
             let bytes = match &self.packing {
                 Packing::Zip(archive, _) => match archive.borrow_mut().by_name(&name) {
                     Ok(member) => read_at_most(member, 0, SIDECAR_BYTES),
                     Err(_) => continue,
                 },
-                _ if Path::new(&name).is_file() => read_file(Path::new(&name), SIDECAR_BYTES),
+                _ if beside.is_file() => beside.read(SIDECAR_BYTES),
                 _ => continue,
             };
             let bytes = bytes.map_err(|error| error.at(format_args!("its .{ending}")))?;
@@ -164,7 +157,7 @@ impl Source {
 
 impl fmt::Display for Source {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{}", self.path.display())?;
+        write!(formatter, "{}", self.file)?;
         match &self.packing {
             Packing::Zip(_, name) => write!(formatter, ": {}", one_line(name, 100)),
             _ => Ok(()),

@@ -12,8 +12,6 @@ mod task_grid;
 mod unit;
 mod zones;
 
-use std::path::Path;
-
 use super::bundle::{Bundle, ZIP_MAGIC, split_folder};
 use super::detect::task_data_in;
 use super::format::{Format, stem_and_extension};
@@ -21,6 +19,7 @@ use super::hints::Limits;
 use super::in_file;
 use super::raster::{Content, Raster, each_source};
 use crate::error::refuse;
+use crate::formats::files::{Files, Location};
 use crate::geometry::{Frame, Prescription};
 use crate::{Field, Result, Settings};
 use canvas::Canvas;
@@ -44,13 +43,14 @@ struct Reading<'a> {
 /// None if no file is named.
 pub fn read(
     field: &Field,
+    files: Option<&Files>,
     settings: &Settings,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Prescription>> {
     if settings.prescription_file.is_empty() {
         return Ok(None);
     }
-    let path = Path::new(&settings.prescription_file);
+    let path = &Location::new(&settings.prescription_file, files);
     let mut reading = Reading {
         settings,
         units: Units::given(&settings.prescription_unit)?,
@@ -65,22 +65,22 @@ pub fn read(
         if is_named(&error) {
             error
         } else {
-            error.at(path.display())
+            error.at(path)
         }
     })?;
     warnings.extend(in_file(path, remarks));
     Ok(Some(prescription))
 }
 
-fn draw(path: &Path, reading: &mut Reading) -> Result<()> {
+fn draw(path: &Location, reading: &mut Reading) -> Result<()> {
     if path.is_dir() {
         return match task_data_in(path) {
             Ok(file) => draw(&file, reading),
             Err(error) => cells::draw_raster(only_raster(path)?.ok_or(error)?, reading),
         };
     }
-    let mut bundle = Bundle::folder(path.parent().unwrap_or(path), Limits::RateMap);
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let mut bundle = Bundle::folder(path.parent(), Limits::RateMap);
+    let name = path.file_name();
     let head = bundle.head(&name)?;
     if Raster::is_one(&head) {
         return match only_raster(path)? {
@@ -128,7 +128,7 @@ fn draw(path: &Path, reading: &mut Reading) -> Result<()> {
 }
 
 /// Pictures do not count.
-fn only_raster(path: &Path) -> Result<Option<Raster>> {
+fn only_raster(path: &Location) -> Result<Option<Raster>> {
     let mut found: Option<Raster> = None;
     each_source(path, &mut |source| {
         let raster = Raster::open(source)?;

@@ -1,10 +1,9 @@
 //! A rate map that is polygons with attributes, in any format that a field may have.
 
-use std::path::Path;
-
 use super::column::{self, number_and_unit};
 use super::{Reading, unit};
 use crate::error::refuse;
+use crate::formats::files::Location;
 use crate::formats::import::crs::Crs;
 use crate::formats::import::drawing::{Drawing, Ring, Shape};
 use crate::formats::import::hints::{Hints, Limits};
@@ -16,29 +15,15 @@ use crate::{ErrorKind, LatLon, Result, Settings};
 
 const UNIT_KEYS: &str = "unit units uom rateunit rateunits rateuom einheit unidade unidad";
 
-/// The file's drawings, as longitudes and latitudes. It is read as it describes itself, and only
-/// failing that with the field file's hints.
-pub fn layers(path: &Path, settings: &Settings) -> Result<Vec<Drawing>> {
-    let hints = Hints {
-        limits: Limits::RateMap,
-        ..Hints::of(settings)?
-    };
-    let own = Hints {
-        crs: None,
-        axes: None,
-        ..hints
-    };
-    let read = |hints: &Hints| {
-        let mut drawings = detect::read_drawings(path, hints)?;
+/// The file's drawings, as longitudes and latitudes.
+pub fn layers(file: &Location, settings: &Settings) -> Result<Vec<Drawing>> {
+    Hints::as_fallback(settings, Limits::RateMap, |hints| {
+        let mut drawings = detect::read_drawings(file, hints)?;
         drawings
             .iter_mut()
             .try_for_each(|drawing| to_degrees(drawing, hints))?;
         Ok(drawings)
-    };
-    match read(&own) {
-        Err(_) if hints != own => read(&hints),
-        outcome => outcome,
-    }
+    })
 }
 
 fn to_degrees(drawing: &mut Drawing, hints: &Hints) -> Result<()> {
