@@ -11,6 +11,8 @@ pub const FIX_SIGMA_M: f64 = 3.0;
 pub const NOISE_M: f64 = 4.0 * FIX_SIGMA_M;
 /// Fixes within this distance of the first one show a UAV at rest.
 const REST_RADIUS_M: f64 = 5.0 * FIX_SIGMA_M;
+/// However long the gap, a reading confirms the one before only within this many seconds' change.
+const CONFIRMING_S: f64 = 5.0;
 
 /// One report from a UAV. None means "not told"; NaN and impossible values mean "unknown".
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,6 +60,8 @@ pub struct Gate<T> {
     outlier: Option<Reading<T>>,
     /// The latest report said that the value is unknown. `accepted` still gates the next one.
     is_unknown: bool,
+    /// The latest reading was accepted, and is close to the one before it.
+    is_confirmed: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -160,6 +164,7 @@ impl<T: Copy> Gate<T> {
             accepted: value.map(|value| Reading { value, time_s }),
             outlier: None,
             is_unknown: false,
+            is_confirmed: false,
         }
     }
 
@@ -167,6 +172,11 @@ impl<T: Copy> Gate<T> {
         self.accepted
             .filter(|_| !self.is_unknown)
             .map(|it| it.value)
+    }
+
+    /// The value, unless it rests on one reading, as after a gap wide enough to let anything through.
+    pub fn confirmed(&self) -> Option<T> {
+        self.value().filter(|_| self.is_confirmed)
     }
 
     /// When the value was last accepted.
@@ -185,20 +195,27 @@ impl<T: Copy> Gate<T> {
             self.is_unknown = true;
             return;
         };
-        if let Some(last) = self.accepted {
-            // Reports may come in bursts, so each is allowed at least a second's change.
-            let gate = limits.noise + limits.per_second * (time_s - last.time_s).max(1.0);
-            let is_near = |other: &Reading<T>| (limits.difference)(other.value, value) <= gate;
-            let since_s = outlier.filter(is_near).map(|it| it.time_s);
-            let is_confirmed =
-                since_s.is_some_and(|it| (time_s - it).abs() >= limits.confirmation_s);
-            if !is_near(&last) && !is_confirmed {
-                let time_s = since_s.unwrap_or(time_s);
-                self.outlier = Some(Reading { value, time_s });
-                return;
-            }
+        let elapsed_s = self.accepted.map_or(0.0, |last| time_s - last.time_s);
+        // Reports may come in bursts, so each is allowed at least a second's change.
+        let is_within = |other: Reading<T>, elapsed_s: f64| {
+            (limits.difference)(other.value, value)
+                <= limits.noise + limits.per_second * elapsed_s.max(1.0)
+        };
+        let since_s = outlier
+            .filter(|&it| is_within(it, elapsed_s))
+            .map(|it| it.time_s);
+        let has_lasted = since_s.is_some_and(|it| (time_s - it).abs() >= limits.confirmation_s);
+        self.is_confirmed = has_lasted
+            || self
+                .accepted
+                .is_some_and(|last| is_within(last, elapsed_s.min(CONFIRMING_S)));
+        if has_lasted || self.accepted.is_none_or(|last| is_within(last, elapsed_s)) {
+            self.accepted = Some(Reading { value, time_s });
+            self.is_unknown = false;
+        } else {
+            let time_s = since_s.unwrap_or(time_s);
+            self.outlier = Some(Reading { value, time_s });
         }
-        *self = Self::holding(Some(value), time_s);
     }
 
     fn set_clock_back(&mut self, by_s: f64) {

@@ -207,17 +207,17 @@ impl Mission {
         Ok(())
     }
 
-    /// Warns if a UAV gets work from a place where it has not been seen lately.
+    /// Warns if the plan has a UAV at a place where it has not been seen lately.
     fn position_warning(&self, start: &UavStart, clock_s: f64) -> Option<Warning> {
         let id = &start.id;
-        let tracker = self.tracker_of(id).filter(|_| !start.lost)?;
-        let warning = if self.is_silent_in_flight(tracker) {
+        let tracker = self.tracker_of(id)?;
+        let warning = if !start.lost && self.is_silent_in_flight(tracker) {
             warning!(
                 SilentUav,
                 "{id} was silent and is planned from where it was last seen; if it is still on its old sortie, the others are not kept clear of it"
             )
         } else {
-            let may_fly = start.aloft.is_some() || self.is_awaited(id);
+            let may_fly = !start.lost && start.aloft.is_some() || self.is_awaited(id);
             let stale_s = self.uavs.get(id)?.stale_s(clock_s).filter(|_| may_fly)?;
             warning!(
                 StalePosition,

@@ -44,9 +44,7 @@ impl Mission {
     /// Whether a UAV that may have flown while the mission was being restored has yet to report.
     pub(super) fn is_awaited(&self, id: &str) -> bool {
         let is_awaited = |uav: &Uav| uav.contact == Contact::Awaited && !uav.is_lost;
-        !self.is_grounded
-            && self.current_sortie(id).is_some()
-            && self.uavs.get(id).is_some_and(is_awaited)
+        self.current_sortie(id).is_some() && self.uavs.get(id).is_some_and(is_awaited)
     }
 
     /// How long a UAV that is not yet silent has flown its sortie with no fix. None while its fixes come.

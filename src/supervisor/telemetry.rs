@@ -88,11 +88,8 @@ impl Mission {
         let photo = report.photo.map(|(number, at)| {
             // The numbers start again when the autopilot does.
             let last = uav.last_photo.replace(number);
-            (
-                last.and_then(|last| number.checked_sub(last))
-                    .unwrap_or(number),
-                at,
-            )
+            let count = last.and_then(|last| number.checked_sub(last));
+            (count.unwrap_or(number), at)
         });
         let Some(tracker) = self.trackers.iter_mut().find(|it| it.uav().id == id) else {
             return;
@@ -131,6 +128,7 @@ impl Mission {
             .extend(warnings.map(|it| it.notice(id).about(id, uav.position())));
     }
 
+    /// Makes the transition, or lets a UAV that stands on a new farm start afresh.
     fn update_phase(&self, id: &str, uav: &mut Uav, clock_s: f64) {
         let has_changed_farm = self.is_at_new_farm(uav);
         if has_changed_farm {
@@ -183,10 +181,12 @@ impl Mission {
             .or(self.configured_home(id))
             .or(uav.learnt_home);
         let is_within = |reach_m| home.is_none_or(|home| uav.is_within(reach_m, home));
+        // A learnt home follows a parked UAV. From a configured one it can be carried away.
         let stays_parked = self.configured_home(id).is_none()
             || !uav.reports.is_fix_confirmed
             || height_m.is_none()
             || is_within(2.0 * AT_HOME_M);
+        // The rest may have begun on the last metres of the way home.
         let descent_s = |it: &Tracker| {
             it.model.time_s(Segment::Landing {
                 height_m: work_height_m,

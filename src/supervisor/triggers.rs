@@ -110,7 +110,7 @@ impl Mission {
         self.notice_silence(clock_s);
         self.follow_lateness(clock_s);
         self.forecast_conflicts(clock_s);
-        if self.uavs.keys().any(|id| self.is_awaited(id)) {
+        if !self.is_grounded && self.uavs.keys().any(|id| self.is_awaited(id)) {
             return None;
         }
         let fit_uavs = self.fit_uavs();
@@ -253,8 +253,7 @@ impl Mission {
         let Some((uav, sortie)) = self.uavs.get(&tracker.uav().id).zip(tracker.sortie()) else {
             return false;
         };
-        let battery = &uav.reports.battery;
-        let Some(charge) = battery.value().filter(|_| !battery.is_in_doubt()) else {
+        let Some(charge) = uav.reports.battery.confirmed() else {
             return false;
         };
         let model = &tracker.model;

@@ -77,8 +77,8 @@ impl Uav {
 
     /// Whether the last take-off or landing, if any, rests on more than one report.
     pub fn is_height_confirmed(&self) -> bool {
-        self.reads_down
-            .is_none_or(|(_, since_s)| self.heard_s > Some(since_s))
+        let has_lasted = |(_, since_s)| self.heard_s > Some(since_s);
+        !self.reports.height_m.is_in_doubt() && self.reads_down.is_none_or(has_lasted)
     }
 
     /// Whether it has left the mission, by its own report or by ground control's word.

@@ -57,6 +57,18 @@ fn wild_heights_and_charges_change_nothing_in_the_air_or_on_the_ground() {
 }
 
 #[test]
+fn an_empty_battery_in_the_first_report_after_a_long_gap_changes_nothing() {
+    let [mut rig, _] = busy_fleets();
+    rig.run_for(40);
+    restart(&mut rig, 100);
+    rig.distortion = Some(|report| report.battery = Some(0.0));
+    rig.step();
+    rig.distortion = None;
+    rig.run_for(10);
+    assert_eq!(rig.status().revision, 1);
+}
+
+#[test]
 fn a_sprayer_that_reads_low_is_in_the_air_even_when_held() {
     let reads_low =
         |report: &mut Observation| report.altitude_m = report.altitude_m.map(|it| it - 2.2);
