@@ -1,5 +1,7 @@
 //! What counts as explored.
 
+use serde_json::Value;
+
 use super::rig::{MANUAL, Rig, SPRAYER, frame, rectangle};
 use crate::LatLon;
 use crate::geometry::{Leg, Point};
@@ -168,6 +170,37 @@ fn a_restored_mission_has_the_same_plan_and_ground_and_carries_on() {
     assert_eq!(rig.status(), before);
     assert!(rig.mission.due_job(rig.now_s).is_none());
     rig.complete();
+}
+
+#[test]
+fn a_released_state_is_stored_again_with_every_value_that_it_had() {
+    fn assert_holds(new: &Value, old: &Value) {
+        match old {
+            Value::Object(old) => old
+                .iter()
+                .for_each(|(key, old)| assert_holds(&new[key], old)),
+            Value::Array(old) => (0..)
+                .zip(old)
+                .for_each(|(at, old)| assert_holds(&new[at], old)),
+            _ => assert_eq!(new, old),
+        }
+    }
+    for text in [
+        include_str!("../../../tests/ros/state-format-1.json"),
+        include_str!("../../../tests/ros/state-format-2.json"),
+    ] {
+        let mut state: Value = serde_json::from_str(text).unwrap();
+        let mut old = state["mission"].take();
+        let latest_s = old["clock"]["latest_s"].as_f64().unwrap();
+        let settings = serde_json::from_value(state["settings"].take()).unwrap();
+        let snapshot = serde_json::from_value(old.clone()).unwrap();
+        let mission = Mission::restore(settings, snapshot, 1000.0 + latest_s).unwrap();
+        let new = serde_json::to_value(mission.snapshot(1000.0 + latest_s)).unwrap();
+        // Silence is counted from the restart.
+        old["uavs"]["uav2"]["heard_s"] = latest_s.into();
+        assert_holds(&new, &old);
+        assert_eq!(new["uavs"]["uav1"]["phase"], "airborne");
+    }
 }
 
 /// The positions of a UAV that is held this far along a leg at 10 m/s, brakes for 25 m, and hovers.
