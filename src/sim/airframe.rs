@@ -51,12 +51,9 @@ impl Airframe {
         }
     }
 
-    pub fn home(&self) -> LatLon {
-        self.frame.origin()
-    }
-
-    pub fn vehicle(&self) -> Vehicle {
-        self.model.vehicle
+    /// The same UAV, at home with a full battery.
+    pub fn renewed(&self) -> Self {
+        Self::new(self.frame.origin(), self.model.vehicle)
     }
 
     pub fn position(&self) -> LatLon {

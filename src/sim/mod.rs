@@ -5,6 +5,7 @@ mod uav;
 
 use std::collections::BTreeMap;
 
+use self::airframe::Airframe;
 use self::uav::Started;
 pub use self::uav::{Fault, Operation, Uav};
 use crate::error::refuse;
@@ -37,7 +38,8 @@ impl Fleet {
                     "{id} has no home: set uavs.{id}.home.lat and uavs.{id}.home.lon"
                 );
             };
-            uavs.insert(id.clone(), Uav::new(home, settings.vehicle_of(id)));
+            let airframe = Airframe::new(home, settings.vehicle_of(id));
+            uavs.insert(id.clone(), Uav::new(airframe));
         }
         Ok(Self { uavs, now_s: None })
     }

@@ -3,11 +3,9 @@
 use std::sync::mpsc::Sender;
 
 use super::airframe::Airframe;
-use crate::LatLon;
 use crate::station::{
     Activity, Assignment, Cause, Failure, Observation, Receipt, Task, UploadOptions, VehicleState,
 };
-use crate::vehicle::Vehicle;
 
 /// A UAV stops at once, but its hold is confirmed only after this long, as a real one's is.
 const BRAKING_S: f64 = 3.0;
@@ -53,9 +51,9 @@ struct Braking {
 }
 
 impl Uav {
-    pub(super) fn new(home: LatLon, vehicle: Vehicle) -> Self {
+    pub(super) fn new(airframe: Airframe) -> Self {
         Self {
-            airframe: Airframe::new(home, vehicle),
+            airframe,
             mode: Activity::Flying,
             mode_changes: 0,
             stored: None,
@@ -108,7 +106,7 @@ impl Uav {
 
     /// Puts it back at home, with a full battery and no mission.
     pub fn repair(&mut self) {
-        *self = Self::new(self.airframe.home(), self.airframe.vehicle());
+        *self = Self::new(self.airframe.renewed());
     }
 
     pub(super) fn launch(&mut self, now_s: f64) {

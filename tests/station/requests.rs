@@ -83,6 +83,26 @@ fn a_loss_cancels_the_plan_of_a_new_field_and_plans_that_field_itself() {
 }
 
 #[test]
+fn the_preview_of_a_loss_goes_first_but_cannot_starve_a_plan() {
+    let mut rig = Rig::planned(&[]);
+    let preview = || {
+        Command::Replan(Request {
+            preview: true,
+            ..losing(&["uav3"])
+        })
+    };
+    let plain = start(&mut rig, Command::Replan(Request::default()));
+    let first = rig.send(preview());
+    assert_eq!(revision(&mut rig, first), 2);
+    assert_eq!(rig.station.status().mission.revision, 1);
+    let second = rig.send(preview());
+    assert_eq!(
+        [plain, second].map(|ticket| revision(&mut rig, ticket)),
+        [2, 3]
+    );
+}
+
+#[test]
 fn a_second_loss_joins_the_first() {
     let mut rig = Rig::planned(&[]);
     let first = start(&mut rig, Command::Replan(losing(&["uav2"])));

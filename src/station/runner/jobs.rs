@@ -2,6 +2,7 @@
 //!
 //! Requests run in order, and like ones that wait together share a job. A loss goes first and
 //! cancels the running job, which runs again afterwards: its plan would give work to a lost UAV.
+//! The preview of a loss does likewise, since a replan in flight starts with one.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::{Arc, mpsc};
@@ -36,6 +37,8 @@ pub struct Jobs {
     /// The UAVs that have been unavailable since a job last ended. Each cancels a job only once,
     /// so that one which comes and goes cannot stop all planning.
     dropouts: BTreeSet<String>,
+    /// Whether a preview has gone ahead since a plan was last made. Only one may, or previews could starve a plan.
+    has_preview_overtaken: bool,
 }
 
 /// A request, and all who wait for its answer. Nobody waits for the mission's own jobs.
@@ -74,12 +77,17 @@ impl Jobs {
                 "{MOST_WAITING} replan requests are waiting already"
             );
         }
-        if call.is_loss() {
-            // A misspelt id must neither cancel a job nor spoil a loss that it would merge with.
-            let mut trial = call.request.clone();
-            trial.preview = true;
-            mission.job_for(now_s, &trial)?;
+        if call.request.lost.is_empty() || call.request.preview && self.has_preview_overtaken {
+            self.insert(self.waiting.len(), call);
+            return Ok(());
         }
+        // A misspelt id must neither cancel a job nor spoil a loss that it would merge with.
+        let mut trial = call.request.clone();
+        trial.preview = true;
+        mission.job_for(now_s, &trial)?;
+        let plans = |running: &Running| !running.call.request.preview;
+        let is_busy = self.running.as_ref().is_some_and(plans) || !self.waiting.is_empty();
+        self.has_preview_overtaken |= call.request.preview && is_busy;
         let ahead = self
             .waiting
             .iter()
@@ -119,6 +127,7 @@ impl Jobs {
         let outcome = self.running.as_ref()?.outcome.try_recv().ok()?;
         let mut running = self.running.take()?;
         self.dropouts.clear();
+        self.has_preview_overtaken &= running.call.request.preview;
         Some(Finished {
             outcome: outcome.and_then(|outcome| mission.finish(now_s, outcome)),
             planning_time_s: running.started.elapsed().as_secs_f64(),
@@ -208,17 +217,16 @@ impl Call {
             && (undoes(&self.request, &other.request) || undoes(&other.request, &self.request))
     }
 
-    /// The preview of a loss goes ahead too, since a replan in flight starts with one.
+    /// Whether this loss, or preview of one, may be planned before an earlier call.
     fn may_overtake(&self, earlier: &Self) -> bool {
-        !self.request.lost.is_empty()
-            && !earlier.is_loss()
-            && !self.contradicts(earlier)
-            && self.request != earlier.request
+        !earlier.is_loss() && !self.contradicts(earlier) && self.request != earlier.request
     }
 
     fn interrupts(&self, running: &Self) -> bool {
-        let is_news = |id| !running.is_loss() || !running.request.lost.contains(id);
-        self.is_loss() && !self.contradicts(running) && self.request.lost.iter().any(is_news)
+        let is_news = |id| !running.request.lost.contains(id);
+        let is_second_loss =
+            self.is_loss() && running.is_loss() && self.request.lost.iter().any(is_news);
+        self.may_overtake(running) || is_second_loss && !self.contradicts(running)
     }
 
     /// Two losses are planned as one, or the first would give work to the second's UAV.
