@@ -28,11 +28,13 @@ struct Forecast<'a> {
 
 impl Mission {
     pub(super) fn forecast_conflicts(&mut self, clock_s: f64) {
-        let Some(plan) = self.plan.as_ref().filter(|_| !self.is_grounded) else {
+        let Some(plan) = &self.plan else {
             return;
         };
         let forecast = |tracker| Forecast::new(tracker, self.late_of_s(tracker, clock_s)?, clock_s);
-        let forecasts: Vec<_> = self.followed().filter_map(forecast).collect();
+        // Until the first take-off, no UAV of the plan is late.
+        let timed = self.followed().filter(|_| !self.is_grounded);
+        let forecasts: Vec<_> = timed.filter_map(forecast).collect();
         let is_out = |id: &&str| self.is_lost(id) || !self.is_fit(id) || self.is_silent(id);
         let start = |id| self.start_of(id, &Request::default(), clock_s);
         let out: Vec<_> = self

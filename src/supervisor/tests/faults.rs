@@ -164,7 +164,9 @@ fn lost_uavs_whose_ways_home_cross_are_warned_of() {
         }
         rig.run_for(3);
         let plan = rig.request(losing(&["uav1", "uav2"])).unwrap();
-        rig.step();
+        // It stands even while the rest of the fleet is on the ground.
+        rig.mission.is_grounded = true;
+        rig.mission.due_job(rig.now_s);
         assert_eq!(plan.warnings.concat().contains("ways home"), is_crossing);
         let conflicts = rig.status().conflicts;
         let place = conflicts
