@@ -270,7 +270,8 @@ fn a_replan_starts_at_the_waypoint_that_the_app_shows() {
     let next = field_coverage::replan(&plan, &progress, &[]).unwrap();
     let (sortie, kmz) = &routes(&next)[0];
     let resumed = self::marks(&kmz.waylines);
-    assert!(distance_m(resumed[0].at, marks[29].at) < 0.05);
+    // The route merges the start with a first photo that is under 0.5 m from it.
+    assert!(distance_m(sortie.waypoints[0].position(), marks[29].at) < 0.05);
     assert!(next.explored_share > 0.05 && next.coverage == 1.0);
     assert_flies(&resumed, sortie);
 
