@@ -9,6 +9,7 @@ mod audit_spray;
 mod fields;
 mod fleets;
 mod holdings;
+mod limits;
 mod motion;
 mod patterns;
 mod properties;
