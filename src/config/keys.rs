@@ -133,7 +133,8 @@ impl Settings {
         let mut tree = json!(self);
         let mut given = Vec::new();
         for (key, value) in changes {
-            let (key, value) = (key.as_ref(), value.into());
+            let key = key.as_ref();
+            let value = value.into();
             set(&mut tree, key, &value)?;
             given.extend((!value.is_null()).then(|| key.to_owned()));
         }

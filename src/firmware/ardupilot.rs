@@ -35,7 +35,7 @@ impl Dialect for Ardupilot {
     const NEEDS_SPEED_ITEMS: bool = false;
     const NEEDS_YAW_ITEMS: bool = true;
 
-    /// It stores whole seconds, no radius and no yaw, and Mission Planner reads no null from a `.plan`.
+    /// ArduPilot stores whole seconds, no radius and no yaw, and Mission Planner reads no null from a `.plan`.
     fn navigation_params(hold_s: f32, _radius_m: f32, _yaw_deg: Option<f32>) -> [f32; 4] {
         [hold_s.round(), 0.0, 0.0, 0.0]
     }

@@ -37,9 +37,9 @@ impl Firmware for Px4 {
 
 impl Dialect for Px4 {
     const HAS_HOME_ITEM: bool = false;
-    /// It refuses a mission that sets an actuator before its take-off.
+    /// PX4 refuses a mission that sets an actuator before its take-off.
     const SETS_OUTPUT_ON_GROUND: bool = false;
-    /// Left to itself it would fly a slope at its limit and lose its height.
+    /// Left to itself PX4 would fly a slope at its limit and lose its height.
     const NEEDS_SPEED_ITEMS: bool = true;
     const NEEDS_YAW_ITEMS: bool = false;
 
@@ -57,7 +57,7 @@ impl Dialect for Px4 {
         Item::action(Command::SetActuator, [1, 2, 3, 4].map(value))
     }
 
-    /// It switches a radius early, so on a straight line the waypoint moves that far on.
+    /// PX4 switches a radius early, so on a straight line the waypoint moves that far on.
     fn switching_place([before, at, after]: &[Waypoint; 3], radius_m: f64) -> Waypoint {
         let frame = Frame::new(at.position());
         let inward = frame.leg(before.position(), at.position());

@@ -61,7 +61,8 @@ pub fn simplified(
     let route = RTree::bulk_load(route.iter().map(line).collect());
     let mut outlines = Outlines::new(fence, frame);
     let offer = |outlines: &Outlines, corner| Some(Reverse((outlines.cut(corner)?.rank(), corner)));
-    let (mut queue, mut has_cut) = (BinaryHeap::new(), true);
+    let mut queue = BinaryHeap::new();
+    let mut has_cut = true;
     while outlines.counts.iter().sum::<usize>() > most_points {
         // A cut that crossed an edge may be possible now that the edge has gone.
         if queue.is_empty() && std::mem::take(&mut has_cut) {

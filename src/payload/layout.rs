@@ -91,7 +91,8 @@ impl Layout {
 
     /// A part of a lane, cut where its rate changes.
     pub fn doses(&self, leg: &Leg) -> Vec<Dose> {
-        let (axes, length_m) = (leg.axes(), leg.length_m());
+        let axes = leg.axes();
+        let length_m = leg.length_m();
         let bounds = envelope([leg.from, leg.to].map(|at| self.axes.to_turned(at)));
         let near = self.doses.locate_in_envelope_intersecting(bounds);
         let overlaps = near.filter_map(|entry| {

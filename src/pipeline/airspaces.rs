@@ -94,7 +94,8 @@ impl<'a> Airspaces<'a> {
 
     /// Why no UAV should be at this point, if none should.
     pub fn objection(&self, point: Point) -> Option<&'static str> {
-        let (site, rules) = (self.site, self.settings.airspace);
+        let site = self.site;
+        let rules = self.settings.airspace;
         let outside_m = distance_m(self.entry(point).at, point);
         let is_within =
             |area: &geo::MultiPolygon, margin_m: f64| area.buffer(margin_m).contains(&point);

@@ -52,7 +52,9 @@ pub fn as_flown(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
 /// The sortie's legs, with its autopilot's motion.
 fn flown_path(sortie: &Sortie, placed: &PlacedUav, plan: &Plan) -> SortiePath {
     let frame = Frame::new(plan.origin);
-    let (mut points, mut profiles, mut wait_s) = (Vec::new(), Vec::new(), 0.0);
+    let mut points = Vec::new();
+    let mut profiles = Vec::new();
+    let mut wait_s = 0.0;
     for [from, to] in sortie.waypoints.array_windows() {
         let leg = frame.leg(from.position(), to.position());
         wait_s += from.wait_s + from.hold_s;

@@ -20,7 +20,8 @@ pub fn check(order: &Order) -> Result<()> {
     if order.fleet.iter().all(|uav| uav.lost) {
         refuse!(Fleet, "no UAV is left to fly");
     }
-    let (settings, field) = (&order.settings, &order.field);
+    let settings = &order.settings;
+    let field = &order.field;
     let files = [
         ("dem_file", &settings.dem_file, field.terrain.is_some()),
         (

@@ -21,7 +21,8 @@ pub fn homes(
     airspaces: &Airspaces,
     settings: &Settings,
 ) -> Result<Vec<LatLon>> {
-    let (frame, separation_m) = (airspaces.site.frame, settings.airspace.separation_m);
+    let frame = airspaces.site.frame;
+    let separation_m = settings.airspace.separation_m;
     let mut taken: Vec<(&str, Point)> = Vec::new();
     for (id, home) in fleet
         .iter()

@@ -36,7 +36,7 @@ pub struct UavStart {
     /// The earliest that it can take off, on the mission clock.
     pub ready_s: f64,
     pub lost: bool,
-    /// It is planned for, but may be flying home instead.
+    /// The UAV is planned for, but may be flying home instead.
     pub is_silent: bool,
 }
 

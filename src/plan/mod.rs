@@ -12,8 +12,6 @@ use crate::config::Settings;
 use crate::geometry::{Field, Frame, Ground, LatLon, Plot};
 pub use crate::payload::Dosing;
 use crate::payload::{Cell, Payload, Pump};
-pub(crate) use crate::payload::{ENOUGH_VIEWS, Views};
-pub(crate) use crate::sortie::SortieLeg;
 use crate::sortie::is_default;
 pub use crate::sortie::{Pass, Sortie, Strip, Waypoint};
 use crate::vehicle::{Autopilot, Course, FlightModel};
@@ -253,7 +251,8 @@ impl Sortie {
     /// How much of its UAV's endurance it takes between two times.
     pub(crate) fn drain_s(&self, [from_s, to_s]: [f64; 2], model: &FlightModel) -> f64 {
         let extra_s = |[from, to]: &[Waypoint; 2]| {
-            let (time_s, rise_m) = (to.arrive_s - from.depart_s, to.alt_m - from.alt_m);
+            let time_s = to.arrive_s - from.depart_s;
+            let rise_m = to.alt_m - from.alt_m;
             let own_s = to.arrive_s.min(to_s) - from.depart_s.max(from_s);
             if own_s <= 0.0 || rise_m <= 0.0 && !model.is_in_wind() {
                 return 0.0;

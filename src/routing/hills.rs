@@ -1,5 +1,7 @@
-//! The hills under a job as the search sees them: height profiles along a fan of lines, each made
-//! when it is first needed. A leg borrows the nearest, so its parts cost what the whole does.
+//! Approximate height profiles for the search, since an exact one for every candidate leg is too slow.
+//!
+//! Profiles are made lazily and cached. A leg of work takes a slice of the nearest of a fixed set of
+//! lines, parallel in each of 48 directions, so the costs of its parts add up to the whole's.
 
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -27,9 +29,11 @@ pub struct Hills<'a> {
     spacing_m: f64,
     /// To each side of the middle.
     lines: usize,
+    /// By direction, and then by line.
     profiles: Vec<OnceLock<Vec<ProfilePoint>>>,
+    /// What [`Self::mean_along`] has found.
     by_direction: [OnceLock<f64>; DIRECTIONS],
-    /// By their ends on a grid.
+    /// By their two ends, rounded to a grid.
     transits: Mutex<FxHashMap<[u64; 4], Arc<[ProfilePoint]>>>,
 }
 
@@ -58,6 +62,7 @@ impl<'a> Hills<'a> {
         }
     }
 
+    /// The profile of a leg of work.
     pub fn under(&self, leg: &Leg) -> ProfileSlice<'_> {
         let (direction, axes) = nearest_direction(leg.heading_rad());
         let middle = axes.to_turned((leg.from + leg.to) / 2.0 - self.middle);

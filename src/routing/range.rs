@@ -26,7 +26,7 @@ const RAYS: u32 = 90;
 const BISECTIONS: u32 = 10;
 
 /// The ground, with each plot that reaches past every UAV's range cut back to where they can usefully work.
-/// It takes no notice of obstacles, so [`within_range`] may still find legs that are too far.
+/// Obstacles are ignored, so [`within_range`] may still find legs that are too far.
 pub fn ground_in_range(
     ground: MultiPolygon,
     fleet: &[RoutedUav],

@@ -35,8 +35,8 @@ const LONGEST_LINK_CELLS: f64 = 2.0;
 /// What the camera needs at a waypoint, besides a photo at each end of a survey leg.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Shutter {
-    /// For the leg that starts here. 0 is the cell's length.
-    pub trigger_m: f64,
+    /// For the leg that starts here, if it is not the cell's length.
+    pub trigger_m: Option<f64>,
     /// Before the photo here.
     pub hold_s: f64,
     /// The leg that ends here has no last photo.
@@ -82,7 +82,8 @@ impl SortiePath {
             .iter_mut()
             .for_each(|point| point.shutter = Shutter::default());
         // The last photo's point, and the least time since.
-        let (mut last, mut since_s) = (0, f64::INFINITY);
+        let mut last = 0;
+        let mut since_s = f64::INFINITY;
         let mut skipped: Vec<Point> = Vec::new();
         for index in 0..self.points.len() {
             let starts_work = self.points[index].survey;
@@ -93,7 +94,7 @@ impl SortiePath {
                 if let Some(stops) = planner.model.photo_stops.filter(|_| ends_work) {
                     let hops = stops.hops(corner.before_m);
                     let hop_m = corner.before_m / hops;
-                    self.points[index - 1].shutter.trigger_m = if hops > 1.0 { hop_m } else { 0.0 };
+                    self.points[index - 1].shutter.trigger_m = (hops > 1.0).then_some(hop_m);
                     since_s = planner.model.least_leg_s(hop_m);
                 } else if ends_work {
                     let (entry, exit) = (
@@ -104,7 +105,8 @@ impl SortiePath {
                         planner.trigger(entry, exit, self.shared_ends(index - 1, planner.cell));
                     let held = || planner.trigger(entry, Corner::at_rest(exit.before_m), 0);
                     let trigger = flown_through.or_else(held);
-                    self.points[index - 1].shutter.trigger_m = trigger.unwrap_or(0.0);
+                    self.points[index - 1].shutter.trigger_m =
+                        trigger.filter(|&it| it != planner.cell.length_m);
                     since_s = match (flown_through, trigger) {
                         (Some(_), _) => since_s,
                         (None, Some(_)) => 0.0,
@@ -159,7 +161,8 @@ impl SortiePath {
 
     /// The corner into a leg of work. A change of layer is a leg at right angles to it.
     fn entry(&self, index: usize) -> Corner {
-        let (corner, point) = (self.corner(index), &self.points[index]);
+        let corner = self.corner(index);
+        let point = &self.points[index];
         let before_m = index
             .checked_sub(1)
             .map_or(0.0, |it| self.points[it].raised_m);
@@ -174,7 +177,8 @@ impl SortiePath {
 
     /// The corner out of one, with the leg's length as the autopilot measures it.
     fn exit(&self, index: usize, scale: Point) -> Corner {
-        let (corner, point) = (self.corner(index), &self.points[index]);
+        let corner = self.corner(index);
+        let point = &self.points[index];
         let step = point.at - self.points[index - 1].at;
         let before_m = (step.x * scale.x).hypot(step.y * scale.y);
         match point.raised_m + point.wait_raised_m {
@@ -195,10 +199,11 @@ impl SortiePath {
 }
 
 impl PhotoPlanner {
-    /// The trigger distance for the leg between two corners: 0 if the cell's length serves, and None
-    /// if with any the last triggered photo may come too near to the end.
+    /// The trigger distance for the leg between two corners. None if with any distance the last
+    /// triggered photo may come too near to the end.
     fn trigger(&self, entry: Corner, exit: Corner, shared_ends: u32) -> Option<f64> {
-        let (length_m, cell_m) = (exit.before_m, self.cell.length_m);
+        let length_m = exit.before_m;
+        let cell_m = self.cell.length_m;
         let interval_s = self.trigger.min_interval_s;
         let needed_m = self
             .model
@@ -207,7 +212,8 @@ impl PhotoPlanner {
         let checks = &self.firmware.trigger_checks;
         let step_m = self.model.vehicle.speed_mps / checks.rate_hz;
         let margin_m = |spacing_m: f64, error_m: f64| {
-            let (count, rest_m) = ((length_m / spacing_m).floor(), length_m % spacing_m);
+            let count = (length_m / spacing_m).floor();
+            let rest_m = length_m % spacing_m;
             (rest_m - count * error_m - needed_m).min(spacing_m - rest_m)
         };
         let wanted_m = (PLACE_ERROR_M + checks.drift_m_per_m * length_m)
@@ -224,7 +230,8 @@ impl PhotoPlanner {
             let least_m =
                 (self.model.peak_mps(entry, exit) * interval_s + step_m).max(cell_m / 3.0);
             let steps = (least_m / grid_m).ceil() as u32..=(longest_m / grid_m + 1e-6) as u32;
-            let (mut best_m, mut trigger_m) = (0.0, None);
+            let mut best_m = 0.0;
+            let mut trigger_m = None;
             for spacing_m in steps.rev().map(|steps| f64::from(steps) * grid_m) {
                 if best_m
                     >= if spacing_m < thrifty_m {
@@ -255,7 +262,7 @@ impl PhotoPlanner {
                 || length_m < cell_m - PLACE_ERROR_M
                 || margin_m(cell_m, step_m) >= wanted_m
             {
-                Some(0.0)
+                Some(cell_m)
             } else if length_m <= cell_m {
                 Some(cell_m + 2.0 * PLACE_ERROR_M)
             } else {

@@ -86,7 +86,8 @@ impl SortiePath {
 
     /// All that happens at a point, and the leg from it.
     fn write_leg<'a>(&'a self, index: usize, writer: &mut Writer<'a>) {
-        let (point, leg) = (&self.points[index], self.leg(index));
+        let point = &self.points[index];
+        let leg = self.leg(index);
         writer.model = if point.lift_m > 0.0 {
             self.model.lifted()
         } else {

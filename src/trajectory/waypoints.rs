@@ -30,7 +30,7 @@ impl WaypointWriter {
                 depart_s: to_thousandths(timed.depart_s),
                 wait_s: to_thousandths(timed.wait_s),
                 survey: timed.survey,
-                trigger_m: timed.shutter.trigger_m,
+                trigger_m: timed.shutter.trigger_m.unwrap_or_default(),
                 hold_s: timed.shutter.hold_s,
                 skips_photo: timed.shutter.skips_photo,
                 faces_leg: timed.shutter.faces_leg,

@@ -30,7 +30,7 @@ pub enum DjiApp {
         /// The lenses that shoot, in DJI's spelling; empty where there is no choice.
         lenses: &'static str,
     },
-    /// It has no distance trigger, so every photo takes a waypoint.
+    /// DJI Fly has no distance trigger, so every photo takes a waypoint.
     Fly,
 }
 

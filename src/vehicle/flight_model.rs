@@ -103,7 +103,7 @@ impl FlightModel {
         self
     }
 
-    /// How it flies at its transit height. That is its top speed.
+    /// The model at the transit height, which has the UAV's top speed.
     #[inline]
     pub fn lifted(&self) -> &Self {
         self.transit.as_deref().unwrap_or(self)
@@ -199,9 +199,10 @@ impl FlightModel {
         course.length_m() / self.vehicle.speed_mps.min(self.pace(course).speed_mps)
     }
 
-    /// It keeps to its line and its speed over the ground, as far as its rates and its airspeed allow.
+    /// The top ground speed on a course. The UAV keeps to its line, as far as its rates and its airspeed allow.
     pub fn pace(&self, course: Course) -> Pace {
-        let (length_m, mut pace) = (course.length_m(), Pace::FREE);
+        let length_m = course.length_m();
+        let mut pace = Pace::FREE;
         if course.rise_m != 0.0 && length_m > 0.0 {
             pace.speed_mps = self.motion.slope_share() * length_m / self.climb_s(course.rise_m);
             pace.slope = course.rise_m / length_m;

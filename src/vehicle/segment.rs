@@ -12,7 +12,7 @@ pub enum Segment {
     /// Flight at cruise speed, or what the slope and the wind leave of it. What slowing down costs
     /// is in the corners at its ends.
     Transit(Course),
-    /// The same with the payload running.
+    /// Flight like a transit, with the payload running.
     Work(Course),
     /// Straight up, or down if negative.
     Climb { rise_m: f64 },
@@ -109,7 +109,7 @@ impl Corner {
         Self::new(length_m, 0.0, 0.0)
     }
 
-    /// The same two legs if the UAV comes to rest between them.
+    /// The end of the one leg and the start of the other, if the UAV comes to rest between them.
     pub fn parted(self) -> [Self; 2] {
         let [before, after] = self.paces;
         [(self.before_m, before), (self.after_m, after)].map(|(length_m, pace)| Self {

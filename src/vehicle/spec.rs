@@ -50,7 +50,7 @@ pub struct Vehicle {
     /// 0 for no limit.
     pub max_mission_items: u32,
     pub autopilot: Autopilot,
-    /// It counts only with DJI's autopilot.
+    /// Used only with DJI's autopilot.
     pub dji_model: Option<DjiModel>,
 }
 
@@ -98,7 +98,7 @@ impl Vehicle {
         })
     }
 
-    /// The same vehicle as its autopilot will fly it, whatever motion it is planned with.
+    /// This vehicle as its autopilot will fly it, whatever motion it is planned with.
     pub fn as_flown(self) -> Self {
         Self {
             motion: MotionKind::Autopilot,

@@ -4,39 +4,50 @@ use serde::{Deserialize, Serialize};
 
 use super::Autopilot;
 
-/// `docs/configuration.md` names the parameter behind each of these.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tuning {
-    pub accel_mps2: f64,
-    pub jerk_mps3: f64,
-    pub acceptance_radius_m: f64,
-    /// PX4 alone: how boldly it takes a corner.
-    pub corner_gain: f64,
-    /// The autopilot flies no faster, whatever the mission asks.
-    pub max_speed_mps: f64,
-    /// The most that it makes through the air, unless it cruises faster.
-    pub max_airspeed_mps: f64,
-    pub climb_rate_mps: f64,
-    pub descent_rate_mps: f64,
-    pub land_rate_mps: f64,
-    /// Below this a descent slows to the landing rate.
-    pub land_height_m: f64,
+/// Declares [`Tuning`] and [`TuningKeys`] from one list of parameters.
+macro_rules! parameters {
+    ($($(#[$doc:meta])* $name:ident,)+) => {
+        /// `docs/configuration.md` names the parameter behind each of these.
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        pub struct Tuning {
+            $($(#[$doc])* pub $name: f64,)+
+        }
+
+        /// The values that a user has set. The others are the autopilot's stock ones.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[serde(default)]
+        pub struct TuningKeys {
+            $(pub $name: Option<f64>,)+
+        }
+
+        impl TuningKeys {
+            /// These values, and `common`'s where they are unset.
+            pub fn or(self, common: Self) -> Self {
+                Self { $($name: self.$name.or(common.$name),)+ }
+            }
+
+            pub fn over(self, stock: Tuning) -> Tuning {
+                Tuning { $($name: self.$name.unwrap_or(stock.$name),)+ }
+            }
+        }
+    };
 }
 
-/// The values that a user has set. The others are the autopilot's stock ones.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct TuningKeys {
-    pub accel_mps2: Option<f64>,
-    pub jerk_mps3: Option<f64>,
-    pub acceptance_radius_m: Option<f64>,
-    pub corner_gain: Option<f64>,
-    pub max_speed_mps: Option<f64>,
-    pub max_airspeed_mps: Option<f64>,
-    pub climb_rate_mps: Option<f64>,
-    pub descent_rate_mps: Option<f64>,
-    pub land_rate_mps: Option<f64>,
-    pub land_height_m: Option<f64>,
+parameters! {
+    accel_mps2,
+    jerk_mps3,
+    acceptance_radius_m,
+    /// PX4 alone: how boldly it takes a corner.
+    corner_gain,
+    /// The autopilot flies no faster, whatever the mission asks.
+    max_speed_mps,
+    /// The most that it makes through the air, unless it cruises faster.
+    max_airspeed_mps,
+    climb_rate_mps,
+    descent_rate_mps,
+    land_rate_mps,
+    /// Below this a descent slows to the landing rate.
+    land_height_m,
 }
 
 impl Tuning {
@@ -78,41 +89,6 @@ impl Tuning {
                 descent_rate_mps: 3.0,
                 ..px4
             },
-        }
-    }
-}
-
-impl TuningKeys {
-    /// These values, and `common`'s where they are unset.
-    pub fn or(self, common: Self) -> Self {
-        Self {
-            accel_mps2: self.accel_mps2.or(common.accel_mps2),
-            jerk_mps3: self.jerk_mps3.or(common.jerk_mps3),
-            acceptance_radius_m: self.acceptance_radius_m.or(common.acceptance_radius_m),
-            corner_gain: self.corner_gain.or(common.corner_gain),
-            max_speed_mps: self.max_speed_mps.or(common.max_speed_mps),
-            max_airspeed_mps: self.max_airspeed_mps.or(common.max_airspeed_mps),
-            climb_rate_mps: self.climb_rate_mps.or(common.climb_rate_mps),
-            descent_rate_mps: self.descent_rate_mps.or(common.descent_rate_mps),
-            land_rate_mps: self.land_rate_mps.or(common.land_rate_mps),
-            land_height_m: self.land_height_m.or(common.land_height_m),
-        }
-    }
-
-    pub fn over(self, stock: Tuning) -> Tuning {
-        Tuning {
-            accel_mps2: self.accel_mps2.unwrap_or(stock.accel_mps2),
-            jerk_mps3: self.jerk_mps3.unwrap_or(stock.jerk_mps3),
-            acceptance_radius_m: self
-                .acceptance_radius_m
-                .unwrap_or(stock.acceptance_radius_m),
-            corner_gain: self.corner_gain.unwrap_or(stock.corner_gain),
-            max_speed_mps: self.max_speed_mps.unwrap_or(stock.max_speed_mps),
-            max_airspeed_mps: self.max_airspeed_mps.unwrap_or(stock.max_airspeed_mps),
-            climb_rate_mps: self.climb_rate_mps.unwrap_or(stock.climb_rate_mps),
-            descent_rate_mps: self.descent_rate_mps.unwrap_or(stock.descent_rate_mps),
-            land_rate_mps: self.land_rate_mps.unwrap_or(stock.land_rate_mps),
-            land_height_m: self.land_height_m.unwrap_or(stock.land_height_m),
         }
     }
 }

@@ -8,12 +8,22 @@ use crate::terrain::{planned_over, rolling};
 
 #[test]
 fn sorties_that_the_search_underrates_are_repaired_and_lose_no_ground() {
-    // The search only sketches the hills, and the audit holds each sortie to its battery and its items.
+    // The search only sketches the hills, and the audit holds each sortie to its battery.
     for limit in [260, 290, 320, 350, 380].map(|it| format!("vehicle.endurance_s={it}")) {
         for items in [30, 500] {
             let changes = format!("{limit} vehicle.max_mission_items={items}");
             let plan = planned_over(rolling, &rectangle(350.0, 300.0), 2, &changes).unwrap();
             assert_eq!(plan.coverage, 1.0, "{changes}");
+            let folder = tempfile::tempdir().unwrap();
+            plan.write_to(folder.path()).unwrap();
+            for uav in &plan.uavs {
+                for number in 1..=uav.sorties.len() {
+                    let path = folder.path().join(format!("{}-{number}.waypoints", uav.id));
+                    // A header and the home's row come first.
+                    let rows = std::fs::read_to_string(path).unwrap().lines().count();
+                    assert!(rows - 2 <= items, "{changes}");
+                }
+            }
         }
     }
 }
@@ -38,7 +48,8 @@ fn a_warning_has_a_code_and_a_place_and_is_stored_beside_its_text() {
     assert_eq!(Vec::from_iter(texts), plan.warnings);
     let warning = &plan.typed_warnings[0];
     assert_eq!(warning.code.name(), "ground_left_out");
-    assert!(project(&plan, warning.place.unwrap()).x > 300.0);
+    let east_m = |at| project(&plan, at).x - project(&plan, ORIGIN).x;
+    assert!((300.0..400.0).contains(&east_m(warning.place.unwrap())));
 
     let stored = serde_json::to_string(&plan).unwrap();
     assert_eq!(serde_json::from_str::<Plan>(&stored).unwrap(), plan);

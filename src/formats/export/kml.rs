@@ -22,7 +22,8 @@ pub fn write(name: &str, shapes: &[Shape]) -> String {
 fn placemark(shape: &Shape) -> String {
     let [red, green, blue] = shape.colour;
     let colour = format!("{blue:02x}{green:02x}{red:02x}");
-    let (name, role) = (escape_xml(&shape.name), shape.role);
+    let name = escape_xml(&shape.name);
+    let role = shape.role;
     let width = if role == "survey" { 3.0 } else { 1.5 };
     let fill = u8::from(role != "geofence");
     format!(

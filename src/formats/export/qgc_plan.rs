@@ -44,7 +44,8 @@ pub fn write(uav: &UavPlan, items: &[Item], fence: &[FencePolygon]) -> String {
 
 fn simple_item((item, number): (&Item, usize)) -> impl Display {
     fmt::from_fn(move |out| {
-        let (command, frame) = (item.command as u16, item.frame as u8);
+        let command = item.command as u16;
+        let frame = item.frame as u8;
         let params = joined(item.params.into_iter().map(number_or_null), ", ");
         let (LatLon { lat, lon }, alt_m) = (item.position, item.alt_m);
         write!(

@@ -14,8 +14,9 @@ pub fn write(home: LatLon, items: &[Item]) -> String {
 
 fn row((index, item): (usize, &Item)) -> impl Display {
     fmt::from_fn(move |out| {
-        let (current, frame, command) =
-            (u8::from(index == 0), item.frame as u8, item.command as u16);
+        let current = u8::from(index == 0);
+        let frame = item.frame as u8;
+        let command = item.command as u16;
         let params = joined(item.params.iter(), "\t");
         let (LatLon { lat, lon }, alt_m) = (item.position, item.alt_m);
         write!(

@@ -43,9 +43,13 @@ impl Imaging {
         let footprint = self.footprint;
         let step_m = step_m(&runs, &footprint, ground);
         let bounds: Vec<_> = runs.iter().map(|run| run.bounds(&footprint)).collect();
-        let (mut points, mut well_seen, mut unseen, mut thin) = (0_u32, 0_u32, 0_u32, Vec::new());
+        let mut points = 0_u32;
+        let mut well_seen = 0_u32;
+        let mut unseen = 0_u32;
+        let mut thin = Vec::new();
         for (plot, own) in (ground.iter()).filter_map(|plot| Some((plot, plot.bounding_rect()?))) {
-            let (inside, mut views) = (Grid::of_plot(plot, own, step_m), Grid::over(own, step_m));
+            let inside = Grid::of_plot(plot, own, step_m);
+            let mut views = Grid::over(own, step_m);
             let near = runs
                 .iter()
                 .zip(&bounds)
@@ -119,7 +123,8 @@ impl Run {
     }
 
     fn photos(&self, footprint: &Footprint) -> impl Iterator<Item = [Point; 4]> {
-        let (length_m, axes) = (self.leg.length_m(), self.leg.axes());
+        let length_m = self.leg.length_m();
+        let axes = self.leg.axes();
         let corners = footprint
             .corners
             .map(|corner| axes.to_frame(corner.x, corner.y));

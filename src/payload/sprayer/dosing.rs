@@ -45,11 +45,15 @@ impl Dosing {
         let step_m = FINEST_STEP_M
             .max(size(|own| own.width() * own.height()).sqrt())
             .max(size(|own| own.width() + own.height()));
-        let (mut points, mut right, mut twice, mut wanted_l_ha) = (0.0_f64, 0.0, 0.0, 0.0);
+        let mut points = 0.0_f64;
+        let mut right = 0.0;
+        let mut twice = 0.0;
+        let mut wanted_l_ha = 0.0;
         let mut unwanted = 0.0;
         for (plot, bounds) in plots() {
             let inside = Grid::of_plot(plot, bounds, step_m);
-            let (mut doses, mut counts) = (Grid::over(bounds, step_m), Grid::over(bounds, step_m));
+            let mut doses = Grid::over(bounds, step_m);
+            let mut counts = Grid::over(bounds, step_m);
             let is_near = |corners: &[Point; 4]| {
                 [0, 1]
                     .iter()

@@ -44,14 +44,30 @@ impl Sprayer {
             });
         }
         if let Some(place) = run_in_outside_field(outcome) {
-            warnings.push(warning!(RunInsLeaveField, "to spray at a steady speed, turns reach {:.0} m past the strips at a height of {} m, also outside the field and across gaps between plots: keep them from trees and wires with a geofence or no-fly zones", outcome.run_in_m, self.altitude_m).at(place));
+            let warning = warning!(
+                RunInsLeaveField,
+                "to spray at a steady speed, turns reach {:.0} m past the strips at a height of {} m, also outside the field and across gaps between plots: keep them from trees and wires with a geofence or no-fly zones",
+                outcome.run_in_m,
+                self.altitude_m
+            );
+            warnings.push(warning.at(place));
         }
         if dosing.unsure_m2 >= NOTABLE_M2 {
             let first = outcome.explored.iter().find(|strip| strip.unsure);
-            warnings.push(warning!(MaybeUnsprayed, "{:.0} m² may not have been sprayed, and is not sprayed again: the map shows where", dosing.unsure_m2).at(first.map(|strip| strip.from)));
+            let warning = warning!(
+                MaybeUnsprayed,
+                "{:.0} m² may not have been sprayed, and is not sprayed again: the map shows where",
+                dosing.unsure_m2
+            );
+            warnings.push(warning.at(first.map(|strip| strip.from)));
         }
         if dosing.unwanted_m2 >= NOTABLE_M2 {
-            warnings.push(warning!(SpraysUnwanted, "{:.0} m² with a rate of 0 is wetted, beside strips or in gaps too short to switch for: make what must stay dry a hole", dosing.unwanted_m2));
+            let warning = warning!(
+                SpraysUnwanted,
+                "{:.0} m² with a rate of 0 is wetted, beside strips or in gaps too short to switch for: make what must stay dry a hole",
+                dosing.unwanted_m2
+            );
+            warnings.push(warning);
         }
         if self.altitude_m > HIGHEST_SPRAY_M {
             warnings.push(warning!(
@@ -63,7 +79,12 @@ impl Sprayer {
         let waypoints = outcome.sorties.iter().flat_map(|sortie| &sortie.waypoints);
         let thin = waypoints.filter(|at| at.survey && at.flow_share < THINNEST_FLOW_SHARE);
         if let Some(at) = thin.min_by(|a, b| a.flow_share.total_cmp(&b.flow_share)) {
-            warnings.push(warning!(ThinFlow, "some strips need only {:.1} % of the pump's top flow: check that it can meter so little", at.flow_share * 100.0).at(at.position()));
+            let warning = warning!(
+                ThinFlow,
+                "some strips need only {:.1} % of the pump's top flow: check that it can meter so little",
+                at.flow_share * 100.0
+            );
+            warnings.push(warning.at(at.position()));
         }
         warnings
     }

@@ -18,7 +18,8 @@ impl FreeSpace<'_> {
     /// The strips on the line at `y_m`. The ground's edges are in the line's turned axes.
     pub fn spans(&self, turned: &[Leg], axes: Axes, y_m: f64) -> Vec<Span> {
         let half_m = self.swath_m / 2.0 - SLACK_M;
-        let (mut crossings, mut blocked) = (Vec::new(), Vec::new());
+        let mut crossings = Vec::new();
+        let mut blocked = Vec::new();
         for &Leg { from, to } in turned {
             let (low, high) = if from.y < to.y {
                 (from, to)

@@ -73,7 +73,8 @@ pub fn of_plot(
 
 /// Lanes flush with either side of the ground, and with its longest edge of their direction.
 fn sweeps(ground: &Region, axes: Axes, space: &FreeSpace, slowing: f64) -> Vec<Candidate> {
-    let (edges, swath_m) = (turned(ground, axes), space.swath_m);
+    let edges = turned(ground, axes);
+    let swath_m = space.swath_m;
     let (low_m, high_m) = ground.extent_m(axes.across());
     let parallel = edges
         .iter()
@@ -191,10 +192,8 @@ fn overlap_m2(leg: &Leg, other: &Leg, swath_m: f64) -> f64 {
     if !leg.comes_within(other, swath_m) {
         return 0.0;
     }
-    let (corners, width_m) = (
-        other.corners(swath_m / 2.0, 0.0),
-        swath_m / f64::from(SAMPLES),
-    );
+    let corners = other.corners(swath_m / 2.0, 0.0);
+    let width_m = swath_m / f64::from(SAMPLES);
     let lines = (0..SAMPLES)
         .map(|line| leg.axes().across() * ((f64::from(line) + 0.5) * width_m - swath_m / 2.0));
     let spans =

@@ -23,7 +23,8 @@ pub fn doses(lane: &Leg, rates: &Rates, swath_m: f64) -> Vec<Dose> {
             rate_l_ha,
         }];
     }
-    let (axes, steps) = (lane.axes(), (lane.length_m() / STEP_M).ceil());
+    let axes = lane.axes();
+    let steps = (lane.length_m() / STEP_M).ceil();
     let length_m = lane.length_m() / steps;
     let sample = |step: u32| {
         let along_m = (f64::from(step) + 0.5) * length_m;

@@ -44,9 +44,9 @@ pub struct LinkSegment {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LinkKind {
-    /// At the work's height or, to give way, this far above it and more.
+    /// This far above the work's height, and higher still if it must give way.
     Transit { lift_m: f64 },
-    /// It leads straight into work or out of it, and must keep the work's height and speed.
+    /// Leads straight into work or out of it, and must keep the work's height and speed.
     RunIn,
 }
 

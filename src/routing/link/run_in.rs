@@ -97,7 +97,7 @@ impl RunIn<'_> {
         self.middle.is_seamless(leg, next, model, 2 * class)
     }
 
-    /// Unless it `is_exact`, it takes no notice of obstacles and of the field's edge.
+    /// Obstacles and the field's edge count only if `is_exact`.
     fn shape(&self, from: Pose, to: Pose, run_in_m: f64, is_exact: bool) -> Shape {
         let leaves_field = is_exact && self.field_edges.are_crossed_by(&Leg::new(from.at, to.at));
         let tracks = from.track.zip(to.track);

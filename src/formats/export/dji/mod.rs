@@ -83,7 +83,8 @@ pub fn notes(plan: &Plan) -> Vec<String> {
 /// Whether [`write`] made this file.
 pub fn is_ours(kmz: &[u8]) -> bool {
     let head = || -> io::Result<Vec<u8>> {
-        let (mut archive, mut head) = (ZipArchive::new(Cursor::new(kmz))?, Vec::new());
+        let mut archive = ZipArchive::new(Cursor::new(kmz))?;
+        let mut head = Vec::new();
         archive
             .by_name(TEMPLATE)?
             .take(400)
