@@ -85,6 +85,7 @@ pub fn mavlink_items(mission: &Mission, autopilot: Autopilot) -> Vec<Item> {
 }
 
 /// One action on its own, for ArduPilot or else for PX4.
+#[cfg(feature = "mavlink")]
 pub fn action_item(action: Action, autopilot: Autopilot) -> Item {
     match autopilot {
         Autopilot::Ardupilot => Item::of::<Ardupilot>(action),

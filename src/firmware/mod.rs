@@ -13,7 +13,9 @@ mod simplify;
 
 use self::ardupilot::Ardupilot;
 use self::dji::{Dji, DjiWaypoint};
-pub use self::mavlink::{Command, Item, ItemFrame, action_item, mavlink_items};
+#[cfg(feature = "mavlink")]
+pub use self::mavlink::{Command, ItemFrame, action_item};
+pub use self::mavlink::{Item, mavlink_items};
 pub use self::prices::item_prices;
 use self::px4::Px4;
 use crate::geometry::{Frame, LatLon};

@@ -12,7 +12,7 @@ use std::fmt::Debug;
 
 use geo::{Area, InteriorPoint, MultiPolygon};
 
-pub use self::camera::{Camera, ENOUGH_VIEWS, Imaging, Overlap, Views};
+pub use self::camera::{Camera, ENOUGH_VIEWS, Imaging, Overlap};
 pub use self::effector::{Action, Effector, Pump};
 pub use self::layout::{Dose, Layout, LayoutRequest};
 pub use self::profile::{Cell, Trigger, WIDEST_CELL_M, WorkProfile};

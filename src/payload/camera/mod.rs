@@ -8,7 +8,8 @@ use geo::Area;
 
 use self::footprint::Footprint;
 pub use self::optics::{Camera, Overlap};
-pub use self::views::{ENOUGH_VIEWS, Views};
+pub use self::views::ENOUGH_VIEWS;
+use self::views::Views;
 use super::{Credit, Effector, NOTABLE_M2, Outcome, Payload, Progress, Review, Span, WorkProfile};
 use crate::geometry::SHORTEST_LEG_M;
 use crate::sortie::{Sortie, SortieLeg, Strip};

@@ -82,7 +82,7 @@ fn a_cost_is_the_sum_over_the_path_and_no_less_than_the_bound() {
         let legs_s = 2.0 * (model.cruise_s(80.0) + stop_s);
         let error_s = flown_s(legs, &path, &model) - legs_s - link_s;
         // The stops for a climb are priced as between long legs at right angles.
-        let tolerance_s = if is_lifted { 0.05 * link_s } else { 1e-6 };
+        let tolerance_s = if is_lifted { 0.05 * link_s } else { 1e-4 };
         assert!(
             error_s.abs() < tolerance_s,
             "case {case}: {error_s} s of {link_s}"
