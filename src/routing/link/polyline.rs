@@ -114,7 +114,7 @@ impl<'a> Polyline<'a> {
     }
 
     #[inline]
-    fn detour(
+    pub(super) fn detour(
         &mut self,
         from: Point,
         to: Point,

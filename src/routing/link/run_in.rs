@@ -1,11 +1,12 @@
 //! The link for low work at a steady speed. The vehicle runs straight on to slow down, follows a
 //! polyline, and runs straight in to gather speed. Where it leaves the field it climbs to a transit height.
 
+use super::detour::Detour;
 use super::{LinkKind, LinkModel, LinkSegment, Polyline};
 use crate::geometry::{Axes, GroundEdges, Leg, PARALLEL_SINE, distance_m, turn_rad};
 use crate::routing::slope_wind::slope_wind_cost;
 use crate::routing::{Cost, Pose};
-use crate::vehicle::FlightModel;
+use crate::vehicle::{Corner, FlightModel, Segment};
 
 /// Points this near to a line are on it.
 const IN_LINE_M: f64 = 0.05;
@@ -38,19 +39,27 @@ impl LinkModel for RunIn<'_> {
 
     fn estimate(&self, from: Pose, to: Pose, model: &FlightModel) -> Cost {
         let shape = self.shape(from, to, model.run_in_m, false);
-        let middle = self
+        let mut middle = self
             .middle
             .estimate(shape.from, shape.to, shape.middle_model(model));
-        self.completed(middle, [from, to], &shape, model)
+        if shape.is_lifted {
+            middle = middle + self.lift_cost(middle.length_m, None, &shape, model);
+        }
+        middle + shape.run_ins_cost([from, to], model)
     }
 
     fn cost(&mut self, from: Pose, to: Pose, model: &FlightModel, class: usize) -> Cost {
         let shape = self.shape(from, to, model.run_in_m, true);
         let class = 2 * class + usize::from(shape.is_lifted);
-        let middle = self
-            .middle
-            .cost(shape.from, shape.to, shape.middle_model(model), class);
-        let level = self.completed(middle, [from, to], &shape, model);
+        let middle_model = shape.middle_model(model);
+        let mut middle = self.middle.cost(shape.from, shape.to, middle_model, class);
+        if shape.is_lifted {
+            let detour = self
+                .middle
+                .detour(shape.from.at, shape.to.at, middle_model, class);
+            middle = middle + self.lift_cost(middle.length_m, detour, &shape, model);
+        }
+        let level = middle + shape.run_ins_cost([from, to], model);
         let runs = [
             Leg::new(from.at, shape.from.at),
             Leg::new(shape.to.at, to.at),
@@ -124,24 +133,44 @@ impl RunIn<'_> {
         }
     }
 
-    /// The cost of the middle part, with the run-ins and the climb added.
-    fn completed(
+    /// What flying a middle part of this length at the transit height adds to its cost.
+    fn lift_cost(
         &self,
-        mut cost: Cost,
-        ends: [Pose; 2],
+        length_m: f64,
+        detour: Option<Detour>,
         shape: &Shape,
         model: &FlightModel,
     ) -> Cost {
-        if shape.is_lifted {
-            // A length is timed at the work's speed, which the transit may exceed.
-            let saved_s = model.cruise_s(cost.length_m) - model.lifted().cruise_s(cost.length_m);
-            cost.corners_s += model.lifted().lift_s(self.lift_m) - saved_s;
-            cost.items += 2.0 * model.items.per_corner;
-            if saved_s > 0.0 {
-                cost.items += 2.0 * model.items.per_speed_change;
-            }
+        let lifted = model.lifted();
+        let straight = Pose::entering(&Leg::new(shape.from.at, shape.to.at));
+        let (first, last) = detour.map_or((straight, straight), |it| (it.first, it.last));
+        // The vehicle stops to climb and to descend, unless it hovers there in any case.
+        let stop_s = |end: Pose, corner: Corner, next_model: &FlightModel| match end.track {
+            Some(_) => next_model.time_s(Segment::LayerChange(corner)) - lifted.turn_s(corner),
+            None => 0.0,
+        };
+        let stops_s = stop_s(shape.from, shape.from.corner(first), lifted)
+            + stop_s(shape.to, last.corner(shape.to), model);
+        let climbs_s = model.climb_s(self.lift_m) + model.climb_s(-self.lift_m);
+        // A length is timed at the work's speed, which the transit may exceed.
+        let saved_s = model.cruise_s(length_m) - lifted.cruise_s(length_m);
+        let speed_items = if saved_s > 0.0 {
+            model.items.per_speed_change
+        } else {
+            0.0
+        };
+        Cost {
+            corners_s: stops_s + climbs_s - saved_s,
+            items: 2.0 * (model.items.per_corner + speed_items),
+            ..Cost::default()
         }
-        for (end, run) in ends.into_iter().zip([shape.from, shape.to]) {
+    }
+}
+
+impl Shape {
+    fn run_ins_cost(&self, ends: [Pose; 2], model: &FlightModel) -> Cost {
+        let mut cost = Cost::default();
+        for (end, run) in ends.into_iter().zip([self.from, self.to]) {
             if end.at != run.at {
                 cost.length_m += run.leg_m();
                 cost.corners_s += model.turn_s(end.corner(run));
@@ -150,9 +179,7 @@ impl RunIn<'_> {
         }
         cost
     }
-}
 
-impl Shape {
     fn middle_model<'m>(&self, model: &'m FlightModel) -> &'m FlightModel {
         if self.is_lifted {
             model.lifted()

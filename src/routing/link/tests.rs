@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::*;
 use crate::geometry::{Airspace, Axes, Frame, GroundEdges, LatLon, Site};
 use crate::trajectory::{SortiePath, airborne_s};
-use crate::vehicle::Corner;
+use crate::vehicle::{Corner, Segment};
 use crate::{Field, Plot, Settings};
 
 /// The time from a hover at the start of one leg to a landing at the end of the other.
@@ -78,15 +78,10 @@ fn a_cost_is_the_sum_over_the_path_and_no_less_than_the_bound() {
         let is_lifted = path
             .iter()
             .any(|it| it.kind == LinkKind::Transit { lift_m: 7.0 });
-        let stop_s = model.time_s(crate::vehicle::Segment::Halt(Corner::at_rest(80.0)));
+        let stop_s = model.time_s(Segment::Halt(Corner::at_rest(80.0)));
         let legs_s = 2.0 * (model.cruise_s(80.0) + stop_s);
         let error_s = flown_s(legs, &path, &model) - legs_s - link_s;
-        // The stops for a climb are priced as between long legs at right angles.
-        let tolerance_s = if is_lifted { 0.05 * link_s } else { 1e-4 };
-        assert!(
-            error_s.abs() < tolerance_s,
-            "case {case}: {error_s} s of {link_s}"
-        );
+        assert!(error_s.abs() < 1e-4, "case {case}: {error_s} s of {link_s}");
         detours += usize::from(!airspace.is_clear(from.at, to.at));
         lifts += usize::from(is_lifted);
     }
