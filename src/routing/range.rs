@@ -114,6 +114,24 @@ fn reaches_ends(
 
 /// The legs, cut so that each is wholly within some UAV's range, and the parts that none reaches.
 pub fn within_range(legs: &[Leg], task: &Task, costs: &mut TransitCosts) -> (Vec<Leg>, Vec<Leg>) {
+    let (kept, beyond) = cut_to_range(legs, None, task, costs);
+    // A payload's own legs are laid on all of the ground, not on `ground_in_range`.
+    if task.layout.is_some() && !beyond.is_empty() {
+        return cut_to_range(legs, Some(LEAST_WORKING_SHARE), task, costs);
+    }
+    (kept, beyond)
+}
+
+/// Recursive halving. With a `working_share`, a leg is reached only if that share of a sortie is left there.
+fn cut_to_range(
+    legs: &[Leg],
+    working_share: Option<f64>,
+    task: &Task,
+    costs: &mut TransitCosts,
+) -> (Vec<Leg>, Vec<Leg>) {
+    let spare_s = |uav: &RoutedUav| {
+        working_share.map_or(CUT_SLACK_S, |it| CUT_SLACK_S.max(it * uav.later.flight_s))
+    };
     let mut kept = Vec::with_capacity(legs.len());
     let mut beyond = Vec::new();
     let mut open: Vec<Leg> = legs.iter().rev().copied().collect();
@@ -124,7 +142,7 @@ pub fn within_range(legs: &[Leg], task: &Task, costs: &mut TransitCosts) -> (Vec
                 .iter()
                 .filter(|uav| !is_beyond_range(&leg, uav, task))
         };
-        let is_reached = near().any(|uav| is_in_range(&leg, uav, task, costs));
+        let is_reached = near().any(|uav| reaches_ends(spare_s(uav), &leg, uav, task, costs));
         let could_help = |uav: &RoutedUav| {
             !is_reached
                 || half_m > FINEST_SHARED_CUT * uav.range_m()
