@@ -1,7 +1,7 @@
 //! Ground to legs of work: a file or folder per planner. A planner judges its legs by routing them.
 
-mod apart;
 mod cover;
+mod deconflict;
 mod directions;
 mod lanes;
 mod min_time;
@@ -22,24 +22,23 @@ use self::tidy::tidy;
 use crate::Result;
 use crate::config::PlannerKind;
 use crate::routing::{Routes, Task};
+use crate::separation::Traffic;
 
-/// The planner's routes, and for `min_time` its rivals' too: which lands first is known only once
-/// the UAVs have been kept apart.
-pub fn candidates(kind: PlannerKind, task: &Task) -> Result<Vec<Routes>> {
+/// The planner's routes. `min_time` offers its best few and those of `trapezoid`, since which lands first
+/// is known only once the UAVs have been kept apart. With `traffic`, it plans for what that will cost.
+pub fn candidates(
+    kind: PlannerKind,
+    task: &Task,
+    traffic: Option<&Traffic>,
+) -> Result<Vec<Routes>> {
+    let trapezoid = || tidy(trapezoid::routes(task), task);
     Ok(match kind {
-        PlannerKind::Trapezoid => vec![tidy(trapezoid::routes(task), task)],
+        PlannerKind::Trapezoid => vec![trapezoid()],
         PlannerKind::Wavefront => vec![tidy(wavefront::routes(task)?, task)],
         PlannerKind::MinTime => {
-            let rivals = || {
-                // A wavefront turns at will, so it is no rival where the direction is fixed.
-                let wavefront = task.sweep.is_none().then(|| wavefront::routes(task).ok());
-                [Some(trapezoid::routes(task)), wavefront.flatten()]
-                    .map(|rival| Some(tidy(rival?, task)))
-            };
-            let (own, rivals) = rayon::join(|| min_time::routes(task), rivals);
-            std::iter::once(own)
-                .chain(rivals.into_iter().flatten())
-                .collect()
+            let (mut own, rival) = rayon::join(|| min_time::routes(task, traffic), trapezoid);
+            own.push(rival);
+            own
         }
     })
 }

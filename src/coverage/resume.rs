@@ -3,15 +3,16 @@
 use geo::{BooleanOps, Polygon, unary_union};
 use rayon::prelude::*;
 
-use super::apart::{PARTING_PRICES, apart};
+use super::deconflict::deconflicted;
 use super::directions::quickest_sweep;
 use super::reshape::reshape;
 use super::trim::trim_legs;
 use crate::geometry::{Leg, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
 use crate::routing::tour;
+use crate::routing::{Route, share, share_after};
 use crate::routing::{Routes, Task};
 use crate::routing::{Search, improve};
-use crate::routing::{share, share_after};
+use crate::separation::Traffic;
 
 /// UAVs keep their own work unless a fresh division lands this much sooner.
 const WORTH_A_CHANGE: f64 = 0.02;
@@ -20,37 +21,21 @@ const MOST_MOVES: f64 = 300_000.0;
 /// For legs that a payload has laid. Twice as many gain under 1 % on 80 ha, where tank and battery leave little to choose.
 const MOST_LAID_MOVES: f64 = 150_000.0;
 
+/// For each attempt, in the units of [`deconflicted`].
+const CONFLICT_WORK_PER_LEG: f64 = 5000.0;
+
 /// Legs, each with the UAV that was to fly it if that one still can.
 pub type Left = Vec<(Option<usize>, Leg)>;
 
 /// Routes over the legs that are left of each pass, and new lanes wherever those do not suffice.
 /// The passes' tasks differ only in their ground and direction.
-pub fn resume(passes: &[(Left, Task)]) -> Routes {
-    let task = &passes[0].1;
-    let (mut own, mut loose) = (vec![Vec::new(); task.fleet.len()], Vec::new());
-    let mut count = 0;
-    for (left, task) in passes {
-        let mut group = Vec::new();
-        for (owner, leg) in fitted(left, task) {
-            owner.map_or(&mut group, |uav| &mut own[uav]).extend(leg);
-            count += 1;
-        }
-        loose.push(group);
-    }
-    routed(&own, &loose, count, task)
+pub fn resume(passes: &[(Left, Task)], traffic: Option<&Traffic>) -> Vec<Routes> {
+    let fitted = passes.iter().map(|(left, task)| fitted(left, task));
+    route_as_laid(&fitted.collect::<Vec<_>>(), &passes[0].1, traffic)
 }
 
-/// Routes over exactly these legs, which may be cut but not moved or shortened.
-pub fn route_as_laid(legs: &Left, task: &Task) -> Routes {
-    let (mut own, mut loose) = (vec![Vec::new(); task.fleet.len()], Vec::new());
-    for &(owner, leg) in legs {
-        owner.map_or(&mut loose, |uav| &mut own[uav]).push(leg);
-    }
-    routed(&own, &[loose], legs.len(), task)
-}
-
-/// The ground and the airspace may have changed since the legs were laid. None is a leg that is not needed.
-fn fitted(left: &Left, task: &Task) -> impl Iterator<Item = (Option<usize>, Option<Leg>)> {
+/// The ground and the airspace may have changed since the legs were laid, so they are trimmed and added to.
+fn fitted(left: &Left, task: &Task) -> Left {
     let (mut owners, mut legs): (Vec<_>, Vec<_>) = left
         .iter()
         .flat_map(|&(owner, leg)| {
@@ -61,32 +46,96 @@ fn fitted(left: &Left, task: &Task) -> impl Iterator<Item = (Option<usize>, Opti
         .unzip();
     legs.extend(lanes_for_the_rest(&legs, task));
     owners.resize(legs.len(), None);
-    owners.into_iter().zip(trim_legs(&legs, task))
+    let trimmed = owners.into_iter().zip(trim_legs(&legs, task));
+    trimmed
+        .filter_map(|(owner, leg)| Some((owner, leg?)))
+        .collect()
 }
 
-fn routed(own: &[Vec<Leg>], loose: &[Vec<Leg>], count: usize, task: &Task) -> Routes {
+/// Routes over exactly the legs of these passes, which may be cut but not moved or shortened. The best come first.
+pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) -> Vec<Routes> {
+    let legs_of = |pass: &Left, owner| {
+        let own = pass.iter().filter(move |leg| leg.0 == owner);
+        own.map(|leg| leg.1).collect::<Vec<_>>()
+    };
+    let own: Vec<Vec<Leg>> = (0..task.fleet.len())
+        .map(|uav| {
+            passes
+                .iter()
+                .flat_map(|pass| legs_of(pass, Some(uav)))
+                .collect()
+        })
+        .collect();
+    let loose: Vec<Vec<Leg>> = passes.iter().map(|pass| legs_of(pass, None)).collect();
+    let all: Vec<Leg> = own.iter().chain(&loose).flatten().copied().collect();
     let most_moves = task.layout.map_or(MOST_MOVES, |_| MOST_LAID_MOVES);
-    let moves = (MOVES_PER_LEG * count as f64).min(most_moves) * task.effort;
-    let attempts = [Search::gentle(moves), Search::thorough(moves)]
-        .into_par_iter()
-        .enumerate()
-        .map(|(attempt, search)| {
-            let costs = &mut task.costs();
-            let mut routes = share_after(own, tour(loose, &task.fleet[0], costs), task, costs);
-            if attempt > 0 {
-                let all = own.iter().chain(loose).flatten().copied().collect();
-                routes = routes.or_better(share(tour([&all], &task.fleet[0], costs), task, costs));
-            }
-            let routes = improve(routes, search, attempt as u64, task, costs);
-            match task.air {
-                Some(air) => apart(routes, air, PARTING_PRICES, attempt as u64, task),
-                None => reshape(routes, task, costs),
-            }
-        });
-    let attempts: Vec<Routes> = attempts.collect();
-    let is_worth_it =
-        attempts[1].score_s < attempts[0].score_s - WORTH_A_CHANGE * attempts[0].makespan_s;
-    attempts[usize::from(is_worth_it)].clone()
+    let moves = (MOVES_PER_LEG * all.len() as f64).min(most_moves) * task.effort;
+    let costs = &mut task.costs();
+    let handed_on = share_after(&own, tour(&loose, &task.fleet[0], costs), task, costs);
+    let (kept, fresh) = rayon::join(
+        || searched(handed_on.clone(), Search::gentle(moves), traffic, task),
+        || {
+            let start = handed_on.clone().or_better(shared_afresh(&all, task));
+            searched(start, Search::thorough(moves), traffic, task)
+        },
+    );
+    let is_worth_it = fresh[0].score_s < kept[0].score_s - WORTH_A_CHANGE * kept[0].makespan_s;
+    let mut offered = if is_worth_it { fresh } else { kept };
+    if let Some(traffic) = traffic.filter(|_| passes.len() > 1) {
+        offered.extend(pass_by_pass(passes, moves, traffic, task));
+    }
+    offered
+}
+
+fn shared_afresh(legs: &Vec<Leg>, task: &Task) -> Routes {
+    let costs = &mut task.costs();
+    share(tour([legs], &task.fleet[0], costs), task, costs)
+}
+
+/// The best few routes that a search makes of these, best first.
+fn searched(start: Routes, search: Search, traffic: Option<&Traffic>, task: &Task) -> Vec<Routes> {
+    let costs = &mut task.costs();
+    let routes = improve(start, search, 0, task, costs);
+    match traffic {
+        Some(traffic) => deconflicted(vec![routes], CONFLICT_WORK_PER_LEG, traffic, task),
+        None => vec![reshape(routes, None, task, costs)],
+    }
+}
+
+/// Routes in which the whole fleet flies one pass before the next, with and without a landing between.
+/// The lanes of different passes cross, so UAVs that mix them are in each other's way all the time.
+fn pass_by_pass(passes: &[Left], moves: f64, traffic: &Traffic, task: &Task) -> Vec<Routes> {
+    let each = passes.par_iter().map(|pass| {
+        let start = shared_afresh(&pass.iter().map(|leg| leg.1).collect(), task);
+        searched(start, Search::thorough(moves), Some(traffic), task).swap_remove(0)
+    });
+    let mut by_uav = vec![Route::new(); task.fleet.len()];
+    let mut unflown_m = 0.0;
+    for routes in each.collect::<Vec<_>>() {
+        unflown_m += routes.unflown_m;
+        for (route, sorties) in by_uav.iter_mut().zip(routes.by_uav) {
+            let is_first = route.is_empty();
+            route.extend(
+                sorties
+                    .into_iter()
+                    .filter(|legs| is_first || !legs.is_empty()),
+            );
+        }
+    }
+    let costs = &mut task.costs();
+    let legs_by_uav: Vec<Vec<Leg>> = by_uav.iter().map(|route| route.concat()).collect();
+    let unbroken = share_after(&legs_by_uav, Vec::new(), task, costs);
+    let all_unflown_m = unflown_m + unbroken.unflown_m;
+    let mut starts = vec![unbroken.leaving(all_unflown_m)];
+    // A later pass was planned as if from where the UAVs are now, and begins at their homes instead.
+    let all_fit = task.fleet.iter().zip(&by_uav).all(|(uav, route)| {
+        (1..route.len()).all(|it| uav.spare_s(it, uav.cost_of(it, &route[it], costs)) >= 0.0)
+    });
+    starts.extend(all_fit.then(|| task.timed(by_uav, costs).leaving(unflown_m)));
+    let starts = starts.into_par_iter();
+    starts
+        .flat_map_iter(|start| deconflicted(vec![start], CONFLICT_WORK_PER_LEG, traffic, task))
+        .collect()
 }
 
 fn flyable_parts(leg: Leg, task: &Task) -> Vec<Leg> {

@@ -21,6 +21,6 @@ pub fn tidy(routes: Routes, task: &Task) -> Routes {
     (0..ROUNDS).fold(routes, |routes, seed| {
         let moves = (MOVES_PER_LEG * routes.leg_count() as f64).min(MOST_MOVES) * task.effort;
         let ordered = improve(routes, Search::thorough(moves), seed, task, costs);
-        reshape(trim_routes(&ordered, task, costs), task, costs)
+        reshape(trim_routes(&ordered, task, costs), None, task, costs)
     })
 }

@@ -7,70 +7,94 @@ use super::airspaces::Airspaces;
 use super::fleet::PlacedUav;
 use super::pattern::{OpenPass, Pattern};
 use super::repair::{Flights, repair};
-use super::separation::Separation;
 use crate::coverage::{self, Left};
 use crate::geometry::{Airspace, GroundEdges, Leg};
 use crate::payload::Layout;
 use crate::routing::{Hills, Route, RoutedUav, Routes, Task, TransitCosts, ground_in_range};
-use crate::separation::{Schedule, UavSorties};
-use crate::trajectory::{SortiePath, Timelines, last_landing_s, makespan_s};
+use crate::separation::{Schedule, Traffic, UavSorties, schedule};
+use crate::trajectory::{Timelines, last_landing_s, makespan_s};
 use crate::{Result, Stage};
 
 /// A leg along an obstacle's edge covers half a lane width past it. This share of a lane leaves room for bends.
 const REACH: f64 = 0.48;
-const SAME_AREA_M2: f64 = 1.0;
+/// The search's estimate can be this much too long, since it assumes the sharpest turns at a home in the margin.
+const ESTIMATE_ERROR_S: f64 = 10.0;
+/// Over hills the true time can also be only this share of it.
+const HILLY_SHARE: f64 = 0.95;
+pub const SAME_AREA_M2: f64 = 1.0;
 
 pub struct Candidates<'a> {
     pub order: &'a Order,
-    pub separation: &'a Separation<'a>,
+    pub traffic: Option<&'a Traffic>,
     pub airspaces: &'a Airspaces<'a>,
     pub fleet: &'a [PlacedUav<'a>],
+    /// The places in the fleet of the UAVs that get work.
+    pub flying: Vec<usize>,
     pub pattern: &'a Pattern,
     pub hills: Option<&'a Hills<'a>>,
     pub layout: Option<&'a Layout>,
     /// The field's edges, if links need run-ins or a transit height.
-    pub run_in_edges: Option<GroundEdges>,
+    pub run_in_edges: Option<&'a GroundEdges>,
 }
 
 /// A route for each UAV of the fleet.
 struct Candidate {
     routes: Vec<Route>,
+    /// As the search estimates it, if nobody gave way.
+    makespan_s: f64,
     is_incomplete: bool,
 }
 
+/// The candidate that is flown.
+#[derive(Default)]
+pub struct Choice {
+    pub timelines: Timelines,
+    /// Whether a repair has left any of the routes' work out.
+    pub has_lost_work: bool,
+    /// For each UAV of the fleet, as they were before any repair.
+    pub routes: Vec<Route>,
+}
+
 impl Candidates<'_> {
-    pub fn best(&self, open: &[OpenPass]) -> Result<Timelines> {
+    pub fn best(&self, open: &[OpenPass]) -> Result<Choice> {
         let candidates = self.most_complete(self.candidates(open)?, open);
-        let Some((first, rivals)) = candidates.split_first() else {
-            return Ok(Vec::new());
+        let Some((mut chosen, rivals)) = candidates.split_first() else {
+            return Ok(Choice::default());
         };
         self.order.control.enter(Stage::Separating)?;
-        let scheduler = self.separation.scheduler();
-        let rank = |it: &Schedule| (it.concessions, makespan_s(&it.timelines));
-        let (own, _) = self.sorties(&first.routes)?;
-        let mut best = scheduler.schedule(&own);
+        let rank = |it: &Schedule| (it.relaxations, makespan_s(&it.timelines));
+        let (own, mut has_lost_work) = self.sorties(&chosen.routes)?;
+        let mut best = schedule(&own, self.traffic);
         for rival in rivals {
-            // A rival that loses work in the repair must not win by being short.
-            let Ok((fleet, false)) = self.sorties(&rival.routes) else {
-                continue;
-            };
-            // Giving way only adds time, so most rivals lose without a schedule.
+            // Repairs and giving way only add time, so most rivals lose without a schedule.
             let is_beaten =
                 |rank_to_beat| best.as_ref().is_ok_and(|best| rank(best) <= rank_to_beat);
-            if !is_beaten((0, unseparated_makespan_s(&fleet)))
-                && let Ok(schedule) = scheduler.schedule(&fleet)
+            // A rival that loses work in the repair must not win by being short.
+            if !is_beaten((
+                0,
+                self.order.start_s + rival.makespan_s * self.hills.map_or(1.0, |_| HILLY_SHARE)
+                    - ESTIMATE_ERROR_S,
+            )) && let Ok((fleet, false)) = self.sorties(&rival.routes)
+                && !is_beaten((0, unseparated_makespan_s(&fleet)))
+                && let Ok(schedule) = schedule(&fleet, self.traffic)
                 && !is_beaten(rank(&schedule))
             {
                 best = Ok(schedule);
+                chosen = rival;
+                has_lost_work = false;
             }
         }
-        best.map(|best| best.timelines)
+        Ok(Choice {
+            timelines: best?.timelines,
+            has_lost_work,
+            routes: chosen.routes.clone(),
+        })
     }
 
-    fn costs<'w>(&'w self, airspace: &'w Airspace) -> TransitCosts<'w> {
+    pub fn costs<'w>(&'w self, airspace: &'w Airspace) -> TransitCosts<'w> {
         let work = self.order.settings.work_profile();
         let costs = TransitCosts::new(airspace, work.cell, self.hills, self.layout);
-        match &self.run_in_edges {
+        match self.run_in_edges {
             Some(edges) => costs.with_run_ins(edges, work.lift_m),
             None => costs,
         }
@@ -81,13 +105,14 @@ impl Candidates<'_> {
         let cell = self.order.settings.work_profile().cell;
         let (mut unassigned, mut pieces) = (open.to_vec(), Vec::new());
         for (piece, airspace) in self.airspaces.pieces.iter().enumerate() {
-            let uavs: Vec<usize> = (0..self.fleet.len())
-                .filter(|&uav| self.fleet[uav].home_entry.piece == piece)
-                .collect();
+            let mut uavs = self.flying.clone();
+            uavs.retain(|&uav| self.fleet[uav].home_entry.piece == piece);
+            // The planners see the UAVs in the order of their places, so that names and listing change nothing.
+            uavs.sort_by_key(|&uav| self.fleet[uav].rank());
             if !uavs.is_empty() {
                 let take = |rest: &mut OpenPass| {
                     let ground = airspace.within_reach(&rest.ground, REACH * cell.width_m);
-                    if uavs.len() < self.fleet.len() {
+                    if uavs.len() < self.flying.len() {
                         rest.ground = rest.ground.difference(&ground);
                     }
                     OpenPass { ground, ..*rest }
@@ -100,6 +125,7 @@ impl Candidates<'_> {
         let candidate = |nth: usize| {
             let mut candidate = Candidate {
                 routes: vec![Route::new(); self.fleet.len()],
+                makespan_s: 0.0,
                 is_incomplete: false,
             };
             for (options, uavs) in &pieces {
@@ -107,6 +133,7 @@ impl Candidates<'_> {
                 uavs.iter()
                     .zip(&option.by_uav)
                     .for_each(|(&uav, route)| candidate.routes[uav].clone_from(route));
+                candidate.makespan_s = candidate.makespan_s.max(option.makespan_s);
                 candidate.is_incomplete |= option.unflown_m > 0.0;
             }
             candidate
@@ -126,37 +153,39 @@ impl Candidates<'_> {
         airspace: &Airspace,
         uavs: &[usize],
     ) -> Result<Vec<Routes>> {
-        let (settings, cell) = (
-            &self.order.settings,
-            self.order.settings.work_profile().cell,
-        );
-        let (air, costs) = (self.separation.air.as_ref(), self.costs(airspace));
-
+        let settings = &self.order.settings;
+        let cell = settings.work_profile().cell;
+        let costs = self.costs(airspace);
+        // With no timing margin, giving way costs too little to plan for.
+        let traffic = self.traffic.filter(|it| it.rules.margin_s > 0.0);
         let fleet: Vec<_> = uavs
             .iter()
             .map(|&uav| self.routed(&self.fleet[uav], &costs))
             .collect();
         let owner = |id: &String| uavs.iter().position(|&uav| self.fleet[uav].start.id == *id);
-        let pass = |open: OpenPass| -> (Left, Task) {
+        let task = |open: &OpenPass, ground| Task {
+            sweep: open.sweep,
+            is_crossed: settings.cross_hatch,
+            effort: settings.effort,
+            control: self.order.control.clone(),
+            works_in_corners: (settings.work_profile().trigger)
+                .is_some_and(|it| it.works_in_corners),
+            ..Task::new(ground, &costs, cell, fleet.clone())
+        };
+        let whole: Vec<_> = open.iter().map(|it| task(it, it.ground.clone())).collect();
+        coverage::check_sorties(whole.iter())?;
+        let pass = |(open, whole): (&OpenPass, _)| -> (Left, Task) {
             let left = (self.order.left.iter().flatten())
                 .filter(|(_, leg)| self.pattern.pass_of(leg).serves(open.pass));
-            let ground = ground_in_range(open.ground, &fleet, &costs);
-            let task = Task {
-                sweep: open.sweep,
-                is_crossed: settings.cross_hatch,
-                effort: settings.effort,
-                control: self.order.control.clone(),
-                air: air.filter(|air| air.spacing.margin_s > 0.0),
-                works_in_corners: settings
-                    .work_profile()
-                    .trigger
-                    .is_some_and(|it| it.works_in_corners),
-                ..Task::new(ground, &costs, cell, fleet.clone())
+            let ground = ground_in_range(open.ground.clone(), &fleet, &costs);
+            let in_range = if ground == open.ground {
+                whole
+            } else {
+                task(open, ground)
             };
-            (left.map(|(id, leg)| (owner(id), *leg)).collect(), task)
+            (left.map(|(id, leg)| (owner(id), *leg)).collect(), in_range)
         };
-        let passes: Vec<_> = open.into_iter().map(pass).collect();
-        coverage::check_sorties(passes.iter().map(|(_, task)| task))?;
+        let passes: Vec<_> = open.iter().zip(whole).map(pass).collect();
         match (passes.as_slice(), self.layout) {
             ([(_, task)], Some(layout)) => {
                 let own = layout
@@ -164,13 +193,20 @@ impl Candidates<'_> {
                     .iter()
                     .filter(|(_, leg)| airspace.contains((leg.from + leg.to) / 2.0));
                 let legs = own.map(|(id, leg)| (id.as_ref().and_then(owner), *leg));
-                Ok(vec![coverage::route_as_laid(&legs.collect(), task)])
+                Ok(coverage::route_as_laid(&[legs.collect()], task, traffic))
             }
             ([(_, task)], None) if self.order.left.is_none() => {
-                coverage::candidates(settings.planner, task)
+                coverage::candidates(settings.planner, task, traffic)
             }
-            (passes, _) => Ok(vec![coverage::resume(passes)]),
+            (passes, _) => Ok(coverage::resume(passes, traffic)),
         }
+    }
+
+    /// The open ground that these routes leave out.
+    pub fn missed_m2(&self, routes: &[Route], open: &[OpenPass]) -> f64 {
+        let legs: Vec<Leg> = routes.concat().concat();
+        let cell = self.order.settings.work_profile().cell;
+        self.pattern.missed(open, &legs, cell).unsigned_area()
     }
 
     /// Routes that leave legs out must not win by being short.
@@ -178,12 +214,9 @@ impl Candidates<'_> {
         if candidates.len() == 1 || candidates.iter().all(|candidate| !candidate.is_incomplete) {
             return candidates;
         }
-        let cell = self.order.settings.work_profile().cell;
-        let missed_m2 = |candidate: &Candidate| {
-            let legs: Vec<Leg> = candidate.routes.concat().concat();
-            self.pattern.missed(open, &legs, cell).unsigned_area()
-        };
-        let missed_m2: Vec<f64> = candidates.iter().map(missed_m2).collect();
+        let missed_m2: Vec<f64> = (candidates.iter())
+            .map(|it| self.missed_m2(&it.routes, open))
+            .collect();
         let least_m2 = missed_m2.iter().copied().fold(f64::INFINITY, f64::min);
         let measured = candidates.into_iter().zip(missed_m2);
         measured
@@ -213,23 +246,20 @@ impl Candidates<'_> {
                 id: &uav.start.id,
                 free_s: uav.ready_s(self.order.start_s),
                 paths,
+                model: &uav.model,
                 airspace: airspace(uav),
             }
         });
         Ok((sorties.collect(), has_lost_work))
     }
 
-    fn routed(&self, uav: &PlacedUav, costs: &TransitCosts) -> RoutedUav {
-        let spacing = self.separation.air.as_ref().map(|air| air.spacing);
-        uav.for_routing(self.order.start_s, spacing, costs)
+    pub fn routed(&self, uav: &PlacedUav, costs: &TransitCosts) -> RoutedUav {
+        uav.for_routing(self.order.start_s, self.traffic.map(|it| it.rules), costs)
     }
 }
 
 /// When the last UAV would land if none gave way.
 fn unseparated_makespan_s(fleet: &[UavSorties]) -> f64 {
-    let landed_s = |free_s, path: &SortiePath| last_landing_s(&[path.timeline(free_s)]);
-    let flying = fleet.iter().filter(|uav| !uav.paths.is_empty());
-    flying
-        .map(|uav| uav.paths.iter().fold(uav.free_s, landed_s))
-        .fold(0.0, f64::max)
+    let landings_s = fleet.iter().map(|uav| last_landing_s(&uav.unseparated()));
+    landings_s.fold(0.0, f64::max)
 }

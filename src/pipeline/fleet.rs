@@ -11,7 +11,8 @@ use crate::config::Settings;
 use crate::error::refuse;
 use crate::geometry::{Ground, LatLon, Point, distance_m};
 use crate::payload::WorkProfile;
-use crate::routing::{Allowance, RoutedUav, Spacing, TransitCosts};
+use crate::routing::{Allowance, RoutedUav, TransitCosts};
+use crate::separation::SeparationRules;
 use crate::trajectory::WaypointWriter;
 use crate::vehicle::{Corner, FlightModel, Segment};
 use crate::warning::{Warning, warning};
@@ -108,7 +109,7 @@ impl<'a> PlacedUav<'a> {
     pub fn for_routing(
         &self,
         now_s: f64,
-        spacing: Option<Spacing>,
+        rules: Option<SeparationRules>,
         costs: &TransitCosts,
     ) -> RoutedUav {
         let (_, height_m, entry) = self.start_of(0);
@@ -119,8 +120,8 @@ impl<'a> PlacedUav<'a> {
             class: 0,
             ready_s: self.ready_s(now_s) - now_s,
             idle_s: self.model.time_s(Segment::vertical(height_m, 0.0)),
-            first: self.allowance(0, spacing),
-            later: self.allowance(1, spacing),
+            first: self.allowance(0, rules),
+            later: self.allowance(1, rules),
             worst_drain_factor: self.model.worst_wind_factor(),
         };
         if self.aloft.is_some() && !self.is_over_home() {
@@ -131,7 +132,7 @@ impl<'a> PlacedUav<'a> {
 
     /// What a sortie has for its legs and links: its battery and its items, less the take-off, the
     /// landing, the steps between a pad and the airspace, and a reserve for giving way.
-    fn allowance(&self, sortie: usize, spacing: Option<Spacing>) -> Allowance {
+    fn allowance(&self, sortie: usize, rules: Option<SeparationRules>) -> Allowance {
         let model = &self.model;
         let (from, height_m, entry) = self.start_of(sortie);
         let (charge, swap_s, ground_m, load_l) = match sortie {
@@ -164,10 +165,10 @@ impl<'a> PlacedUav<'a> {
             items -= model.items.per_corner;
         }
         let mut flight_s = model.usable_s(charge) - fixed_s;
-        if let Some(spacing) = spacing {
+        if let Some(rules) = rules {
             items -= GIVE_WAY_ITEMS.min((items / 8.0).floor());
             if !self.is_short_of_range {
-                flight_s -= spacing.allowance_s(model);
+                flight_s -= rules.allowance_s(model);
             }
         }
         Allowance {
@@ -176,6 +177,23 @@ impl<'a> PlacedUav<'a> {
             work_m: self.writer.payload.capacity_m(load_l),
             overhead_s: swap_s + fixed_s,
         }
+    }
+
+    /// A key that orders UAVs by where they are and what they can do, to a tenth of each unit.
+    pub fn rank(&self) -> [i64; 7] {
+        let (start, ..) = self.start_of(0);
+        let vehicle = &self.model.vehicle;
+        let charge_s = self.model.usable_s(self.start.battery);
+        [
+            self.home.x,
+            self.home.y,
+            start.x,
+            start.y,
+            vehicle.speed_mps,
+            charge_s,
+            self.start.ready_s,
+        ]
+        .map(|value| (10.0 * value).round() as i64)
     }
 
     pub fn ready_s(&self, now_s: f64) -> f64 {

@@ -14,6 +14,7 @@ mod paths;
 mod pattern;
 mod repair;
 mod separation;
+mod smaller_fleet;
 mod terrain;
 mod warnings;
 mod waypoints;
@@ -27,7 +28,7 @@ use self::candidates::Candidates;
 use self::check::check;
 use self::deployment::Deployment;
 use self::pattern::open_m2;
-use self::separation::Separation;
+use self::smaller_fleet::best_of_fleets;
 use self::waypoints::PlanWriter;
 use self::work::Work;
 use crate::coverage::check_size;
@@ -36,7 +37,7 @@ use crate::geometry::{Frame, GroundEdges, Plot, Site};
 use crate::payload::{Layout, Outcome};
 use crate::plan::{PLAN_FORMAT, Plan, UavPlan};
 use crate::routing::Hills;
-use crate::separation::closest_approach_m;
+use crate::separation::{Traffic, closest_approach_m};
 use crate::trajectory::{Timelines, WaypointWriter, makespan_s, to_thousandths};
 use crate::warning::warning;
 use crate::{Result, Stage};
@@ -46,7 +47,7 @@ struct Draft<'a> {
     order: &'a Order,
     deployment: &'a Deployment<'a>,
     work: &'a Work,
-    separation: &'a Separation<'a>,
+    traffic: Option<&'a Traffic>,
     layout: Option<&'a Layout>,
     timelines: Timelines,
 }
@@ -64,24 +65,27 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
     let deployment = &Deployment::new(order, &site)?;
     let work = &Work::new(order, &deployment.airspaces)?;
     let ground = deployment.ground.as_ref();
-    let separation = &Separation::of(order, site.frame, ground);
-    let band = ground.map(|it| terrain::band(it.clone(), order, separation.air.as_ref()));
+    let traffic = separation::traffic(order, site.frame, ground);
+    let traffic = traffic.as_ref();
+    let band = ground.map(|it| terrain::band(it.clone(), order, traffic));
     let hills = (band.as_ref().zip(work.bounds))
         .map(|(band, bounds)| Hills::over(bounds, profile.cell.width_m, band));
     let layout = work.layout(order, deployment, hills.as_ref())?;
     let has_run_ins = profile.needs_steady_speed || profile.lift_m > 0.0;
+    let run_in_edges = has_run_ins.then(|| GroundEdges::of(&site.ground));
     let candidates = Candidates {
         order,
-        separation,
+        traffic,
         airspaces: &deployment.airspaces,
         fleet: &deployment.fleet,
+        flying: (0..deployment.fleet.len()).collect(),
         pattern: &work.pattern,
         hills: hills.as_ref(),
         layout: layout.as_ref(),
-        run_in_edges: has_run_ins.then(|| GroundEdges::of(&site.ground)),
+        run_in_edges: run_in_edges.as_ref(),
     };
     order.control.enter(Stage::Searching)?;
-    let timelines = candidates.best(work.to_fly())?;
+    let timelines = best_of_fleets(&candidates, work.to_fly())?;
     order.control.enter(Stage::Reviewing)?;
     if timelines.iter().all(Vec::is_empty) && order.explored.is_empty() {
         refuse!(
@@ -94,7 +98,7 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
         order,
         deployment,
         work,
-        separation,
+        traffic,
         layout: layout.as_ref(),
         timelines,
     };
@@ -131,11 +135,8 @@ impl Draft<'_> {
             gsd_cm: 0.0,
             lane_spacing_m: cell.width_m,
             photo_spacing_m: cell.length_m,
-            closest_approach_m: closest_approach_m(
-                timelines,
-                settings.airspace.vertical_separation_m,
-            ),
-            timing_margin_s: self.separation.timing_margin_s(timelines),
+            closest_approach_m: closest_approach_m(timelines, separation::minimum(order)),
+            timing_margin_s: separation::timing_margin_s(order, timelines),
             warnings: Vec::new(),
             typed_warnings: Vec::new(),
             origin: order.origin,
@@ -210,10 +211,13 @@ impl Draft<'_> {
         }
         found.extend(review.warnings);
         found.extend(warnings::about_flights(plan, &deployment.fleet));
-        found.extend(
-            self.separation
-                .warnings(&self.timelines, plan.timing_margin_s),
-        );
+        if let Some(traffic) = self.traffic {
+            found.extend(separation::warnings(
+                traffic,
+                &self.timelines,
+                plan.timing_margin_s,
+            ));
+        }
         if let Some(ground) = &deployment.ground {
             found.extend(terrain::warnings(plan, ground, &deployment.fleet));
         }

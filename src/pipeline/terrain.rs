@@ -8,7 +8,7 @@ use crate::error::refuse;
 use crate::firmware;
 use crate::geometry::{Frame, Ground, HeightBand, Leg, THINNEST_BAND_M};
 use crate::plan::{Plan, UavPlan};
-use crate::routing::SharedAir;
+use crate::separation::Traffic;
 use crate::warning::{Warning, warning};
 
 /// A way home that passes the ground closer than this, or than half the work's height, is in danger.
@@ -34,11 +34,9 @@ pub fn ground(order: &Order, frame: Frame) -> Result<Option<Ground>> {
 }
 
 /// Transits leave room under the ceiling for their layers.
-pub fn band(ground: Ground, order: &Order, air: Option<&SharedAir>) -> HeightBand {
+pub fn band(ground: Ground, order: &Order, traffic: Option<&Traffic>) -> HeightBand {
     let settings = &order.settings;
-    let layers_m = air.map_or(0.0, |air| {
-        air.spacing.layer_count as f64 * air.spacing.layer_m
-    });
+    let layers_m = traffic.map_or(0.0, |it| it.rules.layer_count as f64 * it.rules.layer_m);
     HeightBand {
         ground,
         altitude_m: settings.work_altitude_m(),

@@ -2,7 +2,7 @@
 
 use geo::MultiPolygon;
 
-use super::{Hills, RoutedUav, SharedAir, TransitCosts, slowing_s_per_m};
+use super::{Hills, RoutedUav, TransitCosts, slowing_s_per_m};
 use crate::Control;
 use crate::geometry::{Airspace, Axes, Leg, Region, Tiles};
 use crate::payload::{Cell, Layout};
@@ -42,8 +42,6 @@ pub struct Task<'a> {
     pub control: Control,
     /// Whether one photo can end a leg and start the next, whatever the angle between them.
     pub works_in_corners: bool,
-    /// None if giving way costs too little to plan for.
-    pub air: Option<&'a SharedAir>,
 }
 
 /// One UAV's sorties, each its survey legs in order. Only the first is flown on the present
@@ -93,7 +91,6 @@ impl<'a> Task<'a> {
             effort: 1.0,
             control: Control::default(),
             works_in_corners: false,
-            air: None,
         }
     }
 

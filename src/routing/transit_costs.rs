@@ -1,18 +1,14 @@
 //! Prices legs of work and the links between them, and caches what is slow to price.
 
-use rustc_hash::FxHashMap;
-
 use super::link::{Cache, LinkModel, Links, Polyline, RunIn, cache_key};
 use super::slope_wind::{has_slope_or_wind, slope_wind_cost};
-use super::{Cost, Hills, KnownMeetings, Pose, RoutedUav};
+use super::{Cost, Hills, Pose, RoutedUav};
 use crate::geometry::{Airspace, GroundEdges, Leg, dot};
 use crate::payload::{Cell, Layout};
 use crate::vehicle::{Corner, FlightModel};
 
 /// Looking at this many corners takes a few times as long as one of the router's moves.
 const WORK_PER_MOVE: usize = 60;
-/// Bounds the memory of a long search.
-const MOST_LINKS: usize = 100_000;
 
 #[derive(Clone)]
 pub struct TransitCosts<'a> {
@@ -21,10 +17,7 @@ pub struct TransitCosts<'a> {
     /// The legs and their demand, if the payload has laid them.
     pub layout: Option<&'a Layout>,
     pub links: Links<'a>,
-    pub meetings: KnownMeetings,
     legs: Cache<Cost>,
-    /// By the two poses and the UAV's class.
-    known_links: FxHashMap<[u64; 9], Cost>,
 }
 
 impl<'a> TransitCosts<'a> {
@@ -40,9 +33,7 @@ impl<'a> TransitCosts<'a> {
             hills,
             layout,
             links: Links::Polyline(Polyline::new(airspace, cell, hills)),
-            meetings: KnownMeetings::default(),
             legs: Cache::default(),
-            known_links: FxHashMap::default(),
         }
     }
 
@@ -98,25 +89,6 @@ impl<'a> TransitCosts<'a> {
     #[inline]
     pub fn link(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
         self.links.cost(from, to, &uav.model, uav.class)
-    }
-
-    /// [`Self::link`] with a cache, for a search that prices whole routes again after each small change.
-    pub fn known_link(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
-        let [a, b, c, d, e] = cache_key(from.at, to.at, uav.class);
-        let bits = |pose: Pose| {
-            pose.track
-                .map_or([0; 2], |it| [it.heading_rad, it.length_m].map(f64::to_bits))
-        };
-        let [[f, g], [h, i]] = [from, to].map(bits);
-        let key = [a, b, c, d, e, f, g, h, i];
-        self.known_links.get(&key).copied().unwrap_or_else(|| {
-            let cost = self.link(from, to, uav);
-            if self.known_links.len() >= MOST_LINKS {
-                self.known_links.clear();
-            }
-            self.known_links.insert(key, cost);
-            cost
-        })
     }
 
     /// The cost of a flight from one pose through the legs to another.

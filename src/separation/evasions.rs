@@ -3,26 +3,26 @@
 use std::iter;
 use std::ops::Range;
 
-use super::bookings::Encounter;
+use super::SeparationRules;
+use super::clearance::Encounter;
 use crate::geometry::{Airspace, Leg, Point, cross, distance_m};
-use crate::routing::Spacing;
 use crate::trajectory::{PathPoint, SortiePath};
 
-/// A wait is tried at the stop before the encounter, and at this many before that.
-const STOPS_BACK: usize = 2;
+/// A wait is tried at the point before the encounter, and at this many before that.
+const POINTS_BACK: usize = 2;
 /// A detour passes a climb this much further off than it must.
 const DETOUR_ROOM_M: f64 = 0.2;
 /// Its corner is at most this many separations from the climb.
 const WIDEST_DETOUR: f64 = 4.0;
 
-/// A changed path, and the first stop that the change affects.
+/// A changed path, and the first point that the change affects.
 pub type Evasion = (SortiePath, usize);
 
 #[derive(Clone, Copy)]
 pub struct Evasions<'a> {
     pub path: &'a SortiePath,
     pub encounter: Encounter,
-    pub spacing: Spacing,
+    pub rules: SeparationRules,
     pub airspace: &'a Airspace,
 }
 
@@ -32,16 +32,16 @@ impl<'a> Evasions<'a> {
         let Some(transit) = self.transit() else {
             return Vec::new();
         };
-        let (stop, mut evasions) = (self.legs().1, Vec::new());
+        let (point, mut evasions) = (self.legs().1, Vec::new());
         for corner in iter::once(None).chain(self.detours().map(Some)) {
             for raised_m in self.layers_m() {
                 let mut path = self.path.clone();
-                let lift_m = path.points[stop].lift_m;
+                let lift_m = path.points[point].lift_m;
                 let added = corner.map(|at| PathPoint {
                     lift_m,
                     ..PathPoint::new(at)
                 });
-                path.points.splice(stop + 1..stop + 1, added);
+                path.points.splice(point + 1..point + 1, added);
                 path.raise(
                     transit.start..transit.end + usize::from(corner.is_some()),
                     raised_m,
@@ -52,7 +52,7 @@ impl<'a> Evasions<'a> {
         evasions
     }
 
-    /// Waits before the start and at the last few stops. `wait_s` says how long from a stop on.
+    /// Waits before the start and at the last few points. `wait_s` says how long from a point on.
     pub fn in_time(self, wait_s: impl Fn(usize) -> Option<f64>) -> Vec<Evasion> {
         let (legs, leg) = self.legs();
         let mut evasions = Vec::from_iter(wait_s(0).map(|wait_s| {
@@ -65,16 +65,18 @@ impl<'a> Evasions<'a> {
                 0,
             )
         }));
-        for stop in (leg.saturating_sub(STOPS_BACK)..legs.len().min(leg + 1)).rev() {
-            let Some(wait_s) = wait_s(stop).filter(|_| self.path.may_wait_at(stop)) else {
+        for point in (leg.saturating_sub(POINTS_BACK)..legs.len().min(leg + 1)).rev() {
+            let Some(wait_s) = wait_s(point).filter(|_| self.path.may_wait_at(point)) else {
                 continue;
             };
-            let above_m = self.layers_m().map(|layer_m| layer_m - legs[stop].raised_m);
+            let above_m = self
+                .layers_m()
+                .map(|layer_m| layer_m - legs[point].raised_m);
             for raised_m in above_m.filter(|&raised_m| raised_m >= 0.0) {
                 let mut path = self.path.clone();
-                path.points[stop].wait_s += wait_s;
-                path.points[stop].wait_raised_m = raised_m;
-                evasions.push((path, stop));
+                path.points[point].wait_s += wait_s;
+                path.points[point].wait_raised_m = raised_m;
+                evasions.push((path, point));
             }
         }
         evasions
@@ -82,8 +84,8 @@ impl<'a> Evasions<'a> {
 
     /// Heights above the survey, its own included.
     fn layers_m(self) -> impl Iterator<Item = f64> + use<> {
-        let spacing = self.spacing;
-        (0..=spacing.layer_count).map(move |layer| layer as f64 * spacing.layer_m)
+        let rules = self.rules;
+        (0..=rules.layer_count).map(move |layer| layer as f64 * rules.layer_m)
     }
 
     /// On either side: the corner at which the tangents from the leg's ends to the climb meet.
@@ -112,10 +114,10 @@ impl<'a> Evasions<'a> {
         [1.0, -1.0].into_iter().filter_map(corner)
     }
 
-    /// The stops at which legs start, and the leg of the encounter.
+    /// The points at which legs start, and the leg of the encounter.
     fn legs(self) -> (&'a [PathPoint], usize) {
         let legs = &self.path.points[..self.path.points.len() - 1];
-        (legs, self.encounter.stop.min(legs.len().saturating_sub(1)))
+        (legs, self.encounter.point.min(legs.len().saturating_sub(1)))
     }
 
     /// The transit that the encounter is on, if it is on one.

@@ -1,37 +1,33 @@
-//! Gives all transits their layers at once, so that the first UAV to be booked does not take the
-//! survey's height across the others' ground.
+//! Gives all transits their forecast layers at once, so that the first UAV to be scheduled does not take
+//! the work's height across the others' ground.
 
-use super::UavSorties;
-use crate::geometry::{Leg, Stretch};
-use crate::routing::{KnownMeetings, Outline, SharedAir, Step};
+use super::forecast::Forecast;
+use super::reservation::{Owner, Reservation};
+use super::{Traffic, UavSorties};
 use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 
 /// The fleet with its transits raised, as far as the batteries and the mission items allow.
-pub fn layered<'a>(fleet: &[UavSorties<'a>], air: &SharedAir, now_s: f64) -> Vec<UavSorties<'a>> {
-    let mut traffic = air.traffic();
+pub fn layered<'a>(fleet: &[UavSorties<'a>], traffic: &Traffic) -> Vec<UavSorties<'a>> {
+    let mut forecast = Forecast::new(traffic, fleet.iter().map(|own| own.model));
     for (uav, own) in fleet.iter().enumerate() {
-        let mut free_s = own.free_s - now_s;
-        for path in &own.paths {
-            let timeline = path.timeline(free_s);
-            let outline = outline(uav, path, &timeline);
-            let step = |index: usize| Step {
-                leg: path.leg(index),
-                end_s: arrival_s(&timeline, index + 1),
-                is_work: path.points[index].keeps_height(),
-            };
-            traffic.add(outline, (0..path.points.len() - 1).map(step));
-            free_s = outline.landed_s;
+        for (path, timeline) in own.paths.iter().zip(own.unseparated()) {
+            forecast
+                .table
+                .push(outline(uav, path, &timeline, traffic.now_s));
         }
     }
-    let mut layers = traffic
-        .resolve(&mut KnownMeetings::default())
-        .layers
-        .into_iter();
+    forecast.resolve();
     let mut fleet = fleet.to_vec();
-    for path in fleet.iter_mut().flat_map(|own| &mut own.paths) {
+    let paths = fleet.iter_mut().flat_map(|own| &mut own.paths);
+    for (path, outcome) in paths.zip(&forecast.outcomes[forecast.first_sortie..]) {
+        if outcome.raised.is_empty() {
+            continue;
+        }
         let mut raised = path.clone();
-        for (transit, layer) in path.transits().zip(&mut layers) {
-            raised.raise(transit, layer as f64 * air.spacing.layer_m);
+        for transit in path.transits() {
+            // The outline's first segment is the take-off.
+            let layer = outcome.layer(Some(transit.start + 1));
+            raised.raise(transit, layer as f64 * traffic.rules.layer_m);
         }
         raised.plan_photos();
         let timeline = raised.timeline(0.0);
@@ -42,24 +38,33 @@ pub fn layered<'a>(fleet: &[UavSorties<'a>], air: &SharedAir, now_s: f64) -> Vec
     fleet
 }
 
-fn outline<'a>(uav: usize, path: &'a SortiePath, timeline: &[TimedPoint]) -> Outline<'a> {
-    let (first, last) = (timeline[0], timeline[timeline.len() - 1]);
-    // The first leg starts at the last waypoint above the start.
-    let level = timeline
+fn outline(uav: usize, path: &SortiePath, timeline: &[TimedPoint], now_s: f64) -> Reservation {
+    let arrival_s = |point: usize| {
+        let reached = timeline.partition_point(|timed| timed.index < point);
+        timeline[reached.min(timeline.len() - 1)].arrive_s
+    };
+    // Level flight begins at the last waypoint above the start.
+    let above_start = timeline
         .iter()
-        .take_while(|timed| timed.index == 0 && !timed.mid_leg && first.index < last.index);
-    let start_s = level.last().unwrap_or(&first).arrive_s;
-    let home_s = arrival_s(timeline, last.index).max(start_s);
-    Outline {
-        uav,
-        model: Some(&path.model),
-        starts_airborne: path.starts_airborne(),
-        ends: Stretch::level(Leg::new(first.at, last.at), [start_s, home_s]),
-        landed_s: last.depart_s,
+        .take_while(|timed| timed.index == 0 && !timed.mid_leg);
+    let start_s = above_start.last().map_or(now_s, |timed| timed.arrive_s);
+    let start = path.points[0].at;
+    let mut outline = Reservation::outline(
+        Owner::Uav(uav),
+        start,
+        path.starts_airborne(),
+        path.points.len(),
+    );
+    outline.start_s = start_s - now_s;
+    for (index, [from, to]) in path.points.array_windows().enumerate() {
+        let end_s = arrival_s(index + 1) - start_s;
+        outline.fly_to(
+            to.at,
+            end_s,
+            !from.keeps_height(),
+            path.model.corner_cut_m(),
+            index,
+        );
     }
-}
-
-fn arrival_s(timeline: &[TimedPoint], stop: usize) -> f64 {
-    let reached = timeline.partition_point(|timed| timed.index < stop);
-    timeline[reached.min(timeline.len() - 1)].arrive_s
+    outline.land(path.points.len() - 1)
 }

@@ -1,71 +1,68 @@
 //! How well finished timelines keep apart, in space and in time.
 
-use super::Stray;
-use super::encounter::{Nearby, motions};
-use crate::geometry::{Cylinder, Stretch};
+use super::LostUavPath;
+use super::reservation::{Owner, Reservation, Segment};
+use crate::geometry::Cylinder;
 use crate::trajectory::Timelines;
 
 /// A longer margin is given as this.
 const LONGEST_MARGIN_S: f64 = 3600.0;
 
 /// The least horizontal distance between any two UAVs that are airborne and not vertically separated.
-pub fn closest_approach_m(timelines: &Timelines, vertical_m: f64) -> Option<f64> {
-    let mut closest_m = None::<f64>;
-    each_with_those_before(timelines, |own, others| {
-        let near = others.near(own, closest_m.unwrap_or(f64::MAX), [0.0; 2]);
-        let passes_m = near.filter_map(|other| own.nearest_m(other, vertical_m));
-        closest_m = passes_m.chain(closest_m).reduce(f64::min);
-    });
-    closest_m
+pub fn closest_approach_m(timelines: &Timelines, minimum: Cylinder) -> Option<f64> {
+    let sorties = reservations(timelines, minimum);
+    let mut closest_m = f64::INFINITY;
+    for (own, other) in pairs(&sorties).filter(|(own, other)| own.may_meet(other, [0.0; 2])) {
+        for segment in &own.segments {
+            let near = other.near(segment, segment.stretch.times_s, closest_m);
+            closest_m = near
+                .filter_map(|(_, near)| segment.stretch.nearest_m(&near.stretch, minimum.height_m))
+                .fold(closest_m, f64::min);
+        }
+    }
+    closest_m.is_finite().then_some(closest_m)
 }
 
 /// How far off its time any UAV may be against another before they come too close.
-pub fn timing_margin_s(timelines: &Timelines, apart: Cylinder) -> f64 {
+pub fn timing_margin_s(timelines: &Timelines, minimum: Cylinder) -> f64 {
+    least_margin_s(pairs(&reservations(timelines, minimum)), minimum)
+}
+
+/// How far off its time a lost UAV may be against the fleet before they come too close.
+pub fn margin_to_lost_s(lost: &LostUavPath, timelines: &Timelines, minimum: Cylinder) -> f64 {
+    let way = Reservation::of_timeline(Owner::Lost(lost.uav), &lost.timeline, 0.0, minimum);
+    let sorties = reservations(timelines, minimum);
+    least_margin_s(sorties.iter().map(|sortie| (&way, sortie)), minimum)
+}
+
+fn least_margin_s<'r>(
+    pairs: impl Iterator<Item = (&'r Reservation, &'r Reservation)>,
+    minimum: Cylinder,
+) -> f64 {
     let mut margin_s = LONGEST_MARGIN_S;
-    each_with_those_before(timelines, |own, others| {
-        let near = others.near(own, apart.radius_m, [-margin_s, margin_s]);
-        margin_s = near
-            .map(|other| slack_s(own, other, apart))
-            .fold(margin_s, f64::min);
-    });
+    for (own, other) in pairs {
+        if !own.may_meet(other, [-margin_s, margin_s]) {
+            continue;
+        }
+        for segment @ Segment { stretch, .. } in &own.segments {
+            let times_s = [stretch.times_s[0] - margin_s, stretch.times_s[1] + margin_s];
+            margin_s = (other.near(segment, times_s, minimum.radius_m))
+                .filter_map(|(_, near)| stretch.lags_s(&near.stretch, minimum))
+                .map(|[least_s, most_s]| least_s.max(-most_s).max(0.0))
+                .fold(margin_s, f64::min);
+        }
+    }
     margin_s
 }
 
-/// The same between the fleet and a stray.
-pub fn margin_to_s(stray: &Stray, timelines: &Timelines, apart: Cylinder) -> f64 {
-    let others = (timelines.iter().enumerate()).filter(|(uav, _)| Some(*uav) != stray.uav);
-    let fleet = others
-        .flat_map(|(_, sorties)| sorties)
-        .flat_map(|timeline| motions(timeline));
-    let slacks_s = fleet.flat_map(|own| {
-        motions(&stray.timeline).map(move |other| slack_s(&own.stretch, &other.stretch, apart))
+fn reservations(timelines: &Timelines, minimum: Cylinder) -> Vec<Reservation> {
+    let by_uav = timelines.iter().enumerate().flat_map(|(uav, sorties)| {
+        (sorties.iter()).map(move |it| Reservation::of_timeline(Owner::Uav(uav), it, 0.0, minimum))
     });
-    slacks_s.fold(LONGEST_MARGIN_S, f64::min)
+    by_uav.collect()
 }
 
-fn slack_s(own: &Stretch, other: &Stretch, apart: Cylinder) -> f64 {
-    let lags_s = own.lags_s(other, apart);
-    lags_s.map_or(f64::INFINITY, |[least_s, most_s]| {
-        least_s.max(-most_s).max(0.0)
-    })
-}
-
-/// Visits every stretch, with those of the UAVs before its own.
-fn each_with_those_before(
-    timelines: &Timelines,
-    mut visit: impl FnMut(&Stretch, &Nearby<Stretch>),
-) {
-    let mut others = Nearby::new();
-    for (uav, sorties) in timelines.iter().enumerate() {
-        let own = || {
-            sorties
-                .iter()
-                .flat_map(|it| motions(it))
-                .map(|it| it.stretch)
-        };
-        own().for_each(|stretch| visit(&stretch, &others));
-        if uav + 1 < timelines.len() {
-            own().for_each(|stretch| others.insert(&stretch, stretch));
-        }
-    }
+fn pairs(sorties: &[Reservation]) -> impl Iterator<Item = (&Reservation, &Reservation)> {
+    let all = sorties.iter().enumerate();
+    all.flat_map(|(index, own)| sorties[..index].iter().map(move |other| (own, other)))
 }

@@ -223,3 +223,56 @@ fn the_camera_limits_the_speed() {
     );
     assert!((plan.uavs[0].speed_mps - 5.0).abs() < 1e-9 && plan.warnings[0].contains("5.0 m/s"));
 }
+
+#[test]
+fn the_routes_do_not_depend_on_which_uav_is_listed_first() {
+    let mut field = rectangle(300.0, 200.0);
+    field
+        .plots
+        .extend(self::field(block((900.0, 0.0), (1150.0, 260.0)), Vec::new()).plots);
+    let places = [(0.0, -10.0), (20.0, -10.0), (1150.0, -10.0)];
+    let [listed, reversed] = [["a", "b", "c"], ["c", "b", "a"]].map(|ids| {
+        let homes: String = (ids.iter().zip(places))
+            .map(|(id, at)| home(id, at))
+            .collect();
+        let plan = audited(&field, &settings(&homes));
+        ids.map(|id| {
+            plan.uavs
+                .iter()
+                .find(|uav| uav.id == id)
+                .unwrap()
+                .sorties
+                .clone()
+        })
+    });
+    assert!(listed.iter().all(|sorties| !sorties.is_empty()));
+    assert_eq!(listed, reversed);
+}
+
+#[test]
+fn a_further_uav_never_makes_a_small_job_longer() {
+    let random = &mut fastrand::Rng::with_seed(3);
+    let mut fields: Vec<_> = (0..4)
+        .map(|_| field(star(random, (30.0, 90.0), 90.0, 6), Vec::new()))
+        .collect();
+    fields.push(rectangle(35.0, 800.0));
+    for field in &fields {
+        let mut homes = String::from("effort=1");
+        let makespans_s = [0.0, 15.0, 30.0].map(|x_m| {
+            homes += &home(&format!("u{x_m}"), (x_m, -5.0));
+            audited(field, &settings(&homes)).makespan_s
+        });
+        let holds = |[fewer_s, more_s]: &[f64; 2]| *more_s <= 1.03 * fewer_s;
+        assert!(makespans_s.array_windows().all(holds), "{makespans_s:?}");
+    }
+}
+
+#[test]
+fn three_uavs_cross_hatch_the_example_farm_in_half_an_hour() {
+    let settings = field_coverage::Settings::default().with([("cross_hatch", true)]);
+    let settings = settings.unwrap().with_fleet(3).unwrap();
+    let (field, _) = field_coverage::Field::read("examples/farm.geojson", &settings).unwrap();
+    let plan = field_coverage::plan(&field, &settings).unwrap();
+    assert!(plan.coverage == 1.0 && plan.timing_margin_s >= 60.0);
+    assert!(plan.makespan_s <= 1800.0, "{}", plan.makespan_s);
+}

@@ -6,49 +6,65 @@
 use rayon::prelude::*;
 
 use super::blocks::LanePairs;
-use super::headland::{Flank, Rim};
-use super::vary::Designer;
+use super::generator::LayoutGenerator;
+use super::headland::{Flank, Perimeter};
 use crate::coverage::lanes::{LanePlacement, Sweep};
-use crate::geometry::{Axes, Leg, Region, dot};
-use crate::routing::{Route, Routes, Task, TransitCosts, nearest_first};
+use crate::geometry::{Axes, Leg, Point, Region, dot};
+use crate::routing::{Cost, Route, Routes, Task, TransitCosts, nearest_first};
 
 /// How often the headlands are laid, and how often the blocks are balanced beside each set of them.
 const HEADLAND_ROUNDS: usize = 2;
 const BALANCING_ROUNDS: usize = 2;
 /// A headland must be longer than the way across to it by this many lane widths, to pay for its turns.
 const LEAST_GAIN_LANES: f64 = 2.0;
+/// A comb seldom takes a smaller share of the flight time of plain lanes.
+const BEST_COMB_SHARE: f64 = 0.9;
 
 struct Comb<'a> {
     plot: &'a Region,
+    home: Point,
     task: &'a Task<'a>,
     /// The blocks follow each other across these, from the side that is further from home.
     axes: Axes,
-    /// The same lanes, leading away from home.
+    /// The lanes' direction that leads away from home.
     outwards: Axes,
     /// Towards the first block, and towards the last.
     flanks: [Flank; 2],
     sorties: Vec<&'a CombSortie>,
 }
 
+#[derive(Clone, Copy)]
 struct CombSortie {
     owner: usize,
     number: usize,
-    /// Its share of all the flight time.
-    share: f64,
+    /// Its flight time in the routes that the comb is modelled on.
+    flight_s: f64,
 }
 
 /// Combs in the plot's best few directions, the quickest first.
-/// They have the sorties of `like`, each with the same share of the time.
-pub fn combs(designer: &Designer, directions: usize, like: &Routes) -> Vec<Routes> {
-    let (task, sorties) = (designer.task, sorties_of(like, designer.task));
-    let best = designer.quickest_directions.iter().take(directions);
-    let kinds: Vec<_> = best
-        .flat_map(|&axes| designer.rims.iter().map(move |rim| (axes, rim)))
-        .collect();
-    let combs = kinds.into_par_iter().flat_map_iter(|(axes, rim)| {
-        let (comb, costs) = (Comb::new(designer, rim, axes, &sorties), &mut task.costs());
-        [comb.axes, comb.axes.reversed()].map(|flush| comb.routes(flush, costs))
-    });
+/// They have the sorties of `like`, each with the same share of the time, or fewer if those might do.
+pub fn combs(generator: &LayoutGenerator, directions: usize, like: &Routes) -> Vec<Routes> {
+    let task = generator.task;
+    let sorties = sorties_of(like, task);
+    let fewer = with_fewer_sorties(&sorties, task);
+    let mut kinds = Vec::new();
+    for &axes in generator.quickest_directions.iter().take(directions) {
+        for sorties in fewer.iter().chain([&sorties]) {
+            kinds.extend(
+                generator
+                    .perimeters
+                    .iter()
+                    .map(|perimeter| (axes, perimeter, sorties)),
+            );
+        }
+    }
+    let combs = kinds
+        .into_par_iter()
+        .flat_map_iter(|(axes, perimeter, sorties)| {
+            let comb = Comb::new(generator, perimeter, axes, sorties);
+            let costs = &mut task.costs();
+            [comb.axes, comb.axes.reversed()].map(|flush| comb.routes(flush, costs))
+        });
     let mut combs: Vec<Routes> = combs.flatten().collect();
     combs.sort_by(|a, b| a.score_s.total_cmp(&b.score_s));
     combs
@@ -64,20 +80,44 @@ fn sorties_of(routes: &Routes, task: &Task) -> Vec<CombSortie> {
         sorties.extend(flown.map(|(number, legs)| CombSortie {
             owner,
             number,
-            share: uav.flight_s(uav.cost_of(number, legs, costs)),
+            flight_s: uav.flight_s(uav.cost_of(number, legs, costs)),
         }));
     }
-    let all_s: f64 = sorties.iter().map(|sortie| sortie.share).sum();
-    sorties.iter_mut().for_each(|sortie| sortie.share /= all_s);
     sorties
 }
 
+/// The same flight in even sorties, one fewer for each UAV whose others might hold it in a comb. None if no UAV's might.
+fn with_fewer_sorties(sorties: &[CombSortie], task: &Task) -> Option<Vec<CombSortie>> {
+    let mut fewer = Vec::new();
+    for own in sorties.chunk_by(|a, b| a.owner == b.owner) {
+        let uav = &task.fleet[own[0].owner];
+        let kept = &own[..own.len() - 1];
+        let spare_s = |sortie: &CombSortie| uav.spare_s(sortie.number, Cost::default());
+        let capacity_s: f64 = kept.iter().map(spare_s).sum();
+        let flight_s: f64 = own.iter().map(|sortie| sortie.flight_s).sum();
+        if BEST_COMB_SHARE * flight_s < capacity_s && capacity_s.is_finite() {
+            fewer.extend(kept.iter().map(|sortie| CombSortie {
+                flight_s: flight_s * spare_s(sortie) / capacity_s,
+                ..*sortie
+            }));
+        } else {
+            fewer.extend(own);
+        }
+    }
+    (fewer.len() < sorties.len()).then_some(fewer)
+}
+
 impl<'a> Comb<'a> {
-    fn new(designer: &'a Designer, rim: &Rim, axes: Axes, sorties: &'a [CombSortie]) -> Self {
-        let (plot, task) = (designer.plot, designer.task);
+    fn new(
+        generator: &'a LayoutGenerator,
+        perimeter: &Perimeter,
+        axes: Axes,
+        sorties: &'a [CombSortie],
+    ) -> Self {
+        let (plot, task) = (generator.plot, generator.task);
         let is_home_past_middle = |direction| {
             let (low_m, high_m) = plot.extent_m(direction);
-            dot(direction, task.fleet[0].home) > f64::midpoint(low_m, high_m)
+            dot(direction, generator.home) > f64::midpoint(low_m, high_m)
         };
         let axes = if is_home_past_middle(axes.across()) {
             axes
@@ -94,11 +134,12 @@ impl<'a> Comb<'a> {
         });
         Self {
             flanks: [
-                rim.flank(axes.reversed(), !is_home_ahead),
-                rim.flank(axes, is_home_ahead),
+                perimeter.flank(axes.reversed(), !is_home_ahead),
+                perimeter.flank(axes, is_home_ahead),
             ],
             outwards: if is_home_ahead { axes.reversed() } else { axes },
             plot,
+            home: generator.home,
             task,
             axes,
             sorties,
@@ -108,7 +149,13 @@ impl<'a> Comb<'a> {
     /// Headlands end where blocks do, and take ground from them, so the two are found in turns.
     /// None if the sorties never fit their batteries.
     fn routes(&self, flush: Axes, costs: &mut TransitCosts) -> Option<Routes> {
-        let mut shares: Vec<f64> = self.sorties.iter().map(|sortie| sortie.share).collect();
+        let model_s: f64 = self.sorties.iter().map(|sortie| sortie.flight_s).sum();
+        let wanted: Vec<f64> = self
+            .sorties
+            .iter()
+            .map(|it| it.flight_s / model_s)
+            .collect();
+        let mut shares = wanted.clone();
         let (mut blocks, mut found) = (self.pairs(self.plot, flush).blocks(&shares), Vec::new());
         for _ in 0..HEADLAND_ROUNDS {
             let mut rest = self.plot.clone();
@@ -124,10 +171,8 @@ impl<'a> Comb<'a> {
                 let (routes, flights_s) = self.timed(flights.collect(), costs);
                 found.extend(routes);
                 let all_s: f64 = flights_s.iter().sum();
-                for ((share, sortie), flight_s) in
-                    shares.iter_mut().zip(&self.sorties).zip(flights_s)
-                {
-                    *share = (*share + (sortie.share * all_s - flight_s) / lanes_s).max(0.0);
+                for ((share, wanted), flight_s) in shares.iter_mut().zip(&wanted).zip(flights_s) {
+                    *share = (*share + (wanted * all_s - flight_s) / lanes_s).max(0.0);
                 }
             }
         }
@@ -152,7 +197,7 @@ impl<'a> Comb<'a> {
             ends.clone().map(|(end, edge_m)| (end, -edge_m)).collect(),
             ends.rev().collect(),
         ];
-        let (cell, home) = (self.task.cell, self.task.fleet[0].home);
+        let (cell, home) = (self.task.cell, self.home);
         for (flank, ends) in self.flanks.iter().zip(outermost_first) {
             for (depth, (end, limit_m)) in ends.into_iter().enumerate() {
                 if limit_m - flank.home_m < (depth as f64 + LEAST_GAIN_LANES) * cell.width_m {

@@ -7,12 +7,12 @@ use crate::geometry::{Axes, Leg, Point, distance_m, dot};
 const LEAST_SINE: f64 = 0.3;
 
 /// A ring with the ground on its left, begun where it is nearest to home.
-pub struct Rim {
+pub struct Perimeter {
     pub edges: Vec<Leg>,
     lane_m: f64,
 }
 
-/// The part of a rim from home past the ends of some lanes, as far as the last of them.
+/// The part of a perimeter from home past the ends of some lanes, as far as the last of them.
 pub struct Flank {
     way: Vec<Leg>,
     is_anticlockwise: bool,
@@ -23,7 +23,7 @@ pub struct Flank {
     top_m: f64,
 }
 
-impl Rim {
+impl Perimeter {
     pub fn new(mut edges: Vec<Leg>, home: Point, lane_m: f64) -> Self {
         let feet = edges
             .iter()

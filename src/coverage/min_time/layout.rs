@@ -38,14 +38,14 @@ pub struct Band {
 
 /// A plot after its bands, ready to be filled.
 #[derive(Clone)]
-pub struct Peeled {
+pub struct PeeledPlot {
     bands: Vec<Band>,
     parts: Vec<(Region, Sweep)>,
     rest: Region,
 }
 
 /// A layout applied to its plot.
-pub struct Laid {
+pub struct Lanes {
     pub layout: Layout,
     pub estimate_s: f64,
     bands: Vec<(Region, Sweep)>,
@@ -98,7 +98,7 @@ impl Band {
     }
 }
 
-impl Peeled {
+impl PeeledPlot {
     /// Bands that find no ground are dropped.
     pub fn new(plot: &Region, mut bands: Vec<Band>, task: &Task) -> Self {
         let (mut rest, mut parts) = (plot.clone(), Vec::new());
@@ -111,7 +111,7 @@ impl Peeled {
     }
 
     /// Finishes with whichever of these fills looks quickest.
-    pub fn filled(self, fills: impl IntoIterator<Item = Fill>, task: &Task) -> Option<Laid> {
+    pub fn filled(self, fills: impl IntoIterator<Item = Fill>, task: &Task) -> Option<Lanes> {
         let estimate_s = |parts: &[(Region, Sweep)]| {
             parts
                 .iter()
@@ -139,7 +139,7 @@ impl Peeled {
         });
         let (fill_s, fill, parts) = options.min_by(|a, b| a.0.total_cmp(&b.0))?;
         let estimate_s = estimate_s(&self.parts) + fill_s;
-        Some(Laid {
+        Some(Lanes {
             layout: Layout {
                 bands: self.bands,
                 fill,
@@ -151,7 +151,7 @@ impl Peeled {
     }
 }
 
-impl Laid {
+impl Lanes {
     /// The legs of each band, and of the fill.
     pub fn groups(&self, task: &Task) -> Vec<Vec<Leg>> {
         let legs = |(region, sweep): &(Region, Sweep)| sweep.legs(region, task);

@@ -10,26 +10,13 @@ mod polyline;
 use self::polyline::{Polyline, vertices};
 use super::cover::Cover;
 use crate::geometry::Leg;
-use crate::routing::{Route, Routes, SharedAir, Task, TransitCosts};
+use crate::routing::{Route, Routes, Task, TransitCosts};
 
-/// Routes over the same ground that are no worse.
-pub fn reshape(routes: Routes, task: &Task, costs: &mut TransitCosts) -> Routes {
-    reshape_with(routes, None, task, costs)
-}
-
-/// The same, with no work moved next to another UAV's work or home.
-pub fn reshape_apart(
+/// Routes over the same ground that are no worse. With a `separation_m`, no work is moved that near to
+/// another UAV's work or home.
+pub fn reshape(
     routes: Routes,
-    air: &SharedAir,
-    task: &Task,
-    costs: &mut TransitCosts,
-) -> Routes {
-    reshape_with(routes, Some(air), task, costs)
-}
-
-fn reshape_with(
-    routes: Routes,
-    air: Option<&SharedAir>,
+    separation_m: Option<f64>,
     task: &Task,
     costs: &mut TransitCosts,
 ) -> Routes {
@@ -42,7 +29,7 @@ fn reshape_with(
     for (uav, route) in task.fleet.iter().zip(&routes.by_uav) {
         let mut reshaped = Route::new();
         let now = by_uav.iter().chain(&routes.by_uav[by_uav.len()..]);
-        let foreign = air.map_or(Vec::new(), |air| foreign(by_uav.len(), now, air, task));
+        let foreign = separation_m.map_or(Vec::new(), |it| foreign(by_uav.len(), now, it, task));
         for (sortie, legs) in route.iter().enumerate() {
             let mut polyline = Polyline {
                 vertices: vertices(legs, first_leg, sortie, uav, task),
@@ -70,10 +57,10 @@ fn reshape_with(
 fn foreign<'a>(
     own: usize,
     routes: impl Iterator<Item = &'a Route>,
-    air: &SharedAir,
+    separation_m: f64,
     task: &Task,
 ) -> Vec<(Leg, f64)> {
-    let reach_m = air.spacing.apart.radius_m + task.fleet[own].model.corner_cut_m();
+    let reach_m = separation_m + task.fleet[own].model.corner_cut_m();
     let others = task
         .fleet
         .iter()

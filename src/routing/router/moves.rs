@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::neighbours::NEIGHBOURS;
-use super::state::{End, State};
+use super::state::{End, RoutedSortie, State};
 
 /// Changes to one sortie, or to two.
 pub struct Move(pub Splice, pub Option<Splice>);
@@ -39,12 +39,6 @@ struct Joint {
 /// Many small random choices from one draw.
 struct Dice(u64);
 
-impl Move {
-    pub fn splices(&self) -> impl Iterator<Item = &Splice> {
-        std::iter::once(&self.0).chain(&self.1)
-    }
-}
-
 impl Dice {
     fn below(&mut self, count: usize) -> usize {
         let product = u128::from(self.0) * count as u128;
@@ -54,16 +48,23 @@ impl Dice {
 }
 
 impl State<'_> {
+    /// A random link to make: from the anchor, or from a random end, mostly to an end near it.
     #[inline]
-    pub(super) fn propose(&self, random: &mut Rng) -> Option<Move> {
+    pub fn draw_link(&self, anchor: Option<End>, random: &mut Rng) -> [End; 2] {
         let dice = &mut Dice(random.u64(..));
-        let anchor = self.anchors.draw(|lots| dice.below(lots));
+        let anchor = anchor.unwrap_or_else(|| self.anchors.draw(|lots| dice.below(lots)));
         let is_far = dice.below(if anchor < self.leg_ends { 16 } else { 2 }) == 0;
         let partner = if is_far {
             dice.below(self.leg_ends as usize) as End
         } else {
             self.neighbours[anchor as usize][dice.below(NEIGHBOURS)]
         };
+        [anchor, partner]
+    }
+
+    /// A random move that makes this link, if there is one.
+    #[inline]
+    pub fn propose(&self, [anchor, partner]: [End; 2], random: &mut Rng) -> Option<Move> {
         let (anchor, partner) = (self.joint(anchor)?, self.joint(partner)?);
         let dice = &mut Dice(random.u64(..));
         // The partner's piece and some beyond it, turned to meet the anchor.
@@ -77,6 +78,26 @@ impl State<'_> {
         } else {
             Some(self.exchange(anchor, run, dice))
         }
+    }
+
+    /// A move that flies a whole sortie in reverse, or in the place of another of its UAV's, or both.
+    pub fn reordering(&self, sortie: usize, random: &mut Rng) -> Option<Move> {
+        let RoutedSortie { uav, number, .. } = self.sorties[sortie];
+        let first = sortie - number;
+        let count = self.sorties[first..].partition_point(|other| other.uav == uav);
+        let whole = |sortie: usize, is_reversed| Slice {
+            sortie,
+            from: 1,
+            to: self.sorties[sortie].entries.len() - 1,
+            is_reversed,
+        };
+        let index = first + random.usize(..count);
+        let own = whole(sortie, index == sortie || random.bool());
+        let other = whole(index, random.bool());
+        Some(Move(
+            other.replaced_by([own, Slice::default()]),
+            (index != sortie).then(|| own.replaced_by([other, Slice::default()])),
+        ))
     }
 
     /// None for the unused side of a start or a home.

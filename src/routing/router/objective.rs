@@ -1,4 +1,4 @@
-//! What the router minimises: a smooth stand-in for the slowest UAV's time.
+//! What the router minimises: a smooth maximum of the UAVs' landing times.
 //!
 //! The plain maximum is blind to every UAV but one. A sum of exponentials rewards any UAV's saving,
 //! and a late one's the most.
@@ -6,58 +6,80 @@
 /// What a second is worth even to a UAV that lands early.
 const EARLY_WEIGHT: f64 = 0.1;
 
+/// With this softness the objective is the sum of the landing times, as it is until it is centred.
+const LINEAR_S: f64 = 1e9;
+
 pub struct Objective {
-    finishes_s: Vec<f64>,
-    penalties_s: Vec<f64>,
+    terms: Vec<Term>,
     centre_s: f64,
     /// A second costs e times as much for each this many seconds of lateness.
     softness_s: f64,
 }
 
+/// One UAV's part of the objective.
+#[derive(Clone, Copy, Default)]
+struct Term {
+    finish_s: f64,
+    value_s: f64,
+    slope: f64,
+}
+
 impl Objective {
-    pub fn new(finishes_s: Vec<f64>) -> Self {
+    pub fn new(uavs: usize) -> Self {
         Self {
-            penalties_s: finishes_s.clone(),
-            finishes_s,
+            terms: vec![Term::default(); uavs],
             centre_s: 0.0,
-            softness_s: 1.0,
+            softness_s: LINEAR_S,
         }
     }
 
     /// Scales the objective so that a second of an average UAV's time weighs one.
     pub fn centre(&mut self, softness_s: f64) {
         self.softness_s = softness_s.max(0.1);
-        let latest_s = self.finishes_s.iter().copied().fold(0.0, f64::max);
-        let weights = self
-            .finishes_s
-            .iter()
-            .map(|finish_s| ((finish_s - latest_s) / self.softness_s).exp());
-        self.centre_s =
-            latest_s + self.softness_s * (weights.sum::<f64>() / self.finishes_s.len() as f64).ln();
-        self.penalties_s = self
-            .finishes_s
-            .iter()
-            .map(|&finish_s| self.penalty_s(finish_s))
-            .collect();
+        let landings_s = self.terms.iter().map(|term| term.finish_s);
+        self.centre_s = soft_max_s(landings_s, self.softness_s)
+            - self.softness_s * (self.terms.len() as f64).ln();
+        for uav in 0..self.terms.len() {
+            self.set(uav, self.terms[uav].finish_s);
+        }
     }
 
-    /// How much worse things get if this UAV lands at this time instead.
+    /// How much the objective rises if this UAV lands at this time instead.
     #[inline]
-    pub fn change_s(&self, uav: usize, finish_s: f64) -> f64 {
-        self.penalty_s(finish_s) - self.penalties_s[uav]
+    pub fn rise_s(&self, uav: usize, finish_s: f64) -> f64 {
+        self.term(finish_s).value_s - self.terms[uav].value_s
+    }
+
+    /// The objective's derivative by this UAV's landing time.
+    #[inline]
+    pub fn slope(&self, uav: usize) -> f64 {
+        self.terms[uav].slope
     }
 
     pub fn set(&mut self, uav: usize, finish_s: f64) {
-        self.finishes_s[uav] = finish_s;
-        self.penalties_s[uav] = self.penalty_s(finish_s);
+        self.terms[uav] = self.term(finish_s);
     }
 
     #[inline]
-    fn penalty_s(&self, finish_s: f64) -> f64 {
-        if self.finishes_s.len() == 1 {
-            return finish_s;
+    fn term(&self, finish_s: f64) -> Term {
+        let (value_s, slope) = if self.terms.len() == 1 {
+            (finish_s, 1.0)
+        } else {
+            let weight = ((finish_s - self.centre_s) / self.softness_s).exp();
+            let value_s = EARLY_WEIGHT * finish_s + self.softness_s * weight;
+            (value_s, EARLY_WEIGHT + weight)
+        };
+        Term {
+            finish_s,
+            value_s,
+            slope,
         }
-        EARLY_WEIGHT * finish_s
-            + self.softness_s * ((finish_s - self.centre_s) / self.softness_s).exp()
     }
+}
+
+/// The log-sum-exp maximum: a little over the latest time, so that one which is nearly as late counts too.
+pub fn soft_max_s(times_s: impl Iterator<Item = f64> + Clone, softness_s: f64) -> f64 {
+    let latest_s = times_s.clone().fold(0.0, f64::max);
+    let weights = times_s.map(|time_s| ((time_s - latest_s) / softness_s).exp());
+    latest_s + softness_s * weights.sum::<f64>().ln()
 }

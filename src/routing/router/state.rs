@@ -1,71 +1,70 @@
-//! The routes under search, held so that a move is priced in constant time.
+//! The routes under search: sequences of pieces with prefix sums of their costs, so that any run of
+//! pieces is priced in constant time.
 
-use std::borrow::Cow;
-
-use fastrand::Rng;
+use std::ops::Range;
 
 use super::anchors::Anchors;
 use super::moves::{Move, Splice};
 use super::neighbours::{NEIGHBOURS, neighbours};
 use super::objective::Objective;
-use crate::geometry::{Leg, Point, SHORTEST_LEG_M, distance_m};
-use crate::routing::Cost;
-use crate::routing::{Pose, Route, RoutedUav, Task, TransitCosts};
+use super::pricing::LinkCache;
+use crate::geometry::Leg;
+use crate::routing::{Cost, Pose, Route, RoutedUav, Task, TransitCosts};
 
 /// A step to the next lane, even along a slanting edge, is no longer than this.
 const SHORT_LINK_CELLS: f64 = 1.6;
 
-/// Piece `p` has the ends `2p` and `2p + 1`. Each sortie's start and home are pieces with no length.
+/// An end of a piece: piece `p` has the ends `2p` and `2p + 1`, so `end ^ 1` is the other one.
+/// The start and the home of each sortie are pieces with no length.
 pub type End = u32;
 
 pub struct State<'a> {
-    fleet: &'a [RoutedUav],
-    /// One UAV of each class.
+    pub(super) fleet: &'a [RoutedUav],
+    /// One UAV of each cost class.
     classes: Vec<&'a RoutedUav>,
     /// Per end: the pose of a UAV that enters the piece there.
-    entering: Vec<Pose>,
-    /// Per class of UAV and per end: the cost of the piece, flown from there.
+    pub(super) entering: Vec<Pose>,
+    /// Per class and per end: the cost of the piece, flown from that end.
     pieces: Vec<Vec<Cost>>,
-    /// The ends before this one belong to legs.
-    pub(super) leg_ends: u32,
+    /// The ends below this number belong to legs, and the others to starts and homes.
+    pub(super) leg_ends: End,
     pub(super) neighbours: Vec<[End; NEIGHBOURS]>,
     /// Per piece: its sortie, and its position there.
     pub(super) places: Vec<(u32, u32)>,
-    pub(super) sorties: Vec<RoutedSortie>,
+    pub sorties: Vec<RoutedSortie>,
     /// Per UAV: the sum of its sorties' times.
-    busy_s: Vec<f64>,
+    pub(super) busy_s: Vec<f64>,
     pub(super) objective: Objective,
+    /// Per end: the time of the link that it has now.
+    pub(super) links_s: Vec<f64>,
+    pub(super) link_cache: LinkCache,
     short_link_m: f64,
     pub(super) anchors: Anchors,
 }
 
 pub struct RoutedSortie {
-    owner: usize,
-    number: usize,
+    pub uav: usize,
+    /// Its place in the UAV's route, from 0.
+    pub number: usize,
     /// The end by which each piece is entered, from the start to home.
     pub entries: Vec<End>,
-    /// Per class of UAV, since its pieces may pass to any: the cost up to each entry.
+    /// Per class, since a piece may pass to any UAV: the cost from the start to each entry.
     pub reached: Vec<Vec<Cost>>,
-    time_s: f64,
+    pub time_s: f64,
 }
 
-struct Links<'a, 'w> {
-    costs: &'a mut TransitCosts<'w>,
-    is_exact: bool,
+/// New entries for a range of positions in a sortie.
+pub struct Replacement {
+    pub sortie: usize,
+    positions: Range<usize>,
+    entries: Vec<End>,
 }
 
-impl Links<'_, '_> {
-    #[inline]
-    fn cost(&mut self, from: Pose, to: Pose, uav: &RoutedUav) -> Cost {
-        if self.is_exact {
-            self.costs.link(from, to, uav)
-        } else {
-            self.costs.straight(from, to, uav)
-        }
-    }
-}
+/// What a move does to its one or two sorties.
+pub type Change = [Option<Replacement>; 2];
 
 impl<'a> State<'a> {
+    /// Each leg of the routes becomes one piece.
     pub fn new(by_uav: &[Route], task: &'a Task, costs: &mut TransitCosts) -> Self {
         let legs = || by_uav.iter().flatten().flatten();
         let mut entering: Vec<Pose> = legs()
@@ -76,23 +75,17 @@ impl<'a> State<'a> {
         for uav in &task.fleet {
             classes.extend((uav.class == classes.len()).then_some(uav));
         }
-        let (mut sorties, mut next_entries) = (Vec::new(), (0..leg_ends).step_by(2));
-        for (owner, (uav, route)) in task.fleet.iter().zip(by_uav).enumerate() {
+        let mut sorties = Vec::new();
+        let mut leg_entries = (0..leg_ends).step_by(2);
+        for (index, (uav, route)) in task.fleet.iter().zip(by_uav).enumerate() {
             for (number, legs) in route.iter().enumerate() {
                 let start = entering.len() as End;
-                entering.extend([
-                    uav.start_of(number),
-                    uav.start_of(number),
-                    uav.end(),
-                    uav.end(),
-                ]);
-                let entries: Vec<End> = [start]
-                    .into_iter()
-                    .chain(next_entries.by_ref().take(legs.len()))
-                    .chain([start + 2])
-                    .collect();
+                entering.extend([[uav.start_of(number); 2], [uav.end(); 2]].as_flattened());
+                let mut entries = vec![start];
+                entries.extend(leg_entries.by_ref().take(legs.len()));
+                entries.push(start + 2);
                 sorties.push(RoutedSortie {
-                    owner,
+                    uav: index,
                     number,
                     reached: vec![vec![Cost::default(); entries.len()]; classes.len()],
                     entries,
@@ -100,26 +93,25 @@ impl<'a> State<'a> {
                 });
             }
         }
-
-        let mut pieces = Vec::with_capacity(classes.len());
-        for uav in &classes {
-            let costs = legs().map(|leg| costs.along(leg, uav));
-            let mut costs: Vec<Cost> = costs.flat_map(|cost| [cost, cost.reversed()]).collect();
-            costs.resize(entering.len(), Cost::default());
-            pieces.push(costs);
-        }
+        let pieces = classes.iter().map(|uav| {
+            let along = legs().map(|leg| costs.along(leg, uav));
+            let mut along: Vec<Cost> = along.flat_map(|cost| [cost, cost.reversed()]).collect();
+            along.resize(entering.len(), Cost::default());
+            along
+        });
         let points: Vec<_> = entering.iter().map(|pose| pose.at).collect();
         let mut state = Self {
             fleet: &task.fleet,
+            pieces: pieces.collect(),
             short_link_m: SHORT_LINK_CELLS * task.cell.width_m.max(task.cell.length_m),
-
             neighbours: neighbours(&points, leg_ends as usize),
             places: vec![(0, 0); entering.len() / 2],
             anchors: Anchors::new(entering.len()),
             busy_s: vec![0.0; task.fleet.len()],
-            objective: Objective::new(vec![0.0; task.fleet.len()]),
+            objective: Objective::new(task.fleet.len()),
+            links_s: vec![0.0; entering.len()],
+            link_cache: LinkCache::new(entering.len()),
             entering,
-            pieces,
             classes,
             leg_ends,
             sorties,
@@ -131,216 +123,59 @@ impl<'a> State<'a> {
         state
     }
 
-    pub fn anneal(
-        &mut self,
-        moves: usize,
-        temperature_s: f64,
-        random: &mut Rng,
-        costs: &mut TransitCosts,
-    ) {
-        // Searching for ways counts as moves, so that a maze gets fewer of them.
-        let budget = moves + costs.work_moves();
-        for done in 0..moves {
-            if done + costs.work_moves() > budget {
-                break;
-            }
-            let Some(proposal) = self.propose(random) else {
-                continue;
-            };
-            // Most moves fail by their links' lengths alone, and by too much to need a dice roll.
-            let least_s = self.change_s(&proposal, |splice| self.least_s(splice));
-            if least_s > 8.0 * temperature_s {
-                continue;
-            }
-            let tolerated_s = -temperature_s * random.f64().ln();
-            if least_s < tolerated_s
-                && self.passes(costs, |link| {
-                    self.change_s(&proposal, |splice| self.spliced_s(splice, link)) < tolerated_s
-                })
-            {
-                self.apply(&proposal, costs);
-            }
-        }
-    }
-
-    /// The routes as they are, or as a move would leave them.
-    pub fn routes_after(&self, proposal: Option<&Move>, costs: &mut TransitCosts) -> Vec<Route> {
+    /// The present routes, with neighbouring pieces of one lane joined again.
+    pub fn routes(&self, costs: &mut TransitCosts) -> Vec<Route> {
         let mut by_uav = vec![Route::new(); self.fleet.len()];
-        for (index, sortie) in self.sorties.iter().enumerate() {
-            let mut entries = Cow::from(&sortie.entries);
-            if let Some(splice) = proposal
-                .into_iter()
-                .flat_map(Move::splices)
-                .find(|it| it.sortie == index)
-            {
-                entries
-                    .to_mut()
-                    .splice(splice.from..splice.to, self.gathered(splice));
-            }
-            let entries = &entries[1..entries.len() - 1];
-            let leg =
-                |&entry: &End| Leg::new(self.entering[entry as usize].at, self.leaving(entry).at);
+        for sortie in &self.sorties {
+            let entries = &sortie.entries[1..sortie.entries.len() - 1];
             if sortie.number == 0 || !entries.is_empty() {
-                by_uav[sortie.owner].push(
-                    costs.joined(entries.iter().map(leg).collect(), &self.fleet[sortie.owner]),
-                );
+                let legs = entries.iter().map(|&entry| self.piece(entry)).collect();
+                by_uav[sortie.uav].push(costs.joined(legs, &self.fleet[sortie.uav]));
             }
         }
         by_uav
     }
 
-    /// The pose at the far end of the piece that was entered here.
+    /// When a UAV lands for the last time, if it gives way to nobody.
+    pub fn finish_s(&self, uav: usize) -> f64 {
+        self.fleet[uav].finish_s(self.busy_s[uav])
+    }
+
+    /// The piece that is entered at this end.
     #[inline]
-    fn leaving(&self, entry: End) -> Pose {
+    pub fn piece(&self, entry: End) -> Leg {
+        let [from, to] = [entry, entry ^ 1].map(|end| self.entering[end as usize].at);
+        Leg::new(from, to)
+    }
+
+    /// The pose of a UAV that leaves a piece at this end.
+    #[inline]
+    pub(super) fn leaving(&self, exit: End) -> Pose {
         Pose {
-            at: self.entering[entry as usize ^ 1].at,
-            ..self.entering[entry as usize]
+            at: self.entering[exit as usize].at,
+            ..self.entering[exit as usize ^ 1]
         }
     }
 
-    /// The cost up to the far end of the piece at this position.
+    /// The cost from a sortie's start to the far end of the piece at this position.
     #[inline(always)]
-    fn passed(&self, sortie: &RoutedSortie, position: usize, class: usize) -> Cost {
+    pub fn passed(&self, sortie: &RoutedSortie, position: usize, class: usize) -> Cost {
         sortie.reached[class][position] + self.pieces[class][sortie.entries[position] as usize]
     }
 
-    /// Whether a test holds with links as the crow flies, and then with the true ones, which are dearer to find.
-    #[inline(always)]
-    fn passes(&self, costs: &mut TransitCosts, test: impl Fn(&mut Links) -> bool) -> bool {
-        [false, true]
-            .into_iter()
-            .all(|is_exact| test(&mut Links { costs, is_exact }))
+    /// Makes a move, and returns the change that undoes it.
+    pub fn apply(&mut self, proposal: &Move, costs: &mut TransitCosts) -> Change {
+        let change = [Some(&proposal.0), proposal.1.as_ref()]
+            .map(|splice| splice.map(|splice| self.replacement(splice)));
+        self.make(change, costs)
     }
 
-    /// The one or two UAVs that the move changes, and how much longer each flies, given each spliced sortie's time.
-    #[inline(always)]
-    fn longer_s(
-        &self,
-        proposal: &Move,
-        mut time_s: impl FnMut(&Splice) -> f64,
-    ) -> [Option<(usize, f64)>; 2] {
-        let mut longer = |splice: &Splice| {
-            let sortie = &self.sorties[splice.sortie];
-            (sortie.owner, time_s(splice) - sortie.time_s)
-        };
-        let one = longer(&proposal.0);
-        match proposal.1.as_ref().map(longer) {
-            Some(other) if other.0 == one.0 => [Some((one.0, one.1 + other.1)), None],
-            other => [Some(one), other],
-        }
+    /// Makes a change, and returns its inverse.
+    pub fn make(&mut self, change: Change, costs: &mut TransitCosts) -> Change {
+        change.map(|replacement| Some(self.replace(replacement?, costs)))
     }
 
-    /// How much worse the move makes the objective, given each spliced sortie's time.
-    #[inline(always)]
-    fn change_s(&self, proposal: &Move, time_s: impl FnMut(&Splice) -> f64) -> f64 {
-        let change_s = |(owner, longer_s): (usize, f64)| {
-            self.objective.change_s(
-                owner,
-                self.fleet[owner].finish_s(self.busy_s[owner] + longer_s),
-            )
-        };
-        let [one, other] = self.longer_s(proposal, time_s);
-        one.map_or(0.0, change_s) + other.map_or(0.0, change_s)
-    }
-
-    /// A bound from below on [`Self::spliced_s`], in which the new links have no corners.
-    #[inline(always)]
-    fn least_s(&self, splice: &Splice) -> f64 {
-        let sortie = &self.sorties[splice.sortie];
-        let uav = &self.fleet[sortie.owner];
-        let level = |cost: &Cost| Point::from((cost.length_m, cost.corners_s));
-        let reached =
-            |sortie: &RoutedSortie, position: usize| level(&sortie.reached[uav.class][position]);
-        let passed = |sortie: &RoutedSortie, position: usize| {
-            reached(sortie, position)
-                + level(&self.pieces[uav.class][sortie.entries[position] as usize])
-        };
-        let place = |end: End| self.entering[end as usize].at;
-        let (mut kept, mut links_m) = (
-            passed(sortie, splice.from - 1) + reached(sortie, sortie.entries.len() - 1)
-                - reached(sortie, splice.to),
-            0.0,
-        );
-        let mut at = place(sortie.entries[splice.from - 1] ^ 1);
-        for slice in splice.with.iter().filter(|slice| slice.from < slice.to) {
-            let source = &self.sorties[slice.sortie];
-            let mut ends = [source.entries[slice.from], source.entries[slice.to - 1] ^ 1];
-            if slice.is_reversed {
-                ends.reverse();
-            }
-            kept = kept + passed(source, slice.to - 1) - reached(source, slice.from);
-            links_m += distance_m(std::mem::replace(&mut at, place(ends[1])), place(ends[0]));
-        }
-        if kept.x < SHORTEST_LEG_M / 2.0 {
-            return 0.0;
-        }
-        links_m += distance_m(at, place(sortie.entries[splice.to]));
-        uav.sortie_s(sortie.number, Cost::default())
-            + uav.model.cruise_s(kept.x)
-            + kept.y
-            + uav.model.lifted().cruise_s(links_m)
-    }
-
-    /// Infinite if the sortie would not fit.
-    #[inline]
-    fn spliced_s(&self, splice: &Splice, links: &mut Links) -> f64 {
-        let sortie = &self.sorties[splice.sortie];
-        let (uav, home) = (&self.fleet[sortie.owner], sortie.entries.len() - 1);
-        let mut is_empty = splice.from == 1 && splice.to == home;
-        let (mut cost, mut pose) = (
-            self.passed(sortie, splice.from - 1, uav.class),
-            self.leaving(sortie.entries[splice.from - 1]),
-        );
-        for slice in splice.with.iter().filter(|slice| slice.from < slice.to) {
-            let source = &self.sorties[slice.sortie];
-            let (first, last) = (source.entries[slice.from], source.entries[slice.to - 1]);
-            let inner = self.passed(source, slice.to - 1, uav.class)
-                - source.reached[uav.class][slice.from];
-            let (first, last, inner) = if slice.is_reversed {
-                (last ^ 1, first ^ 1, inner.reversed())
-            } else {
-                (first, last, inner)
-            };
-            cost = cost + links.cost(pose, self.entering[first as usize], uav) + inner;
-            (pose, is_empty) = (self.leaving(last), false);
-        }
-        if is_empty {
-            return uav.empty_sortie_s(sortie.number);
-        }
-        cost = cost
-            + links.cost(pose, self.entering[sortie.entries[splice.to] as usize], uav)
-            + (sortie.reached[uav.class][home] - sortie.reached[uav.class][splice.to]);
-        if uav.spare_s(sortie.number, cost) < 0.0 {
-            f64::INFINITY
-        } else {
-            uav.sortie_s(sortie.number, cost)
-        }
-    }
-
-    /// Whether the sorties still fit after the move, take less than `most_s` longer together, and land by `latest_s`.
-    pub(super) fn keeps_within(
-        &self,
-        most_s: f64,
-        latest_s: f64,
-        proposal: &Move,
-        costs: &mut TransitCosts,
-    ) -> bool {
-        let is_within = |time_s: &mut dyn FnMut(&Splice) -> f64| {
-            let (mut added_s, mut is_late) = (0.0, false);
-            for (owner, longer_s) in self.longer_s(proposal, time_s).into_iter().flatten() {
-                added_s += longer_s;
-                is_late |= self.fleet[owner].finish_s(self.busy_s[owner] + longer_s) > latest_s;
-            }
-            added_s < most_s && !is_late
-        };
-        is_within(&mut |splice| self.least_s(splice))
-            && self.passes(costs, |links| {
-                is_within(&mut |splice| self.spliced_s(splice, links))
-            })
-    }
-
-    /// The entries that a splice puts in.
-    fn gathered(&self, splice: &Splice) -> Vec<End> {
+    fn replacement(&self, splice: &Splice) -> Replacement {
         let mut entries = Vec::new();
         for slice in &splice.with {
             let source = self.sorties[slice.sortie].entries[slice.from..slice.to].iter();
@@ -350,61 +185,62 @@ impl<'a> State<'a> {
                 entries.extend(source)
             }
         }
-        entries
-    }
-
-    pub(super) fn apply(&mut self, proposal: &Move, costs: &mut TransitCosts) {
-        let gather = |splice: &Splice| (*splice, self.gathered(splice));
-        for (splice, entries) in [Some(gather(&proposal.0)), proposal.1.as_ref().map(gather)]
-            .into_iter()
-            .flatten()
-        {
-            let (sortie, count) = (&mut self.sorties[splice.sortie], entries.len());
-            sortie.entries.splice(splice.from..splice.to, entries);
-            for reached in &mut sortie.reached {
-                reached.splice(
-                    splice.from..splice.to,
-                    std::iter::repeat_n(Cost::default(), count),
-                );
-            }
-            self.refresh(splice.sortie, splice.from..splice.from + count, costs);
+        Replacement {
+            sortie: splice.sortie,
+            positions: splice.from..splice.to,
+            entries,
         }
     }
 
-    /// Brings a sortie up to date after the pieces at these positions were put in.
-    fn refresh(&mut self, index: usize, new: std::ops::Range<usize>, costs: &mut TransitCosts) {
-        for (class, uav) in self.classes.iter().enumerate() {
+    fn replace(&mut self, new: Replacement, costs: &mut TransitCosts) -> Replacement {
+        let positions = new.positions.start..new.positions.start + new.entries.len();
+        let sortie = &mut self.sorties[new.sortie];
+        for reached in &mut sortie.reached {
+            let blanks = std::iter::repeat_n(Cost::default(), new.entries.len());
+            reached.splice(new.positions.clone(), blanks);
+        }
+        let entries = sortie.entries.splice(new.positions, new.entries).collect();
+        self.refresh(new.sortie, positions.clone(), costs);
+        Replacement {
+            sortie: new.sortie,
+            positions,
+            entries,
+        }
+    }
+
+    /// Brings a sortie's sums up to date after the pieces at these positions were put in.
+    fn refresh(&mut self, index: usize, new: Range<usize>, costs: &mut TransitCosts) {
+        let uav = &self.fleet[self.sorties[index].uav];
+        for (class, typical) in self.classes.iter().enumerate() {
             let stale = self.sorties[index].reached[class][new.end];
             for position in new.start..=new.end {
                 let sortie = &self.sorties[index];
-                let from = self.leaving(sortie.entries[position - 1]);
-                let link = costs.link(from, self.entering[sortie.entries[position] as usize], uav);
-                if class == 0 {
-                    for end in [sortie.entries[position - 1] ^ 1, sortie.entries[position]] {
-                        self.anchors.set(end, link.length_m > self.short_link_m);
-                    }
+                let exit = sortie.entries[position - 1] ^ 1;
+                let entry = sortie.entries[position];
+                let link = costs.link(self.leaving(exit), self.entering[entry as usize], typical);
+                for end in [exit, entry].into_iter().filter(|_| class == uav.class) {
+                    self.anchors.set(end, link.length_m > self.short_link_m);
+                    self.links_s[end as usize] = uav.flight_s(link);
                 }
                 self.sorties[index].reached[class][position] =
                     self.passed(sortie, position - 1, class) + link;
             }
             let reached = &mut self.sorties[index].reached[class];
             let shift = reached[new.end] - stale;
-            reached[new.end + 1..]
-                .iter_mut()
-                .for_each(|cost| *cost = *cost + shift);
+            for cost in &mut reached[new.end + 1..] {
+                *cost = *cost + shift;
+            }
         }
         let sortie = &mut self.sorties[index];
         for (position, entry) in sortie.entries.iter().enumerate().skip(new.start) {
             self.places[*entry as usize / 2] = (index as u32, position as u32);
         }
-        let (uav, home) = (&self.fleet[sortie.owner], sortie.entries.len() - 1);
-        let time_s = if home == 1 {
-            uav.empty_sortie_s(sortie.number)
-        } else {
-            uav.sortie_s(sortie.number, sortie.reached[uav.class][home])
+        let time_s = match sortie.reached[uav.class][..] {
+            [_, _, .., whole] => uav.sortie_s(sortie.number, whole),
+            _ => uav.empty_sortie_s(sortie.number),
         };
-        self.busy_s[sortie.owner] += time_s - std::mem::replace(&mut sortie.time_s, time_s);
-        self.objective
-            .set(sortie.owner, uav.finish_s(self.busy_s[sortie.owner]));
+        self.busy_s[sortie.uav] += time_s - std::mem::replace(&mut sortie.time_s, time_s);
+        let finish_s = uav.finish_s(self.busy_s[sortie.uav]);
+        self.objective.set(sortie.uav, finish_s);
     }
 }

@@ -3,11 +3,11 @@
 //!
 //! Its braking and speeding up are taken together as one even acceleration that loses the same time.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_1_PI, PI};
 
 use super::curve::Curve;
 use super::{Doubt, Motion};
-use crate::geometry::lesser;
+use crate::geometry::{greater, lesser};
 use crate::vehicle::{Corner, Pace, Tuning};
 
 /// `MPC_TKO_SPEED`, which holds up to the landing height.
@@ -44,6 +44,10 @@ pub struct Px4 {
     speed_mps: f64,
     tuning: Tuning,
     even_accel_mps2: f64,
+    // The search prices millions of corners, so what they would divide by is kept as a reciprocal.
+    s_per_mps: f64,
+    s_per_m: f64,
+    braking: Braking,
     /// By the turned angle.
     corner_mps: Curve,
 }
@@ -56,6 +60,9 @@ impl Px4 {
             speed_mps,
             tuning,
             even_accel_mps2: speed_mps / stop_and_go_s,
+            s_per_mps: stop_and_go_s / speed_mps,
+            s_per_m: 1.0 / speed_mps,
+            braking: Braking::of(&tuning),
             corner_mps: Curve::new(PI, |turn_rad| {
                 (turning_mps(turn_rad, &tuning) - CORNER_SAG_MPS).clamp(0.0, speed_mps)
             }),
@@ -65,30 +72,28 @@ impl Px4 {
     /// What the half of a leg that ends at this speed loses against cruise speed.
     #[inline]
     fn half_loss_s(&self, length_m: f64, pace: Pace, end_mps: f64) -> f64 {
-        let (cruise_mps, accel) = (self.speed_mps.min(pace.speed_mps), self.even_accel_mps2);
-        let peak_squared = end_mps * end_mps + accel * length_m;
-        if peak_squared >= cruise_mps * cruise_mps {
-            (cruise_mps - end_mps).powi(2) / (2.0 * accel * cruise_mps)
-        } else {
-            (peak_squared.sqrt() - end_mps) / accel - length_m / (2.0 * cruise_mps)
-        }
+        let (cruise_mps, s_per_m) = match pace.speed_mps < self.speed_mps {
+            true => (pace.speed_mps, 1.0 / pace.speed_mps),
+            false => (self.speed_mps, self.s_per_m),
+        };
+        // It speeds up to its peak, and flies the rest of the half at that.
+        let peak_mps = lesser(
+            (end_mps * end_mps + self.even_accel_mps2 * length_m).sqrt(),
+            cruise_mps,
+        );
+        (peak_mps - end_mps) * self.s_per_mps * (1.0 - 0.5 * (peak_mps + end_mps) * s_per_m)
     }
 
     /// The speed that the corner's angle and its legs allow.
     #[inline]
     fn passing_mps(&self, corner: Corner) -> f64 {
         let shortest_m = SHORTEST_LEG_RADII * self.tuning.acceptance_radius_m;
-        let room_m = corner.before_m.min(corner.after_m).max(shortest_m);
+        let room_m = greater(lesser(corner.before_m, corner.after_m), shortest_m);
         let speed_mps = lesser(
             self.corner_mps.at(corner.turn_rad),
             corner.paces[0].speed_mps,
         );
-        // Most legs are long enough, and that is quicker to check than their speed is to find.
-        if room_m >= stopping_m(speed_mps, &self.tuning) {
-            speed_mps
-        } else {
-            stoppable_mps(room_m, &self.tuning)
-        }
+        lesser(speed_mps, self.braking.stoppable_mps(room_m))
     }
 }
 
@@ -99,7 +104,7 @@ fn overshoots(corner: Corner, speed_mps: f64) -> bool {
 
 impl Motion for Px4 {
     fn turn_s(&self, corner: Corner) -> f64 {
-        let shorter_m = corner.before_m.min(corner.after_m);
+        let shorter_m = lesser(corner.before_m, corner.after_m);
         let radius_m = self.tuning.acceptance_radius_m;
         if shorter_m < NO_LEG_RADII * radius_m {
             let longer_m = corner.before_m.max(corner.after_m);
@@ -108,12 +113,12 @@ impl Motion for Px4 {
         }
         let ([before, after], mut speed_mps) = (corner.paces, self.passing_mps(corner));
         if overshoots(corner, speed_mps) {
-            speed_mps = speed_mps.min(stoppable_mps(radius_m, &self.tuning));
+            speed_mps = speed_mps.min(self.braking.stoppable_mps(radius_m));
         }
-        let speed_mps = speed_mps.min(after.speed_mps);
+        let speed_mps = lesser(speed_mps, after.speed_mps);
         let lag_s = match corner.turn_rad {
             ..STRAIGHT_RAD => 0.0,
-            turn_rad => WAYPOINT_LAG_S - SHORTCUT_S * (turn_rad / PI).powi(3),
+            turn_rad => WAYPOINT_LAG_S - SHORTCUT_S * (turn_rad * FRAC_1_PI).powi(3),
         };
         (self.half_loss_s(corner.before_m, before, speed_mps)
             + self.half_loss_s(corner.after_m, after, speed_mps)
@@ -130,14 +135,14 @@ impl Motion for Px4 {
     }
 
     fn run_in_m(&self, speed_mps: f64, tuning: &Tuning) -> f64 {
-        stopping_m(speed_mps, tuning) + tuning.acceptance_radius_m
+        Braking::of(tuning).stopping_m(speed_mps) + tuning.acceptance_radius_m
     }
 
     fn corner_mps(&self, corner: Corner) -> f64 {
         let radius_m = self.tuning.acceptance_radius_m;
         turning_mps(corner.turn_rad, &self.tuning)
-            .min(stoppable_mps(corner.after_m + radius_m, &self.tuning))
-            .max(stoppable_mps(radius_m, &self.tuning))
+            .min(self.braking.stoppable_mps(corner.after_m + radius_m))
+            .max(self.braking.stoppable_mps(radius_m))
             .min(self.speed_mps)
     }
 
@@ -147,7 +152,11 @@ impl Motion for Px4 {
         if length_m <= 2.0 * radius_m {
             0.0
         } else {
-            length_m / stoppable_mps(length_m + radius_m, &self.tuning).min(self.speed_mps)
+            length_m
+                / self
+                    .braking
+                    .stoppable_mps(length_m + radius_m)
+                    .min(self.speed_mps)
         }
     }
 
@@ -207,28 +216,45 @@ fn turning_mps(turn_rad: f64, tuning: &Tuning) -> f64 {
     (sideways * tuning.acceptance_radius_m / (turn_rad / 2.0).tan().abs()).sqrt()
 }
 
-/// The allowance for jerk in `computeMaxSpeedFromDistance`.
-fn jerk_mps(tuning: &Tuning) -> f64 {
-    4.0 * tuning.accel_mps2 * tuning.accel_mps2 / tuning.jerk_mps3
+/// The braking curve of `computeMaxSpeedFromDistance`.
+#[derive(Clone, Copy, Debug)]
+struct Braking {
+    accel_mps2: f64,
+    /// Its allowance for jerk.
+    jerk_mps: f64,
 }
 
-#[inline]
-fn stopping_m(speed_mps: f64, tuning: &Tuning) -> f64 {
-    speed_mps * (speed_mps + jerk_mps(tuning)) / (2.0 * tuning.accel_mps2)
-}
+impl Braking {
+    fn of(tuning: &Tuning) -> Self {
+        Self {
+            accel_mps2: tuning.accel_mps2,
+            jerk_mps: 4.0 * tuning.accel_mps2 * tuning.accel_mps2 / tuning.jerk_mps3,
+        }
+    }
 
-/// The speed from which it can stop within this distance.
-#[inline]
-fn stoppable_mps(room_m: f64, tuning: &Tuning) -> f64 {
-    let jerk_mps = jerk_mps(tuning);
-    ((jerk_mps * jerk_mps + 8.0 * tuning.accel_mps2 * room_m).sqrt() - jerk_mps) / 2.0
+    fn stopping_m(self, speed_mps: f64) -> f64 {
+        speed_mps * (speed_mps + self.jerk_mps) / (2.0 * self.accel_mps2)
+    }
+
+    /// The speed from which it can stop within this distance.
+    #[inline]
+    fn stoppable_mps(self, room_m: f64) -> f64 {
+        ((self.jerk_mps * self.jerk_mps + 8.0 * self.accel_mps2 * room_m).sqrt() - self.jerk_mps)
+            / 2.0
+    }
 }
 
 /// What braking from this speed loses, up to the acceptance radius of the place to stop at.
 fn braking_loss_s(speed_mps: f64, tuning: &Tuning) -> f64 {
-    let (accel, jerk_mps) = (tuning.accel_mps2, jerk_mps(tuning));
-    let last_mps = stoppable_mps(tuning.acceptance_radius_m, tuning).min(speed_mps);
+    let braking = Braking::of(tuning);
+    let Braking {
+        accel_mps2: accel,
+        jerk_mps,
+    } = braking;
+    let last_mps = braking
+        .stoppable_mps(tuning.acceptance_radius_m)
+        .min(speed_mps);
     let braking_s =
         (speed_mps - last_mps) / accel + jerk_mps / (2.0 * accel) * (speed_mps / last_mps).ln();
-    braking_s - (stopping_m(speed_mps, tuning) - stopping_m(last_mps, tuning)) / speed_mps
+    braking_s - (braking.stopping_m(speed_mps) - braking.stopping_m(last_mps)) / speed_mps
 }

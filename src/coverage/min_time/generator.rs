@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use geo::{Polygon, Simplify};
 
-use super::headland::Rim;
-use super::layout::{Band, EVERYWHERE_M, Fill, Laid, Layout, Peeled};
+use super::headland::Perimeter;
+use super::layout::{Band, EVERYWHERE_M, Fill, Lanes, Layout, PeeledPlot};
 use super::spiral::Winding;
 use crate::coverage::directions::{directions, edges_of, hull};
 use crate::coverage::lanes::{LanePlacement, Sweep};
@@ -12,37 +12,49 @@ use crate::geometry::{Axes, Leg, Point, Region, dot, heading_rad};
 use crate::routing::Task;
 
 const MOST_BANDS: usize = 24;
+const SITE_LANES: f64 = 5.0;
 /// A headland ignores wiggles smaller than this.
-const RIM_TOLERANCE_LANES: f64 = 0.2;
+const PERIMETER_TOLERANCE_LANES: f64 = 0.2;
 
 /// After a new band, the rest may be better swept in one of this many other directions.
 const OTHER_DIRECTIONS: usize = 5;
 
-pub struct Designer<'a> {
+pub struct LayoutGenerator<'a> {
     pub plot: &'a Region,
     pub task: &'a Task<'a>,
+    /// The home that the layouts lead out from, and how far that is from the plot's edge.
+    pub home: Point,
+    pub from_home_m: f64,
     /// The longest edge's first.
     directions: Vec<Axes>,
-    /// The same, by the time of a plain sweep.
+    /// The directions, by the time of a plain sweep.
     pub quickest_directions: Vec<Axes>,
     /// The convex hull, and the boundary if that is different.
-    pub rims: Vec<Rim>,
+    pub perimeters: Vec<Perimeter>,
 }
 
-impl<'a> Designer<'a> {
+impl<'a> LayoutGenerator<'a> {
     pub fn new(polygon: &Polygon, plot: &'a Region, task: &'a Task) -> Self {
-        let (lane_m, home) = (task.cell.width_m, task.fleet[0].home);
-
-        let tolerance_m = lane_m * RIM_TOLERANCE_LANES;
+        let lane_m = task.cell.width_m;
+        let away_m = |home| {
+            let edges_m = plot.edges.iter().map(|edge| edge.distance_m(home));
+            edges_m.fold(f64::INFINITY, f64::min)
+        };
+        // Homes a few lanes apart are one site to a layout, and the first of them speaks for it.
+        let homes = task.fleet.iter().map(|uav| uav.home);
+        let home = homes
+            .min_by_key(|&home| (away_m(home) / (SITE_LANES * lane_m)) as u64)
+            .unwrap_or_default();
+        let tolerance_m = lane_m * PERIMETER_TOLERANCE_LANES;
         let mut rings = vec![
             hull(plot, tolerance_m),
             edges_of(&polygon.exterior().simplify(tolerance_m)),
         ];
         let length_m = |ring: &[Leg]| ring.iter().map(Leg::length_m).sum::<f64>();
         rings.dedup_by(|boundary, hull| length_m(boundary) < length_m(hull) + lane_m / 4.0);
-        let rims = rings
+        let perimeters = rings
             .into_iter()
-            .map(|ring| Rim::new(ring, home, lane_m))
+            .map(|ring| Perimeter::new(ring, home, lane_m))
             .collect();
         let directions = directions(plot, task);
         let plain_s = |&axes: &Axes| {
@@ -57,30 +69,23 @@ impl<'a> Designer<'a> {
         Self {
             plot,
             task,
+            home,
+            from_home_m: away_m(home),
             directions,
             quickest_directions,
-            rims,
+            perimeters,
         }
     }
 
-    /// How many lanes it takes to cross the plot where it is narrowest.
-    pub fn fewest_lanes(&self) -> f64 {
-        let widths_m = self.directions.iter().map(|axes| {
-            let (low_m, high_m) = self.plot.extent_m(axes.across());
-            high_m - low_m
-        });
-        widths_m.reduce(f64::min).unwrap_or(0.0) / self.task.cell.width_m
-    }
-
     /// The layout that looks quickest with no thought of home or of other plots.
-    pub fn best_alone(&self, changes: usize) -> Option<Laid> {
+    pub fn best_alone(&self, changes: usize) -> Option<Lanes> {
         // The estimate leaves out the way from one band to the next.
         let time_s =
-            |laid: &Laid| laid.estimate_s + laid.layout.bands.len() as f64 * self.task.u_turn_s();
+            |laid: &Lanes| laid.estimate_s + laid.layout.bands.len() as f64 * self.task.u_turn_s();
         let random = &mut Rng::with_seed(0);
         let plain = self.laid(Vec::new(), Fill::flush(*self.quickest_directions.first()?))?;
-        let change = |best: Laid, _| {
-            self.varied(&best.layout, random)
+        let change = |best: Lanes, _| {
+            self.mutated(&best.layout, random)
                 .filter(|laid| time_s(laid) < time_s(&best))
                 .unwrap_or(best)
         };
@@ -88,7 +93,7 @@ impl<'a> Designer<'a> {
     }
 
     /// Spirals from home, each way round. A fleet has no use for them, and crop rows forbid them.
-    pub fn spirals(&self) -> Vec<Laid> {
+    pub fn spirals(&self) -> Vec<Lanes> {
         let windings = [true, false].map(|is_clockwise| Winding {
             first_side: 0,
             is_clockwise,
@@ -102,13 +107,13 @@ impl<'a> Designer<'a> {
     }
 
     /// Sweeps with `count` headlands from home to one side of the lanes, or to both.
-    pub fn with_headlands(&self, axes: Axes, count: usize) -> Vec<Laid> {
+    pub fn with_headlands(&self, axes: Axes, count: usize) -> Vec<Lanes> {
         let mut sets = Vec::new();
-        for rim in self.rims.iter().filter(|_| self.task.sweep.is_none()) {
+        for perimeter in self.perimeters.iter().filter(|_| self.task.sweep.is_none()) {
             for is_anticlockwise in [true, false] {
                 let [left, right] = [axes, axes.reversed()]
-                    .map(|axes| rim.flank(axes, is_anticlockwise).headlands(count));
-                let opposite = rim
+                    .map(|axes| perimeter.flank(axes, is_anticlockwise).headlands(count));
+                let opposite = perimeter
                     .flank(axes.reversed(), !is_anticlockwise)
                     .headlands(count);
                 sets.extend(
@@ -123,7 +128,7 @@ impl<'a> Designer<'a> {
         // Both sides are offered: which leaves the UAV at the better end shows only in a route.
         let peeled = sets
             .into_iter()
-            .map(|bands| Peeled::new(self.plot, bands, self.task));
+            .map(|bands| PeeledPlot::new(self.plot, bands, self.task));
         peeled
             .flat_map(|peeled| {
                 Fill::flush(axes).map(|fill| peeled.clone().filled([fill], self.task))
@@ -133,7 +138,7 @@ impl<'a> Designer<'a> {
     }
 
     /// A random change to a layout.
-    pub fn varied(&self, layout: &Layout, random: &mut Rng) -> Option<Laid> {
+    pub fn mutated(&self, layout: &Layout, random: &mut Rng) -> Option<Lanes> {
         let mut bands = layout.bands.clone();
         if self.task.sweep.is_some() || random.u8(..10) < 3 {
             return self.laid(bands, self.other_fills(layout.fill, random)?);
@@ -191,8 +196,8 @@ impl<'a> Designer<'a> {
         )
     }
 
-    fn laid(&self, bands: Vec<Band>, fills: impl IntoIterator<Item = Fill>) -> Option<Laid> {
-        Peeled::new(self.plot, bands, self.task).filled(fills, self.task)
+    fn laid(&self, bands: Vec<Band>, fills: impl IntoIterator<Item = Fill>) -> Option<Lanes> {
+        PeeledPlot::new(self.plot, bands, self.task).filled(fills, self.task)
     }
 
     /// A band along an edge: one or two lanes, or as deep as some corner; as long as the edge, or longer.
@@ -216,12 +221,12 @@ impl<'a> Designer<'a> {
         Some(band)
     }
 
-    /// An edge of a rim, the plot or a hole, with the ground on its left. Long ones are likelier.
+    /// An edge of a perimeter, the plot or a hole, with the ground on its left. Long ones are likelier.
     fn random_edge(&self, random: &mut Rng) -> Option<Leg> {
         let edges = self
-            .rims
-            .get(random.usize(..=self.rims.len()))
-            .map_or(&self.plot.edges, |rim| &rim.edges);
+            .perimeters
+            .get(random.usize(..=self.perimeters.len()))
+            .map_or(&self.plot.edges, |perimeter| &perimeter.edges);
         let mut left_m = random.f64() * edges.iter().map(Leg::length_m).sum::<f64>();
         edges.iter().copied().find(|edge| {
             left_m -= edge.length_m();

@@ -1,0 +1,36 @@
+//! Picks and reworks a fleet's routes so that its UAVs seldom have to give way to each other.
+
+use super::reshape::reshape;
+use crate::routing::{Routes, Task, keep_best, successive_halving};
+use crate::separation::{Traffic, deconflict};
+
+/// A job with more legs gets no more work.
+const MOST_LEGS: usize = 150;
+
+/// The best few of these routes after a conflict-directed search, best first, and scored with what
+/// giving way costs. The entrants of each round share `work_per_leg` for each leg of one of them.
+pub fn deconflicted(
+    entrants: Vec<Routes>,
+    work_per_leg: f64,
+    traffic: &Traffic,
+    task: &Task,
+) -> Vec<Routes> {
+    let count = entrants.len();
+    let mut ranked = successive_halving(entrants, count, |routes, round| {
+        let legs = routes.leg_count().min(MOST_LEGS) as f64;
+        let work = work_per_leg * legs * task.effort * round.effort / count as f64;
+        deconflict(routes, traffic, work, round.seed, task, &mut task.costs())
+    });
+    if let Some(best) = ranked.first() {
+        let costs = &mut task.costs();
+        let reshaped = reshape(
+            best.clone(),
+            Some(traffic.rules.planned.radius_m),
+            task,
+            costs,
+        );
+        ranked.push(deconflict(&reshaped, traffic, 0.0, 0, task, costs));
+    }
+    keep_best(&mut ranked, usize::MAX);
+    ranked
+}

@@ -1,0 +1,84 @@
+//! On a small field, giving way can cost more than a further UAV saves. Then the job is planned again
+//! with each smaller fleet, just as it would be for that fleet alone, and the first to land flies.
+
+use rayon::prelude::*;
+
+use super::candidates::{Candidates, Choice, SAME_AREA_M2};
+use super::pattern::OpenPass;
+use crate::Result;
+use crate::config::PlannerKind;
+use crate::geometry::distance_m;
+use crate::trajectory::{Timelines, makespan_s};
+
+/// A larger fleet has too many smaller ones to try.
+const MOST_UAVS: usize = 4;
+/// A layout that is made for the smaller fleet may need only this share of the flight.
+const LAYOUT_SHARE: f64 = 0.97;
+
+/// The timelines of the whole fleet, in which a UAV that is better left on the ground has no sortie.
+pub fn best_of_fleets(whole: &Candidates, open: &[OpenPass]) -> Result<Timelines> {
+    let mut best = whole.best(open)?;
+    let count = whole.fleet.len();
+    let order = whole.order;
+    let is_fresh = order.left.is_none() && order.fleet.iter().all(|uav| uav.aloft.is_none());
+    let has_choice =
+        whole.traffic.is_some() && count <= MOST_UAVS && whole.airspaces.pieces.len() == 1;
+    if !is_fresh || !has_choice || order.settings.planner != PlannerKind::MinTime {
+        return Ok(best.timelines);
+    }
+    for size in (1..count).rev() {
+        if !could_be_quicker(&best, size, whole) {
+            break;
+        }
+        let subsets = (0..1_usize << count).filter(|set| set.count_ones() as usize == size);
+        let fleets = subsets.map(|set| Candidates {
+            flying: (0..count).filter(|uav| set >> uav & 1 == 1).collect(),
+            traffic: whole.traffic.filter(|_| size > 1),
+            ..*whole
+        });
+        let planned: Vec<_> = Vec::from_iter(fleets)
+            .par_iter()
+            .map(|it| it.best(open))
+            .collect();
+        for smaller in planned.into_iter().flatten().filter(|it| !it.has_lost_work) {
+            // Fewer UAVs may reach less, and must not win by that.
+            let missed_m2 = |choice: &Choice| whole.missed_m2(&choice.routes, open);
+            if makespan_s(&smaller.timelines) < makespan_s(&best.timelines)
+                && missed_m2(&smaller) < missed_m2(&best) + SAME_AREA_M2
+            {
+                best = smaller;
+            }
+        }
+    }
+    Ok(best.timelines)
+}
+
+/// Whether this many UAVs might land sooner, if they shared the plan's flight evenly and never gave way.
+fn could_be_quicker(plan: &Choice, uavs: usize, whole: &Candidates) -> bool {
+    let costs = &mut whole.costs(&whole.airspaces.pieces[0]);
+    let mut overhead_s = f64::INFINITY;
+    let mut flights_s = 0.0;
+    // Per UAV that flies: the time to its farthest leg and back.
+    let mut ferries_s = Vec::new();
+    for (uav, route) in whole.fleet.iter().zip(&plan.routes) {
+        let uav = whole.routed(uav, costs);
+        overhead_s = overhead_s.min(uav.first.overhead_s);
+        for (sortie, legs) in route.iter().enumerate() {
+            flights_s += uav.flight_s(uav.cost_of(sortie, legs, costs));
+        }
+        let away_m = route
+            .iter()
+            .flatten()
+            .map(|leg| distance_m(uav.home, leg.to));
+        ferries_s.extend(
+            away_m
+                .reduce(f64::max)
+                .map(|it| uav.model.cruise_s(2.0 * it)),
+        );
+    }
+    // Each UAV fewer may save one such flight, since another goes at least as far.
+    ferries_s.sort_by(|a, b| b.total_cmp(a));
+    let saved_s: f64 = ferries_s.iter().skip(uavs).sum();
+    let least_s = overhead_s + LAYOUT_SHARE * (flights_s - saved_s) / uavs as f64;
+    whole.order.start_s + least_s < makespan_s(&plan.timelines)
+}
