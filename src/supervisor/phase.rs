@@ -10,6 +10,8 @@ pub const REST_S: f64 = 5.0;
 pub const LONG_REST_S: f64 = 20.0;
 /// In work below this height, a barometer's drift or a glitch that passes the filter can read as the ground.
 const LOW_WORK_M: f64 = 10.0;
+/// There, a reading of the ground must last longer than this even at home.
+const LONGEST_GLITCH_S: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -101,7 +103,8 @@ impl Evidence {
         let is_at_either_end = matches!(self.route, RoutePart::Start | RoutePart::End);
         let is_expected = self.is_home && (is_at_either_end || !is_low_work);
         match self.route {
-            _ if is_expected => !self.may_be_working || self.rest_s >= REST_S,
+            _ if is_expected && self.may_be_working => self.rest_s >= REST_S,
+            _ if is_expected => !is_low_work || self.rest_s > LONGEST_GLITCH_S,
             _ if self.may_be_working && !self.is_over_pad => false,
             RoutePart::Middle { wait_s } if is_low_work => self.rest_s >= LONG_REST_S + wait_s,
             _ => self.rest_s >= REST_S,
