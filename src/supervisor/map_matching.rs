@@ -60,6 +60,7 @@ pub struct MapMatcher {
     pub legs: Vec<RouteLeg>,
     speed_mps: f64,
     braking_m: f64,
+    starts_airborne: bool,
     accepted: Option<Track>,
     tentative: Vec<Track>,
     last: Option<Fix>,
@@ -131,6 +132,7 @@ impl MapMatcher {
             legs,
             speed_mps,
             braking_m,
+            starts_airborne: sortie.starts_airborne(),
             accepted,
             tentative: Vec::new(),
             last: None,
@@ -148,10 +150,11 @@ impl MapMatcher {
 
     /// Takes in a fix. None while no track is accepted.
     pub fn follow(&mut self, fix: Fix) -> Option<RouteMatch> {
+        let has_left_unseen = self.has_left_unseen(fix);
         let max_step_m = self.max_step_m(fix);
         if let Some(track) = self.accepted.as_mut().filter(|it| it.is_stale(fix)) {
             // Waiting at the start, however silently, leaves nothing unseen.
-            if track.least_m < NOISE_M {
+            if track.least_m < NOISE_M && !has_left_unseen {
                 track.matched_s = fix.time_s;
                 track.reach_m = 0.0;
             } else {
@@ -174,6 +177,17 @@ impl MapMatcher {
             along_m: track.least_m,
             greatest_m: furthest_m.reduce(f64::max).filter(|_| is_matched),
         })
+    }
+
+    /// Whether the UAV is away from the start after a gap, and so may be anywhere on its route. One that
+    /// starts in the air has always flown on a little by its first fix.
+    fn has_left_unseen(&self, fix: Fix) -> bool {
+        let follows_gap = match self.last {
+            Some(last) => fix.time_s - last.time_s > LONGEST_GAP_S,
+            None => !self.starts_airborne,
+        };
+        let is_away = |first: &RouteLeg| distance_m(first.line.from, fix.at) > 2.0 * NOISE_M;
+        follows_gap && self.legs.first().is_some_and(is_away)
     }
 
     /// Gives the fix to the tentative tracks, and returns the one to accept, if any.

@@ -275,7 +275,10 @@ fn lifted_sprayer() -> Rig {
 fn an_aborted_take_off_leaves_the_sortie_to_be_flown() {
     let mut rig = lifted_sprayer();
     rig.fleet[0].alt_m = 0.0;
-    rig.report(0, frame().to_wgs84(rig.fleet[0].at));
+    for _ in 0..3 {
+        rig.report(0, frame().to_wgs84(rig.fleet[0].at));
+        rig.now_s += 1.0;
+    }
     assert_eq!(rig.mission.current_sortie("uav1").unwrap().0, 1);
     rig.run_for(100);
     assert!(rig.has_said("without having set out") && rig.status().explored > 0.05);
@@ -287,7 +290,7 @@ fn a_sortie_that_is_flown_in_silence_is_unsure() {
     rig.silent.insert(0);
     rig.run_for(600);
     rig.silent.clear();
-    rig.step();
+    rig.run_for(3);
     assert_eq!(rig.mission.current_sortie("uav1").unwrap().0, 2);
     let strips = rig.mission.explored();
     assert!(strips.iter().all(|strip| strip.unsure));
