@@ -144,9 +144,14 @@ impl<'a> PlacedUav<'a> {
             ),
             _ => (1.0, model.vehicle.swap_s, 0.0, None),
         };
-        let mut fixed_s = model
-            .time_s(Segment::vertical(height_m, ground_m + self.work.altitude_m))
-            + model.time_s(Segment::vertical(self.work.altitude_m, 0.0));
+        // The take-off and the landing reach the transit height. The links count that lift as a plain
+        // climb, which is quicker than a landing.
+        let lift_m = self.work.lift_m;
+        let transit_m = self.work.altitude_m + lift_m;
+        let mut fixed_s = model.time_s(Segment::vertical(height_m, ground_m + transit_m))
+            + model.time_s(Segment::vertical(transit_m, 0.0))
+            - model.climb_s(lift_m)
+            - model.climb_s(-lift_m);
         let mut items = model
             .vehicle
             .item_limit()

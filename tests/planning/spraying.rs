@@ -296,3 +296,20 @@ fn a_lane_with_more_rates_than_a_mission_has_items_is_cut_where_they_run_out() {
         loads_l(&plan)
     );
 }
+
+#[test]
+fn a_slow_landing_from_the_transit_height_cuts_no_sortie_to_pieces() {
+    let changes = "altitude_m=3.5 spray.swath_m=9 spray.rate_l_ha=12 spray.tank_l=40 spray.max_flow_l_min=12 \
+        spray.edge_pass=false vehicle.speed_mps=7 vehicle.endurance_s=500 vehicle.autopilot=ardupilot";
+    let plan = audited(&rectangle(500.0, 450.0), &settings(changes));
+    let sorties = &plan.uavs[0].sorties;
+    let waypoints = sorties.iter().flat_map(|sortie| &sortie.waypoints);
+    let strips = waypoints.filter(|at| at.survey).count();
+    // The search cuts a lane about once for each sortie. A repair of each would add as many again.
+    let lanes = 500 / 9;
+    assert!(
+        sorties.len() > 10 && strips <= lanes + sorties.len(),
+        "{strips} in {}",
+        sorties.len()
+    );
+}
