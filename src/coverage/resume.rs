@@ -80,7 +80,12 @@ pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) ->
         },
     );
     let is_worth_it = fresh[0].score_s < kept[0].score_s - WORTH_A_CHANGE * kept[0].makespan_s;
-    let mut offered = if is_worth_it { fresh } else { kept };
+    let mut offered = match is_worth_it {
+        true => fresh,
+        // A first plan has no work to keep with its UAV.
+        false if own.iter().all(Vec::is_empty) => [kept, fresh].concat(),
+        false => kept,
+    };
     if let Some(traffic) = traffic.filter(|_| passes.len() > 1) {
         offered.extend(pass_by_pass(passes, moves, traffic, task));
     }
