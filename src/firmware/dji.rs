@@ -31,6 +31,8 @@ pub enum DjiAction {
     /// Clockwise from north, from -180 to 180.
     Face {
         heading_deg: f64,
+        /// Whether that is the short way round.
+        is_clockwise: bool,
     },
     Photo,
 }
@@ -100,7 +102,32 @@ pub fn route(
             ..*only
         });
     }
+    turn_the_short_way(&mut route);
     route
+}
+
+/// The aircraft arrives with its nose along its leg. Before the first leg its heading is unknown.
+fn turn_the_short_way(route: &mut [DjiWaypoint]) {
+    let mut nose_deg = None;
+    let mut before = None;
+    for at in route {
+        let step = before.map(|from| Frame::new(from).to_local(at.position));
+        if let Some(step) = step.filter(|step| step.x.hypot(step.y) >= CLOSEST_M) {
+            nose_deg = Some(step.x.atan2(step.y).to_degrees());
+        }
+        for action in &mut at.actions {
+            if let DjiAction::Face {
+                heading_deg,
+                is_clockwise,
+            } = action
+            {
+                let turn_deg = *heading_deg - nose_deg.unwrap_or(*heading_deg);
+                *is_clockwise = turn_deg.rem_euclid(360.0) <= 180.0;
+                nose_deg = Some(*heading_deg);
+            }
+        }
+        before = Some(at.position);
+    }
 }
 
 /// A climb between layers, a slope and a leg in the wind keep to the pace that they were timed with.
@@ -125,6 +152,7 @@ fn actions(at: &Waypoint, next: &Waypoint, ends_work: bool) -> Vec<DjiAction> {
     let hover = (time_s > 0.0).then_some(DjiAction::Hover { time_s });
     let face = (at.faces_leg && !ends_work).then(|| DjiAction::Face {
         heading_deg: (f64::from(bearing_deg(at, next)) + 180.0) % 360.0 - 180.0,
+        is_clockwise: true,
     });
     let photo = (at.survey || ends_work).then_some(DjiAction::Photo);
     [hover, face, photo].into_iter().flatten().collect()

@@ -263,6 +263,32 @@ fn a_photo_that_would_not_hold_its_cell_sideways_is_taken_along_the_lane() {
 }
 
 #[test]
+fn the_aircraft_turns_the_short_way_to_face_a_lane() {
+    let keys = [MAVIC, ("overlap.side", "0.1"), ("sweep_angle_deg", "90")];
+    let plan = plan_with(&keys, 1);
+    let kmz = &routes(&plan)[0].1;
+    for file in [&kmz.template, &kmz.waylines] {
+        let document = Document::parse(file).unwrap();
+        let nodes = all(document.root(), "Placemark").skip(1);
+        let mut ways = Vec::new();
+        for ([from, to], node) in marks(file).array_windows().zip(nodes) {
+            let Some(way) = text(node, "aircraftPathMode") else {
+                continue;
+            };
+            let east = (to.at.lon - from.at.lon) * to.at.lat.to_radians().cos();
+            let arrival = east.atan2(to.at.lat - from.at.lat);
+            let heading = number(node, &["aircraftHeading"]).unwrap().to_radians();
+            let rightwards = (heading - arrival).sin();
+            if rightwards.abs() > 0.02 {
+                assert_eq!(way == "clockwise", rightwards > 0.0, "{to:?}");
+                ways.push(way);
+            }
+        }
+        assert!(ways.contains(&"clockwise") && ways.contains(&"counterClockwise"));
+    }
+}
+
+#[test]
 fn a_replan_starts_at_the_waypoint_that_the_app_shows() {
     let plan = plan_with(&[MINI], 1);
     let marks = marks(&routes(&plan)[0].1.waylines);

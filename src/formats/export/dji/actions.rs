@@ -66,9 +66,17 @@ impl<'a> ActionGroups<'a> {
             DjiAction::Hover { time_s } => write_action(xml, id, "hover", |xml| {
                 xml.number("hoverTime", time_s.max(0.001));
             }),
-            DjiAction::Face { heading_deg } => write_action(xml, id, "rotateYaw", |xml| {
+            DjiAction::Face {
+                heading_deg,
+                is_clockwise,
+            } => write_action(xml, id, "rotateYaw", |xml| {
                 xml.number("aircraftHeading", heading_deg);
-                xml.text("aircraftPathMode", "clockwise");
+                let way = if is_clockwise {
+                    "clockwise"
+                } else {
+                    "counterClockwise"
+                };
+                xml.text("aircraftPathMode", way);
             }),
             DjiAction::Photo => write_action(xml, id, "takePhoto", |xml| {
                 xml.text("payloadPositionIndex", 0);
