@@ -14,8 +14,8 @@ mod simplify;
 use self::ardupilot::Ardupilot;
 use self::dji::{Dji, DjiWaypoint};
 #[cfg(feature = "mavlink")]
-pub use self::mavlink::{Command, ItemFrame, action_item};
-pub use self::mavlink::{Item, mavlink_items};
+pub use self::mavlink::{Command, action_item};
+pub use self::mavlink::{Item, ItemFrame, mavlink_items};
 pub use self::prices::item_prices;
 use self::px4::Px4;
 use crate::geometry::{Frame, LatLon};

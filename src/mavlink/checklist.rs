@@ -1,14 +1,13 @@
 //! Compares a vehicle's parameters with what its sortie was planned for, and with what its payload needs.
 
 use super::UploadJob;
-use super::parameters::Values;
+use super::parameters::{CM, Values};
 use crate::Autopilot;
 use crate::geometry::Frame;
 use crate::vehicle::Tuning;
 
 /// A smaller share changes no flight's time by much.
 const SAME_WITHIN: f64 = 0.02;
-const CM: f64 = 0.01;
 /// `TRIG_MODE`: by distance, when the mission asks.
 const TRIGGER_ON_COMMAND: f64 = 4.0;
 /// The value of `SERVOn_FUNCTION` at which ArduPilot obeys `DO_SET_SERVO` and nothing else drives the output.
@@ -85,21 +84,11 @@ fn payload_needs(job: &UploadJob, autopilot: Autopilot) -> Vec<Need> {
         ],
         (Autopilot::Ardupilot, Some(pump)) => {
             let servo = format!("SERVO{}_FUNCTION", pump.servo);
-            let mut needs = vec![need(
+            vec![need(
                 &servo,
                 |function| function != FREE_SERVO,
                 "and the mission's pump needs 0",
-            )];
-            if pump.rangefinder {
-                needs.extend(["RNGFND1_TYPE", "WPNAV_RFND_USE"].map(|name| {
-                    need(
-                        name,
-                        |value| value == 0.0,
-                        "so no rangefinder holds its height",
-                    )
-                }));
-            }
-            needs
+            )]
         }
         _ => Vec::new(),
     }
@@ -154,7 +143,7 @@ impl Check<'_> {
             ),
             self.unenforced("GF_ACTION", |action| action <= 1.0),
         ];
-        if self.values.get("GF_ACTION") != Some(&0.0) {
+        if self.number("GF_ACTION") != Some(0.0) {
             warnings.extend([
                 self.circle("GF_MAX_HOR_DIST"),
                 self.ceiling("GF_MAX_VER_DIST"),
@@ -168,7 +157,7 @@ impl Check<'_> {
             self.unenforced("FENCE_ENABLE", |is_set| is_set == 0.0),
             self.unenforced("FENCE_TYPE", |bits| bits as u32 & POLYGONS == 0),
         ];
-        let value = |name| self.values.get(name).copied().unwrap_or(0.0);
+        let value = |name| self.number(name).unwrap_or(0.0);
         if value("LAND_SPEED_HIGH") > 0.0 {
             let planned = |it: &Tuning| it.descent_rate_mps;
             warnings.push(self.tuned(("LAND_SPEED_HIGH", CM, "descent_rate_mps", planned)));
@@ -182,7 +171,9 @@ impl Check<'_> {
     }
 
     fn tuned(&self, (name, unit, key, planned): Tuned) -> Option<String> {
-        let (own, planned) = (self.values.get(name)? * unit, planned(&self.job.tuning));
+        let value = self.values.get(name)?;
+        let unit = value.unit(unit);
+        let (own, planned) = (value.number * unit, planned(&self.job.tuning));
         let advice = format!(
             "but the flight is timed for {}: set vehicle.{key} to {}",
             (planned / unit) as f32,
@@ -220,7 +211,11 @@ impl Check<'_> {
     }
 
     fn flag(&self, name: &str, is_wrong: impl Fn(f64) -> bool, clause: &str) -> Option<String> {
-        let value = *self.values.get(name)?;
-        is_wrong(value).then(|| format!("{name} is {}, {clause}", value as f32))
+        let value = self.values.get(name)?;
+        is_wrong(value.number).then(|| format!("{value}, {clause}"))
+    }
+
+    fn number(&self, name: &str) -> Option<f64> {
+        self.values.get(name).map(|value| value.number)
     }
 }

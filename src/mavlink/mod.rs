@@ -14,6 +14,7 @@ mod link;
 mod mode;
 mod parameters;
 mod port;
+mod rangefinder;
 mod session;
 mod settings;
 mod telemetry;

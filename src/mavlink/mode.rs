@@ -1,6 +1,7 @@
 //! What a vehicle is doing, by the flight mode in its heartbeat.
 
 use super::dialect::{HEARTBEAT_DATA, MavAutopilot, MavModeFlag, MavType};
+use super::{Cause, Failure};
 use crate::Autopilot;
 use crate::station::Activity;
 
@@ -97,6 +98,17 @@ pub fn firmware(heartbeat: &HEARTBEAT_DATA) -> Option<Autopilot> {
 
 pub fn is_armed(heartbeat: &HEARTBEAT_DATA) -> bool {
     (heartbeat.base_mode).contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED)
+}
+
+/// A plane accepts a copter's mission, and cannot fly it. A generic vehicle has not said what it is.
+pub fn check_kind(heartbeat: &HEARTBEAT_DATA) -> Result<(), Failure> {
+    let kind = heartbeat.mavtype;
+    if is_copter(heartbeat) || kind == MavType::MAV_TYPE_GENERIC {
+        return Ok(());
+    }
+    Err(Cause::Refused.because(format!(
+        "it reports itself as {kind:?}, and its sortie is for a copter"
+    )))
 }
 
 /// ArduPilot's planes and rovers give the same numbers to other modes.

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::dialect::{MavCmd, MavMessage, MavMissionType, MavResult};
-use super::mode::{firmware, is_armed};
+use super::mode::{check_kind, firmware, is_armed};
 use super::session::Session;
 use super::transfer::List;
 use super::{
-    AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, hold, parameters, way,
-    wire,
+    AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, hold, parameters,
+    rangefinder, way, wire,
 };
 use crate::firmware::ItemFrame;
 use crate::firmware::fence::{FencePolygon, fence_polygons, fitted};
@@ -78,15 +78,15 @@ impl UploadJob {
     }
 
     fn store(&mut self, session: &mut Session) -> Result<Receipt, Failure> {
-        let firmware = firmware(&session.fresh_heartbeat()?);
+        let heartbeat = session.fresh_heartbeat()?;
+        check_kind(&heartbeat)?;
+        let firmware = firmware(&heartbeat);
         // The vehicle knows best: taken for PX4, ArduPilot would lose the take-off to its home item.
         let planned_for = self.uav.autopilot;
         self.uav.autopilot = firmware.unwrap_or(planned_for);
         let is_ardupilot = self.uav.autopilot == Autopilot::Ardupilot;
-        if !is_ardupilot && self.effector.holds_height_by_rangefinder() {
-            return Err(
-                Cause::Refused.because("its sortie is flown by rangefinder, which needs ArduPilot")
-            );
+        if self.effector.holds_height_by_rangefinder() {
+            rangefinder::check(session, self.uav.autopilot, &self.sortie)?;
         }
         let items = self.uav.mission_items(&self.sortie, self.photo_spacing_m);
         let first = u16::from(is_ardupilot);

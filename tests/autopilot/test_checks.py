@@ -9,7 +9,7 @@ from field_coverage.msg import LatLon, Ring, Tuning
 
 from flying import Ground, polygon
 from station import Reply, assert_fails, assert_holds, survey
-from vehicles import FENCE, ArduPilot, Px4, lossy, mav
+from vehicles import FENCE, MISSION, SPEED, TRIGGER, WAYPOINT, ArduPilot, ArduPilot47, Px4, lossy, mav
 
 GROUND = Ground(52.0, 5.0)
 SHARED = {"acceptance_radius_m": 2.0, "descent_rate_mps": 1.5, "land_height_m": 10.0}
@@ -43,10 +43,18 @@ FAULTS = {
         ({"FENCE_TYPE": 5, "FENCE_ALT_MAX": 45.0}, "46 m above home"),
         ({"FENCE_ENABLE": 0, "FENCE_TYPE": 7, "FENCE_RADIUS": 150.0}, "the fence does not stop it"),
     ],
+    ArduPilot47: [
+        ({"WP_ACC": 4.0}, "WP_ACC is 4, but the flight is timed for 2.5: set vehicle.accel_mps2 to 4"),
+        ({"WP_JERK": 4.0}, "vehicle.jerk_mps3 to 4"),
+        ({"WP_RADIUS_M": 5.0}, "vehicle.acceptance_radius_m to 5"),
+        ({"LAND_SPD_HIGH_MS": 3.0}, "vehicle.descent_rate_mps to 3"),
+        ({"LAND_ALT_LOW_M": 5.0}, "vehicle.land_height_m to 5"),
+    ],
 }
 
 
 def stock_survey(firmware, **fields):
+    firmware = Px4 if firmware is Px4 else ArduPilot
     tuning = Tuning(**SHARED, **STOCK[firmware])
     return survey(**{"autopilot": firmware.__name__.lower(), "tuning": tuning} | fields)
 
@@ -67,6 +75,19 @@ def test_a_mission_that_px4_stores_but_will_not_fly_is_a_failure(station):
 
 
 @pytest.mark.parametrize("firmware", [ArduPilot, Px4])
+def test_a_vehicle_that_is_no_copter_is_refused_and_left_untouched(station, firmware):
+    vehicle, sortie = station.connect(firmware), survey(fenced=True)
+    for kind in ("FIXED_WING", "GROUND_ROVER", "VTOL_TILTROTOR", "SURFACE_BOAT"):
+        vehicle.kind = getattr(mav, f"MAV_TYPE_{kind}")
+        station.state()
+        assert_fails(station.upload(sortie), Reply.ERROR_REFUSED, kind, "for a copter")
+    assert vehicle.count_heard("MISSION_COUNT") == 0
+    vehicle.kind = mav.MAV_TYPE_HEXAROTOR
+    station.state()
+    assert_holds(vehicle, sortie, station.upload(sortie))
+
+
+@pytest.mark.parametrize("firmware", [ArduPilot, ArduPilot47, Px4])
 def test_each_parameter_that_spoils_the_flight_is_named_and_no_other(station, firmware):
     vehicle, sortie = station.connect(firmware, timeout_s=0.4), stock_survey(firmware, fenced=True)
     assert station.upload(sortie).warnings == []
@@ -122,3 +143,18 @@ def test_a_large_fence_is_simplified_outwards_or_else_refused(station):
 
     trees = [zone(circle(-50 + 10j * row, 2, 4)) for row in range(22)]
     assert_fails(station.upload(survey(revision=2, no_fly=trees)), Reply.ERROR_REFUSED, "fence of 88 items")
+
+
+@pytest.mark.parametrize("airborne", [False, True])
+def test_ardupilot_gets_its_speed_and_pitch_again_on_every_leg(station, airborne):
+    vehicle = station.connect(ArduPilot, armed=airborne)
+    assert station.upload(survey(3, airborne=airborne, gimbal_pitch_deg=-65.0), allow_armed=True).success
+    items = vehicle.lists[MISSION]
+    starts = [index for index, item in enumerate(items) if item.command == TRIGGER and item.param1]
+    assert len(starts) == 3
+    for index in starts:
+        waypoint, gimbal, _, speed = items[index - 2 : index + 2]
+        # Only as the first action does the gimbal's item leave the heading to the next leg.
+        assert waypoint.command == WAYPOINT
+        assert (gimbal.command, gimbal.param1) == (mav.MAV_CMD_DO_MOUNT_CONTROL, -65)
+        assert (speed.command, speed.param2) == (SPEED, 8.5)

@@ -123,6 +123,7 @@ def test_plan_files_keep_the_rules_that_mavsdk_does_not_check(out):
             FIRMWARES[uav["id"]],
         )
         assert mission["plannedHomePosition"] == [uav["home"]["lat"], uav["home"]["lon"], 0]
+        assert mission["globalPlanAltitudeMode"] == 1
         assert mission["hoverSpeed"] == mission["cruiseSpeed"] == uav["speed_mps"]
         assert plan["rallyPoints"] == {"version": 2, "points": []}
         assert (fence["version"], fence["circles"], len(fence["polygons"])) == (2, [], 2)
@@ -134,6 +135,18 @@ def test_plan_files_keep_the_rules_that_mavsdk_does_not_check(out):
             assert (item["type"], item["doJumpId"], item["autoContinue"]) == ("SimpleItem", number, True)
             params = [math.nan if value is None else value for value in item["params"]]
             assert_frame_and_params(item["command"], item["frame"], params, uav["autopilot"])
+
+
+def test_a_rangefinders_plan_file_labels_its_heights_as_above_the_terrain(tmp_path):
+    field = {"type": "FeatureCollection", "features": [feature([farm.BOUNDARY])]}
+    spray = {"swath_m": 20, "rate_l_ha": 10, "tank_l": 100, "max_flow_l_min": 20, "rangefinder": True}
+    (tmp_path / "field.geojson").write_text(json.dumps(field))
+    (tmp_path / "config.yaml").write_text(json.dumps({"spray": spray, "vehicle": {"autopilot": "ardupilot"}}))
+    command = ["field-coverage", "plan", "field.geojson", "--config", "config.yaml", "--out", "out"]
+    subprocess.run(command, cwd=tmp_path, check=True, timeout=60)
+    mission = json.loads((tmp_path / "out/uav1-1.plan").read_text())["mission"]
+    frames = {item["frame"] for item in mission["items"] if item["command"] in NAVIGATION}
+    assert (mission["globalPlanAltitudeMode"], frames) == (4, {mav.MAV_FRAME_GLOBAL_TERRAIN_ALT})
 
 
 def assert_frame_and_params(command, frame, params, autopilot):

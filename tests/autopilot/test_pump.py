@@ -8,7 +8,7 @@ from field_coverage.srv import ReplanInFlight, UploadFleet
 
 from day import GROUND, farm_message
 from station import Reply, assert_fails, survey
-from vehicles import MISSION, NAVIGATION, TRIGGER, ArduPilot, Px4, mav
+from vehicles import MISSION, NAVIGATION, SPEED, TRIGGER, ArduPilot, ArduPilot47, Px4, mav
 
 
 def spraying(**changes):
@@ -35,11 +35,49 @@ def test_the_pump_starts_off_and_runs_on_each_strip_alone(station, firmware, off
     assert on_the_way == [off, off, on, off, on, off, off]
 
 
+def test_ardupilot_gets_each_strips_own_speed_again(station):
+    vehicle, sortie = station.connect(ArduPilot), spraying()
+    for at in sortie.waypoints[2:5]:
+        at.speed_mps = 5.0
+    assert station.upload(sortie).success
+    items = vehicle.lists[MISSION]
+    starts = [n for n, it in enumerate(items) if it.command == vehicle.PUMP_COMMAND and it.param2 > 1100]
+    assert [(items[n + 1].command, items[n + 1].param2) for n in starts] == [(SPEED, 5.0)] * 2
+
+
+@pytest.mark.parametrize(
+    ("firmware", "use", "reach", "per_m"),
+    [(ArduPilot, "WPNAV_RFND_USE", "MAX_CM", 100), (ArduPilot47, "WP_RFND_USE", "MAX", 1)],
+)
+def test_a_rangefinder_that_cannot_hold_the_height_is_refused(station, firmware, use, reach, per_m):
+    vehicle, sortie = station.connect(firmware, timeout_s=0.4), spraying(rangefinder=True)
+    for at in sortie.waypoints:
+        at.altitude_m = min(at.altitude_m, 10.0)
+    sound = firmware.PARAMETERS | {"RNGFND1_TYPE": 10, f"RNGFND1_{reach}": 12 * per_m}
+    for changes, words in [
+        ({"RNGFND1_TYPE": 0}, "RNGFND1_TYPE is 0"),
+        ({"RNGFND1_ORIENT": 0}, "RNGFND1_ORIENT is 0"),
+        ({"RNGFND1_ORIENT": None}, "RNGFND1_ORIENT could not be read"),
+        ({use: 0}, f"{use} is 0"),
+        ({f"RNGFND1_{reach}": 7 * per_m}, f"RNGFND1_{reach} is {7 * per_m}, and a height of 10.0 m"),
+        ({f"RNGFND1_{reach}": 11 * per_m}, "needs a reach of 12.0 m"),
+    ]:
+        vehicle.parameters = sound | changes
+        assert_fails(station.upload(sortie), Reply.ERROR_REFUSED, words)
+    assert vehicle.count_heard("MISSION_COUNT") == 0
+    second = {"RNGFND2_TYPE": 10, "RNGFND2_ORIENT": 25, f"RNGFND2_{reach}": 20 * per_m}
+    for changes in ({}, {"RNGFND1_ORIENT": 0, f"RNGFND1_{reach}": 1} | second):
+        vehicle.parameters = sound | changes
+        reply = station.upload(sortie)
+        assert reply.success, reply.message
+
+
 def test_a_rangefinders_heights_are_above_the_terrain_and_px4_is_refused(station):
     station.start_bridge()
     ardupilot, _ = station.add(ArduPilot), station.add(Px4, system=2)
     station.state("uav1"), station.state("uav2")
-    assert "RNGFND1_TYPE is 0" in station.upload(spraying(rangefinder=True)).message
+    ardupilot.parameters |= {"RNGFND1_TYPE": 10, "RNGFND1_MAX_CM": 6000}
+    assert station.upload(spraying(rangefinder=True)).success
     frames = {item.frame for item in ardupilot.lists[MISSION][1:] if item.command in NAVIGATION}
     assert frames == {mav.MAV_FRAME_GLOBAL_TERRAIN_ALT}
     assert_fails(station.upload(spraying(rangefinder=True), "uav2"), Reply.ERROR_REFUSED, "rangefinder")

@@ -53,7 +53,7 @@ class Vehicle:
         self.tamper = lambda item: None
         self.knows_set_current_command = True
         self.mode, self.refused_modes, self.velocity_mps = "mission", set(), 0j
-        self.photo_count = 0
+        self.photo_count, self.kind = 0, mav.MAV_TYPE_QUADROTOR
         self.parameters = dict(self.PARAMETERS)
         self.heard = []
         assert attributes.keys() <= vars(self).keys()
@@ -102,7 +102,7 @@ class Vehicle:
 
     def send_telemetry(self):
         flags = mav.MAV_MODE_FLAG_SAFETY_ARMED * self.armed | mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
-        kind, mode = mav.MAV_TYPE_QUADROTOR, self.MODES[self.mode]
+        kind, mode = self.kind, self.MODES[self.mode]
         self.send(mav.MAVLink_heartbeat_message(kind, self.FIRMWARE, flags, mode, self.status, 3))
         velocity = round(self.velocity_mps.imag * 100), round(self.velocity_mps.real * 100), 0
         lat, lon = (round(degrees * 1e7) for degrees in self.position)
@@ -225,7 +225,8 @@ class ArduPilot(Vehicle):
     PARAMETERS = MappingProxyType({
         "WPNAV_ACCEL": 250.0, "WPNAV_JERK": 1.0, "WPNAV_RADIUS": 200.0, "WPNAV_SPEED_UP": 250.0,
         "WPNAV_SPEED_DN": 150.0, "LAND_SPEED": 50, "LAND_SPEED_HIGH": 0, "LAND_ALT_LOW": 1000,
-        "CAM1_TYPE": 1, "CAM_AUTO_ONLY": 0, "SERVO9_FUNCTION": 0, "RNGFND1_TYPE": 0, "WPNAV_RFND_USE": 1,
+        "CAM1_TYPE": 1, "CAM_AUTO_ONLY": 0, "SERVO9_FUNCTION": 0, "WPNAV_RFND_USE": 1,
+        "RNGFND1_TYPE": 0, "RNGFND1_ORIENT": 25, "RNGFND1_MAX_CM": 700,
         "FENCE_ENABLE": 1, "FENCE_TYPE": 4, "FENCE_RADIUS": 300.0, "FENCE_ALT_MAX": 100.0,
     })  # fmt: skip
     MODES = MappingProxyType({"mission": 3, "hold": 17, "pilot": 5, "return": 6, "land": 9})
@@ -263,6 +264,18 @@ class ArduPilot(Vehicle):
     def store(self, kind, transfer):
         if kind == MISSION or len(transfer.items) == transfer.count:
             self.lists[kind] = transfer.items + self.lists[kind][len(transfer.items) : transfer.count]
+
+
+class ArduPilot47(ArduPilot):
+    """It has other names for many parameters, and they are in metres."""
+
+    PARAMETERS = MappingProxyType({
+        "WP_ACC": 2.5, "WP_JERK": 1.0, "WP_RADIUS_M": 2.0, "WP_SPD_UP": 2.5,
+        "WP_SPD_DN": 1.5, "LAND_SPD_MS": 0.5, "LAND_SPD_HIGH_MS": 0.0, "LAND_ALT_LOW_M": 10.0,
+        "CAM1_TYPE": 1, "CAM_AUTO_ONLY": 0, "SERVO9_FUNCTION": 0, "WP_RFND_USE": 1,
+        "RNGFND1_TYPE": 0, "RNGFND1_ORIENT": 25, "RNGFND1_MAX": 7.0,
+        "FENCE_ENABLE": 1, "FENCE_TYPE": 4, "FENCE_RADIUS": 300.0, "FENCE_ALT_MAX": 100.0,
+    })  # fmt: skip
 
 
 class Px4(Vehicle):

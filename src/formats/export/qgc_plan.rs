@@ -3,12 +3,14 @@
 use std::fmt::{self, Display};
 
 use super::joined;
-use crate::firmware::Item;
 use crate::firmware::fence::FencePolygon;
+use crate::firmware::{Item, ItemFrame};
 use crate::{Autopilot, LatLon, UavPlan};
 
 const QUADROTOR: u8 = 2;
+/// QGroundControl's `AltMode`: relative, and terrain frame.
 const ALTITUDES_ABOVE_HOME: u8 = 1;
+const ALTITUDES_ABOVE_TERRAIN: u8 = 4;
 
 pub fn write(uav: &UavPlan, items: &[Item], fence: &[FencePolygon]) -> String {
     let firmware = match uav.autopilot {
@@ -17,6 +19,10 @@ pub fn write(uav: &UavPlan, items: &[Item], fence: &[FencePolygon]) -> String {
         Autopilot::Dji => 0,
     };
     let (LatLon { lat, lon }, speed_mps) = (uav.home, uav.speed_mps);
+    let altitude_mode = match items.iter().any(|it| it.frame == ItemFrame::AboveTerrain) {
+        true => ALTITUDES_ABOVE_TERRAIN,
+        false => ALTITUDES_ABOVE_HOME,
+    };
     let items = joined(items.iter().zip(1..).map(simple_item), ",");
     let polygons = joined(fence.iter().map(polygon), ",");
     format!(
@@ -30,7 +36,7 @@ pub fn write(uav: &UavPlan, items: &[Item], fence: &[FencePolygon]) -> String {
     "vehicleType": {QUADROTOR},
     "cruiseSpeed": {speed_mps},
     "hoverSpeed": {speed_mps},
-    "globalPlanAltitudeMode": {ALTITUDES_ABOVE_HOME},
+    "globalPlanAltitudeMode": {altitude_mode},
     "plannedHomePosition": [{lat}, {lon}, 0],
     "items": [{items}
     ]
