@@ -14,6 +14,7 @@ use crate::limits::MAX_PLAN_BYTES;
 use crate::{ErrorKind, Plan, Result};
 
 const PLAN_FILE: &str = "plan.json";
+const STAGING: &str = ".partial-";
 
 impl Plan {
     /// Writes `plan.json`, `map.svg`, `plan.geojson`, `plan.kml` and, for each sortie,
@@ -68,7 +69,13 @@ impl Plan {
 fn replace_files(folder: &Path, files: &[(String, Vec<u8>)], plan: &Plan) -> io::Result<()> {
     static WRITES: AtomicU32 = AtomicU32::new(0);
     let (process, count) = (std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed));
-    let staging = folder.join(format!(".partial-{process}-{count}"));
+    let staging = folder.join(format!("{STAGING}{process}-{count}"));
+    fs::create_dir_all(folder)?;
+    // Writers take turns, so what is staged when the lock is won was left by one that was killed.
+    let lock = fs::File::open(folder).and_then(|own| own.lock().map(|()| own));
+    if lock.is_ok() {
+        remove_staged(folder)?;
+    }
     fs::create_dir_all(&staging)?;
     let replace = || {
         for (name, content) in files {
@@ -84,6 +91,22 @@ fn replace_files(folder: &Path, files: &[(String, Vec<u8>)], plan: &Plan) -> io:
     };
     let outcome = replace();
     outcome.and(fs::remove_dir_all(&staging))
+}
+
+fn remove_staged(folder: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(folder)?.flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let numbers = name
+            .strip_prefix(STAGING)
+            .and_then(|rest| rest.split_once('-'));
+        if numbers.is_some_and(|(process, count)| {
+            process.parse::<u32>().and(count.parse::<u32>()).is_ok()
+        }) {
+            // Another user's leftovers must not stop this plan.
+            let _ = fs::remove_dir_all(entry.path());
+        }
+    }
+    Ok(())
 }
 
 /// Files named like a mission of a UAV that we plan for, or have planned for in this folder.

@@ -1,5 +1,6 @@
 //! A plan in a few lines for people: a row for each UAV, and the job's figures.
 
+use crate::geometry::Frame;
 use crate::{Dosing, LatLon, Plan, Sortie, UavPlan};
 
 /// What the command line prints of a plan. The wording may change between releases.
@@ -122,6 +123,54 @@ fn terrain_figures(plan: &Plan) -> Figures {
     figures
 }
 
+/// The files of heights and rates, and what was read from them, by which a wrong unit shows.
+fn source_figures(plan: &Plan) -> Figures {
+    let settings = &plan.settings;
+    let range = |numbers: Vec<f64>| {
+        let ends = [f64::min, f64::max].map(|end| numbers.iter().copied().reduce(end));
+        ends[0].zip(ends[1])
+    };
+    let unit = |given: &str, usual: &str, key: &str| match given.trim() {
+        "" => format!("read as {usual} unless the file names a unit ({key})"),
+        given => format!("read as {given}"),
+    };
+    let named = |file: &str| match file.trim() {
+        "" => String::new(),
+        file => format!("{}: ", file.replace('\n', ", ")),
+    };
+    let model = plan.field.terrain.as_ref().and_then(|terrain| {
+        let frame = Frame::new(terrain.origin);
+        let waypoints = plan.sorties().flat_map(|sortie| &sortie.waypoints);
+        let places = waypoints.map(|at| terrain.placement.place(frame.to_local(at.position())));
+        let (low_m, high_m) = range(places.filter_map(|at| terrain.highest.at_m(at)).collect())?;
+        let unit = unit(&settings.dem_unit, "metres", "dem_unit");
+        Some((
+            "Model",
+            format!(
+                "{}ground at {low_m:.0} to {high_m:.0} m, {unit}",
+                named(&settings.dem_file)
+            ),
+        ))
+    });
+    let rates = plan.field.prescription.as_ref().and_then(|map| {
+        let rates = map.rows.iter().flatten().map(|change| f64::from(change.1));
+        let (low, high) = range(rates.filter(|&rate| rate > 0.0).collect())?;
+        let unit = unit(&settings.prescription_unit, "L/ha", "prescription_unit");
+        let column = match settings.prescription_column.trim() {
+            "" => String::new(),
+            name => format!(" from \"{name}\""),
+        };
+        Some((
+            "Rates",
+            format!(
+                "{}{low:.1} to {high:.1} L/ha{column}, {unit}",
+                named(&settings.prescription_file)
+            ),
+        ))
+    });
+    model.into_iter().chain(rates).collect()
+}
+
 fn figures(plan: &Plan) -> Figures {
     let hectares = |area_m2: f64| format!("{:.2} ha", area_m2 / 1e4);
     let if_any = |area_m2: f64, what: &str| {
@@ -149,6 +198,7 @@ fn figures(plan: &Plan) -> Figures {
         None => survey_figures(plan),
     });
     figures.extend(terrain_figures(plan));
+    figures.extend(source_figures(plan));
     figures.push(("Duration", format!("{minutes:.1} min")));
     if plan.revision > 1 {
         let percent = plan.explored_share * 100.0;

@@ -261,3 +261,20 @@ fn fields_out_of_range_are_named_as_the_file_has_them() {
         &[r#"not surveyed: all of "Mill", all of "Oats, field 1", all of "field 3""#],
     );
 }
+
+#[test]
+fn finished_work_is_neither_planned_again_nor_overwritten() {
+    let shell = Shell::new();
+    shell.succeed("plan farm.kml");
+    let first = Plan::read(shell.0.path("plan/plan.json")).unwrap();
+    shell.succeed("replan plan/plan.json --at 120 --out plan");
+    assert_eq!(
+        Plan::read(shell.0.path("plan/plan-revision-1.json")).unwrap(),
+        first
+    );
+    for name in ["plan.geojson", "plan.kml", "plan.json"] {
+        let outcome = shell.run(&format!("plan plan/{name} --out again"));
+        assert_eq!(outcome.code, Some(1), "{name}");
+        assert_says(outcome.stderr, &["replan", "the field's own file"]);
+    }
+}

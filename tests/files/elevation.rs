@@ -222,11 +222,9 @@ fn a_fine_grid_is_pooled_between_bounds_that_keep_a_mast_a_pit_and_a_gap() {
         assert!((500..=600).contains(&rows), "{rows}");
         assert!(bounds_m(at(cell, -cell))[1] >= 229.999);
         assert!(bounds_m(at(101.0 * cell, -cell))[0] <= 150.001);
-        assert!(
-            bounds_m(at(-101.0 * cell, -cell))
-                .iter()
-                .all(|m| m.is_nan())
-        );
+        // A gap of one cell is bridged in a grid that is held whole.
+        let is_gap = bounds_m(at(-101.0 * cell, -cell)).map(f64::is_nan);
+        assert_eq!(is_gap, [side == 3601; 2]);
         let [lowest_m, highest_m] = bounds_m(at(2.0, 3.0));
         assert!(lowest_m <= 201.001 && highest_m >= 200.999 && highest_m - lowest_m < 0.021);
     }

@@ -203,9 +203,9 @@ fn a_picture_and_an_unknown_compression_are_refused() {
         ..Tiff::round_centre()
     };
     assert_says(read(&picture, &[]).unwrap_err(), &["it is a picture"]);
-    let lerc = Tiff {
-        compression: 34887,
+    let lzma = Tiff {
+        compression: 34925,
         ..Tiff::round_centre()
     };
-    assert_says(read(&lerc, &[]).unwrap_err(), &["LERC", "Deflate"]);
+    assert_says(read(&lzma, &[]).unwrap_err(), &["LZMA", "Deflate"]);
 }

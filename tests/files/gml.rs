@@ -157,3 +157,26 @@ fn what_cannot_be_read_is_refused_by_its_cause() {
         assert_says(refusal(text), &[cause]);
     }
 }
+
+#[test]
+fn a_system_with_heights_has_the_axes_of_its_horizontal_part() {
+    let degrees = "58 14 9 58 14.002 9 58.002 14.002 9 58 14 9";
+    let north_first = "6430000 440000 9 6430000 440200 9 6430200 440200 9 6430000 440000 9";
+    let east_first = "440000 6430000 9 440200 6430000 9 440200 6430200 9 440000 6430000 9";
+    for (code, horizontal, numbers) in [
+        (4979, 4326, degrees),
+        (5845, 3006, north_first),
+        (5555, 25832, east_first),
+    ] {
+        let [own, flat] = [code, horizontal].map(|code| {
+            let ring =
+                format!("<LinearRing><posList srsDimension='3'>{numbers}</posList></LinearRing>");
+            let geometry = polygon(&format!("urn:ogc:def:crs:EPSG::{code}"), &ring);
+            read(response(&[("Parcel", geometry)])).plots[0].boundary[0]
+        });
+        assert!(
+            distance_m(own, flat) < 0.01 && (own.lat - 58.0).abs() < 0.1,
+            "{code}"
+        );
+    }
+}

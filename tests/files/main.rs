@@ -16,6 +16,7 @@ mod in_memory;
 mod limits;
 mod manual;
 mod map;
+mod models;
 mod output;
 mod overlaps;
 mod piles;

@@ -116,3 +116,12 @@ fn the_exported_geojson_and_kml_give_the_field_back() {
         assert_eq!((field, warnings), (farm(), vec![]), "{name}");
     }
 }
+
+#[test]
+fn what_a_killed_write_left_is_removed() {
+    let scratch = Scratch::new();
+    scratch.write("out/.partial-4242-0/plan.json", "{");
+    scratch.write("out/.partial-notes/a.txt", "mine");
+    plan_for(1).write_to(scratch.path("out")).unwrap();
+    assert_eq!(scratch.names_in("out")[..2], [".partial-notes", "map.svg"]);
+}

@@ -3,7 +3,7 @@
 use field_coverage::Result;
 
 use crate::rasters::{Stored, Tiff, at, rates};
-use crate::support::{Keys, Scratch, assert_says, zipped};
+use crate::support::{Keys, Scratch, assert_says, sample, zipped};
 
 /// From so many seconds west to so many east, and past the field to the north and south.
 pub fn strip(west: f64, east: f64) -> [[f64; 2]; 5] {
@@ -301,10 +301,10 @@ fn a_rasters_cells_keep_their_edges_also_in_a_package_with_a_boundary() {
         [20.0, 12.5],
     );
 
-    let gappy = tiff.bytes(|column, _| if column < 21.0 { 20.0 } else { -9999.0 });
+    let gappy = tiff.bytes(|column, _| if column < 21.0 { 20.0 } else { -7.0 });
     assert_says(
         rates(&scratch.write("rx.tif", gappy), &[]).unwrap_err(),
-        &["rx.tif", "-9999 L/ha"],
+        &["rx.tif", "-7 L/ha"],
     );
     let marked = Tiff {
         texts: vec![(42113, "12.5")],
@@ -323,4 +323,194 @@ fn a_rasters_cells_keep_their_edges_also_in_a_package_with_a_boundary() {
         rates(&scratch.write("rx.tif", picture), &[]).unwrap_err(),
         &["a picture"],
     );
+}
+
+#[test]
+fn a_partial_unit_or_an_index_is_refused_until_the_unit_is_given() {
+    for name in [
+        "rate_gal",
+        "rate_oz_ac",
+        "rate_kg",
+        "Rate (oz/ac)",
+        "Tgt_Rate_g",
+        "Tgt_Rate_l",
+        "Tgt_Rate_k",
+        "RATEGAL",
+    ] {
+        let properties = format!("\"{name}\":20");
+        assert_says(rate_of(&properties, &[]).unwrap_err(), &["--rate-unit"]);
+        assert_eq!(
+            rate_of(&properties, &[("prescription_unit", "l/ha")]),
+            Ok(20.0)
+        );
+    }
+    for plain in ["Tgt_Rate", "TargetRate", "rate_a", "Dosis"] {
+        assert_eq!(rate_of(&format!("\"{plain}\":20"), &[]), Ok(20.0));
+    }
+    assert_says(
+        rate_of(r#""rate":0.7"#, &[]).unwrap_err(),
+        &["an index", "--rate-unit"],
+    );
+}
+
+#[test]
+fn a_unit_is_found_in_a_column_of_any_name() {
+    for stated in [
+        r#""rate":2,"UnitOfMeas":"gal/ac""#,
+        r#""rate_gal":2,"per":"GPA""#,
+    ] {
+        assert_eq!(rate_of(stated, &[]), Ok(18.708));
+    }
+    assert_eq!(
+        rate_of(r#""rate":20,"area_unit":"ha","state":"GA""#, &[]),
+        Ok(20.0)
+    );
+    assert_says(
+        rate_of(r#""rate":20,"UnitOfMeas":"oz""#, &[]).unwrap_err(),
+        &["\"oz\""],
+    );
+}
+
+#[test]
+fn the_numbers_of_zones_are_no_rates_until_their_column_is_named() {
+    for name in ["DN", "vigour"] {
+        let [one, two] = [1, 2].map(|number| format!("\"{name}\":{number}"));
+        let zones = [(-5.0, 1.0, &*one), (1.0, 5.0, &*two)];
+        assert_says(read(&zones, &[]).unwrap_err(), &["prescription_column"]);
+        assert_halves(
+            &read(&zones, &[("prescription_column", name)]).unwrap(),
+            [1.0, 2.0],
+        );
+    }
+}
+
+#[test]
+fn of_two_products_one_must_be_named() {
+    let (scratch, boron) = (Scratch::new(), [("prescription_column", "boron")]);
+    let layer = |name: &str, rate| {
+        (
+            format!("{name}.geojson"),
+            geojson(&[(-5.0, 5.0, rate)]).into_bytes(),
+        )
+    };
+    let layers = zipped(&[layer("Boron", r#""rate":20"#), layer("Zinc", r#""rate":5"#)]);
+    let mixed = geojson(&[
+        (-5.0, 5.0, r#""rate":20,"product":"Boron""#),
+        (0.0, 5.0, r#""rate":5,"product":"Zinc""#),
+    ]);
+    for bytes in [layers, mixed.into()] {
+        let path = scratch.write("rates", bytes);
+        assert_says(rates(&path, &[]).unwrap_err(), &["\"Boron\", \"Zinc\""]);
+        assert_halves(&rates(&path, &boron).unwrap(), [20.0, 20.0]);
+    }
+}
+
+#[test]
+fn a_record_of_spraying_is_no_prescription() {
+    assert_says(
+        rate_of(r#""rate_l_ha":20,"role":"sprayed""#, &[]).unwrap_err(),
+        &["twice"],
+    );
+}
+
+#[test]
+fn a_kml_descriptions_table_gives_the_rate() {
+    let zone = |west, east, rate| {
+        format!(
+            "<Placemark><name>1</name><description><![CDATA[<table><tr><td>1</td></tr><tr><td><table>\
+            <TR bgcolor='#eee'><TH>Rate</TH><TD><b>{rate}</b></TD></TR></table></td></tr></table>]]></description>\
+            <Polygon><outerBoundaryIs><coordinates>{}</coordinates></outerBoundaryIs></Polygon></Placemark>",
+            listed(strip(west, east), ",", " ")
+        )
+    };
+    let text = format!(
+        "<kml>{}{}</kml>",
+        zone(-5.0, 1.0, 20.0),
+        zone(1.0, 5.0, 12.5)
+    );
+    assert_halves(
+        &rates(&Scratch::new().write("a.kml", text), &[]).unwrap(),
+        [20.0, 12.5],
+    );
+}
+
+#[test]
+fn points_stand_for_their_cells_only_on_a_regular_grid() {
+    let read = |scatter: f64| {
+        let row = |index: i32| {
+            let off = scatter * f64::from(index * index % 7);
+            let (east, north) = (
+                f64::from(index % 10) - 4.5 + off,
+                f64::from(index / 10) - 4.5,
+            );
+            let rate = if east < 1.0 { 20.0 } else { 12.5 };
+            format!(
+                "{:.7},{:.7},{rate}\n",
+                at(east, north).lat,
+                at(east, north).lon
+            )
+        };
+        let text = format!(
+            "Latitude,Longitude,Rate\n{}",
+            (0..100).map(row).collect::<String>()
+        );
+        rates(&Scratch::new().write("a.csv", text), &[])
+    };
+    let stored = read(0.0).unwrap();
+    assert_halves(&stored, [20.0, 12.5]);
+    assert!(stored.warnings.is_empty(), "{:?}", stored.warnings);
+    assert_says(read(0.13).unwrap_err(), &["no regular grid"]);
+}
+
+#[test]
+fn a_band_is_chosen_by_its_name_which_may_give_its_unit() {
+    for layout in ["pixel", "band"] {
+        let path = sample(&format!("rasters/products-by-{layout}.tif"));
+        let rate = |name| {
+            rates(&path, &[("prescription_column", name)]).map(|own| own.rate_l_ha(at(0.0, 0.0)))
+        };
+        assert_eq!(
+            [rate("herbicide"), rate("Fungicide"), rate("2")],
+            [Ok(40.0), Ok(18.708), Ok(18.708)]
+        );
+        assert_says(rate("").unwrap_err(), &["\"Herbicide\", \"Fungicide"]);
+    }
+}
+
+#[test]
+fn a_rasters_metadata_marks_and_classes_are_heeded() {
+    let read = |tiff: &Tiff, west: f64, east: f64| {
+        let bytes = tiff.bytes(|column, _| if column < 21.0 { west } else { east });
+        rates(&Scratch::new().write("rx.tif", bytes), &[])
+    };
+    let corner = at(-20.0, 20.0);
+    let tiff = Tiff::new(
+        [40, 40],
+        [corner.lon, corner.lat],
+        [crate::rasters::SECOND; 2],
+    );
+    for mark in [-9999.0, 255.0, 65535.0, -3.4e38] {
+        let stored = read(&tiff, 20.0, mark).unwrap();
+        assert_halves(&stored, [20.0, 0.0]);
+        assert_says(&stored.warnings[0], &["taken for no data"]);
+    }
+    assert_halves(&read(&tiff, 200.0, 255.0).unwrap(), [200.0, 255.0]);
+    assert_says(
+        read(&tiff, 1.0, 3.0).unwrap_err(),
+        &["classes", "--rate-unit"],
+    );
+    let palette = Tiff {
+        photometric: 3,
+        ..tiff.clone()
+    };
+    assert_says(
+        read(&palette, 20.0, 30.0).unwrap_err(),
+        &["palette", "--rate-unit"],
+    );
+    let metadata = "<GDALMetadata><Item name='UNITS'>gal/ac</Item></GDALMetadata>";
+    let gallons = Tiff {
+        texts: vec![(42112, metadata)],
+        ..tiff
+    };
+    assert_halves(&read(&gallons, 2.0, 1.0).unwrap(), [18.708, 9.354]);
 }

@@ -2,7 +2,7 @@
 
 use field_coverage::Result;
 
-use crate::prescription::{assert_halves, strip};
+use crate::prescription::{assert_halves, shapefile, strip};
 use crate::rasters::{SECOND, Stored, at, rates};
 use crate::support::{Keys, Scratch, assert_says, zipped};
 
@@ -123,4 +123,70 @@ fn two_liquids_a_mass_and_another_unit_are_refused() {
         read(&task_data("<TSK A='TSK1'/>", Vec::new()), &[]).unwrap_err(),
         &["none of its tasks"],
     );
+}
+
+#[test]
+fn a_task_that_has_ended_is_sprayed_only_if_it_is_named() {
+    for (status, word) in [(4, "completed"), (6, "cancelled")] {
+        let ended = zones_task("TSK1", 0.0).replace("<TSK ", &format!("<TSK G='{status}' "));
+        let files = task_data(&ended, Vec::new());
+        assert_says(
+            read(&files, &[]).unwrap_err(),
+            &[word, "--rate-column \"TSK1\""],
+        );
+        assert_says(
+            &read(&files, &[("prescription_column", "TSK1")])
+                .unwrap()
+                .warnings[0],
+            &[word],
+        );
+        let open = zones_task("TSK2", 0.0).replace("200000", "300000");
+        assert_halves(
+            &read(&task_data(&(ended + &open), Vec::new()), &[]).unwrap(),
+            [30.0, 12.5],
+        );
+    }
+}
+
+#[test]
+fn a_grid_that_names_no_zone_takes_the_tasks_only_pattern() {
+    let without_zone = |more: &str| {
+        let mut files = two_products("0006");
+        let text = String::from_utf8(files[0].1.clone()).unwrap();
+        files[0].1 = text.replace(" J='7'/>", &format!("/>{more}")).into();
+        read(&files, &[])
+    };
+    assert_halves(&without_zone("").unwrap(), [20.0, 12.5]);
+    assert_says(
+        without_zone("<TZN A='8'><PDV A='0001' B='0'/></TZN>").unwrap_err(),
+        &["names no zone"],
+    );
+}
+
+#[test]
+fn ground_in_no_zone_gets_the_tasks_default_rate() {
+    let task = |shift| {
+        let start = "<TSK A='TSK1' H='0'><TZN A='0'><PDV A='0001' B='150000'/></TZN>";
+        task_data(
+            &zones_task("TSK1", shift).replace("<TSK A='TSK1'>", start),
+            Vec::new(),
+        )
+    };
+    let stored = read(&task(6.0), &[]).unwrap();
+    assert_halves(&stored, [15.0, 20.0]);
+    assert_says(&stored.warnings[0], &["62.5 %", "default rate of 15 L/ha"]);
+    assert_says(read(&task(3600.0), &[]).unwrap_err(), &["does not touch"]);
+}
+
+#[test]
+fn a_task_may_describe_a_shapefile_beside_it() {
+    let task = "<TSK A='TSK1'><TZN A='0'><PDV A='0001' P151_rxcolumn='Tgt_Rate_g' P151_rxunit='gal/ac'/></TZN></TSK>";
+    let mut files = task_data(task, Vec::new());
+    assert_says(
+        read(&files, &[]).unwrap_err(),
+        &["Tgt_Rate_g", "0 beside it"],
+    );
+    let parts = shapefile("Tgt_Rate_g", [2.0, 1.0]).into_iter();
+    files.extend(parts.map(|(name, bytes)| (format!("TASKDATA/{name}"), bytes)));
+    assert_halves(&read(&files, &[]).unwrap(), [18.708, 9.354]);
 }

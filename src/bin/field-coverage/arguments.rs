@@ -82,13 +82,13 @@ pub struct PlanArguments {
     /// A file with the polygon that no UAV may leave
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub geofence: Option<String>,
-    /// An elevation model to follow: GeoTIFF, .hgt, .hgt.zip, .asc or a folder; repeat it for several tiles
+    /// An elevation model to follow: GeoTIFF, .hgt, .hgt.zip, .asc, .xyz, .vrt or a folder; repeat it for several tiles
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub dem: Vec<String>,
     /// A map of rates to spray, in any of the field's formats, ISOXML or GeoTIFF
     #[arg(long, value_name = "FILE", help_heading = "Spraying")]
     pub prescription: Option<String>,
-    /// Its column of rates [default: rate]
+    /// Its column, band or product [default: rate]
     #[arg(long, value_name = "NAME", help_heading = "Spraying")]
     pub rate_column: Option<String>,
     /// Their unit, such as l/ha or gal/ac [default: the file's, or l/ha]

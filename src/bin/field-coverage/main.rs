@@ -119,8 +119,39 @@ fn replan(arguments: ReplanArguments) -> Result<Report, Refusal> {
     })?;
     let folder =
         (arguments.out).unwrap_or_else(|| PathBuf::from(format!("plan-{}", plan.revision)));
+    let kept = keep_source(&arguments.plan, earlier.revision, &folder)?;
     plan.write_to(&folder)?;
-    Ok(report::of_plan(&plan, &folder))
+    let mut report = report::of_plan(&plan, &folder);
+    (report.warnings)
+        .extend(kept.map(|copy| format!("the plan that was replanned is now {}", copy.display())));
+    Ok(report)
+}
+
+/// Copies the plan that is replanned to a free name, if the new one is about to take its place.
+fn keep_source(source: &Path, revision: u32, folder: &Path) -> Result<Option<PathBuf>, Refusal> {
+    if !is_same_file(source, &folder.join("plan.json")) {
+        return Ok(None);
+    }
+    let mut copy = folder.join(format!("plan-revision-{revision}.json"));
+    for number in 2.. {
+        if !copy.exists() {
+            break;
+        }
+        copy.set_file_name(format!("plan-revision-{revision}-{number}.json"));
+    }
+    std::fs::copy(source, &copy).map_err(|error| Refusal {
+        kind: ErrorKind::File,
+        message: format!(
+            "{} cannot be kept as {}: {error}",
+            source.display(),
+            copy.display()
+        ),
+    })?;
+    Ok(Some(copy))
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    (one.canonicalize()).is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
 fn fields(arguments: &FieldsArguments) -> Result<Report, Refusal> {
@@ -138,11 +169,7 @@ fn check_not_overwritten(input: &Path, folder: &Path) -> Result<(), Refusal> {
         .and_then(|stem| stem.rsplit_once('-')))
     .is_some_and(|(_, number)| number.parse::<u32>().is_ok());
     let is_output = is_mission || ["plan.json", "plan.geojson", "plan.kml"].contains(&&*name);
-    let twin = is_output.then(|| folder.join(&*name).canonicalize().ok());
-    if twin
-        .flatten()
-        .is_some_and(|twin| input.canonicalize().is_ok_and(|input| input == twin))
-    {
+    if is_output && is_same_file(input, &folder.join(&*name)) {
         return Err(Refusal {
             kind: ErrorKind::File,
             message: format!(

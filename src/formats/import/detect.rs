@@ -144,7 +144,7 @@ fn read_json(document: Json, limits: Limits) -> Result<Drawing> {
     } else if members.contains_key("makespan_s") {
         refuse!(
             File,
-            "this is a plan, not a field: give it to replan, or give the plan.geojson beside it"
+            "this is a plan, not a field: give it to replan to go on with it, or give the field's own file to start anew"
         )
     } else {
         geojson::read(document, &members, limits)

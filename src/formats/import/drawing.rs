@@ -4,7 +4,7 @@ use super::attributes::Attributes;
 use super::geozone::Rules;
 use super::notes::title;
 use super::number::{length_m, unit_m};
-use super::role::Role;
+use super::role::{Role, is_finished_work};
 use super::words;
 use crate::formats::text::{one_line, quoted, squashed};
 
@@ -51,6 +51,8 @@ pub struct Shape {
     /// The folder or layer that holds it.
     pub group: String,
     pub role: Role,
+    /// One of our own outputs shows it as work that is done.
+    pub is_finished: bool,
     /// Each is an outer ring followed by its holes.
     pub areas: Vec<Vec<Ring>>,
     /// Lines, which may be meant as boundaries.
@@ -184,12 +186,14 @@ impl Shape {
     ) -> Self {
         let (mut name, mut role, mut kind, mut unknown_role) = (None, None, None, None);
         let (mut radius, mut radius_unit_m) = (None, None);
+        let mut is_finished = false;
         for (key, value) in attributes {
             let (key, value) = (squashed(key.as_ref()), value.as_ref().trim());
             if value.is_empty() {
                 continue;
             }
             if key == "role" {
+                is_finished = is_finished_work(value);
                 role = Role::called(value);
                 unknown_role = role.is_none().then(|| quoted(value));
             } else if words::is_among(&key, KIND_KEYS) {
@@ -219,6 +223,7 @@ impl Shape {
         let kind = kind.filter(|kind| kind.is_zone() || !named.is_zone());
         Self {
             role: role.or(kind).unwrap_or(named),
+            is_finished,
             name,
             radius_m: radius.and_then(|(text, key_unit_m)| {
                 length_m(&text, radius_unit_m.unwrap_or(Some(key_unit_m))?)

@@ -31,7 +31,12 @@ fn add_features(
     notes: &mut Notes,
 ) -> Result<()> {
     if is(node, "Placemark") {
-        let mut shape = Shape::with(attributes(node), limits, &mut drawing.warnings);
+        let descriptions = children(node, "description").filter(|_| limits == Limits::RateMap);
+        let own = attributes(node)
+            .into_iter()
+            .map(|(key, value)| (key.to_owned(), value));
+        let all = own.chain(descriptions.flat_map(|own| table_rows(&content(own))));
+        let mut shape = Shape::with(all, limits, &mut drawing.warnings);
         add_geometry(node, &mut shape)?;
         drawing.add(shape);
     } else if is(node, "NetworkLink") {
@@ -85,6 +90,27 @@ fn attributes<'a>(placemark: Node<'a, '_>) -> Vec<(&'a str, String)> {
         });
     let name = children(placemark, "name").map(|name| ("name", content(name)));
     name.chain(data).collect()
+}
+
+/// The rows of two cells in an HTML table, where a GIS puts each attribute's name and value.
+fn table_rows(html: &str) -> Vec<(String, String)> {
+    let (mut rows, mut cells) = (Vec::new(), Vec::<String>::new());
+    for (tag, text) in html.split('<').filter_map(|part| part.split_once('>')) {
+        let name = tag.split_whitespace().next().unwrap_or_default();
+        match name.to_lowercase().as_str() {
+            "td" | "th" => cells.push(String::new()),
+            "tr" | "/tr" | "/table" => {
+                if let [key, value] = &std::mem::take(&mut cells)[..] {
+                    rows.push((key.trim().trim_end_matches(':').into(), value.clone()));
+                }
+            }
+            _ => {}
+        }
+        if let Some(cell) = cells.last_mut() {
+            cell.push_str(&text.replace("&nbsp;", " "));
+        }
+    }
+    rows
 }
 
 fn add_geometry(parent: Node, shape: &mut Shape) -> Result<()> {

@@ -199,6 +199,12 @@ struct Contents {
 fn read_contents(file: &Location, hints: &Hints, zone_role: Option<Role>) -> Result<Contents> {
     let (mut contents, mut notes) = (Contents::default(), Notes::default());
     for (layer, mut drawing) in detect::read_drawings(file, hints)?.into_iter().enumerate() {
+        if zone_role.is_none() && drawing.shapes.iter().any(|shape| shape.is_finished) {
+            refuse!(
+                File,
+                "it holds work that is done, which a new plan would do again: go on with `field-coverage replan plan.json --at SECONDS`, or give the field's own file to start anew"
+            );
+        }
         for shape in &mut drawing.shapes {
             shape.role = match (shape.role, zone_role) {
                 (Role::Unmarked | Role::Work, Some(role)) => role,

@@ -63,3 +63,8 @@ impl Role {
         }
     }
 }
+
+/// Whether this value of `role` marks ground that a plan's or a mission's own output shows as done.
+pub fn is_finished_work(role: &str) -> bool {
+    words::is_among(role, "explored sprayed unsure")
+}

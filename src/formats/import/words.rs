@@ -17,6 +17,8 @@ const INNER: &str = "inner interior internal hole holes island islands cutout cu
 const WORK: &str = "sections coverage covered applied asapplied worked swath swaths pass passes \
     strips tramline tramlines guidance ab headland headlands recorded sprayed harvested seeded \
     tilled yield bearbeitet bearbeitete teilbreiten fahrspuren vorgewende";
+/// Vegetation indices, which are neither heights nor rates.
+pub const INDICES: &str = "ndvi gndvi bndvi ndre ndwi evi savi osavi msavi mcari lci vari tgi";
 /// What drawing programs call a shape that the user did not name.
 const PLACEHOLDERS: &str = "untitled unnamed placemark path unbenannt unbenanntes sans titre";
 

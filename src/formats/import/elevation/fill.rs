@@ -1,7 +1,7 @@
 //! Tiles of one model on different grids: Copernicus has fewer columns from 50° on, and a
 //! national model changes its UTM zone. They are sampled at the nodes of the leading grid.
 
-use super::HELD_NODES;
+use super::{HELD_NODES, gaps};
 use crate::Result;
 use crate::formats::import::area::Area;
 use crate::formats::import::raster::{Mapping, Mosaic, Nodes, Window};
@@ -15,6 +15,7 @@ const ON_NODE: f64 = 1e-4;
 
 pub struct Filler {
     mosaic: Mosaic,
+    cell_m: f64,
     /// In its own grid, and in the leading one.
     window: Window,
     pub reach: Window,
@@ -56,6 +57,7 @@ pub fn choose(
             ));
         }
         fillers.push(Filler {
+            cell_m: cell_m(&mosaic),
             mosaic,
             window,
             reach,
@@ -72,7 +74,10 @@ impl Filler {
         lead: &Mapping,
         window: Window,
     ) -> Result<Vec<(Point, f32)>> {
-        let (own, mapping) = (self.mosaic.nodes(self.window, 1)?, &self.mosaic.mapping);
+        let (mut own, mapping) = (self.mosaic.nodes(self.window, 1)?, &self.mosaic.mapping);
+        if gaps::is_padded_with_zeros(&self.mosaic, &own, self.cell_m) {
+            gaps::clear_zeros(&mut own.values);
+        }
         let to_own = between(lead, window, mapping, self.window);
         let mut is_filled = vec![false; nodes.values.len()];
         for (index, value) in nodes.values.iter_mut().enumerate() {

@@ -1,9 +1,10 @@
 //! The ground of a job, from the files that `dem_file` names.
 //!
 //! `area` says what the job needs, `tiles` finds the rasters that hold some of it, `fill` joins
-//! those on different grids, and `pool` thins a grid that is too fine to keep.
+//! those on different grids, `gaps` finds and bridges gaps, and `pool` thins a grid that is too fine to keep.
 
 mod fill;
+mod gaps;
 mod pool;
 mod tiles;
 
@@ -50,7 +51,8 @@ pub fn read(
     let window = (fillers.iter().map(|filler| filler.reach)).fold(held, Window::joined);
 
     let step = pool::step_for(window.size());
-    let (highest, lowest, disagreement_m) = heights(&lead, &fillers, window, step)?;
+    let (highest, lowest, disagreement_m) =
+        heights(&lead, &fillers, window, step, cell_m, &mut remarks)?;
     if disagreement_m > SAME_MODEL_M {
         remarks.push(format!(
             "its tiles differ by up to {disagreement_m:.1} m where they overlap, and the higher was taken: give only one model"
@@ -87,20 +89,42 @@ fn heights(
     fillers: &[fill::Filler],
     window: Window,
     step: usize,
+    cell_m: f64,
+    remarks: &mut Vec<String>,
 ) -> Result<(Heights, Option<Heights>, f32)> {
+    let mut unpadded = |step: usize| -> Result<(Nodes, bool)> {
+        let mut nodes = lead.nodes(window, step)?;
+        let is_padded = gaps::is_padded_with_zeros(lead, &nodes, cell_m * step as f64);
+        if is_padded {
+            gaps::clear_zeros(&mut nodes.values);
+            remarks.push("its ground drops to 0 as at a clipped edge, so its zeros were taken for gaps: if they are ground, declare another no-data value".into());
+        }
+        Ok((nodes, is_padded))
+    };
     if window.nodes() > HELD_NODES {
-        let coarse = lead.nodes(window, step)?;
+        let (coarse, is_padded) = unpadded(step)?;
         let mut pool = Pool::new(&coarse, step);
         lead.read(window, 1, &mut |[column, row], run| {
-            pool.take_run(column as usize, row as usize, run)
+            let mut run = std::borrow::Cow::from(run);
+            if is_padded {
+                gaps::clear_zeros(run.to_mut());
+            }
+            pool.take_run(column as usize, row as usize, &run)
         })?;
         let (highest, lowest) = pool.bounds();
         return Ok((highest, Some(lowest), coarse.disagreement));
     }
-    let mut nodes = lead.nodes(window, 1)?;
+    let (mut nodes, _) = unpadded(1)?;
     let mut between: Vec<(Point, f32)> = Vec::new();
     for filler in fillers {
         between.extend(filler.fill(&mut nodes, &lead.mapping, window)?);
+    }
+    let bridged = gaps::bridge(&mut nodes, cell_m);
+    if bridged > 0 {
+        remarks.push(format!(
+            "{bridged} cells in gaps under {} m across were bridged from their rims: what stands in them is not known",
+            gaps::WIDEST_BRIDGE_M
+        ));
     }
     if window.nodes() <= MAX_TERRAIN_NODES && between.is_empty() {
         let heights_m = nodes.values.iter().map(|&height_m| height_m.into());

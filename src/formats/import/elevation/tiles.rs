@@ -10,6 +10,7 @@ use crate::formats::import::notes::Notes;
 use crate::formats::import::raster::{
     Content, Mapping, Mosaic, Raster, Source, System, Systems, Window, each_source, length_unit_m,
 };
+use crate::formats::import::words::{INDICES, has_word};
 use crate::formats::text::quoted;
 use crate::{Result, Settings};
 
@@ -17,6 +18,11 @@ use crate::{Result, Settings};
 const LAND_M: RangeInclusive<f64> = -500.0..=8900.0;
 /// Tiles on more grids than this are no set.
 const MOST_GRIDS: usize = 16;
+/// Words in the names of a survey's other results, and of its models.
+const IMAGES: &str = "ortho orthomosaic orthophoto reflectance multispectral thermal hillshade";
+const MODELS: &str = "dem dsm dtm dgm dom elevation";
+/// Two models of one field agree better than this on its median height.
+const SAME_GROUND_M: f32 = 10.0;
 
 /// The finest grid that holds the field, and the others.
 pub fn read(
@@ -68,13 +74,16 @@ pub fn read(
     };
     mosaics.sort_by_cached_key(rank);
     if mosaics.first().is_some_and(|lead| holds(lead, plots)) {
+        let is_rival = |mosaic: &&Mosaic| mosaic.first().source.is_found && !rank(mosaic).1;
+        let rivals: Vec<_> = mosaics.iter().filter(is_rival).collect();
+        check_same_ground(&rivals, plots).map_err(|error| error.at(name))?;
         return Ok((mosaics.remove(0), mosaics));
     }
     let Some((_, nearest)) = tiles.nearest else {
         let hint = remarks.first().map(|remark| format!(" ({remark})"));
         refuse!(
             File,
-            "{name}: it holds no elevation model{}; the formats are GeoTIFF, SRTM .hgt and ESRI .asc",
+            "{name}: it holds no elevation model{}; the formats are GeoTIFF, SRTM .hgt, ESRI .asc and XYZ",
             hint.unwrap_or_default()
         );
     };
@@ -82,6 +91,42 @@ pub fn read(
         File,
         "{name}: the elevation model does not reach the field at {centre}: {nearest}"
     );
+}
+
+/// Of rasters that each cover the field, the finest need not be the one of heights.
+fn check_same_ground(rivals: &[&Mosaic], plots: Area) -> Result<()> {
+    // The median, and whether all lie where an index such as NDVI does.
+    let sample = |mosaic: &Mosaic| -> Result<Option<(f32, bool)>> {
+        let Some(window) = plots
+            .window_in(&mosaic.mapping)
+            .and_then(|own| mosaic.held_of(own))
+        else {
+            return Ok(None);
+        };
+        let mut values = mosaic
+            .nodes(window, window.nodes().isqrt() / 50 + 1)?
+            .values;
+        values.retain(|value| !value.is_nan());
+        values.sort_by(f32::total_cmp);
+        let is_like_index = values.iter().all(|value| value.abs() <= 1.0);
+        Ok(values
+            .get(values.len() / 2)
+            .map(|&median| (median, is_like_index)))
+    };
+    for other in rivals.iter().skip(1) {
+        if let Some((own, others)) = sample(rivals[0])?.zip(sample(other)?)
+            && ((own.0 - others.0).abs() > SAME_GROUND_M || own.1 && !others.1)
+        {
+            let [one, two] = [rivals[0], other].map(|it| quoted(&it.first().source.file_name()));
+            refuse!(
+                File,
+                "{one} puts the field at {:.1} m and {two} at {:.1} m: give only the one that holds its heights",
+                own.0,
+                others.0
+            );
+        }
+    }
+    Ok(())
 }
 
 /// One on each line, or parted by commas where no file has that name.
@@ -164,16 +209,23 @@ impl Tiles {
 
     /// Downloads hold pictures and masks beside their model.
     fn is_of_heights(&mut self, raster: &Raster) -> Result<bool> {
+        let name = raster.source.file_name();
+        let is_image = raster.band_names.len() > 2
+            || (has_word(&name, INDICES) || has_word(&name, IMAGES)) && !has_word(&name, MODELS);
         let (is_used, remark) = match (raster.content, raster.source.is_found) {
+            (Content::Numbers | Content::SeveralBands, true) if is_image => (
+                false,
+                "is an image or an index by its name or its bands, and was not read",
+            ),
             (Content::Numbers, _) => return Ok(true),
             (Content::Picture, false) => refuse!(
                 File,
                 "it is a picture, not an elevation model: give the DSM or DTM, which has one band of heights"
             ),
-            (Content::Picture | Content::Shades, true) => {
+            (Content::Picture | Content::Shades | Content::Classes, true) => {
                 (false, "is a picture or a mask, and was not read")
             }
-            (Content::Shades, false) => (
+            (Content::Shades | Content::Classes, false) => (
                 true,
                 "holds only whole numbers up to 255, as a shaded relief does: check that they are heights",
             ),
@@ -201,7 +253,13 @@ impl Tiles {
 
 /// Heights are in metres where positions are in metres or degrees. Beside feet, both are common.
 fn stated_unit_m(raster: &Raster, mapping: &Mapping) -> Result<f64> {
-    let (name, system) = (&raster.values.unit, &raster.system);
+    let (values, system) = (&raster.values, &raster.system);
+    let is_noted = values.unit.is_empty() && length_unit_m(&values.noted_unit).is_some();
+    let name = if is_noted {
+        &values.noted_unit
+    } else {
+        &values.unit
+    };
     let horizontal_m = system.horizontal_unit_m.or(mapping.unit_m());
     match (length_unit_m(name), system.vertical_unit_m) {
         (Some(one_m), Some(other_m)) if (one_m / other_m - 1.0).abs() > 1e-3 => refuse!(

@@ -64,6 +64,8 @@ pub fn open(source: Source, head: &[u8]) -> Result<Raster> {
             ..Values::default()
         },
         content: Content::Numbers,
+        band_names: vec![String::new()],
+        mask: None,
         cells: Cells::Text { header_words },
     };
     sidecars::apply(&mut raster)?;

@@ -1,11 +1,11 @@
-//! The cells of a TIFF's first band, from its strips or tiles, with only one row in memory.
+//! The cells of a TIFF's band, from its strips or tiles, with only one row in memory.
 
 use std::io::{Read, SeekFrom};
 use std::ops::Range;
 
-use super::codecs::Codec;
+use super::codecs::{Codec, lerc_numbers};
 use super::source::{CHECKED_BYTES, cut_short, past};
-use super::{Raster, Rows, Values, Visitor, Window};
+use super::{Rows, Source, Values, Visitor, Window};
 use crate::Result;
 use crate::error::refuse;
 use crate::formats::files::Input;
@@ -16,6 +16,7 @@ const LONGEST_ROW_BYTES: u64 = 16_000_000;
 const OF_NUMBERS: u16 = 2;
 const OF_BYTES: u16 = 3;
 
+#[derive(Clone)]
 pub struct Chunks {
     /// The columns and rows of each.
     pub size: [i64; 2],
@@ -25,6 +26,8 @@ pub struct Chunks {
     pub predictor: u16,
     /// How many are interleaved.
     pub bands: usize,
+    /// The one that is read. Bands that are not interleaved follow each other whole.
+    pub band: usize,
     pub sample: Sample,
 }
 
@@ -37,9 +40,20 @@ pub struct Sample {
 }
 
 impl Chunks {
-    pub(super) fn read(&self, raster: &Raster, rows: Rows, visit: Visitor) -> Result<()> {
+    pub(super) fn read(
+        &self,
+        source: &Source,
+        size: [i64; 2],
+        values: &Values,
+        rows: Rows,
+        visit: Visitor,
+    ) -> Result<()> {
         let Sample { bits, format, .. } = self.sample;
-        if !matches!((format, bits), (1 | 2, 8 | 16 | 32 | 64) | (3, 32 | 64)) {
+        if !matches!(
+            (format, bits),
+            (1 | 2, 8 | 16 | 32 | 64) | (3, 16 | 32 | 64)
+        ) && (bits, self.bands) != (1, 1)
+        {
             refuse!(
                 File,
                 "its numbers have {bits} bits, of a kind that is not read: save it as Float32"
@@ -51,6 +65,7 @@ impl Chunks {
         });
         let handled_rows = match self.codec {
             Codec::NONE => window.size()[1] as u64,
+            Codec::LERC => (down.clone().count() as i64 * height) as u64,
             _ => {
                 let checked_rows = (CHECKED_BYTES / self.row_bytes()).min(height as u64);
                 (window.end[1] - down.start() * height) as u64 + checked_rows
@@ -65,10 +80,11 @@ impl Chunks {
                 "its strips or tiles of {width} by {height} cells are too large to unpack: save it tiled"
             );
         }
-        let mut input = raster.source.seekable()?;
-        let chunks_across = (raster.size[0] + width - 1) / width;
+        let mut input = source.seekable()?;
+        let chunks_across = (size[0] + width - 1) / width;
+        let rows_before = (self.band / self.bands) as i64 * ((size[1] + height - 1) / height);
         for (row, column) in down.flat_map(|row| across.clone().map(move |column| (row, column))) {
-            let index = (row * chunks_across + column) as usize;
+            let index = ((rows_before + row) * chunks_across + column) as usize;
             let (Some(&offset), Some(&length)) = (self.offsets.get(index), self.lengths.get(index))
             else {
                 refuse!(
@@ -80,14 +96,19 @@ impl Chunks {
             if length > 0 {
                 input.seek(SeekFrom::Start(offset)).map_err(cut_short)?;
                 let chunk = Window::new([0, 0], self.size).moved([column * width, row * height]);
-                self.read_chunk(&mut *input, length, chunk, rows, &raster.values, visit)?;
+                self.read_chunk(&mut *input, length, chunk, rows, values, visit)?;
             }
         }
         Ok(())
     }
 
+    /// Where a cell's number stands among those of all interleaved bands.
+    fn place_of(&self, cell: usize) -> usize {
+        cell * self.bands + self.band % self.bands
+    }
+
     fn row_bytes(&self) -> u64 {
-        self.size[0] as u64 * self.bands as u64 * u64::from(self.sample.bits / 8)
+        (self.size[0] as u64 * self.bands as u64 * u64::from(self.sample.bits)).div_ceil(8)
     }
 
     fn read_chunk(
@@ -104,11 +125,28 @@ impl Chunks {
         };
         let ([left, top], row_bytes) = (chunk.start, self.row_bytes());
         let columns = (part.start[0] - left) as usize..(part.end[0] - left) as usize;
+        let wanted = part.along(1).filter(|&row| rows.has(row));
+        if self.codec == Codec::LERC {
+            let numbers = lerc_numbers(input.take(length), self.size, self.bands)?;
+            for row in wanted {
+                let first = (row - top) as usize * self.size[0] as usize;
+                let number = |column| numbers.get(self.place_of(first + column)).copied();
+                let value = |column| number(column).map_or(f32::NAN, |own| meaning.of(own));
+                visit(
+                    [part.start[0], row],
+                    &Vec::from_iter(columns.clone().map(value)),
+                );
+            }
+            return Ok(());
+        }
         let (mut bytes, mut values) = (vec![0; row_bytes as usize], Vec::new());
         let mut hand_over = |row: i64, bytes: &mut [u8]| {
             values.clear();
             let take = |number| values.push(meaning.of(number));
             match self.sample.bits {
+                1 => (columns.clone())
+                    .map(|column| f64::from(bytes[column / 8] >> (7 - column % 8) & 1))
+                    .for_each(take),
                 8 => self.decode::<1>(bytes, columns.clone(), take),
                 16 => self.decode::<2>(bytes, columns.clone(), take),
                 32 => self.decode::<4>(bytes, columns.clone(), take),
@@ -116,7 +154,6 @@ impl Chunks {
             }
             visit([part.start[0], row], &values);
         };
-        let wanted = part.along(1).filter(|&row| rows.has(row));
         let mut next_row = top;
         if self.codec == Codec::NONE {
             for row in wanted {
@@ -169,7 +206,7 @@ impl Chunks {
             // All the highest bytes come first, then all the next.
             let count = row.len() / BYTES;
             for column in columns {
-                let bytes = std::array::from_fn(|rank| row[rank * count + column * self.bands]);
+                let bytes = std::array::from_fn(|rank| row[rank * count + self.place_of(column)]);
                 take(self.sample.number(joined(bytes)));
             }
             return;
@@ -181,7 +218,7 @@ impl Chunks {
         };
         let (samples, mut before) = (row.as_chunks::<BYTES>().0, 0_u64);
         for column in first..columns.end {
-            let mut bits = joined(samples[column * self.bands]);
+            let mut bits = joined(samples[self.place_of(column)]);
             if !self.sample.is_big_endian {
                 bits = bits.swap_bytes() >> (64 - 8 * BYTES);
             }
@@ -202,6 +239,7 @@ impl Sample {
     fn number(self, bits: u64) -> f64 {
         let spare = 64 - self.bits;
         match (self.format, self.bits) {
+            (3, 16) => half::f16::from_bits(bits as u16).into(),
             (3, 32) => f32::from_bits(bits as u32).into(),
             (3, _) => f64::from_bits(bits),
             (2, _) => ((bits << spare) as i64 >> spare) as f64,

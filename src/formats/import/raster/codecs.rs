@@ -9,6 +9,10 @@ use weezl::{BitOrder, LzwStatus};
 use super::source::cut_short;
 use crate::Result;
 use crate::error::refuse;
+use crate::formats::text::read_at_most;
+
+/// LERC has no stream, so a whole strip or tile is held.
+const MOST_LERC_NUMBERS: u64 = 20_000_000;
 
 /// By its number in the tag.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,6 +20,7 @@ pub struct Codec(pub u16);
 
 impl Codec {
     pub const NONE: Self = Self(1);
+    pub const LERC: Self = Self(34887);
     const LZW: Self = Self(5);
     const DEFLATE: Self = Self(8);
     const OLD_DEFLATE: Self = Self(32946);
@@ -51,7 +56,6 @@ impl Codec {
             Self(number) => {
                 let name = match number {
                     6 | 7 => "JPEG".into(),
-                    34887 => "LERC".into(),
                     34925 => "LZMA".into(),
                     _ => format!("number {number}"),
                 };
@@ -62,6 +66,44 @@ impl Codec {
             }
         })
     }
+}
+
+/// The numbers of a strip or tile in LERC, alone or under Deflate or ZSTD. NaN is no data.
+pub fn lerc_numbers(
+    mut input: impl BufRead,
+    [width, height]: [i64; 2],
+    bands: usize,
+) -> Result<Vec<f64>> {
+    let count = (width as u64 * bands as u64).saturating_mul(height as u64);
+    if count > MOST_LERC_NUMBERS {
+        refuse!(
+            TooLarge,
+            "its strips or tiles of {width} by {height} cells are too large to unpack: save it tiled"
+        );
+    }
+    let outer = match input.fill_buf().map_err(cut_short)?.first() {
+        Some(b'L' | b'C') => Codec::NONE,
+        Some(0x28) => Codec::ZSTD,
+        _ => Codec::DEFLATE,
+    };
+    let blob = read_at_most(outer.unpacked(input)?, 0, 10 * count + 4096)?;
+    let damaged = |error| cut_short(io::Error::other(error));
+    let info = lerc_reader::inspect_first(&blob).map_err(damaged)?;
+    if (i64::from(info.width), info.depth as usize) != (width, bands)
+        || i64::from(info.height) > height
+    {
+        refuse!(
+            File,
+            "the TIFF is damaged: its LERC data has another size than its strips or tiles"
+        );
+    }
+    let mut decoded = lerc_reader::decode_first_to_f64(&blob).map_err(damaged)?;
+    for (cell, &is_valid) in (decoded.pixels.chunks_mut(bands)).zip(decoded.mask.iter().flatten()) {
+        if is_valid == 0 {
+            cell.fill(f64::NAN);
+        }
+    }
+    Ok(decoded.pixels)
 }
 
 struct Lzw<R> {

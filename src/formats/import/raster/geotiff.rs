@@ -7,6 +7,7 @@ use tiff::tags::{ByteOrder, Tag};
 use super::chunks::{Chunks, Sample};
 use super::codecs::Codec;
 use super::geokeys::GeoKeys;
+use super::mask::Mask;
 use super::{Cells, Content, Grid, Raster, Source, Values, sidecars};
 use crate::error::refuse;
 use crate::formats::files::Input;
@@ -29,7 +30,7 @@ pub fn is_one(head: &[u8]) -> bool {
     )
 }
 
-pub fn open(source: Source) -> Result<Raster> {
+pub fn open(source: Source, band: usize) -> Result<Raster> {
     let tiff = &mut Decoder::new(source.seekable()?).map_err(damaged)?;
     let (columns, rows) = tiff.dimensions().map_err(damaged)?;
     let keys = GeoKeys {
@@ -41,21 +42,31 @@ pub fn open(source: Source) -> Result<Raster> {
         // Only a name is lost if this is in a code page.
         text: text(tiff, Tag::GeoAsciiParamsTag).unwrap_or_default(),
     };
-    let chunks = chunks(tiff)?;
-    let has_alpha = matches!(first(tiff, Tag::ExtraSamples)?, Some(1 | 2));
-    let bands = first(tiff, Tag::SamplesPerPixel)?.unwrap_or(1);
-    let is_coloured = !matches!(
-        first(tiff, Tag::PhotometricInterpretation)?,
-        Some(0 | 1 | 3)
-    );
-    let values = values(tiff, &keys)?;
-    let content = match (bands - u16::from(has_alpha), chunks.sample.bits) {
+    let chunks = chunks(tiff, band)?;
+    let all_bands = usize::from(first(tiff, Tag::SamplesPerPixel)?.unwrap_or(1));
+    let extras: Vec<u16> = (tiff
+        .find_tag_unsigned_vec(Tag::ExtraSamples)
+        .map_err(damaged)?)
+    .unwrap_or_default();
+    let has_alpha = all_bands > 1 && matches!(extras.last(), Some(1 | 2));
+    let mut band_names = vec![String::new(); all_bands - usize::from(has_alpha)];
+    let values = values(tiff, &keys, band, &mut band_names)?;
+    let colours = first(tiff, Tag::PhotometricInterpretation)?;
+    let content = match (band_names.len(), chunks.sample.bits) {
         (3.., 8) | (_, 1) => Content::Picture,
-        _ if is_coloured => Content::Picture,
+        _ if !matches!(colours, Some(0 | 1 | 3)) => Content::Picture,
         (2.., _) => Content::SeveralBands,
+        _ if colours == Some(3) => Content::Classes,
         (_, 8) if values.scale == 1.0 && values.offset == 0.0 => Content::Shades,
         _ => Content::Numbers,
     };
+    let alpha = has_alpha.then(|| Mask {
+        source: source.clone(),
+        chunks: Chunks {
+            band: all_bands - 1,
+            ..chunks.clone()
+        },
+    });
     let grid = match own_grid(tiff, &keys)? {
         None => sidecars::world_grid(&source)?,
         own => own,
@@ -67,9 +78,11 @@ pub fn open(source: Source) -> Result<Raster> {
         system: keys.system(),
         values,
         content,
+        band_names,
+        mask: None,
         cells: Cells::Tiff(chunks),
     };
-    sidecars::apply(&mut raster)?;
+    sidecars::apply_to_band(&mut raster, band)?;
     if content == Content::Picture {
         return Ok(raster);
     }
@@ -79,12 +92,7 @@ pub fn open(source: Source) -> Result<Raster> {
             "it does not say where it lies: it has no GeoTIFF grid, and no .tfw beside it"
         );
     }
-    if raster.values.no_data.is_none() && (has_alpha || has_mask(tiff)) {
-        refuse!(
-            File,
-            "its gaps are marked by a mask or an alpha band, which is not read: export it with a no-data value"
-        );
-    }
+    raster.mask = mask(tiff, &raster.source, (columns, rows))?.or(alpha);
     Ok(raster)
 }
 
@@ -109,7 +117,7 @@ fn text(tiff: &mut Tiff, tag: Tag) -> Result<String> {
     value.map_or(Ok(String::new()), |own| own.into_string().map_err(damaged))
 }
 
-fn chunks(tiff: &mut Tiff) -> Result<Chunks> {
+fn chunks(tiff: &mut Tiff, band: usize) -> Result<Chunks> {
     let (width, height) = tiff.chunk_dimensions();
     let [offsets, lengths] = match tiff.get_chunk_type() {
         ChunkType::Strip => [Tag::StripOffsets, Tag::StripByteCounts],
@@ -124,6 +132,7 @@ fn chunks(tiff: &mut Tiff) -> Result<Chunks> {
         codec: Codec(first(tiff, Tag::Compression)?.unwrap_or(1)),
         predictor: first(tiff, Tag::Predictor)?.unwrap_or(1),
         bands: bands.unwrap_or(1).into(),
+        band,
         sample: Sample {
             bits: first(tiff, Tag::BitsPerSample)?.unwrap_or(1),
             format: first(tiff, Tag::SampleFormat)?.unwrap_or(1),
@@ -158,7 +167,12 @@ fn own_grid(tiff: &mut Tiff, keys: &GeoKeys) -> Result<Option<Grid>> {
     }))
 }
 
-fn values(tiff: &mut Tiff, keys: &GeoKeys) -> Result<Values> {
+fn values(
+    tiff: &mut Tiff,
+    keys: &GeoKeys,
+    band: usize,
+    band_names: &mut [String],
+) -> Result<Values> {
     let mut values = Values::default();
     let no_data = text(tiff, Tag::GdalNodata)?;
     // Windows prints NaN and infinity with a #. Neither needs a mark.
@@ -175,28 +189,59 @@ fn values(tiff: &mut Tiff, keys: &GeoKeys) -> Result<Values> {
         (values.scale, values.offset) = (scale, height - number * scale);
     }
     let metadata = text(tiff, Tag::from_u16_exhaustive(GDAL_METADATA))?;
-    if metadata.contains("role=") {
+    if metadata.contains("role=") || metadata.to_lowercase().contains("unit") {
         let outcome = xml::with_root(&metadata, Limits::OfFields, |root| {
-            let items =
-                children(root, "Item").filter(|&item| attribute(item, "sample") == Some("0"));
-            let mut roles =
-                items.filter_map(|item| Some((attribute(item, "role")?, content(item))));
-            roles.try_for_each(|(role, text)| sidecars::describe(&mut values, role, &text))
+            for item in children(root, "Item") {
+                let sample = attribute(item, "sample").and_then(|own| own.parse::<usize>().ok());
+                let key = attribute(item, "role")
+                    .or(attribute(item, "name"))
+                    .unwrap_or_default();
+                if key.eq_ignore_ascii_case("description") {
+                    if let Some(name) = sample.and_then(|own| band_names.get_mut(own)) {
+                        *name = content(item).trim().into();
+                    }
+                } else if sample.is_none_or(|own| own == band) {
+                    match attribute(item, "role") {
+                        Some(role) => sidecars::describe(&mut values, role, &content(item))?,
+                        None => sidecars::note_unit(&mut values, key, &content(item)),
+                    }
+                }
+            }
+            Ok(())
         });
         outcome.map_err(|error| error.at("its GDAL metadata"))?;
     }
     Ok(values)
 }
 
-fn has_mask(tiff: &mut Tiff) -> bool {
+/// The internal mask of the first image, or else the `.msk` beside the file.
+fn mask(tiff: &mut Tiff, source: &Source, size: (u32, u32)) -> Result<Option<Mask>> {
     const MASK: u16 = 4;
+    let of_image = |tiff: &mut Tiff, source: Source| {
+        if tiff.dimensions().map_err(damaged)? != size {
+            refuse!(
+                File,
+                "its mask has another size than its cells: export it with a no-data value"
+            );
+        }
+        Ok(Some(Mask {
+            source,
+            chunks: chunks(tiff, 0)?,
+        }))
+    };
     for _ in 0..MOST_IMAGES {
         if !tiff.more_images() || tiff.next_image().is_err() {
             break;
         }
         if first(tiff, Tag::PhotometricInterpretation) == Ok(Some(MASK)) {
-            return true;
+            return of_image(tiff, source.clone());
         }
     }
-    false
+    match source.with_ending(".msk") {
+        Some(beside) => of_image(
+            &mut Decoder::new(beside.seekable()?).map_err(damaged)?,
+            beside,
+        ),
+        None => Ok(None),
+    }
 }

@@ -36,6 +36,8 @@ pub fn open(source: Source) -> Result<Raster> {
             ..Values::default()
         },
         content: Content::Numbers,
+        band_names: vec![String::new()],
+        mask: None,
         cells: Cells::Hgt,
     })
 }

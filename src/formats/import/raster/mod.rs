@@ -12,10 +12,13 @@ mod grid;
 mod hgt;
 mod listing;
 mod mapping;
+mod mask;
 mod mosaic;
 mod sidecars;
 mod source;
 mod system;
+mod vrt;
+mod xyz;
 
 use std::ops::RangeInclusive;
 
@@ -40,6 +43,9 @@ pub struct Raster {
     pub system: System,
     pub values: Values,
     pub content: Content,
+    /// The name of each band, or nothing for one that has none. An alpha band does not count.
+    pub band_names: Vec<String>,
+    mask: Option<mask::Mask>,
     cells: Cells,
 }
 
@@ -48,7 +54,9 @@ pub enum Content {
     Numbers,
     /// Bytes with no scale, as a shaded relief or a mask has.
     Shades,
-    /// Only the first is read.
+    /// The numbers of a palette's colours.
+    Classes,
+    /// Only one is read.
     SeveralBands,
     Picture,
 }
@@ -60,6 +68,8 @@ pub struct Values {
     pub offset: f64,
     /// As the file spells it; empty if it does not.
     pub unit: String,
+    /// What its free metadata calls the unit, which is less to be trusted.
+    pub noted_unit: String,
     /// What lies outside this is a mark for no data that the file does not declare.
     pub plausible: RangeInclusive<f64>,
 }
@@ -67,26 +77,37 @@ pub struct Values {
 enum Cells {
     Tiff(chunks::Chunks),
     Hgt,
+    Xyz,
     Text { header_words: usize },
 }
 
 impl Raster {
     pub fn open(source: Source) -> Result<Self> {
+        Self::open_band(source, 0)
+    }
+
+    /// Bands count from 0, and only a GeoTIFF has more than one.
+    pub fn open_band(source: Source, band: usize) -> Result<Self> {
         let head = source.head()?;
-        let raster = if geotiff::is_one(&head) {
-            geotiff::open(source)
+        let mut raster = if geotiff::is_one(&head) {
+            geotiff::open(source, band)
         } else if source.extension() == "hgt" {
             hgt::open(source)
         } else if ascii_grid::is_one(&head) {
             ascii_grid::open(source, &head)
+        } else if xyz::is_one(&head) {
+            xyz::open(source)
         } else if head.is_empty() {
             refuse!(File, "it is empty");
         } else {
             refuse!(
                 File,
-                "it is no GeoTIFF, SRTM .hgt or ESRI .asc grid: convert it to GeoTIFF"
+                "it is no GeoTIFF, SRTM .hgt, ESRI .asc or XYZ grid: convert it with gdal_translate FILE model.tif"
             );
         }?;
+        if let Some(entry) = raster.source.in_vrt.clone() {
+            entry.apply(&mut raster)?;
+        }
         let [columns, rows] = raster.size;
         if !(raster.size.iter()).all(|side| (1..=MAX_RASTER_SIDE).contains(side)) {
             refuse!(
@@ -112,7 +133,16 @@ impl Raster {
     /// Hands over the rows of a window that lies within the raster, in any order and in pieces.
     fn read(&self, rows: Rows, visit: Visitor) -> Result<()> {
         match &self.cells {
-            Cells::Tiff(chunks) => chunks.read(self, rows, visit),
+            Cells::Tiff(chunks) => {
+                let read = |visit: Visitor| {
+                    chunks.read(&self.source, self.size, &self.values, rows, visit)
+                };
+                match &self.mask {
+                    Some(mask) => read(&mut mask.applied(self.size, rows, visit)?),
+                    None => read(visit),
+                }
+            }
+            Cells::Xyz => xyz::read(self, rows, visit),
             Cells::Hgt => hgt::read(self, rows, visit),
             Cells::Text { header_words } => ascii_grid::read(self, *header_words, rows, visit),
         }
@@ -139,6 +169,7 @@ impl Default for Values {
             scale: 1.0,
             offset: 0.0,
             unit: String::new(),
+            noted_unit: String::new(),
             plausible: f64::MIN..=f64::MAX,
         }
     }

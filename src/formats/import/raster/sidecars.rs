@@ -5,6 +5,7 @@ use super::{Grid, Raster, Source, System, Values};
 use crate::Result;
 use crate::error::refuse;
 use crate::formats::import::hints::Limits;
+use crate::formats::import::words::has_word;
 use crate::formats::import::xml::{self, attribute, children, content};
 
 /// Six lines: the step of a column, the step of a row, and the centre of the first cell.
@@ -32,6 +33,11 @@ pub fn world_grid(source: &Source) -> Result<Option<Grid>> {
 
 /// A `.prj` stands in for a system that the raster lacks. An `.aux.xml` goes first, as in GDAL.
 pub fn apply(raster: &mut Raster) -> Result<()> {
+    apply_to_band(raster, 0)
+}
+
+/// [`apply`], for a raster that was opened at this band.
+pub fn apply_to_band(raster: &mut Raster, band: usize) -> Result<()> {
     if matches!(raster.system.horizontal.as_deref(), None | Some(UNKNOWN))
         && let Some(text) = raster.source.sidecar("prj")?
     {
@@ -62,11 +68,24 @@ pub fn apply(raster: &mut Raster) -> Result<()> {
                 raster.grid = corners.moved_to_centres();
             }
         }
-        let bands = children(root, "PAMRasterBand");
-        let first = bands.filter(|&band| attribute(band, "band") == Some("1"));
-        (first.flat_map(|band| band.children())).try_for_each(|item| {
-            describe(&mut raster.values, item.tag_name().name(), &content(item))
-        })
+        for node in children(root, "PAMRasterBand") {
+            let number = attribute(node, "band").and_then(|own| own.parse::<usize>().ok());
+            let index = number.and_then(|own| own.checked_sub(1));
+            let name = index.and_then(|own| raster.band_names.get_mut(own));
+            if let Some((name, text)) = name.zip(children(node, "Description").next()) {
+                *name = content(text).trim().into();
+            }
+            for item in node.descendants().filter(|_| index == Some(band)) {
+                match attribute(item, "key") {
+                    Some(key) => note_unit(&mut raster.values, key, &content(item)),
+                    None if item.parent() == Some(node) => {
+                        describe(&mut raster.values, item.tag_name().name(), &content(item))?
+                    }
+                    None => {}
+                }
+            }
+        }
+        Ok(())
     });
     outcome.map_err(|error| error.at("its .aux.xml"))
 }
@@ -85,4 +104,15 @@ pub fn describe(values: &mut Values, key: &str, text: &str) -> Result<()> {
         _ => {}
     }
     Ok(())
+}
+
+/// Takes one item of free metadata, if it is about the values' unit.
+pub fn note_unit(values: &mut Values, key: &str, text: &str) {
+    let is_of_positions = has_word(
+        key,
+        "resolutionunit resolution horizontal linear xy x y lat lon time area",
+    );
+    if has_word(key, "unit units uom unittype") && !is_of_positions {
+        values.noted_unit = text.trim().into();
+    }
 }

@@ -27,6 +27,7 @@ pub struct Source {
     pub(super) packing: Packing,
     /// It was found in a folder or an archive, where other things may lie too.
     pub is_found: bool,
+    pub(super) in_vrt: Option<Rc<super::vrt::Entry>>,
 }
 
 #[derive(Clone)]
@@ -131,6 +132,19 @@ impl Source {
             Packing::None => Ok(()),
             _ => past(rest, CHECKED_BYTES).map(drop),
         }
+    }
+
+    /// The file whose name is this one's with an ending added, if there is one.
+    pub fn with_ending(&self, ending: &str) -> Option<Self> {
+        let (name, mut beside) = (self.name() + ending, self.clone());
+        match &mut beside.packing {
+            Packing::Zip(archive, own) => {
+                archive.borrow().index_for_name(&name)?;
+                *own = name;
+            }
+            _ => beside.file = Some(self.file.with_path(name)).filter(Location::is_file)?,
+        }
+        Some(beside)
     }
 
     /// The text of the file that has this ending in place of the raster's extension.

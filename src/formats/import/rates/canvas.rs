@@ -25,6 +25,8 @@ pub struct Canvas {
     work: usize,
     /// The map's nearest known point to the field's centre, and how far that is.
     nearest: Option<(f64, LatLon)>,
+    /// The rate of ground that is in no zone.
+    pub default_l_ha: Option<f32>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,6 +56,7 @@ impl Canvas {
             rows: vec![Vec::new(); (2.0 * area.half.y / row_m).ceil() as usize],
             work: 0,
             nearest: None,
+            default_l_ha: None,
         };
         for plot in &field.plots {
             let rings = plot.holes.iter().chain([&plot.boundary]);
@@ -89,27 +92,39 @@ impl Canvas {
     }
 
     /// Fills what lies within an odd number of the rings. The rate is asked for only if that is on
-    /// the canvas, so that a fault on another field does not matter.
+    /// the canvas, so that a fault on another field does not matter. Returns whether it is.
     pub fn fill(
         &mut self,
         rings: &[Vec<LatLon>],
         rate_l_ha: impl Fn() -> Result<f64>,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let Some(&first) = rings.iter().flatten().next() else {
-            return Ok(());
+            return Ok(false);
         };
         self.note(first);
         if self.area.frame.distance_m(first) > FARTHEST_M {
-            return Ok(());
+            return Ok(false);
         }
         let spans = self.spans_in(rings.iter())?;
-        if !spans.is_empty() {
+        let is_on_canvas = !spans.is_empty();
+        if is_on_canvas {
             let rate_l_ha =
                 rate_l_ha().map_err(|error| error.at(format_args!("the zone at {first}")))?;
             for (row, ends_dm) in spans {
                 self.add(row, ends_dm, rate_l_ha)?;
             }
         }
+        Ok(is_on_canvas)
+    }
+
+    pub fn set_default(&mut self, rate_l_ha: f64) -> Result<()> {
+        if !(0.0..=MAX_RATE_L_HA).contains(&rate_l_ha) {
+            refuse!(
+                File,
+                "its default rate is {rate_l_ha} L/ha, and must be 0 to {MAX_RATE_L_HA}"
+            );
+        }
+        self.default_l_ha = Some(((rate_l_ha * 1e3).round() / 1e3) as f32);
         Ok(())
     }
 
@@ -207,6 +222,9 @@ impl Canvas {
             ]
         };
         let mut ends: Vec<(i32, i32, _)> = spans.iter().flat_map(ends).collect();
+        if self.default_l_ha.is_some() {
+            ends.extend(self.ends_dm().map(|east_dm| (east_dm, 0, None)));
+        }
         ends.sort_unstable_by_key(|end| end.0);
         // How many zones of each rate are open. The bits of rates sort as the rates do.
         let (mut open, mut plots) = (BTreeMap::<u32, i32>::new(), 0);
@@ -225,7 +243,8 @@ impl Canvas {
             }
             let before = changes.last().map_or(0.0, |change| change.1);
             let lowest = open.keys().next().map(|&bits| f32::from_bits(bits));
-            let rate_l_ha = lowest.unwrap_or(if is_crack { before } else { 0.0 });
+            let default_l_ha = next.and(self.default_l_ha).unwrap_or(0.0);
+            let rate_l_ha = lowest.unwrap_or(if is_crack { before } else { default_l_ha });
             if rate_l_ha != before {
                 changes.push((east_dm, rate_l_ha));
             }

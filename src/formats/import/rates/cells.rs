@@ -2,9 +2,13 @@
 
 use super::Reading;
 use super::canvas::Canvas;
+use super::column::{are_classes, listed};
+use super::unit::{self, Name};
 use crate::Result;
 use crate::error::refuse;
-use crate::formats::import::raster::{Content, Mosaic, Nodes, Raster, Systems};
+use crate::formats::import::raster::{Content, Mosaic, Raster, Systems};
+use crate::formats::import::words::{INDICES, has_word};
+use crate::formats::text::squashed;
 use crate::geometry::{Placement, Point};
 
 /// Of a finer raster, only every few cells are read: there are more than the canvas can show.
@@ -12,14 +16,35 @@ const MOST_CELLS: usize = 16_000_000;
 /// Samples across a cell, between which its edges are searched for.
 const SAMPLES_PER_CELL: f64 = 8.0;
 
+/// The usual marks for no data, which files do not always declare.
+const MARKS: [f32; 8] = [
+    -99_999.0, -32_768.0, -32_767.0, -9999.0, -999.0, 9999.0, 32_767.0, 65_535.0,
+];
+
 pub fn draw_raster(raster: Raster, reading: &mut Reading) -> Result<()> {
-    if raster.content == Content::SeveralBands {
-        refuse!(
-            File,
-            "it has several bands: export the one with the rates alone"
-        );
+    let band = band_of(&raster, reading.settings.prescription_column.trim())?;
+    let raster = match band {
+        0 => raster,
+        _ => Raster::open_band(raster.source, band)?,
+    };
+    let name = raster
+        .band_names
+        .get(band)
+        .map(|own| Name::of(own))
+        .unwrap_or_default();
+    let stated = [
+        ("its band", &*raster.values.unit),
+        ("its metadata", &raster.values.noted_unit),
+    ];
+    let unit_l_ha = reading.units.l_ha(&name, &stated)?;
+    let is_assumed = reading.units.is_assumed.get();
+    if is_assumed
+        && (raster.content == Content::Classes || has_word(&raster.source.file_name(), INDICES))
+    {
+        return Err(unit::needed(
+            "its palette or its name shows it to hold classes or an index",
+        ));
     }
-    let unit_l_ha = reading.units.l_ha(&[("its band", &raster.values.unit)])?;
     let area = reading.canvas.area;
     let mut systems = Systems::new(area.frame.origin(), "the file");
     let mapping = systems.mapping(&raster)?;
@@ -32,7 +57,25 @@ pub fn draw_raster(raster: Raster, reading: &mut Reading) -> Result<()> {
         return Ok(());
     };
     let step = (window.nodes() as f64 / MOST_CELLS as f64).sqrt().ceil();
-    let nodes = mosaic.nodes(window, step as usize)?;
+    let mut nodes = mosaic.nodes(window, step as usize)?;
+    if let Some(mark) = clear_marks(&mut nodes.values, mosaic.first()) {
+        reading.warnings.push(format!(
+            "its cells of {mark} were taken for no data, which it does not declare"
+        ));
+    }
+    if is_assumed
+        && are_classes(
+            nodes
+                .values
+                .iter()
+                .filter(|own| !own.is_nan())
+                .map(|&own| own.into()),
+        )
+    {
+        return Err(unit::needed(
+            "its cells seem to hold the numbers of classes",
+        ));
+    }
     let place = |at| (mapping.place(area.frame.to_wgs84(at)) - window.first_node()) / step;
     let cell_m = mapping.cell_m(area.frame.origin());
     if cell_m < reading.canvas.row_m / 2.0 {
@@ -42,12 +85,64 @@ pub fn draw_raster(raster: Raster, reading: &mut Reading) -> Result<()> {
         ));
     }
     let placement = Placement::fit(area.middle, area.half, place);
-    draw(&nodes, placement, cell_m, unit_l_ha, &mut reading.canvas)
+    draw(
+        |at| nodes.nearest(placement.place(at)),
+        cell_m,
+        unit_l_ha,
+        &mut reading.canvas,
+    )
 }
 
+/// The index of the band that has this name or number.
+fn band_of(raster: &Raster, wanted: &str) -> Result<usize> {
+    if raster.content != Content::SeveralBands {
+        return Ok(0);
+    }
+    let label = |(name, number): (&String, usize)| match name.as_str() {
+        "" => number.to_string(),
+        _ => name.clone(),
+    };
+    let labels: Vec<_> = raster.band_names.iter().zip(1..).map(label).collect();
+    // A name may go on with a unit: `Fungicide (l/ha)`.
+    let is_wanted = |&band: &usize| {
+        let short = labels[band].split(['(', '[']).next().unwrap_or_default();
+        let names = [&*labels[band], short, &(band + 1).to_string()].map(squashed);
+        !wanted.is_empty() && names.contains(&squashed(wanted))
+    };
+    match Vec::from_iter((0..labels.len()).filter(is_wanted))[..] {
+        [band] => Ok(band),
+        _ => refuse!(
+            File,
+            "it has several bands: give --rate-column (prescription_column) one of {}",
+            listed(&labels)
+        ),
+    }
+}
+
+/// Makes gaps of the usual marks for no data, and returns one that was found.
+fn clear_marks(values: &mut [f32], raster: &Raster) -> Option<f32> {
+    let (scale, offset) = (raster.values.scale, raster.values.offset);
+    let stored = |value: f32| ((f64::from(value) - offset) / scale) as f32;
+    // 255 is the mark of a byte, also after it was converted. Among rates near it, it is a rate.
+    let is_255_a_mark = raster.values.no_data.is_none()
+        && (raster.content == Content::Shades
+            || !values
+                .iter()
+                .any(|&own| (128.0..254.5).contains(&stored(own))));
+    let mut found = None;
+    for value in values {
+        let number = stored(*value);
+        let is = |mark: &f32| (number - mark).abs() < 0.01;
+        if MARKS.iter().any(is) || number.abs() > 1e30 || is_255_a_mark && is(&255.0) {
+            (found, *value) = (Some(number.round()), f32::NAN);
+        }
+    }
+    found
+}
+
+/// `number_at` gives NaN where the map has nothing.
 pub fn draw(
-    nodes: &Nodes,
-    placement: Placement,
+    number_at: impl Fn(Point) -> f32,
     cell_m: f64,
     unit_l_ha: f64,
     canvas: &mut Canvas,
@@ -58,7 +153,7 @@ pub fn draw(
         // Of the decimetre that starts there.
         let value = |at_dm: i32| {
             let x = (f64::from(at_dm) + 0.5) / 10.0;
-            Some(nodes.nearest(placement.place(Point { x, y }))).filter(|own| !own.is_nan())
+            Some(number_at(Point { x, y })).filter(|own| !own.is_nan())
         };
         let mut start_dm = west_dm;
         while start_dm < east_dm {

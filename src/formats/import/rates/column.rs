@@ -17,7 +17,10 @@ const RATE_STEMS: [&str; 9] = [
 /// Words for numbers that are something else.
 const OTHER_WORDS: &str = "id fid gid oid objectid sectionid no nr number index name zone class area \
     acres hectares ha length leng perimeter width swathwidth distance heading elevation altitude speed \
-    time date year machine lat lon latitude longitude x y z color colour opacity ndvi yield version";
+    time date year machine lat lon latitude longitude x y z color colour opacity ndvi yield version \
+    dn gridcode classe klasse zona cluster category level rank";
+/// A GIS numbers a map's classes from 0 or 1, and makes no more than this many.
+const MOST_CLASSES: f64 = 10.0;
 const MOST_LISTED: usize = 12;
 const MOST_COLUMNS: usize = 1000;
 
@@ -86,7 +89,14 @@ pub fn choose(shapes: &[&Shape], wanted: &str, warnings: &mut Vec<String>) -> Re
     if likely.is_empty() {
         likely.extend(numeric.iter().filter(|name| !has_word(name, OTHER_WORDS)));
     }
+    let numbers =
+        |name| (shapes.iter()).filter_map(move |shape| shape.attributes.get(name)?.parse().ok());
     match likely[..] {
+        [only] if !is_named_as_rate(only) && are_classes(numbers(only)) => refuse!(
+            File,
+            "{} seems to number its zones: if those are rates, name it with --rate-column (prescription_column)",
+            quoted(only)
+        ),
         [only] => {
             warnings.push(format!(
                 "it has no column \"{USUAL}\", so {} was taken for the rate; prescription_column can name it or another",
@@ -101,6 +111,12 @@ pub fn choose(shapes: &[&Shape], wanted: &str, warnings: &mut Vec<String>) -> Re
             listed(&likely)
         ),
     }
+}
+
+/// Whether the numbers are small and whole and include 1, as those of classes are.
+pub fn are_classes(mut numbers: impl Iterator<Item = f64> + Clone) -> bool {
+    numbers.clone().any(|number| number == 1.0)
+        && numbers.all(|number| number.fract() == 0.0 && (0.0..=MOST_CLASSES).contains(&number))
 }
 
 pub fn listed(names: &[impl AsRef<str>]) -> String {

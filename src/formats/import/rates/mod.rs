@@ -1,16 +1,19 @@
 //! The prescription of a job, from the file that `prescription_file` names.
 //!
-//! `zones`, `task_data` and `cells` each draw one kind of map on a `Canvas`, in litres a hectare.
+//! `zones`, `points`, `task_data` and `cells` each draw one kind of map on a `Canvas`, in litres a hectare.
 //! `column` and `unit` say what the file's numbers are.
 
 mod canvas;
 mod cells;
 mod column;
+mod points;
 mod task;
 mod task_data;
 mod task_grid;
 mod unit;
 mod zones;
+
+use std::collections::BTreeSet;
 
 use super::bundle::{Bundle, ZIP_MAGIC, split_folder};
 use super::detect::task_data_in;
@@ -37,6 +40,8 @@ struct Reading<'a> {
     settings: &'a Settings,
     units: Units,
     canvas: Canvas,
+    /// The names of the layers that have rates on the canvas.
+    layers: BTreeSet<String>,
     warnings: Vec<String>,
 }
 
@@ -55,6 +60,7 @@ pub fn read(
         settings,
         units: Units::given(&settings.prescription_unit)?,
         canvas: Canvas::over(field, settings.margin_m)?,
+        layers: BTreeSet::new(),
         warnings: Vec::new(),
     };
     let outcome = draw(path, &mut reading).and_then(|()| finish(reading));
@@ -113,14 +119,20 @@ fn draw(path: &Location, reading: &mut Reading) -> Result<()> {
     }
     // DJI's packages have a boundary beside their raster, and others an image beside their zones.
     let layers = zones::layers(path, reading.settings);
-    let wanted = &reading.settings.prescription_column;
-    let has_rates = |layers: &Vec<_>| column::has_rates(&zones::shapes(layers), wanted);
+    let settings = reading.settings;
+    let wanted = &settings.prescription_column;
+    let has_rates = |layers: &Vec<_>| {
+        let mut shapes = zones::shapes(layers);
+        shapes.retain(|shape| !shape.areas.is_empty());
+        column::has_rates(&shapes, wanted)
+    };
     match raster {
         Some(raster) if !layers.as_ref().is_ok_and(has_rates) => {
             cells::draw_raster(raster?, reading)
         }
         _ => zones::draw(
             layers?,
+            wanted,
             &unit::in_deere_metadata(&mut bundle, stem)?,
             reading,
         ),
@@ -131,6 +143,10 @@ fn draw(path: &Location, reading: &mut Reading) -> Result<()> {
 fn only_raster(path: &Location) -> Result<Option<Raster>> {
     let mut found: Option<Raster> = None;
     each_source(path, &mut |source| {
+        // A table of positions and rates is read as points.
+        if matches!(&*source.extension(), "csv" | "txt") && !Raster::is_one(&source.head()?) {
+            return Ok(());
+        }
         let raster = Raster::open(source)?;
         match &found {
             _ if raster.content == Content::Picture => {}
@@ -149,12 +165,15 @@ fn only_raster(path: &Location) -> Result<Option<Raster>> {
 fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
     let Reading {
         canvas,
+        units,
+        layers,
         mut warnings,
         ..
     } = reading;
     let map = canvas
         .nearest()
         .map_or("is empty".into(), |at| format!("is at {at}"));
+    let default_l_ha = canvas.default_l_ha;
     let (prescription, tally) = canvas.into_prescription()?;
     let field = prescription.origin;
     if tally.mapped_m2 == 0.0 {
@@ -162,6 +181,11 @@ fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
             Field,
             "the prescription does not touch the field: the field is at {field}, and the map {map}"
         );
+    }
+    if layers.len() > 1
+        && tally.overlap_m2 >= NOTABLE_OVERLAP_M2.max(NOTABLE_SHARE * tally.mapped_m2)
+    {
+        return Err(zones::several_products(layers));
     }
     if tally.top_l_ha == 0.0 && tally.overlap_m2 >= NOTABLE_OVERLAP_M2 {
         refuse!(
@@ -175,12 +199,18 @@ fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
             "the prescription is 0 all over the field, so there is nothing to spray: the field is at {field}, and the map {map}"
         );
     }
+    if units.is_assumed.get() && tally.top_l_ha <= 1.0 {
+        return Err(unit::needed(
+            "its numbers on the field are at most 1, as those of an index or a share are",
+        ));
+    }
     let left_out = 1.0 - tally.mapped_m2 / tally.field_m2;
     if left_out >= NOTABLE_SHARE {
-        warnings.push(format!(
-            "it gives no rate for {:.1} % of the field, which is not sprayed",
-            100.0 * left_out
-        ));
+        let percent = 100.0 * left_out;
+        warnings.push(match default_l_ha {
+            Some(rate) => format!("{percent:.1} % of the field is in none of its zones, and gets the task's default rate of {rate} L/ha"),
+            None => format!("it gives no rate for {percent:.1} % of the field, which is not sprayed"),
+        });
     }
     if let Some(at) = tally
         .first_overlap

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::Reading;
 use super::column::listed;
-use super::task::{Product, Task, Zone, task, text_of};
+use super::task::{LinkedMap, Product, Status, Task, Zone, task, text_of};
+use super::unit::Name;
+use super::{Reading, zones};
 use crate::error::refuse;
 use crate::formats::import::bundle::{Bundle, split_folder};
 use crate::formats::import::drawing::Ring;
@@ -64,7 +65,12 @@ pub fn draw(bundle: &mut Bundle, name: &str, reading: &mut Reading) -> Result<()
         index,
         ..
     } = choose(maps, reading)?;
-    let unit_l_ha = reading.units.l_ha(&[("its DDI", "0.01 mm³/m²")])?;
+    if let Some(linked) = &product.linked {
+        return draw_linked(bundle, folder, linked, reading);
+    }
+    let unit_l_ha = reading
+        .units
+        .l_ha(&Name::default(), &[("its DDI", "0.01 mm³/m²")])?;
     let rate_in = |zone: &Zone| Some(zone.values.iter().find(|(own, _)| own == product)?.1);
     if let Some(grid) = &task.grid {
         let by_code = task
@@ -97,18 +103,44 @@ pub fn draw(bundle: &mut Bundle, name: &str, reading: &mut Reading) -> Result<()
             }
             reading.canvas.fill(&rings, || Ok(rate * unit_l_ha))?;
         }
-        if zone.code.is_some()
-            && zone.code == task.default_zone
-            && zone.polygons.is_empty()
-            && rate > 0.0
-        {
-            reading.warnings.push(format!(
-                "the task's default rate of {} L/ha was not used for ground outside its zones",
-                (rate * unit_l_ha) as f32
-            ));
+        if zone.code.is_some() && zone.code == task.default_zone {
+            reading.canvas.set_default(rate * unit_l_ha)?;
         }
     }
     Ok(())
+}
+
+/// The file that the link names, or else the only shapefile beside the task data with its column.
+fn draw_linked(
+    bundle: &mut Bundle,
+    folder: &str,
+    linked: &LinkedMap,
+    reading: &mut Reading,
+) -> Result<()> {
+    let mut names = bundle.names()?;
+    names.retain(|name| name.starts_with(folder) && name.to_lowercase().ends_with(".shp"));
+    let named = bundle.find(&[folder, &linked.file].concat())?;
+    let mut found = Vec::new();
+    for name in named.map_or(names, |name| vec![name]) {
+        let layers =
+            zones::layers_in(bundle, &name, reading.settings).map_err(|error| error.at(&name))?;
+        if (zones::shapes(&layers).iter())
+            .any(|shape| shape.attributes.get(&linked.column).is_some())
+        {
+            found.push(layers);
+        }
+    }
+    if found.len() != 1 {
+        refuse!(
+            File,
+            "its rates are in the column {} of a shapefile, and {} beside it have that column: give the right one itself, with --rate-unit {}",
+            quoted(&linked.column),
+            found.len(),
+            quoted(&linked.unit)
+        );
+    }
+    let stated = [(linked.column.clone(), linked.unit.clone())];
+    zones::draw(found.remove(0), &linked.column, &stated, reading)
 }
 
 fn maps<'a>(task: &'a Task, product_names: &BTreeMap<String, String>) -> Vec<Map<'a>> {
@@ -161,7 +193,9 @@ fn choose<'a>(mut maps: Vec<Map<'a>>, reading: &mut Reading) -> Result<Map<'a>> 
     }
     // A map for another field is kept only to be refused with its place.
     let area = reading.canvas.area;
-    let is_here = |maps: &[Map]| area.meets(&maps[0].task.corners());
+    let is_here = |maps: &[Map]| {
+        maps.iter().any(|map| map.product.linked.is_some()) || area.meets(&maps[0].task.corners())
+    };
     let by_task = maps.chunk_by(|one, other| std::ptr::eq(one.task, other.task));
     let here: Vec<_> = by_task
         .flat_map(|own| std::iter::repeat_n(is_here(own), own.len()))
@@ -169,6 +203,22 @@ fn choose<'a>(mut maps: Vec<Map<'a>>, reading: &mut Reading) -> Result<Map<'a>> 
     let has_any_here = here.contains(&true);
     let mut here = here.into_iter();
     maps.retain(|_| here.next() == Some(has_any_here));
+    // A task that has ended is sprayed only if it is asked for by its own name.
+    let is_open = |map: &Map| {
+        let own_names = [&map.names[0], &map.task.name, &map.task.id];
+        !matches!(map.task.status, Status::Ended(_))
+            || !wanted.is_empty() && own_names.iter().any(|own| own.eq_ignore_ascii_case(wanted))
+    };
+    if let Some(map) = maps.first().filter(|_| !maps.iter().any(is_open))
+        && let Status::Ended(how) = map.task.status
+    {
+        let id = quoted(&map.task.id);
+        refuse!(
+            File,
+            "its task {id} is {how}: to spray it all the same, give --rate-column {id} (prescription_column)"
+        );
+    }
+    maps.retain(is_open);
     let first_ddi = maps.first().map(|map| map.product.ddi);
     maps.retain(|map| VOLUMES.contains(&map.product.ddi));
     match (maps.len(), first_ddi) {
@@ -189,7 +239,17 @@ fn choose<'a>(mut maps: Vec<Map<'a>>, reading: &mut Reading) -> Result<Map<'a>> 
             "it has several liquids or tasks for this field: give prescription_column one of {}",
             choices(&maps)
         ),
-        _ => Ok(maps.swap_remove(0)),
+        _ => {
+            let map = maps.swap_remove(0);
+            let state = match map.task.status {
+                Status::Planned => return Ok(map),
+                Status::Begun => "was begun",
+                Status::Ended(how) => &format!("is {how}"),
+            };
+            let id = quoted(&map.task.id);
+            (reading.warnings).push(format!("its task {id} {state}, and all of it is planned: check that no ground is dosed twice"));
+            Ok(map)
+        }
     }
 }
 

@@ -25,7 +25,8 @@ pub struct TaskGrid {
 }
 
 impl TaskGrid {
-    pub fn of(node: Node) -> Result<Self> {
+    /// `only_pattern` is the zone to take if the grid names none.
+    pub fn of(node: Node, only_pattern: Option<u8>) -> Result<Self> {
         let text = |key| attribute(node, key).unwrap_or_default();
         let wrong = |key, meaning| {
             error_at(
@@ -56,6 +57,13 @@ impl TaskGrid {
             file: format!("{}.BIN", text("G")),
             pattern_zone: match text("I") {
                 "1" => None,
+                "2" if text("J").is_empty() && only_pattern.is_some() => only_pattern,
+                "2" if text("J").is_empty() => {
+                    return Err(error_at(
+                        node,
+                        "the grid names no zone (J), and the task's zones do not agree on its products",
+                    ));
+                }
                 "2" => Some(number("J", "zone", 0.0, 255.0)? as u8),
                 _ => return Err(wrong("I", "type")),
             },
@@ -120,9 +128,9 @@ impl TaskGrid {
             disagreement: 0.0,
         };
         let cell_m = DEGREE_M * height.min(width * south_west.lat.to_radians().cos());
+        let placement = Placement::fit(area.middle, area.half, place);
         cells::draw(
-            &nodes,
-            Placement::fit(area.middle, area.half, place),
+            |at| nodes.nearest(placement.place(at)),
             cell_m,
             unit_l_ha,
             canvas,

@@ -1,11 +1,13 @@
 //! The unit of a rate, as users and files spell it.
 
+use std::cell::Cell;
+
 use crate::Result;
 use crate::error::refuse;
 use crate::formats::import::bundle::{Bundle, split_folder};
 use crate::formats::import::hints::Limits;
 use crate::formats::import::json::Json;
-use crate::formats::import::words::{is_among, words};
+use crate::formats::import::words::{INDICES, is_among, words};
 use crate::formats::text::{decode, quoted, squashed};
 
 const US_GALLON_L: f64 = 3.785_411_784;
@@ -30,6 +32,9 @@ const VOLUMES_L: [(&str, f64); 9] = [
 ];
 const MASSES: &str =
     "kg kgs kilogram kilograms g mg t dt ton tons tonne tonnes lb lbs pound pounds";
+/// Other words that show a number to be no plain L/ha.
+const OTHER_UNITS: &str =
+    "oz ozs ounce ounces fl cwt bu seeds sds ksds pct percent ppm cc dl hl mm";
 const AREAS_HA: [(&str, f64); 3] = [
     ("ha hectare hectares hektar", 1.0),
     ("ac acre acres a", ACRE_HA),
@@ -83,9 +88,30 @@ pub fn in_name(column: &str) -> Option<String> {
     endings.find(|own| squashed(own).len() > 2 && own != "iso" && Unit::named(own).is_some())
 }
 
+/// Whether a name hints at a unit that it does not spell out: `rate_gal`, `Rate (oz/ac)`, `NDVI`.
+fn hints_at_unit(name: &str) -> bool {
+    let words = words(name);
+    let lists = VOLUMES_L.iter().chain(&AREAS_HA).map(|(all, _)| *all);
+    let mut known = (lists.chain([MASSES, OTHER_UNITS, INDICES])).flat_map(|all| all.split(' '));
+    // A shapefile cuts a name off after ten letters.
+    let cut = words
+        .last()
+        .filter(|_| words.len() > 1 && name.chars().count() == 10);
+    let is_in_name = |unit: &str| {
+        words
+            .iter()
+            .any(|word| word.strip_prefix("rate").unwrap_or(word) == unit)
+            || cut.is_some_and(|cut| unit.starts_with(cut.as_str()))
+    };
+    // `rate_a` is one of a series.
+    name.contains(['/', '%']) || known.any(|unit| unit != "a" && is_in_name(unit))
+}
+
 /// Settles a rate's unit between the setting and what the file states.
 pub struct Units {
     given: Option<(String, f64)>,
+    /// Whether L/ha was taken for a rate of which nothing states the unit.
+    pub is_assumed: Cell<bool>,
 }
 
 impl Units {
@@ -106,13 +132,26 @@ impl Units {
                 quoted(text)
             ),
         };
-        Ok(Self { given })
+        Ok(Self {
+            given,
+            is_assumed: Cell::new(false),
+        })
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.given.is_some()
     }
 
     /// Litres a hectare in the unit. Each statement is who makes it, and a unit or nothing.
-    pub fn l_ha(&self, statements: &[(&str, &str)]) -> Result<f64> {
+    /// `name` is that of the column or the band, which may state a unit or only hint at one.
+    pub fn l_ha(&self, name: &Name, statements: &[(&str, &str)]) -> Result<f64> {
         let mut settled = self.given.clone();
-        for (source, text) in statements.iter().filter(|(_, text)| !text.is_empty()) {
+        let in_name = [("the column's name", name.unit.as_str())];
+        for (source, text) in in_name
+            .iter()
+            .chain(statements)
+            .filter(|(_, text)| !text.is_empty())
+        {
             let says = || format!("{source} says {}", quoted(text));
             match (Unit::named(text), &settled) {
                 (Some(Unit::Mass), _) => refuse!(
@@ -138,8 +177,41 @@ impl Units {
                 ),
             }
         }
+        if settled.is_none() {
+            if let Some(hint) = &name.hint {
+                return Err(needed(format_args!(
+                    "the name {} hints at a unit, but at no whole volume on an area",
+                    quoted(hint)
+                )));
+            }
+            self.is_assumed.set(true);
+        }
         Ok(settled.map_or(1.0, |(_, l_ha)| l_ha))
     }
+}
+
+/// What the name of a column or a band says of its unit.
+#[derive(Default)]
+pub struct Name {
+    unit: String,
+    /// The name, if it shows that the unit may not be L/ha.
+    hint: Option<String>,
+}
+
+impl Name {
+    pub fn of(name: &str) -> Self {
+        Self {
+            unit: in_name(name).unwrap_or_default(),
+            hint: hints_at_unit(name).then(|| name.into()),
+        }
+    }
+}
+
+/// The refusal of numbers that cannot be taken for L/ha.
+pub fn needed(cause: impl std::fmt::Display) -> crate::Error {
+    crate::ErrorKind::File.because(format!(
+        "{cause}: if these are rates of a liquid, give --rate-unit (prescription_unit) {CHOICES}"
+    ))
 }
 
 /// Columns and their units, from the JSON beside a shapefile of John Deere's whose name starts so.

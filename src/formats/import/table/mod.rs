@@ -8,12 +8,12 @@ mod rings;
 mod rows;
 mod strays;
 
-use super::drawing::{Axes, Drawing};
+use super::drawing::{Axes, Drawing, Shape};
 use super::hints::Limits;
 use super::wkt;
 use crate::Result;
 use crate::error::refuse;
-use crate::formats::text::squashed;
+use crate::formats::text::{error_on_line, squashed};
 use layout::Layout;
 use rows::{Row, rows};
 
@@ -60,7 +60,34 @@ pub fn read(text: &str, is_named_poly: bool, limits: Limits) -> Result<Option<Dr
     if layout.axes.is_none() && (is_named_poly || says_poly) {
         layout.axes = Some(Axes::LatLon);
     }
+    if limits == Limits::RateMap && !layout.titles.is_empty() {
+        return points(rows(text, delimiter), &layout).map(Some);
+    }
     corners::read(rows(text, delimiter), &layout).map(Some)
+}
+
+/// In a rate map, each row is a point whose attributes are the other columns.
+fn points(rows: impl Iterator<Item = Row>, layout: &Layout) -> Result<Drawing> {
+    let mut drawing = Drawing {
+        axes: layout.axes,
+        ..Drawing::default()
+    };
+    for row in rows.skip(layout.rows_above) {
+        let Some(at) = layout.corner(&row) else {
+            return Err(error_on_line(
+                row.line,
+                format!("{} has no position", row.quoted()),
+            ));
+        };
+        let others = (0..layout.titles.len()).filter(|column| !layout.columns.contains(column));
+        let attributes = others.map(|column| (&layout.titles[column], row.cell(column)));
+        let shape = Shape::with(attributes, Limits::RateMap, &mut drawing.warnings);
+        drawing.add(Shape {
+            pins: vec![at],
+            ..shape
+        });
+    }
+    Ok(drawing)
 }
 
 /// Whether the text is a table whose columns of coordinates or geometries are titled.
