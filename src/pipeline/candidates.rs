@@ -62,19 +62,17 @@ impl Candidates<'_> {
             return Ok(Choice::default());
         };
         self.order.control.enter(Stage::Separating)?;
-        let rank = |it: &Schedule| (it.relaxations, makespan_s(&it.timelines));
         let (own, mut has_lost_work) = self.sorties(&chosen.routes)?;
         let mut best = schedule(&own, self.traffic);
+        let rank = |it: &Schedule| (it.relaxations, makespan_s(&it.timelines));
         for rival in rivals {
-            // Repairs and giving way only add time, so most rivals lose without a schedule.
+            // Routes that lose work in the repair must not win by being short.
             let is_beaten =
-                |rank_to_beat| best.as_ref().is_ok_and(|best| rank(best) <= rank_to_beat);
-            // A rival that loses work in the repair must not win by being short.
-            if !is_beaten((
-                0,
-                self.order.start_s + rival.makespan_s * self.hills.map_or(1.0, |_| HILLY_SHARE)
-                    - ESTIMATE_ERROR_S,
-            )) && let Ok((fleet, false)) = self.sorties(&rival.routes)
+                |own| !has_lost_work && best.as_ref().is_ok_and(|best| rank(best) <= own);
+            let estimate_s = rival.makespan_s * self.hills.map_or(1.0, |_| HILLY_SHARE);
+            // Repairs and giving way only add time, so most rivals lose without a schedule.
+            if !is_beaten((0, self.order.start_s + estimate_s - ESTIMATE_ERROR_S))
+                && let Ok((fleet, false)) = self.sorties(&rival.routes)
                 && !is_beaten((0, unseparated_makespan_s(&fleet)))
                 && let Ok(schedule) = schedule(&fleet, self.traffic)
                 && !is_beaten(rank(&schedule))

@@ -1,8 +1,6 @@
 //! On a small field, giving way can cost more than a further UAV saves. Then the job is planned again
 //! with each smaller fleet, just as it would be for that fleet alone, and the first to land flies.
 
-use rayon::prelude::*;
-
 use super::candidates::{Candidates, Choice, SAME_AREA_M2};
 use super::pattern::OpenPass;
 use crate::Result;
@@ -28,7 +26,7 @@ pub fn best_of_fleets(whole: &Candidates, open: &[OpenPass]) -> Result<Timelines
     }
     for size in (1..count).rev() {
         if !could_be_quicker(&best, size, whole) {
-            break;
+            continue;
         }
         let subsets = (0..1_usize << count).filter(|set| set.count_ones() as usize == size);
         let fleets = subsets.map(|set| Candidates {
@@ -36,11 +34,9 @@ pub fn best_of_fleets(whole: &Candidates, open: &[OpenPass]) -> Result<Timelines
             traffic: whole.traffic.filter(|_| size > 1),
             ..*whole
         });
-        let planned: Vec<_> = Vec::from_iter(fleets)
-            .par_iter()
-            .map(|it| it.best(open))
-            .collect();
-        for smaller in planned.into_iter().flatten().filter(|it| !it.has_lost_work) {
+        // One at a time, since they share what the hills remember.
+        let planned = fleets.filter_map(|fleet| fleet.best(open).ok());
+        for smaller in planned.filter(|it| !it.has_lost_work) {
             // Fewer UAVs may reach less, and must not win by that.
             let missed_m2 = |choice: &Choice| whole.missed_m2(&choice.routes, open);
             if makespan_s(&smaller.timelines) < makespan_s(&best.timelines)
@@ -76,9 +72,13 @@ fn could_be_quicker(plan: &Choice, uavs: usize, whole: &Candidates) -> bool {
                 .map(|it| uav.model.cruise_s(2.0 * it)),
         );
     }
-    // Each UAV fewer may save one such flight, since another goes at least as far.
-    ferries_s.sort_by(|a, b| b.total_cmp(a));
-    let saved_s: f64 = ferries_s.iter().skip(uavs).sum();
+    // One UAV alone goes out only once, which on a long, thin field saves most of the others' flight.
+    let longest_s = ferries_s.iter().copied().fold(0.0, f64::max);
+    let saved_s = if uavs == 1 {
+        ferries_s.iter().sum::<f64>() - longest_s
+    } else {
+        0.0
+    };
     let least_s = overhead_s + LAYOUT_SHARE * (flights_s - saved_s) / uavs as f64;
     whole.order.start_s + least_s < makespan_s(&plan.timelines)
 }
