@@ -168,12 +168,12 @@ impl Clearance<'_> {
         if above_m < rules.minimum.height_m && begins_s < start.times_s[0] + PARTING_S {
             least_m = least_m.min(aside_m - ROUNDING_M);
         }
+        // With the margin, the planned separation as far as the start leaves room. On time, the minimum.
+        let planned = with(radius_m.min(room_m - ROUNDING_M), rules.planned);
+        let minimum = with(least_m, rules.minimum);
         [
-            Some((
-                with(radius_m.min(room_m - ROUNDING_M), rules.planned),
-                margin_s,
-            )),
-            Some((with(least_m, rules.minimum), handover_s.min(margin_s))),
+            Some((planned, margin_s)),
+            Some((minimum, handover_s.min(margin_s))),
         ]
     }
 }

@@ -54,6 +54,7 @@ impl Forecast {
     pub fn new<'m>(traffic: &Traffic, fleet: impl Iterator<Item = &'m FlightModel>) -> Self {
         let rules = traffic.rules;
         let mut table = ReservationTable::new(rules);
+        // A silent UAV has sorties of its own here. Only the schedule also keeps clear of its way home.
         for lost in traffic.lost.iter().filter(|lost| lost.uav.is_none()) {
             if let [first, ..] = lost.timeline[..]
                 && let [.., above_home, _] = lost.timeline[..]
@@ -218,6 +219,7 @@ impl Forecast {
         uav.map_or(0.0, |uav| self.layers_s[uav][layer])
     }
 
+    /// Whether the two sides are in different layers, with the one that must be above the other.
     fn is_cleared(&self, conflict: &Conflict) -> bool {
         let [first, second] = conflict.sides.map(|side| self.layer(side));
         first != second && !conflict.sides[usize::from(first > second)].must_be_above

@@ -157,6 +157,7 @@ impl<'a> ReservedRoutes<'a> {
     fn outline(&self, index: usize) -> Reservation {
         let sortie = &self.state.sorties[index];
         let uav = &self.fleet[sortie.uav];
+        // Only a UAV in the air takes any time over a sortie with no legs.
         let is_airborne = uav.empty_sortie_s(sortie.number) > 0.0;
         let start = uav.start_of(sortie.number).at;
         let home = sortie.entries.len() - 1;

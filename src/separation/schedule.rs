@@ -22,11 +22,12 @@ const SORTIES_TRIED: usize = 24;
 const TOLERATED_DELAY: f64 = 0.01;
 const TOLERATED_DELAY_S: f64 = 2.0;
 /// Each failure lets an airborne UAV hold its place for one more climb of a layer, up to this many.
-/// After that it may also spend `SPARE_RESERVE` of its battery's reserve rather than have no plan.
+/// The holds then start again at one, and it may also spend `SPARE_RESERVE` of its battery's reserve.
 const MOST_HOLDS: usize = 4;
 const SPARE_RESERVE: f64 = 0.5;
 /// The fallbacks for an airborne UAV that has no clear path with the whole timing margin, strictest
 /// first. Each round of scheduling unlocks two more, and only the sortie that fails is relaxed.
+/// A row gives the share of the margin that is kept, and how lost UAVs are treated.
 const RELAXATIONS: [Relaxation; 9] = [
     Relaxation::NONE,
     Relaxation::new(1.0, Avoid(0.1)),

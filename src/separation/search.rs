@@ -47,6 +47,7 @@ pub fn deconflict(
     while routes.leg_count() > 0 && spent < work && !task.control.is_cancelled() {
         let pieces = cut(&current, &homes, task.cell, random);
         let mut search = Search::new(ReservedRoutes::new(&pieces, traffic, task, costs), task);
+        // The count of `work_moves` runs on from earlier rounds.
         let spent_before = spent - costs.work_moves() as f64;
         for draw in 1..=DRAWS_PER_ROUND {
             let temperature_s =

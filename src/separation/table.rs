@@ -12,6 +12,8 @@ use crate::geometry::Cylinder;
 
 /// Conflicts this many timing margins off are noted too, since a delay may bring them about.
 const MARGINS_AHEAD: f64 = 3.0;
+/// Comparing the times of this many pairs of flights takes as long as looking up one segment.
+const PAIRS_PER_WORK: usize = 64;
 
 pub struct ReservationTable {
     pub rules: SeparationRules,
@@ -118,6 +120,7 @@ impl ReservationTable {
                     continue;
                 }
                 let later_s = pair[1].start_s - pair[0].start_s;
+                // Rounded to whole margins, so that a small shift in time finds the same conflicts again.
                 let steps = (later_s / step_s).round();
                 let known =
                     (self.pairs.entry((own.id, other.id, steps as i32))).or_insert_with(|| {
@@ -142,7 +145,7 @@ impl ReservationTable {
                 }));
             }
         }
-        self.work += found.len() + self.slots.len().pow(2) / 64;
+        self.work += found.len() + self.slots.len().pow(2) / PAIRS_PER_WORK;
     }
 }
 
@@ -157,6 +160,7 @@ fn conflict(
     let radius_m = separation.radius_m + segments[0].buffer_m + segments[1].buffer_m;
     let passes = |side: usize, at| segments[side].stretch.leg.distance_m(at) < radius_m;
     // No plan can help a UAV that starts too close to a lost UAV's way, or to another's start.
+    // The start is an outline's first column and its first leg.
     let is_start = |side: usize| pair[side].airborne_at.is_some() && sides[side].1 <= 1;
     let is_unavoidable = |own: usize| {
         is_start(own)

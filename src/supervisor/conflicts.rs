@@ -35,12 +35,12 @@ impl Mission {
         // Until the first take-off, no UAV of the plan is late.
         let timed = self.followed().filter(|_| !self.is_grounded);
         let forecasts: Vec<_> = timed.filter_map(forecast).collect();
-        let is_out = |id: &&str| self.is_lost(id) || !self.is_fit(id) || self.is_silent(id);
+        let is_off_plan = |id: &&str| self.is_lost(id) || !self.is_fit(id) || self.is_silent(id);
         let start = |id| self.start_of(id, &Request::default(), clock_s);
         let out: Vec<_> = self
             .ids()
             .into_iter()
-            .filter(is_out)
+            .filter(is_off_plan)
             .filter_map(start)
             .collect();
         let separation_m = plan.settings.airspace.separation_m;

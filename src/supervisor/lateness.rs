@@ -42,9 +42,9 @@ impl Mission {
     }
 
     /// A reading of the running clock, as the mission clock shows it.
-    pub(super) fn waited_s(&self, clock_s: f64) -> f64 {
+    pub(super) fn waited_s(&self, running_s: f64) -> f64 {
         self.first_takeoff_s()
-            .map_or(clock_s, |first_s| clock_s.min(first_s))
+            .map_or(running_s, |first_s| running_s.min(first_s))
     }
 
     /// How far a UAV is behind its plan. One on the ground is to be as late as the fleet, until it is overdue.

@@ -102,7 +102,7 @@ impl Mission {
         self.plan.as_ref()
     }
 
-    /// The plan's frame. Before there is a plan: the configured origin, the first field or UAV seen, or a home.
+    /// The plan's frame. Before there is a plan: the configured origin, a home, or the first field or UAV seen.
     pub fn frame(&self) -> Option<Frame> {
         let home = || {
             self.settings
@@ -191,9 +191,9 @@ impl Mission {
 
     /// Whether a UAV can be given work, as far as its own reports go.
     pub(super) fn is_fit(&self, id: &str) -> bool {
-        let is_out = |uav: &Uav| uav.is_unavailable || uav.phase == FlightPhase::LandedAway;
+        let is_unfit = |uav: &Uav| uav.is_unavailable || uav.phase == FlightPhase::LandedAway;
         let is_given_up = self.is_silent(id) && self.settings.mission.replan_on_silence;
-        !is_given_up && !self.uavs.get(id).is_some_and(is_out)
+        !is_given_up && !self.uavs.get(id).is_some_and(is_unfit)
     }
 
     pub(super) fn is_lost(&self, id: &str) -> bool {

@@ -199,6 +199,7 @@ impl Mission {
                 it >= LEAST_WORKING_M && is_at_work_height(it, work_height_m, 0.0)
             }),
             rest_s: uav.reports.rest_s(clock_s).min(steady_s),
+            // Before its first flight, a UAV may be set down anywhere.
             is_home: !uav.has_flown || is_within(AT_HOME_M) || !uav.phase.is_out() && stays_parked,
             is_over_pad: is_within(1.5 * NOISE_M),
             route: tracker

@@ -1,4 +1,7 @@
 //! The planned timeline, read both ways: a UAV's state at a time, and the time at a UAV's progress.
+//!
+//! `reckoned_s` is dead reckoning along the route, and `reached_s` refines it by heights and waits for the
+//! lateness. `latest_s` errs forwards, so that doubt about progress causes no replan for a battery.
 
 use super::filter::NOISE_M;
 use super::map_matching::{LONGEST_GAP_S, RouteLeg};

@@ -84,6 +84,7 @@ impl<'a> Polyline<'a> {
         self.search_work
     }
 
+    /// Whether the two legs are priced as one lane, which takes no item between them.
     pub(super) fn is_seamless(
         &mut self,
         leg: &Leg,

@@ -50,6 +50,7 @@ impl LinkModel for RunIn<'_> {
 
     fn cost(&mut self, from: Pose, to: Pose, model: &FlightModel, class: usize) -> Cost {
         let shape = self.shape(from, to, model.run_in_m, true);
+        // Lifted and level links are flown at different speeds, and so are cached apart.
         let class = 2 * class + usize::from(shape.is_lifted);
         let middle_model = shape.middle_model(model);
         let mut middle = self.middle.cost(shape.from, shape.to, middle_model, class);

@@ -53,6 +53,7 @@ impl State<'_> {
     pub fn draw_link(&self, anchor: Option<End>, random: &mut Rng) -> [End; 2] {
         let dice = &mut Dice(random.u64(..));
         let anchor = anchor.unwrap_or_else(|| self.anchors.draw(|lots| dice.below(lots)));
+        // One link in 16 goes anywhere, and one in 2 from a start or a home.
         let is_far = dice.below(if anchor < self.leg_ends { 16 } else { 2 }) == 0;
         let partner = if is_far {
             dice.below(self.leg_ends as usize) as End

@@ -10,7 +10,9 @@ use crate::routing::Route;
 const CUTS: f64 = 30.0;
 /// The least and the most mean distance between cuts, in mean legs.
 const PITCH_LEGS: [f64; 2] = [1.3, 4.0];
+/// The chance of a further cut just inside either end of a leg.
 const END_CUT_CHANCE: f64 = 0.1;
+/// A leg that passes this near to a home may be cut on both sides of it.
 const NEAR_HOME_CELLS: f64 = 0.75;
 
 /// The same routes in pieces. Cuts line up across parallel lanes, so that a UAV can turn back at them.
@@ -28,7 +30,7 @@ pub fn cut(routes: &[Route], homes: &[Point], cell: Cell, random: &mut Rng) -> V
         let mut pieces = Vec::with_capacity(3 * legs.len());
         for (index, leg) in legs.iter().enumerate() {
             let along = leg.axes().along;
-            // The same marks for a lane flown either way.
+            // A lane gets the same marks either way, by a direction that no lane is likely to be square to.
             let sense = (along.x + 0.618 * along.y).signum();
             let first_m = (sense * phase_m - dot(along, leg.from)).rem_euclid(pitch_m);
             let marks_m = (0..).map(|mark| first_m + f64::from(mark) * pitch_m);
