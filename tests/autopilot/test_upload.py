@@ -93,7 +93,7 @@ def test_a_refusal_gives_the_autopilots_reason(station):
     vehicle = station.connect(timeout_s=1.5, capacity={MISSION: 15, FENCE: 6})
     reply = station.upload(survey(lanes=5))
     assert_fails(
-        reply, Reply.ERROR_REFUSED, "30 items", "MAV_MISSION_NO_SPACE", "Only 15 items are supported"
+        reply, Reply.ERROR_REFUSED, "25 items", "MAV_MISSION_NO_SPACE", "Only 15 items are supported"
     )
 
     fenced = survey(revision=2, fenced=True)
@@ -107,17 +107,17 @@ def test_a_refusal_gives_the_autopilots_reason(station):
     )
 
     # The very answer that also follows a lost acknowledgement.
-    vehicle.refusal = lambda item: item.seq == 19 and mav.MAV_MISSION_ERROR
+    vehicle.refusal = lambda item: item.seq == 16 and mav.MAV_MISSION_ERROR
     vehicle.capacity[MISSION] = 700
     assert_fails(
-        station.upload(survey(lanes=3, revision=4)), Reply.ERROR_REFUSED, "item 19", "MAV_MISSION_ERROR"
+        station.upload(survey(lanes=3, revision=4)), Reply.ERROR_REFUSED, "item 16", "MAV_MISSION_ERROR"
     )
 
     vehicle.transfers[MISSION] = Transfer(partner=(255, 190), count=9)
     assert_fails(station.upload(survey(revision=5)), Reply.ERROR_REFUSED, "another station")
 
 
-@pytest.mark.parametrize("last_seq", [5, 14])
+@pytest.mark.parametrize("last_seq", [5, 12])
 def test_a_link_that_dies_in_mid_upload_is_a_failure_and_the_next_upload_mends_it(station, last_seq):
     vehicle = station.connect(timeout_s=0.3)
     old, new = survey(), survey(lat=52.1, revision=2)
@@ -142,9 +142,9 @@ def test_a_link_that_dies_after_the_last_item_is_a_failure_too(station, fatal, w
 def test_a_mission_that_is_accepted_but_not_held_is_a_failure(station):
     vehicle = station.connect()
     for seq, name, value, words in [
-        (6, "x", 520_000_000, "item 6 came back with another position"),
-        (6, "z", 4.0, "another altitude"),
-        (6, "frame", mav.MAV_FRAME_GLOBAL, "another altitude frame"),
+        (5, "x", 520_000_000, "item 5 came back with another position"),
+        (5, "z", 4.0, "another altitude"),
+        (5, "frame", mav.MAV_FRAME_GLOBAL, "another altitude frame"),
         (2, "param2", 20.0, "item 2 came back with another parameter"),
         (4, "command", mav.MAV_CMD_DO_JUMP, "another command"),
     ]:
@@ -153,7 +153,7 @@ def test_a_mission_that_is_accepted_but_not_held_is_a_failure(station):
         )
         assert_fails(station.upload(survey()), Reply.ERROR_MISMATCH, words)
     vehicle.store = lambda kind, transfer: None
-    assert_fails(station.upload(survey(lanes=3, revision=2)), Reply.ERROR_MISMATCH, "holds 15")
+    assert_fails(station.upload(survey(lanes=3, revision=2)), Reply.ERROR_MISMATCH, "holds 13")
 
 
 @either_firmware
