@@ -16,11 +16,20 @@ pub fn deconflicted(
     task: &Task,
 ) -> Vec<Routes> {
     let count = entrants.len();
+    let work = |routes: &Routes| {
+        work_per_leg * routes.leg_count().min(MOST_LEGS) as f64 * task.effort / count as f64
+    };
     let mut ranked = successive_halving(entrants, count, |routes, round| {
-        let legs = routes.leg_count().min(MOST_LEGS) as f64;
-        let work = work_per_leg * legs * task.effort * round.effort / count as f64;
-        deconflict(routes, traffic, work, round.seed, task, &mut task.costs())
+        deconflict(
+            routes,
+            traffic,
+            work(routes) * round.effort,
+            round.seed,
+            task,
+            &mut task.costs(),
+        )
     });
+    // Reshaping shortens some routes more than others, so one more short search balances them.
     if let Some(best) = ranked.first() {
         let costs = &mut task.costs();
         let reshaped = reshape(
@@ -29,7 +38,14 @@ pub fn deconflicted(
             task,
             costs,
         );
-        ranked.push(deconflict(&reshaped, traffic, 0.0, 0, task, costs));
+        ranked.push(deconflict(
+            &reshaped,
+            traffic,
+            work(best) / 2.0,
+            0,
+            task,
+            costs,
+        ));
     }
     keep_best(&mut ranked, usize::MAX);
     ranked

@@ -12,6 +12,8 @@ use crate::trajectory::{Timelines, makespan_s};
 const MOST_UAVS: usize = 4;
 /// A layout that is made for the smaller fleet may need only this share of the flight.
 const LAYOUT_SHARE: f64 = 0.97;
+/// One UAV alone needs no room between its work and any other.
+const LONE_LAYOUT_SHARE: f64 = 0.85;
 
 /// The timelines of the whole fleet, in which a UAV that is better left on the ground has no sortie.
 pub fn best_of_fleets(whole: &Candidates, open: &[OpenPass]) -> Result<Timelines> {
@@ -72,13 +74,14 @@ fn could_be_quicker(plan: &Choice, uavs: usize, whole: &Candidates) -> bool {
                 .map(|it| uav.model.cruise_s(2.0 * it)),
         );
     }
-    // One UAV alone goes out only once, which on a long, thin field saves most of the others' flight.
-    let longest_s = ferries_s.iter().copied().fold(0.0, f64::max);
-    let saved_s = if uavs == 1 {
-        ferries_s.iter().sum::<f64>() - longest_s
+    // Each UAV fewer may save such a flight, as on a long, thin field. That is likelier the fewer are left.
+    ferries_s.sort_by(|a, b| b.total_cmp(a));
+    let saved_s = ferries_s.iter().skip(uavs).sum::<f64>() / uavs as f64;
+    let share = if uavs == 1 {
+        LONE_LAYOUT_SHARE
     } else {
-        0.0
+        LAYOUT_SHARE
     };
-    let least_s = overhead_s + LAYOUT_SHARE * (flights_s - saved_s) / uavs as f64;
+    let least_s = overhead_s + share * (flights_s - saved_s) / uavs as f64;
     whole.order.start_s + least_s < makespan_s(&plan.timelines)
 }

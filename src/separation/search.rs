@@ -13,11 +13,11 @@ const FULL_WORK_DELAY: f64 = 0.04;
 /// The legs are cut into pieces anew after this many moves have been drawn.
 const DRAWS_PER_ROUND: usize = 600;
 /// The first and the last temperature, in turns from lane to lane.
-const TEMPERATURES_TURNS: [f64; 2] = [0.2, 0.05];
+const TEMPERATURES_TURNS: [f64; 2] = [0.1, 0.025];
 /// A move that adds more flight than this many such turns seldom pays for itself.
 const LONGEST_DETOUR_TURNS: f64 = 2.0;
 /// The share of the moves that begin at a conflict. The others balance and shorten the routes.
-const DIRECTED_SHARE: f64 = 0.35;
+const DIRECTED_SHARE: f64 = 0.2;
 /// For each sortie of a UAV, this share of the directed moves reorders or reverses whole sorties.
 const REORDERING_SHARE: f64 = 0.03;
 
