@@ -14,6 +14,8 @@ const MOST_UAVS: usize = 4;
 const LAYOUT_SHARE: f64 = 0.97;
 /// One UAV alone needs no room between its work and any other.
 const LONE_LAYOUT_SHARE: f64 = 0.85;
+/// Where a UAV has to wait for its only take-off, the routes are much bent by keeping apart.
+const CROWDED_LAYOUT_SHARE: f64 = 0.75;
 
 /// The timelines of the whole fleet, in which a UAV that is better left on the ground has no sortie.
 pub fn best_of_fleets(whole: &Candidates, open: &[OpenPass]) -> Result<Timelines> {
@@ -62,7 +64,13 @@ fn could_be_quicker(plan: &Choice, uavs: usize, whole: &Candidates) -> bool {
         let uav = whole.routed(uav, costs);
         overhead_s = overhead_s.min(uav.first.overhead_s);
         for (sortie, legs) in route.iter().enumerate() {
-            flights_s += uav.flight_s(uav.cost_of(sortie, legs, costs));
+            // A further sortie's swap, take-off and landing are shared like its flight.
+            let cost = uav.cost_of(sortie, legs, costs);
+            flights_s += if sortie == 0 {
+                uav.flight_s(cost)
+            } else {
+                uav.sortie_s(sortie, cost)
+            };
         }
         let away_m = route
             .iter()
@@ -77,10 +85,13 @@ fn could_be_quicker(plan: &Choice, uavs: usize, whole: &Candidates) -> bool {
     // Each UAV fewer may save such a flight, as on a long, thin field. That is likelier the fewer are left.
     ferries_s.sort_by(|a, b| b.total_cmp(a));
     let saved_s = ferries_s.iter().skip(uavs).sum::<f64>() / uavs as f64;
-    let share = if uavs == 1 {
-        LONE_LAYOUT_SHARE
-    } else {
-        LAYOUT_SHARE
+    let is_crowded = plan.timelines.iter().zip(whole.fleet).any(|(sorties, uav)| {
+        matches!(&sorties[..], [only] if only[0].arrive_s > uav.ready_s(whole.order.start_s))
+    });
+    let share = match uavs {
+        _ if is_crowded => CROWDED_LAYOUT_SHARE,
+        1 => LONE_LAYOUT_SHARE,
+        _ => LAYOUT_SHARE,
     };
     let least_s = overhead_s + share * (flights_s - saved_s) / uavs as f64;
     whole.order.start_s + least_s < makespan_s(&plan.timelines)
