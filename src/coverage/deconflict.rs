@@ -5,7 +5,7 @@ use crate::routing::{Routes, Task, keep_best, successive_halving};
 use crate::separation::{Traffic, deconflict};
 
 /// A job with more legs gets no more work.
-const MOST_LEGS: usize = 60;
+const MOST_LEGS: usize = 50;
 
 /// The best few of these routes after a conflict-directed search, best first, and scored with what
 /// giving way costs. The entrants of each round share `work_per_leg` for each leg of one of them.

@@ -22,7 +22,7 @@ const MOST_MOVES: f64 = 300_000.0;
 const MOST_LAID_MOVES: f64 = 150_000.0;
 
 /// For each attempt, in the units of [`deconflicted`].
-const CONFLICT_WORK_PER_LEG: f64 = 10_000.0;
+const CONFLICT_WORK_PER_LEG: f64 = 12_000.0;
 
 /// Legs, each with the UAV that was to fly it if that one still can.
 pub type Left = Vec<(Option<usize>, Leg)>;

@@ -13,7 +13,7 @@ const MOST_UAVS: usize = 4;
 /// A layout that is made for the smaller fleet may need only this share of the flight.
 const LAYOUT_SHARE: f64 = 0.97;
 /// One UAV alone needs no room between its work and any other.
-const LONE_LAYOUT_SHARE: f64 = 0.85;
+const LONE_LAYOUT_SHARE: f64 = 0.7;
 /// Where a UAV has to wait for its only take-off, the routes are much bent by keeping apart.
 const CROWDED_LAYOUT_SHARE: f64 = 0.75;
 
@@ -89,8 +89,8 @@ fn could_be_quicker(plan: &Choice, uavs: usize, whole: &Candidates) -> bool {
         matches!(&sorties[..], [only] if only[0].arrive_s > uav.ready_s(whole.order.start_s))
     });
     let share = match uavs {
-        _ if is_crowded => CROWDED_LAYOUT_SHARE,
         1 => LONE_LAYOUT_SHARE,
+        _ if is_crowded => CROWDED_LAYOUT_SHARE,
         _ => LAYOUT_SHARE,
     };
     let least_s = overhead_s + share * (flights_s - saved_s) / uavs as f64;

@@ -15,10 +15,10 @@ pub const PATIENCE: f64 = 5.0;
 pub const PLOT_MUTATIONS: f64 = 200.0;
 /// The router's moves for each leg: to judge a layout, which is not scaled, and in the first round of the final.
 pub const QUICK_MOVES_PER_LEG: f64 = 35.0;
-pub const FINAL_MOVES_PER_LEG: f64 = 200.0;
+pub const FINAL_MOVES_PER_LEG: f64 = 130.0;
 pub const FINALISTS: usize = 4;
 /// For each leg, the work of one round of the conflict-directed search, which its entrants share.
-pub const CONFLICT_WORK_PER_LEG: f64 = 5000.0;
+pub const CONFLICT_WORK_PER_LEG: f64 = 4200.0;
 /// Unpolished layouts enter that search for as long as they have this many legs together.
 pub const UNPOLISHED_LEGS: usize = 160;
 pub const MOST_ENTRANTS: usize = 8;

@@ -90,7 +90,7 @@ fn polished(routes: &Routes, moves: f64, seed: u64, task: &Task) -> Routes {
     let moves = if routes.is_divided() {
         moves
     } else {
-        moves / 4.0
+        moves / 3.0
     };
     let routed = improve(routes.clone(), Search::thorough(moves), seed, task, costs);
     let reshaped = reshape(trim_routes(&routed, task, costs), None, task, costs);
