@@ -10,6 +10,8 @@ use crate::trajectory::{Timelines, makespan_s};
 
 /// A larger fleet has too many smaller ones to try.
 const MOST_UAVS: usize = 4;
+/// A job in which a UAV flies more sorties has work enough for all, and is slow to plan again.
+const MOST_SORTIES: usize = 2;
 /// A layout that is made for the smaller fleet may need only this share of the flight.
 const LAYOUT_SHARE: f64 = 0.97;
 /// One UAV alone needs no room between its work and any other.
@@ -25,7 +27,11 @@ pub fn best_of_fleets(whole: &Candidates, open: &[OpenPass]) -> Result<Timelines
     let is_fresh = order.left.is_none() && order.fleet.iter().all(|uav| uav.aloft.is_none());
     let has_choice =
         whole.traffic.is_some() && count <= MOST_UAVS && whole.airspaces.pieces.len() == 1;
-    if !is_fresh || !has_choice || order.settings.planner != PlannerKind::MinTime {
+    let is_small = best
+        .timelines
+        .iter()
+        .all(|sorties| sorties.len() <= MOST_SORTIES);
+    if !is_fresh || !has_choice || !is_small || order.settings.planner != PlannerKind::MinTime {
         return Ok(best.timelines);
     }
     for size in (1..count).rev() {
