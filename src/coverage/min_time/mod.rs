@@ -16,8 +16,8 @@ mod spiral;
 use geo::{Area, ConvexHull};
 
 use self::budget::{
-    COMB_DIRECTIONS, CONFLICT_WORK_PER_LEG, FINAL_MOVES_PER_LEG, FINALISTS, MOST_ENTRANTS,
-    UNPOLISHED_LEGS,
+    COMB_DIRECTIONS, CONFLICT_WORK_PER_LEG, FINAL_MOVES_PER_LEG, FINAL_MOVES_PER_LEG_ALONE,
+    FINALISTS, MOST_ENTRANTS, UNPOLISHED_LEGS,
 };
 use self::comb::combs;
 use self::evolution::Evolution;
@@ -40,7 +40,11 @@ pub fn routes(task: &Task, traffic: Option<&Traffic>) -> Vec<Routes> {
     let mut pool = proposals(&evolution, task);
     keep_best(&mut pool, MOST_ENTRANTS);
     let finalists = successive_halving(pool.clone(), FINALISTS, |routes, round| {
-        let moves = round.effort * budget.scaled(FINAL_MOVES_PER_LEG) * routes.leg_count() as f64;
+        let per_leg = match routes.is_divided() {
+            true => FINAL_MOVES_PER_LEG,
+            false => FINAL_MOVES_PER_LEG_ALONE,
+        };
+        let moves = round.effort * budget.scaled(per_leg) * routes.leg_count() as f64;
         polished(routes, moves, round.seed, task)
     });
     let Some(traffic) = traffic else {
@@ -86,12 +90,6 @@ fn proposals(evolution: &Evolution, task: &Task) -> Vec<Routes> {
 /// Annealed, trimmed and reshaped. That shortens some routes more than others, so a gentle search balances them again.
 fn polished(routes: &Routes, moves: f64, seed: u64, task: &Task) -> Routes {
     let costs = &mut task.costs();
-    // A single sortie has no lanes to hand over, which is what takes most moves.
-    let moves = if routes.is_divided() {
-        moves
-    } else {
-        moves / 3.0
-    };
     let routed = improve(routes.clone(), Search::thorough(moves), seed, task, costs);
     let reshaped = reshape(trim_routes(&routed, task, costs), None, task, costs);
     improve(reshaped, Search::gentle(moves / 4.0), seed, task, costs)
