@@ -15,7 +15,9 @@ pub const PATIENCE: f64 = 5.0;
 pub const PLOT_MUTATIONS: f64 = 200.0;
 /// The router's moves for each leg: to judge a layout, which is not scaled, and in the first round of the final.
 pub const QUICK_MOVES_PER_LEG: f64 = 35.0;
-pub const FINAL_MOVES_PER_LEG: f64 = 130.0;
+pub const FINAL_MOVES_PER_LEG: f64 = 200.0;
+/// In the final, routes that the conflict-directed search will rework need fewer.
+pub const FINAL_MOVES_PER_LEG_IN_TRAFFIC: f64 = 130.0;
 /// In the final, a single sortie has no lanes to hand over, which is what takes most moves.
 pub const FINAL_MOVES_PER_LEG_ALONE: f64 = 50.0;
 pub const FINALISTS: usize = 4;

@@ -17,7 +17,7 @@ use geo::{Area, ConvexHull};
 
 use self::budget::{
     COMB_DIRECTIONS, CONFLICT_WORK_PER_LEG, FINAL_MOVES_PER_LEG, FINAL_MOVES_PER_LEG_ALONE,
-    FINALISTS, MOST_ENTRANTS, UNPOLISHED_LEGS,
+    FINAL_MOVES_PER_LEG_IN_TRAFFIC, FINALISTS, MOST_ENTRANTS, UNPOLISHED_LEGS,
 };
 use self::comb::combs;
 use self::evolution::Evolution;
@@ -41,6 +41,7 @@ pub fn routes(task: &Task, traffic: Option<&Traffic>) -> Vec<Routes> {
     keep_best(&mut pool, MOST_ENTRANTS);
     let finalists = successive_halving(pool.clone(), FINALISTS, |routes, round| {
         let per_leg = match routes.is_divided() {
+            true if traffic.is_some() => FINAL_MOVES_PER_LEG_IN_TRAFFIC,
             true => FINAL_MOVES_PER_LEG,
             false => FINAL_MOVES_PER_LEG_ALONE,
         };
