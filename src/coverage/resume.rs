@@ -52,7 +52,8 @@ fn fitted(left: &Left, task: &Task) -> Left {
         .collect()
 }
 
-/// Routes over exactly the legs of these passes, which may be cut but not moved or shortened. The best come first.
+/// Routes over exactly the legs of these passes, which may be cut but not moved or shortened.
+/// The schedule chooses among them.
 pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) -> Vec<Routes> {
     let legs_of = |pass: &Left, owner| {
         let own = pass.iter().filter(move |leg| leg.0 == owner);

@@ -1,5 +1,6 @@
 //! How much search a job gets. The counts here are those of an ordinary field at an `effort` of 1, and one
-//! scale applies to all of them. They were chosen on the fields of `docs/benchmarks.md`.
+//! scale applies to the layouts and to the moves of the final. The conflict-directed search goes by `effort`
+//! and the legs alone. All were chosen on the fields of `docs/benchmarks.md`.
 
 use crate::geometry::Leg;
 use crate::routing::Task;
