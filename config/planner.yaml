@@ -50,6 +50,7 @@
     airspace:
       holes: avoid  # or overfly; holes are never surveyed
       clearance_m: 2.0  # from holes and no-fly zones
+      obstacle_clearance_m: 10.0  # sideways or above
       separation_m: 10.0  # planned, not collision avoidance; 0 for none
       vertical_separation_m: 5.0
       timing_margin_s: 60.0  # they keep apart with any UAV this far off its time
@@ -69,6 +70,8 @@
     #   max_flow_l_min: 8.0
     #   buffer_m: 2.0  # stays dry inside the field's edge
     #   transit_m: 10.0
+    #   turns: inside
+    #   downwind_buffer_m: 30.0
     #   max_wind_mps: 4.5
     #   edge_pass: true
     #   flow_follows_speed: false
@@ -106,6 +109,8 @@
     # field_encoding: windows-1252
     # no_fly_file: /home/me/zones.kml
     # geofence_file: /home/me/fence.kml
+    # obstacle_file: /home/me/wires.geojson
+    # sensitive_file: /home/me/vines.geojson
     # dem_file: /home/me/hills.tif
     # dem_crs: EPSG:25832
     # dem_unit: ft

@@ -52,7 +52,7 @@ pub use config::Settings;
 pub use control::{Control, Stage};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Files, Summary};
-pub use geometry::{Field, LatLon, Plot};
+pub use geometry::{Field, LatLon, Obstacle, Plot, Shape};
 pub use payload::Pump;
 pub use plan::{Dosing, Pass, Plan, Sortie, Strip, TakeoffDelay, UavPlan, Waypoint};
 pub use supervisor::{Progress, Reached, plan, plan_with, replan, replan_with};

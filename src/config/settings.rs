@@ -56,6 +56,8 @@ pub struct Settings {
     pub(crate) field_encoding: String,
     pub(crate) no_fly_file: String,
     pub(crate) geofence_file: String,
+    pub(crate) obstacle_file: String,
+    pub(crate) sensitive_file: String,
     pub(crate) dem_file: String,
     pub(crate) dem_crs: String,
     pub(crate) dem_unit: String,
@@ -87,6 +89,7 @@ pub enum Holes {
 pub struct AirspaceRules {
     pub holes: Holes,
     pub clearance_m: f64,
+    pub obstacle_clearance_m: f64,
     /// 0 switches separation off.
     pub separation_m: f64,
     pub vertical_separation_m: f64,
@@ -165,6 +168,8 @@ impl Default for Settings {
             field_encoding: String::new(),
             no_fly_file: String::new(),
             geofence_file: String::new(),
+            obstacle_file: String::new(),
+            sensitive_file: String::new(),
             dem_file: String::new(),
             dem_crs: String::new(),
             dem_unit: String::new(),
@@ -183,6 +188,7 @@ impl Default for AirspaceRules {
         Self {
             holes: Holes::Avoid,
             clearance_m: 2.0,
+            obstacle_clearance_m: 10.0,
             separation_m: 10.0,
             vertical_separation_m: 5.0,
             timing_margin_s: 60.0,

@@ -6,7 +6,7 @@ use super::Settings;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::Field;
-use crate::payload::{Cell, Dosing, Pump, Sprayer};
+use crate::payload::{Cell, Dosing, Pump, Sprayer, Turns};
 use crate::vehicle::Autopilot;
 
 const DEFAULT_ALTITUDE_M: f64 = 3.0;
@@ -21,7 +21,9 @@ pub struct SprayKeys {
     max_flow_l_min: Option<f64>,
     buffer_m: Option<f64>,
     transit_m: Option<f64>,
+    turns: Option<Turns>,
     max_wind_mps: Option<f64>,
+    downwind_buffer_m: Option<f64>,
     edge_pass: Option<bool>,
     flow_follows_speed: Option<bool>,
     rangefinder: Option<bool>,
@@ -55,9 +57,20 @@ impl Settings {
             buffer_m: keys.buffer_m.unwrap_or(2.0),
             transit_m: keys.transit_m.unwrap_or(10.0),
             max_wind_mps: keys.max_wind_mps.unwrap_or(4.5),
+            turns: keys.turns.unwrap_or(Turns::Inside),
+            downwind_buffer_m: keys.downwind_buffer_m.unwrap_or(30.0),
             has_edge_pass: keys.edge_pass.unwrap_or(true),
             flow_follows_speed: keys.flow_follows_speed.unwrap_or(false),
         })
+    }
+
+    /// These settings as the releases took them whose sprayers all turned outside the field.
+    pub(crate) fn with_outside_turns(&self) -> Self {
+        let mut settings = self.clone();
+        if self.is_spraying() {
+            settings.spray.turns.get_or_insert(Turns::Outside);
+        }
+        settings
     }
 
     /// Whether a stored plan with this cell and this dosing can have been made for their payload.

@@ -7,6 +7,7 @@ use geo::{BooleanOps, Buffer, Line, MultiPolygon, Polygon, Rect, Simplify};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree, SelectionFunction};
 
+use super::offset::{ARC_STEP_RAD, round_style};
 use super::{Axes, Leg, Point, Site, cross, dot};
 use crate::limits::MAX_RADIUS_M;
 
@@ -14,7 +15,6 @@ use crate::limits::MAX_RADIUS_M;
 const MARGIN_M: f64 = 0.1;
 /// Legs may lie on a wall, so collisions are tested against a copy set back by this much.
 pub(super) const SETBACK_M: f64 = 0.02;
-const ARC_STEP_RAD: f64 = 0.6;
 
 /// An edge with the open sky on its left, and the index of its ring.
 type Wall = GeomWithData<Line, usize>;
@@ -55,9 +55,7 @@ impl Airspace {
             return vec![Self::default()];
         }
         let offset = |area: &MultiPolygon, by_m: f64| {
-            // An arc is drawn with chords, which must stay outside the true circle.
-            let style = BufferStyle::new(by_m / (ARC_STEP_RAD / 2.0).cos());
-            area.buffer_with_style(style.line_join(LineJoin::Round(ARC_STEP_RAD)))
+            area.buffer_with_style(round_style(by_m))
                 .simplify(tolerance_m)
         };
         let far = Point { x: 1.2, y: 1.2 } * MAX_RADIUS_M;

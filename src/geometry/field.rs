@@ -5,7 +5,7 @@ use std::sync::Arc;
 use geo::{Area, LineString, Polygon};
 use serde::{Deserialize, Serialize};
 
-use super::{Frame, LatLon, Point, Prescription, Terrain};
+use super::{Frame, LatLon, Obstacle, Point, Prescription, Shape, Terrain};
 use crate::Result;
 use crate::error::refuse;
 use crate::limits::{MAX_RADIUS_M, MAX_VERTICES};
@@ -23,6 +23,12 @@ pub struct Field {
     pub no_fly: Vec<Vec<LatLon>>,
     /// The ring that no leg leaves; empty for none.
     pub geofence: Vec<LatLon>,
+    /// Wires, poles, trees and buildings.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub obstacles: Vec<Obstacle>,
+    /// Ground that no drift of spray may reach.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sensitive: Vec<Shape>,
     /// From `dem_file`. None for level ground.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) terrain: Option<Arc<Terrain>>,
@@ -117,7 +123,7 @@ impl Field {
                 "the field has a vertex at {vertex}, which is no latitude and longitude"
             );
         }
-        Ok(())
+        (self.obstacles.iter().enumerate()).try_for_each(|(index, it)| it.check(index))
     }
 
     fn vertices(&self) -> impl Iterator<Item = LatLon> + '_ {
@@ -125,11 +131,13 @@ impl Field {
             .plots
             .iter()
             .flat_map(|plot| plot.holes.iter().chain([&plot.boundary]));
+        let obstacles = self.obstacles.iter().map(|obstacle| &obstacle.shape);
         plots
             .chain(&self.no_fly)
             .chain([&self.geofence])
             .flatten()
             .copied()
+            .chain(obstacles.chain(&self.sensitive).flat_map(Shape::vertices))
     }
 }
 

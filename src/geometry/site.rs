@@ -21,7 +21,21 @@ pub struct Site {
     pub holes: MultiPolygon,
     pub no_fly: MultiPolygon,
     pub geofence: Option<MultiPolygon>,
+    /// The field's obstacles, in its order.
+    pub obstacles: Vec<Footprint>,
+    /// Ground that no drift may reach.
+    pub sensitive: MultiPolygon,
     pub warnings: Vec<String>,
+}
+
+/// The ground that an obstacle stands over, with its radius.
+#[derive(Clone, Debug)]
+pub struct Footprint {
+    /// What messages call it.
+    pub label: String,
+    pub area: MultiPolygon,
+    /// Above the ground. None where it is never overflown.
+    pub height_m: Option<f64>,
 }
 
 impl Site {
@@ -54,6 +68,26 @@ impl Site {
             .then(|| area(&field.geofence, "the geofence".into()))
             .transpose()?;
 
+        let mut obstacles = Vec::new();
+        for (index, obstacle) in field.obstacles.iter().enumerate() {
+            let label = obstacle.label(index);
+            obstacles.push(Footprint {
+                area: (obstacle.shape).footprint(
+                    obstacle.radius_m,
+                    frame,
+                    &label,
+                    &mut warnings,
+                )?,
+                height_m: obstacle.height_m,
+                label,
+            });
+        }
+        let mut sensitive = Vec::new();
+        for (index, shape) in field.sensitive.iter().enumerate() {
+            let name = format!("sensitive ground {index}");
+            sensitive.push(shape.footprint(0.0, frame, &name, &mut warnings)?);
+        }
+
         let holes = union_all(&less_islands(holes, &plots)?, "holes")?;
         let no_fly = union_all(&zones, "no-fly zones")?;
         let farmed = less(union_all(&plots, "plots")?, &holes);
@@ -72,6 +106,8 @@ impl Site {
             holes,
             no_fly,
             geofence,
+            obstacles,
+            sensitive: union_all(&sensitive, "pieces of sensitive ground")?,
             warnings,
         })
     }
@@ -86,7 +122,7 @@ impl Site {
     }
 }
 
-fn less(area: MultiPolygon, other: &MultiPolygon) -> MultiPolygon {
+pub(super) fn less(area: MultiPolygon, other: &MultiPolygon) -> MultiPolygon {
     if other.0.is_empty() {
         area
     } else {

@@ -16,7 +16,7 @@ pub use self::camera::{Camera, ENOUGH_VIEWS, Imaging, Overlap};
 pub use self::effector::{Action, Effector, Pump};
 pub use self::layout::{Dose, Layout, LayoutRequest};
 pub use self::profile::{Cell, Trigger, WIDEST_CELL_M, WorkProfile};
-pub use self::sprayer::{Dosing, Sprayer, litres};
+pub use self::sprayer::{Dosing, Sprayer, Turns, litres};
 use crate::Result;
 use crate::geometry::{Field, LatLon, Leg, Site, Terrain};
 use crate::sortie::{Sortie, Strip, Waypoint};

@@ -5,6 +5,7 @@ mod warnings;
 
 use geo::buffer::{BufferStyle, LineJoin};
 use geo::{Buffer, MultiPolygon, Simplify};
+use serde::{Deserialize, Serialize};
 
 pub use self::dosing::Dosing;
 use super::{
@@ -39,10 +40,23 @@ pub struct Sprayer {
     pub buffer_m: f64,
     /// The least height of a flight that leaves the field.
     pub transit_m: f64,
+    pub turns: Turns,
     pub max_wind_mps: f64,
+    /// Kept dry upwind of sensitive ground.
+    pub downwind_buffer_m: f64,
     pub has_edge_pass: bool,
     /// The pump has a controller of its own, so the UAV need not be at speed.
     pub flow_follows_speed: bool,
+}
+
+/// Where a sprayer may fly lower than the transit height.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Turns {
+    /// Only over the field.
+    Inside,
+    /// Also beyond its edge, as far as the run-ins reach.
+    Outside,
 }
 
 /// What a strip of this size takes.
