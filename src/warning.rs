@@ -81,6 +81,12 @@ pub enum WarningCode {
     StalePosition,
     /// The ways home of two lost UAVs cross.
     WaysHomeCross,
+    /// Some ground is not sprayed, for an obstacle or for drift.
+    KeptDry,
+    /// A pad is within the clearance of an obstacle.
+    PadNearObstacle,
+    /// A survey is too low to pass over an obstacle, and goes round it.
+    BelowObstacle,
     /// Anything else, and any code of a later release.
     #[serde(other)]
     Other,

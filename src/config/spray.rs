@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Settings;
 use crate::Result;
 use crate::error::refuse;
-use crate::geometry::Field;
+use crate::geometry::{Axes, Field, LowFlight, heading_rad};
 use crate::payload::{Cell, Dosing, Pump, Sprayer, Turns};
 use crate::vehicle::Autopilot;
 
@@ -22,6 +22,7 @@ pub struct SprayKeys {
     buffer_m: Option<f64>,
     transit_m: Option<f64>,
     turns: Option<Turns>,
+    pad_radius_m: Option<f64>,
     max_wind_mps: Option<f64>,
     downwind_buffer_m: Option<f64>,
     edge_pass: Option<bool>,
@@ -57,7 +58,12 @@ impl Settings {
             buffer_m: keys.buffer_m.unwrap_or(2.0),
             transit_m: keys.transit_m.unwrap_or(10.0),
             max_wind_mps: keys.max_wind_mps.unwrap_or(4.5),
-            turns: keys.turns.unwrap_or(Turns::Inside),
+            low_flight: LowFlight {
+                stays_in_field: keys.turns != Some(Turns::Outside),
+                pad_radius_m: keys.pad_radius_m.unwrap_or(10.0),
+            },
+            downwind: (self.wind.speed_mps > 0.0)
+                .then(|| Axes::new(heading_rad(self.wind.velocity_mps()))),
             downwind_buffer_m: keys.downwind_buffer_m.unwrap_or(30.0),
             has_edge_pass: keys.edge_pass.unwrap_or(true),
             flow_follows_speed: keys.flow_follows_speed.unwrap_or(false),

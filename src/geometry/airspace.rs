@@ -3,12 +3,14 @@
 use std::sync::OnceLock;
 
 use geo::buffer::{BufferStyle, LineJoin};
-use geo::{BooleanOps, Buffer, Line, MultiPolygon, Polygon, Rect, Simplify};
+use geo::{
+    BooleanOps, BoundingRect, Buffer, Intersects, Line, MultiPolygon, Polygon, Rect, Simplify,
+};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree, SelectionFunction};
 
 use super::offset::{ARC_STEP_RAD, round_style};
-use super::{Axes, Leg, Point, Site, cross, dot};
+use super::{Axes, Leg, Point, cross, distance_m, dot};
 use crate::limits::MAX_RADIUS_M;
 
 /// Kept from everything forbidden, so that rounding a position to 1e-7° cannot cross a line.
@@ -23,6 +25,7 @@ type Wall = GeomWithData<Line, usize>;
 pub struct Airspace {
     /// None where nothing limits flight.
     outline: Option<Polygon>,
+    bounds: Option<Rect>,
     walls: RTree<Wall>,
     set_back_walls: RTree<Wall>,
     /// Per ring, the vertices that a shortest way can bend round.
@@ -38,36 +41,49 @@ pub(super) struct Corner {
     pub walls: [Point; 2],
 }
 
+/// How far the walls of an airspace stand from what is forbidden, besides any clearance.
+#[derive(Clone, Copy, Debug)]
+pub struct Margins {
+    /// How far beside its path a real track may run.
+    pub corner_cut_m: f64,
+    /// Walls stand up to twice this much further off than they must, so that they have fewer corners.
+    pub tolerance_m: f64,
+}
+
+impl Margins {
+    /// How far a path stays from a line that its track must not cross.
+    pub fn stray_m(self) -> f64 {
+        self.corner_cut_m + MARGIN_M
+    }
+
+    /// What a path must keep out of for its track to keep `clearance_m` from an area.
+    pub fn grown(self, area: &MultiPolygon, clearance_m: f64) -> MultiPolygon {
+        self.offset(area, clearance_m + self.stray_m() + self.tolerance_m)
+    }
+
+    /// What a path must stay in for its track to stay in an area.
+    pub fn shrunk(self, area: &MultiPolygon) -> MultiPolygon {
+        self.offset(area, -self.stray_m() - self.tolerance_m)
+    }
+
+    fn offset(self, area: &MultiPolygon, by_m: f64) -> MultiPolygon {
+        area.buffer_with_style(round_style(by_m))
+            .simplify(self.tolerance_m)
+    }
+}
+
 impl Airspace {
-    /// The connected pieces of the site's open sky.
-    ///
-    /// A track within `corner_cut_m` of it keeps `clearance_m` from what is avoided, and stays inside the
-    /// geofence. Walls stand up to twice `tolerance_m` further off than that needs.
-    pub fn pieces(
-        site: &Site,
-        avoids_holes: bool,
-        clearance_m: f64,
-        corner_cut_m: f64,
-        tolerance_m: f64,
-    ) -> Vec<Self> {
-        let avoided = site.avoided(avoids_holes);
-        if avoided.0.is_empty() && site.geofence.is_none() {
-            return vec![Self::default()];
-        }
-        let offset = |area: &MultiPolygon, by_m: f64| {
-            area.buffer_with_style(round_style(by_m))
-                .simplify(tolerance_m)
-        };
+    /// The connected pieces of this airspace that lie `within` one area, if that is given, and outside another.
+    pub fn narrowed(&self, within: Option<&MultiPolygon>, blocked: &MultiPolygon) -> Vec<Self> {
         let far = Point { x: 1.2, y: 1.2 } * MAX_RADIUS_M;
-        let bounds = match &site.geofence {
-            Some(geofence) => offset(geofence, -corner_cut_m - MARGIN_M - tolerance_m),
-            None => Rect::new(-far, far).into(),
+        let bounds = match (&self.outline, within) {
+            (Some(outline), Some(within)) => outline.intersection(within),
+            (Some(outline), None) => outline.clone().into(),
+            (None, Some(within)) => within.clone(),
+            (None, None) if blocked.0.is_empty() => return vec![Self::default()],
+            (None, None) => Rect::new(-far, far).into(),
         };
-        let blocked = offset(
-            &avoided,
-            clearance_m + corner_cut_m + MARGIN_M + tolerance_m,
-        );
-        let open = bounds.difference_with_fill_rule(&blocked, geo::bool_ops::FillRule::NonZero);
+        let open = bounds.difference_with_fill_rule(blocked, geo::bool_ops::FillRule::NonZero);
         open.into_iter().map(Self::inside).collect()
     }
 
@@ -105,6 +121,7 @@ impl Airspace {
         }
         let (walls, set_back_walls) = (RTree::bulk_load(walls), RTree::bulk_load(set_back_walls));
         Self {
+            bounds: outline.bounding_rect(),
             outline: Some(outline),
             walls,
             set_back_walls,
@@ -129,6 +146,18 @@ impl Airspace {
         spans
             .iter()
             .any(|&(from, to)| (from..=to).contains(&point.x))
+    }
+
+    /// Whether a point is in this airspace, or on a wall of it.
+    pub fn touches(&self, point: Point) -> bool {
+        let near = Point::from((SETBACK_M, SETBACK_M));
+        self.may_meet(Rect::new(point - near, point + near))
+            && (self.contains(point) || distance_m(self.nearest(point), point) < SETBACK_M / 2.0)
+    }
+
+    /// False for most boxes that lie outside this airspace, and never for one that does not.
+    pub fn may_meet(&self, bounds: Rect) -> bool {
+        self.bounds.is_none_or(|own| own.intersects(&bounds))
     }
 
     /// The wall nearest to a point, with the open sky on its left.

@@ -7,7 +7,7 @@ use super::offset::round_style;
 use super::ring::enclosed;
 use super::site::less;
 use super::union::union_all;
-use super::{Frame, LatLon, Plot};
+use super::{Frame, LatLon, Leg, Plot};
 use crate::Result;
 use crate::error::refuse;
 
@@ -58,6 +58,16 @@ impl Shape {
                     .copied(),
             ),
         }
+    }
+
+    /// A line's straight parts. Other shapes have none.
+    pub(super) fn spans(&self, frame: Frame) -> Vec<Leg> {
+        let Self::Line(line) = self else {
+            return Vec::new();
+        };
+        (line.array_windows())
+            .map(|&[from, to]| frame.leg(from, to))
+            .collect()
     }
 
     /// All the ground within `radius_m` of this shape. Errors and warnings call it `name`.

@@ -6,7 +6,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::ring::enclosed;
 use super::union::union_all;
-use super::{Field, Frame, LatLon, envelope};
+use super::{Field, Frame, LatLon, Leg, envelope};
 use crate::Result;
 use crate::error::refuse;
 use crate::limits::MAX_ISLANDS;
@@ -36,6 +36,8 @@ pub struct Footprint {
     pub area: MultiPolygon,
     /// Above the ground. None where it is never overflown.
     pub height_m: Option<f64>,
+    /// From vertex to vertex, if it is a line.
+    pub spans: Vec<Leg>,
 }
 
 impl Site {
@@ -79,6 +81,7 @@ impl Site {
                     &mut warnings,
                 )?,
                 height_m: obstacle.height_m,
+                spans: obstacle.shape.spans(frame),
                 label,
             });
         }

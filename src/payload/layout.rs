@@ -26,13 +26,21 @@ pub struct LayoutRequest<'a> {
     pub is_first: bool,
     /// The legs that an earlier plan had still to fly, each with its UAV.
     pub left: &'a [(String, Leg)],
+    /// At the work's height.
     pub airspaces: Vec<&'a Airspace>,
-    /// The open air that a leg needs before and after it.
-    pub run_in_m: f64,
+    /// The speeds that a leg may have, the fleet's full speed first.
+    pub speeds: Vec<WorkSpeed>,
     /// The directions that are worth trying for a plot's lanes.
     pub directions: &'a (dyn Fn(&Region) -> Vec<Axes> + Sync),
     /// The share by which slopes and wind lengthen the time on lanes in a direction.
     pub slowing: &'a (dyn Fn(Axes) -> f64 + Sync),
+}
+
+/// A speed of work, and the open air that a leg needs before and after it to be flown at that speed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WorkSpeed {
+    pub speed_mps: f64,
+    pub run_in_m: f64,
 }
 
 /// A strip that gets one rate.
@@ -40,6 +48,8 @@ pub struct LayoutRequest<'a> {
 pub struct Dose {
     pub leg: Leg,
     pub rate_l_ha: f64,
+    /// None at full speed.
+    pub slowed: Option<WorkSpeed>,
 }
 
 pub struct Layout {
@@ -52,6 +62,7 @@ pub struct Layout {
     /// In these axes most lanes' boxes are thin.
     axes: Axes,
     doses: RTree<GeomWithData<Rectangle<[f64; 2]>, Dose>>,
+    has_slowed_legs: bool,
     rates: Rates,
     top_rate_l_ha: f64,
 }
@@ -61,7 +72,7 @@ impl Layout {
         let doses = &strips.doses;
         let axes = (doses.get(doses.len() / 2)).map_or(Axes::new(0.0), |dose| dose.leg.axes());
         let boxed = |dose: &Dose| {
-            let corners = dose.leg.corners(IN_LINE_M, 0.0);
+            let corners = dose.leg.corners(IN_LINE_M, IN_LINE_M);
             let bounds = envelope(corners.map(|at| axes.to_turned(at)));
             GeomWithData::new(Rectangle::from_aabb(bounds), *dose)
         };
@@ -69,6 +80,7 @@ impl Layout {
         Self {
             demand_m: amounts.sum::<f64>() / top_rate_l_ha,
             doses: RTree::bulk_load(doses.iter().map(boxed).collect()),
+            has_slowed_legs: doses.iter().any(|dose| dose.slowed.is_some()),
             legs: strips.legs,
             skipped: strips.skipped,
             axes,
@@ -89,6 +101,22 @@ impl Layout {
         dose.leg.length_m() * dose.rate_l_ha / self.top_rate_l_ha
     }
 
+    /// The speed of the lane that passes a point with this heading, if it is slowed.
+    pub fn slowed_at(&self, at: Point, heading_rad: f64) -> Option<WorkSpeed> {
+        if !self.has_slowed_legs {
+            return None;
+        }
+        let along = Axes::new(heading_rad).along;
+        let near = self
+            .doses
+            .locate_all_at_point(self.axes.to_turned(at).into());
+        let own = near.map(|entry| entry.data).find(|dose| {
+            dose.leg.distance_m(at) < IN_LINE_M
+                && cross(along, dose.leg.axes().along).abs() < PARALLEL_SINE
+        });
+        own?.slowed
+    }
+
     /// A part of a lane, cut where its rate changes.
     pub fn doses(&self, leg: &Leg) -> Vec<Dose> {
         let axes = leg.axes();
@@ -99,6 +127,7 @@ impl Layout {
             let Dose {
                 leg: own,
                 rate_l_ha,
+                ..
             } = entry.data;
             let [one, other] = [own.from, own.to].map(|at| dot(axes.along, at - leg.from));
             let [from_m, to_m] = [one.min(other).max(0.0), one.max(other).min(length_m)];
@@ -126,9 +155,11 @@ impl Layout {
             .chain(starts)
             .chain([leg.to])
             .collect();
+        let slowed = self.slowed_at(leg.at(length_m / 2.0), leg.heading_rad());
         let dose = |(&[from, to], index): (&[Point; 2], usize)| Dose {
             leg: Leg::new(from, to),
             rate_l_ha: changes.get(index).map_or(0.0, |change| change.1),
+            slowed,
         };
         ends.array_windows().zip(0..).map(dose).collect()
     }

@@ -14,11 +14,11 @@ use geo::{Area, InteriorPoint, MultiPolygon};
 
 pub use self::camera::{Camera, ENOUGH_VIEWS, Imaging, Overlap};
 pub use self::effector::{Action, Effector, Pump};
-pub use self::layout::{Dose, Layout, LayoutRequest};
+pub use self::layout::{Dose, Layout, LayoutRequest, WorkSpeed};
 pub use self::profile::{Cell, Trigger, WIDEST_CELL_M, WorkProfile};
 pub use self::sprayer::{Dosing, Sprayer, Turns, litres};
 use crate::Result;
-use crate::geometry::{Field, LatLon, Leg, Site, Terrain};
+use crate::geometry::{Field, Hazards, LatLon, Leg, Point, Site, Terrain};
 use crate::sortie::{Sortie, Strip, Waypoint};
 use crate::warning::Warning;
 
@@ -42,8 +42,8 @@ pub trait Payload: Debug + Send + Sync {
     }
 
     /// The part of the site that is to be worked.
-    fn target(&self, site: &Site) -> Result<MultiPolygon> {
-        Ok(site.ground.clone())
+    fn target(&self, surroundings: &Surroundings) -> Result<MultiPolygon> {
+        Ok(surroundings.site.ground.clone())
     }
 
     /// Its own legs, which may be cut but not moved. None leaves the choice of legs to the planners.
@@ -74,6 +74,15 @@ pub trait Payload: Debug + Send + Sync {
     fn review(&self, outcome: &Outcome) -> Review;
 }
 
+/// A site, and what stands on it.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub site: &'a Site,
+    pub hazards: &'a Hazards,
+    /// Every UAV's home.
+    pub pads: &'a [Point],
+}
+
 /// What is known of the flight along one leg of work.
 pub struct Progress<'a> {
     pub leg: Leg,
@@ -99,6 +108,7 @@ pub struct Credit {
 pub struct Outcome<'a> {
     pub field: &'a Field,
     pub site: &'a Site,
+    pub surroundings: Surroundings<'a>,
     pub target: &'a MultiPolygon,
     /// The part of the target that no strip covers.
     pub missed: &'a MultiPolygon,
@@ -124,9 +134,13 @@ pub struct Review {
 }
 
 impl Outcome<'_> {
-    /// A point in the largest piece of missed ground.
     fn missed_place(&self) -> Option<LatLon> {
-        let parts = self.missed.iter();
+        self.place_in(self.missed)
+    }
+
+    /// A point in the largest piece of some ground.
+    fn place_in(&self, ground: &MultiPolygon) -> Option<LatLon> {
+        let parts = ground.iter();
         let largest = parts.max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()))?;
         Some(self.site.frame.to_wgs84(largest.interior_point()?.0))
     }

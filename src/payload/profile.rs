@@ -1,6 +1,6 @@
 //! How a payload's legs must be flown, as plain numbers for the planners.
 
-use crate::geometry::{Leg, Rectangle, SHORTEST_LEG_M};
+use crate::geometry::{Leg, LowFlight, Rectangle, SHORTEST_LEG_M};
 use crate::sortie::Strip;
 
 pub const WIDEST_CELL_M: f64 = 1e6;
@@ -18,6 +18,8 @@ pub struct WorkProfile {
     pub needs_steady_speed: bool,
     /// How much higher than the work a flight that leaves the field is.
     pub lift_m: f64,
+    /// None for work so high that all flight is at its height.
+    pub low_flight: Option<LowFlight>,
 }
 
 /// A payload that fires once for each cell.
@@ -26,6 +28,8 @@ pub struct Trigger {
     pub min_interval_s: f64,
     /// Whether a photo holds its cell at any heading, so that one can serve both legs of a corner.
     pub works_in_corners: bool,
+    /// A photo straight down shows all the ground within this distance.
+    pub sight_m: f64,
 }
 
 /// The ground that one photo accounts for: its footprint less the overlap. A sprayer's has no length.

@@ -62,6 +62,7 @@ fn flown_path(sortie: &Sortie, placed: &PlacedUav, plan: &Plan) -> SortiePath {
             points.push(PathPoint {
                 wait_s: std::mem::take(&mut wait_s),
                 survey: from.survey,
+                slowed_mps: from.slowed_mps().filter(|_| placed.work.needs_steady_speed),
                 ..PathPoint::new(leg.from)
             });
             let ends = [(0.0, from.alt_m), (leg.length_m(), to.alt_m)];

@@ -7,8 +7,9 @@ use super::airspaces::Airspaces;
 use super::fleet::PlacedUav;
 use super::pattern::{OpenPass, Pattern};
 use super::repair::{Flights, repair};
+use super::sight::Sight;
 use crate::coverage::{self, Left};
-use crate::geometry::{Airspace, GroundEdges, Leg};
+use crate::geometry::{Airspace, Leg, Levels};
 use crate::payload::Layout;
 use crate::routing::{Hills, Route, RoutedUav, Routes, Task, TransitCosts, ground_in_range};
 use crate::separation::{Schedule, Traffic, UavSorties, schedule};
@@ -33,8 +34,9 @@ pub struct Candidates<'a> {
     pub pattern: &'a Pattern,
     pub hills: Option<&'a Hills<'a>>,
     pub layout: Option<&'a Layout>,
-    /// The field's edges, if links need run-ins or a transit height.
-    pub run_in_edges: Option<&'a GroundEdges>,
+    /// The airspace by height, if the work is low.
+    pub levels: Option<&'a Levels>,
+    pub sight: Option<&'a Sight>,
 }
 
 /// A route for each UAV of the fleet.
@@ -92,8 +94,8 @@ impl Candidates<'_> {
     pub fn costs<'w>(&'w self, airspace: &'w Airspace) -> TransitCosts<'w> {
         let work = self.order.settings.work_profile();
         let costs = TransitCosts::new(airspace, work.cell, self.hills, self.layout);
-        match self.run_in_edges {
-            Some(edges) => costs.with_run_ins(edges, work.lift_m),
+        match self.levels {
+            Some(levels) => costs.with_levels(levels),
             None => costs,
         }
     }
@@ -233,7 +235,7 @@ impl Candidates<'_> {
                 uav,
                 routed: self.routed(uav, &costs),
                 costs,
-                route: route.clone(),
+                route: (self.sight).map_or_else(|| route.clone(), |it| it.trimmed(route)),
                 paths: Vec::new(),
             });
         }
@@ -246,6 +248,7 @@ impl Candidates<'_> {
                 paths,
                 model: &uav.model,
                 airspace: airspace(uav),
+                levels: self.levels,
             }
         });
         Ok((sorties.collect(), has_lost_work))

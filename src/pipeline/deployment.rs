@@ -1,19 +1,30 @@
 //! The fleet at its site: where it may fly, the ground under it, and where each UAV starts.
 
+use geo::{InteriorPoint, Intersects};
+
 use super::airspaces::Airspaces;
 use super::fleet::PlacedUav;
 use super::homes::homes;
 use super::{Order, terrain};
 use crate::Result;
-use crate::geometry::{Ground, LatLon, Site};
-use crate::warning::Warning;
+use crate::geometry::{Ground, LatLon, Levels, Point, Site};
+use crate::payload::{Surroundings, WorkSpeed};
+use crate::warning::{Warning, warning};
+
+/// Each speed that a leg of low work may have is this share of the one before, down to the least.
+const SPEED_STEP: f64 = 0.75;
+const LEAST_SPEED_MPS: f64 = 1.5;
 
 pub struct Deployment<'a> {
     pub airspaces: Airspaces<'a>,
+    /// The airspace by height, if the work is low.
+    pub levels: Option<Levels>,
     /// None if it is level.
     pub ground: Option<Ground>,
     /// One for each UAV of the order.
     pub homes: Vec<LatLon>,
+    /// Those near the field, in the local frame.
+    pads: Vec<Point>,
     /// Those that are not lost.
     pub fleet: Vec<PlacedUav<'a>>,
     pub warnings: Vec<Warning>,
@@ -26,12 +37,17 @@ impl<'a> Deployment<'a> {
         let corner_cut_m = flying
             .map(|uav| settings.model_of(&uav.id).corner_cut_m())
             .fold(0.0, f64::max);
-        let airspaces = Airspaces::over(site, settings, corner_cut_m)?;
-        let homes = homes(&order.fleet, &airspaces, settings)?;
         let ground = terrain::ground(order, site.frame)?;
-        let mut warnings = Vec::new();
+        let airspaces = Airspaces::over(site, ground.as_ref(), settings, corner_cut_m)?;
+        let homes = homes(&order.fleet, &airspaces, settings)?;
+        let pads: Vec<Point> = (homes.iter())
+            // A lost UAV's home may be anywhere.
+            .filter(|&&it| site.frame.check_reaches(it, "").is_ok())
+            .map(|&it| site.frame.to_local(it))
+            .collect();
+        let mut warnings = Vec::from_iter(below_obstacles(&airspaces, order));
         let flying = order.fleet.iter().zip(&homes).filter(|(uav, _)| !uav.lost);
-        let fleet = flying
+        let fleet: Vec<PlacedUav> = flying
             .map(|(uav, &home)| {
                 PlacedUav::new(
                     uav,
@@ -43,7 +59,12 @@ impl<'a> Deployment<'a> {
                 )
             })
             .collect::<Result<_>>()?;
+        let is_flown = |piece: &usize| fleet.iter().any(|uav| uav.home_entry.piece == *piece);
+        let flown = (0..airspaces.pieces.len()).filter(is_flown);
+        let flown = flown.map(|piece| &airspaces.pieces[piece]).collect();
         Ok(Self {
+            levels: airspaces.levels(flown, &pads)?,
+            pads,
             airspaces,
             ground,
             homes,
@@ -52,8 +73,67 @@ impl<'a> Deployment<'a> {
         })
     }
 
+    pub fn surroundings(&self) -> Surroundings<'_> {
+        Surroundings {
+            site: self.airspaces.site,
+            hazards: &self.airspaces.hazards,
+            pads: &self.pads,
+        }
+    }
+
+    /// How far above the work any transit is, before it is given a layer.
+    pub fn most_lift_m(&self) -> f64 {
+        self.levels.as_ref().map_or(0.0, |it| it.most_lift_m)
+    }
+
+    /// The fleet's full speed of work, and the slower ones that need shorter run-ins.
+    pub fn work_speeds(&self) -> Vec<WorkSpeed> {
+        let full = WorkSpeed {
+            speed_mps: self.most(|uav| uav.model.vehicle.speed_mps),
+            run_in_m: self.most(|uav| uav.model.run_in_m),
+        };
+        let models: Vec<_> = self.fleet.iter().map(|uav| uav.model.as_flown()).collect();
+        let slower = |faster: &WorkSpeed| {
+            // In tenths, as a pilot reads them in the mission.
+            let speed_mps = (10.0 * SPEED_STEP * faster.speed_mps).round() / 10.0;
+            let run_ins_m = models.iter().map(|model| model.run_in_at_m(speed_mps));
+            (faster.run_in_m > 0.0 && speed_mps >= LEAST_SPEED_MPS).then(|| WorkSpeed {
+                speed_mps,
+                run_in_m: run_ins_m.fold(0.0, f64::max),
+            })
+        };
+        std::iter::successors(Some(full), slower).collect()
+    }
+
     /// The fleet's largest value of a measure.
     pub fn most(&self, measure: impl Fn(&PlacedUav) -> f64) -> f64 {
         self.fleet.iter().map(measure).fold(0.0, f64::max)
     }
+}
+
+/// About the tallest obstacle on the field that a higher survey could pass over.
+fn below_obstacles(airspaces: &Airspaces, order: &Order) -> Option<Warning> {
+    let work = order.settings.work_profile();
+    let site = airspaces.site;
+    let in_the_way = airspaces
+        .hazards
+        .reaching(work.altitude_m)
+        .filter(|hazard| {
+            work.low_flight.is_none()
+                && hazard.safe_height_m <= order.settings.airspace.ceiling_m
+                && hazard.area.intersects(&site.ground)
+        });
+    let tallest = in_the_way.max_by(|a, b| a.safe_height_m.total_cmp(&b.safe_height_m))?;
+    let warning = warning!(
+        BelowObstacle,
+        "the survey goes round {}: it would pass over at an altitude of {:.0} m",
+        tallest.label,
+        tallest.safe_height_m.ceil()
+    );
+    Some(
+        warning.at(tallest
+            .area
+            .interior_point()
+            .map(|at| site.frame.to_wgs84(at.0))),
+    )
 }

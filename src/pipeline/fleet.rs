@@ -59,6 +59,14 @@ impl<'a> PlacedUav<'a> {
         let elevation_m =
             |at, what: String| ground.map_or(Ok(0.0), |it| it.known_height_m(at, &what));
         let home_m = elevation_m(home, format!("the home of {id}"))?;
+        if let Some((hazard, distance_m)) = airspaces.obstacle_beside(home, 0.0) {
+            let warning = warning!(
+                PadNearObstacle,
+                "{id} takes off and lands {distance_m:.0} m from {}, within airspace.obstacle_clearance_m",
+                hazard.label
+            );
+            warnings.push(warning.of_uav(id).at(frame.to_wgs84(home)));
+        }
         let (mut aloft, mut start_ground_m) = (None, 0.0);
         if let Some((position, height_m)) = start.aloft {
             frame.check_reaches(position, id)?;
@@ -84,6 +92,13 @@ impl<'a> PlacedUav<'a> {
             }
             aloft = Some((at, height_m, entry));
             start_ground_m = elevation_m(at, id.clone())? - home_m;
+            if let Some(hazard) = airspaces.obstacle_above(at, height_m - start_ground_m) {
+                refuse!(
+                    Infeasible,
+                    "{id} at {position} is under or beside {}: fly it clear by hand, or replan with it as lost",
+                    hazard.label
+                );
+            }
         }
         let model = settings.model_of(id);
         let work = settings.work_profile();

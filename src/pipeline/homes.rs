@@ -34,6 +34,13 @@ pub fn homes(
         if let Some(objection) = airspaces.objection(at) {
             refuse!(Fleet, "the home of {id} at {home} is {objection}");
         }
+        if let Some(hazard) = airspaces.obstacle_above(at, 0.0) {
+            refuse!(
+                Fleet,
+                "the home of {id} at {home} is under or beside {}: move it clear",
+                hazard.label
+            );
+        }
         if let Some((other, apart_m)) = taken
             .iter()
             .map(|(other, pad)| (other, distance_m(*pad, at)))
@@ -61,7 +68,8 @@ pub fn homes(
     let mut pads = beside
         .into_iter()
         .flatten()
-        .chain(edge_points(airspaces, choice, spacing_m));
+        .chain(edge_points(airspaces, choice, spacing_m))
+        .filter(|&pad| airspaces.obstacle_beside(pad, 0.0).is_none());
     let homes = fleet.iter().map(|uav| {
         if let Some(home) = uav.home {
             return Ok(home);

@@ -14,6 +14,7 @@ mod paths;
 mod pattern;
 mod repair;
 mod separation;
+mod sight;
 mod smaller_fleet;
 mod terrain;
 mod warnings;
@@ -28,12 +29,13 @@ use self::candidates::Candidates;
 use self::check::check;
 use self::deployment::Deployment;
 use self::pattern::open_m2;
+use self::sight::Sight;
 use self::smaller_fleet::best_of_fleets;
 use self::waypoints::PlanWriter;
 use self::work::Work;
 use crate::coverage::check_size;
 use crate::error::refuse;
-use crate::geometry::{Frame, GroundEdges, Plot, Site};
+use crate::geometry::{Frame, Plot, Site};
 use crate::payload::{Layout, Outcome};
 use crate::plan::{PLAN_FORMAT, Plan, UavPlan};
 use crate::routing::Hills;
@@ -63,16 +65,15 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
     let profile = order.settings.work_profile();
     check_size(&site.ground, profile.cell)?;
     let deployment = &Deployment::new(order, &site)?;
-    let work = &Work::new(order, &deployment.airspaces)?;
+    let work = &Work::new(order, deployment)?;
     let ground = deployment.ground.as_ref();
-    let traffic = separation::traffic(order, site.frame, ground);
+    let traffic = separation::traffic(order, deployment);
     let traffic = traffic.as_ref();
-    let band = ground.map(|it| terrain::band(it.clone(), order, traffic));
+    let band = ground.map(|it| terrain::band(it.clone(), order, deployment.most_lift_m(), traffic));
     let hills = (band.as_ref().zip(work.bounds))
         .map(|(band, bounds)| Hills::over(bounds, profile.cell.width_m, band));
     let layout = work.layout(order, deployment, hills.as_ref())?;
-    let has_run_ins = profile.needs_steady_speed || profile.lift_m > 0.0;
-    let run_in_edges = has_run_ins.then(|| GroundEdges::of(&site.ground));
+    let sight = Sight::of(work.ground(), &profile);
     let candidates = Candidates {
         order,
         traffic,
@@ -82,7 +83,8 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
         pattern: &work.pattern,
         hills: hills.as_ref(),
         layout: layout.as_ref(),
-        run_in_edges: run_in_edges.as_ref(),
+        sight: sight.as_ref(),
+        levels: deployment.levels.as_ref(),
     };
     order.control.enter(Stage::Searching)?;
     let timelines = best_of_fleets(&candidates, work.to_fly())?;
@@ -187,6 +189,7 @@ impl Draft<'_> {
         let review = order.settings.payload().review(&Outcome {
             field: &order.field,
             site,
+            surroundings: deployment.surroundings(),
             target: &work.target,
             missed: &missed,
             sorties: plan.sorties().collect(),

@@ -4,6 +4,7 @@ use super::fleet::PlacedUav;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::Leg;
+use crate::payload::Layout;
 use crate::routing::{LinkModel, Pose, TransitCosts};
 use crate::trajectory::SortiePath;
 
@@ -27,8 +28,7 @@ impl PlacedUav<'_> {
         for leg in legs {
             self.link(&mut path, last, Pose::entering(leg), costs)?;
             match costs.layout {
-                Some(layout) => (layout.doses(leg).iter())
-                    .for_each(|dose| path.work_to(dose.leg.to, Some(dose.rate_l_ha))),
+                Some(layout) => self.dose(&mut path, leg, layout)?,
                 None => path.work_to(leg.to, None),
             }
             last = Pose::leaving(leg);
@@ -39,12 +39,26 @@ impl PlacedUav<'_> {
         let ends = [path.transits().next(), path.transits().last()];
         for transit in ends.into_iter().flatten() {
             if transit.start == 0 || transit.end + 1 == path.points.len() {
-                path.lift(transit, self.work.lift_m);
+                let lifts_m =
+                    (transit.clone()).filter_map(|it| Some(costs.levels?.lift_m(&path.leg(it))));
+                let lift_m = lifts_m.fold(0.0, f64::max);
+                path.lift(transit, lift_m);
             }
         }
         path.plan_photos();
         (costs.hills.iter()).try_for_each(|hills| path.follow(hills.band))?;
         Ok(path)
+    }
+
+    fn dose(&self, path: &mut SortiePath, leg: &Leg, layout: &Layout) -> Result<()> {
+        for dose in layout.doses(leg) {
+            if dose.rate_l_ha == 0.0 {
+                let place = self.writer.frame.to_wgs84(dose.leg.from);
+                refuse!(Infeasible, "the strip at {place} has no rate");
+            }
+            path.work_to(dose.leg.to, Some(&dose));
+        }
+        Ok(())
     }
 
     fn link(

@@ -1,5 +1,6 @@
 //! What a fleet keeps apart by, and the lost UAVs that it keeps clear of.
 
+use super::deployment::Deployment;
 use super::{Order, UavStart};
 use crate::geometry::{Cylinder, Frame, Ground};
 use crate::separation::{self, LostUavPath, SeparationRules, Traffic};
@@ -15,7 +16,9 @@ const MOST_LAYERS: usize = 6;
 const MOST_HILLY_LAYERS: usize = 4;
 
 /// None if there is nothing to keep apart from.
-pub fn traffic(order: &Order, frame: Frame, ground: Option<&Ground>) -> Option<Traffic> {
+pub fn traffic(order: &Order, deployment: &Deployment) -> Option<Traffic> {
+    let frame = deployment.airspaces.site.frame;
+    let ground = deployment.ground.as_ref();
     let mut lost = Vec::new();
     let mut flying = 0;
     for uav in &order.fleet {
@@ -31,7 +34,7 @@ pub fn traffic(order: &Order, frame: Frame, ground: Option<&Ground>) -> Option<T
     }
     let has_company = flying > 1 || lost.iter().any(|path| path.uav.is_none());
     (has_company && minimum(order).radius_m > 0.0).then(|| Traffic {
-        rules: rules(order, ground.is_some()),
+        rules: rules(order, ground.is_some(), deployment.most_lift_m()),
         lost,
         now_s: order.start_s,
     })
@@ -45,7 +48,7 @@ pub fn minimum(order: &Order) -> Cylinder {
     }
 }
 
-fn rules(order: &Order, is_hilly: bool) -> SeparationRules {
+fn rules(order: &Order, is_hilly: bool, most_lift_m: f64) -> SeparationRules {
     let settings = &order.settings;
     let mut planned = minimum(order);
     if (order.fleet.iter()).any(|uav| settings.model_of(&uav.id).is_as_flown()) {
@@ -56,8 +59,7 @@ fn rules(order: &Order, is_hilly: bool) -> SeparationRules {
         false => (0.0, MOST_LAYERS),
     };
     let altitude_m = settings.work_altitude_m();
-    let headroom_m =
-        settings.airspace.ceiling_m - altitude_m - band_m - settings.work_profile().lift_m;
+    let headroom_m = settings.airspace.ceiling_m - altitude_m - band_m - most_lift_m;
     let layer_m = planned.height_m + band_m;
     SeparationRules {
         minimum: minimum(order),

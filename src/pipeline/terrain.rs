@@ -34,14 +34,19 @@ pub fn ground(order: &Order, frame: Frame) -> Result<Option<Ground>> {
 }
 
 /// Transits leave room under the ceiling for their layers.
-pub fn band(ground: Ground, order: &Order, traffic: Option<&Traffic>) -> HeightBand {
+pub fn band(
+    ground: Ground,
+    order: &Order,
+    most_lift_m: f64,
+    traffic: Option<&Traffic>,
+) -> HeightBand {
     let settings = &order.settings;
     let layers_m = traffic.map_or(0.0, |it| it.rules.layer_count as f64 * it.rules.layer_m);
     HeightBand {
         ground,
         altitude_m: settings.work_altitude_m(),
         tolerance_m: settings.tolerance_m(),
-        transit_top_m: settings.airspace.ceiling_m - layers_m - settings.work_profile().lift_m,
+        transit_top_m: settings.airspace.ceiling_m - layers_m - most_lift_m,
     }
 }
 

@@ -3,7 +3,6 @@
 use geo::{BoundingRect, MultiPolygon, Rect};
 
 use super::Order;
-use super::airspaces::Airspaces;
 use super::deployment::Deployment;
 use super::pattern::{OpenPass, Pattern, with_margin};
 use crate::Result;
@@ -21,30 +20,39 @@ pub struct Work {
     pub open: Vec<OpenPass>,
     /// That ground with the margin, if there is one.
     grown: Option<Vec<OpenPass>>,
+    /// The target with the margin, if there is one.
+    with_margin: Option<MultiPolygon>,
     /// Round all that is flown over.
     pub bounds: Option<Rect>,
     cell: Cell,
 }
 
 impl Work {
-    pub fn new(order: &Order, airspaces: &Airspaces) -> Result<Self> {
+    pub fn new(order: &Order, deployment: &Deployment) -> Result<Self> {
+        let airspaces = &deployment.airspaces;
         let settings = &order.settings;
         let site = airspaces.site;
         let payload = settings.payload();
         let cell = payload.profile().cell;
-        let target = payload.target(site)?;
+        let target = payload.target(&deployment.surroundings())?;
         let pattern = Pattern::new(settings, &site.ground, site.frame);
         let done = Vec::from_iter(order.explored.iter().filter(|strip| payload.counts(strip)));
         let grown = (settings.margin_m > 0.0).then(|| with_margin(airspaces, settings.margin_m));
         (grown.iter()).try_for_each(|ground| check_size(ground, cell))?;
         Ok(Self {
             bounds: grown.as_ref().unwrap_or(&site.ground).bounding_rect(),
-            grown: grown.map(|ground| pattern.open(&ground, &done)),
+            grown: grown.as_ref().map(|ground| pattern.open(ground, &done)),
+            with_margin: grown,
             open: pattern.open(&target, &done),
             pattern,
             target,
             cell,
         })
+    }
+
+    /// All the ground that is to be worked, with what is done of it.
+    pub fn ground(&self) -> &MultiPolygon {
+        self.with_margin.as_ref().unwrap_or(&self.target)
     }
 
     pub fn to_fly(&self) -> &[OpenPass] {
@@ -59,10 +67,11 @@ impl Work {
         hills: Option<&Hills>,
     ) -> Result<Option<Layout>> {
         let Deployment {
-            airspaces, fleet, ..
+            airspaces,
+            levels,
+            fleet,
+            ..
         } = deployment;
-        let is_flown = |piece: usize| fleet.iter().any(|uav| uav.home_entry.piece == piece);
-        let flown = (0..airspaces.pieces.len()).filter(|&piece| is_flown(piece));
         let model = &fleet[0].model;
         let open = &self.open[0];
         order.settings.payload().lay(&LayoutRequest {
@@ -72,8 +81,8 @@ impl Work {
             open: &open.ground,
             is_first: order.explored.is_empty(),
             left: order.left.as_deref().unwrap_or_default(),
-            airspaces: flown.map(|piece| &airspaces.pieces[piece]).collect(),
-            run_in_m: deployment.most(|uav| uav.model.run_in_m),
+            airspaces: levels.iter().flat_map(|it| &it.low.0).collect(),
+            speeds: deployment.work_speeds(),
             directions: &|plot| directions_for(plot, self.cell.width_m, open.sweep),
             slowing: &|axes| slowing_s_per_m(axes, hills, model) * model.vehicle.speed_mps,
         })

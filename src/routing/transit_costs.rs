@@ -3,9 +3,9 @@
 use super::link::{Cache, LinkModel, Links, Polyline, RunIn, cache_key};
 use super::slope_wind::{has_slope_or_wind, slope_wind_cost};
 use super::{Cost, Hills, Pose, RoutedUav};
-use crate::geometry::{Airspace, GroundEdges, Leg, dot};
-use crate::payload::{Cell, Layout};
-use crate::vehicle::{Corner, FlightModel};
+use crate::geometry::{Airspace, Leg, Levels, dot};
+use crate::payload::{Cell, Dose, Layout};
+use crate::vehicle::{Corner, FlightModel, Pace};
 
 /// Looking at this many corners takes a few times as long as one of the router's moves.
 const WORK_PER_MOVE: usize = 60;
@@ -16,6 +16,8 @@ pub struct TransitCosts<'a> {
     pub hills: Option<&'a Hills<'a>>,
     /// The legs and their demand, if the payload has laid them.
     pub layout: Option<&'a Layout>,
+    /// The airspace by height, if the work is low.
+    pub levels: Option<&'a Levels>,
     pub links: Links<'a>,
     legs: Cache<Cost>,
 }
@@ -32,21 +34,19 @@ impl<'a> TransitCosts<'a> {
             airspace,
             hills,
             layout,
+            levels: None,
             links: Links::Polyline(Polyline::new(airspace, cell, hills)),
             legs: Cache::default(),
         }
     }
 
-    /// Gives its links run-ins, and a climb of `lift_m` where they cross the field's edges.
-    pub fn with_run_ins(mut self, field_edges: &'a GroundEdges, lift_m: f64) -> Self {
-        if let Links::Polyline(middle) = self.links {
-            self.links = Links::RunIn(RunIn {
-                middle,
-                field_edges,
-                lift_m,
-            });
+    /// Gives its links run-ins, and climbs wherever they may not stay low.
+    pub fn with_levels(self, levels: &'a Levels) -> Self {
+        Self {
+            links: Links::RunIn(RunIn::new(self.airspace, levels, self.hills, self.layout)),
+            levels: Some(levels),
+            ..self
         }
-        self
     }
 
     /// Whether a UAV's costs depend on its speeds and climb rates, and not only on how it corners.
@@ -123,12 +123,20 @@ impl<'a> TransitCosts<'a> {
 /// A leg takes a waypoint and a switch wherever its rate changes.
 fn dosed_cost(leg: &Leg, layout: &Layout, model: &FlightModel) -> Cost {
     let doses = layout.doses(leg);
-    let changes = doses
-        .array_windows()
-        .map(|[before, after]| Corner::new(before.leg.length_m(), 0.0, after.leg.length_m()));
+    let pace = |dose: &Dose| Pace::FREE.limited(dose.slowed.map(|it| it.speed_mps));
+    let changes_s = doses.array_windows().map(|[before, after]| {
+        model.turn_s(Corner {
+            paces: [before, after].map(pace),
+            ..Corner::new(before.leg.length_m(), 0.0, after.leg.length_m())
+        })
+    });
+    let slowed_s = doses.iter().map(|dose| {
+        let length_m = dose.leg.length_m();
+        (length_m / pace(dose).speed_mps - model.cruise_s(length_m)).max(0.0)
+    });
     Cost {
         work_m: doses.iter().map(|dose| layout.demand_of_m(dose)).sum(),
-        corners_s: changes.map(|corner| model.turn_s(corner)).sum(),
+        corners_s: changes_s.chain(slowed_s).sum(),
         items: (doses.len() - 1) as f64 * model.items.per_leg_end,
         ..Cost::of_work(leg.length_m())
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::SeparationRules;
 use super::clearance::Encounter;
-use crate::geometry::{Airspace, Leg, Point, cross, distance_m};
+use crate::geometry::{Airspace, Leg, Levels, Point, cross, distance_m};
 use crate::trajectory::{PathPoint, SortiePath};
 
 /// A wait is tried at the point before the encounter, and at this many before that.
@@ -24,6 +24,7 @@ pub struct Evasions<'a> {
     pub encounter: Encounter,
     pub rules: SeparationRules,
     pub airspace: &'a Airspace,
+    pub levels: Option<&'a Levels>,
 }
 
 impl<'a> Evasions<'a> {
@@ -107,11 +108,18 @@ impl<'a> Evasions<'a> {
             let corner = leg.from + out * ahead_m;
             let is_near = ahead_m > 0.0 && distance_m(corner, centre) < WIDEST_DETOUR * radius_m;
             (is_near
-                && self.airspace.is_clear(leg.from, corner)
-                && self.airspace.is_clear(corner, leg.to))
+                && self.is_open(Leg::new(leg.from, corner))
+                && self.is_open(Leg::new(corner, leg.to)))
             .then_some(corner)
         };
         [1.0, -1.0].into_iter().filter_map(corner)
+    }
+
+    /// Whether a leg may take the place of the encounter's, at its height.
+    fn is_open(self, leg: Leg) -> bool {
+        let lift_m = self.path.points[self.legs().1].lift_m;
+        self.airspace.is_clear(leg.from, leg.to)
+            && self.levels.is_none_or(|it| it.allows(&leg, lift_m))
     }
 
     /// The points at which legs start, and the leg of the encounter.

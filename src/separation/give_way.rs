@@ -7,7 +7,7 @@ use super::clearance::{Clearance, Encounter, Relaxation};
 use super::evasions::{Evasion, Evasions};
 use super::reservation::{Owner, Reservation};
 use super::table::ReservationTable;
-use crate::geometry::Airspace;
+use crate::geometry::{Airspace, Levels};
 use crate::trajectory::{SortiePath, TimedPoint, drain_s};
 
 const PATHS_PER_POINT: usize = 2;
@@ -23,6 +23,7 @@ pub struct GiveWay<'a> {
     pub relaxation: Relaxation,
     pub table: &'a ReservationTable,
     pub airspace: &'a Airspace,
+    pub levels: Option<&'a Levels>,
 }
 
 /// A node of the search.
@@ -76,6 +77,7 @@ impl GiveWay<'_> {
             encounter,
             rules: self.table.rules,
             airspace: self.airspace,
+            levels: self.levels,
         };
         let longest_s = latest_s - landing_s(&attempt.timeline);
         let clearance = self.clearance(&attempt.flight);

@@ -10,7 +10,7 @@ use super::reservation::{Owner, Reservation};
 use super::table::ReservationTable;
 use crate::Result;
 use crate::error::refuse;
-use crate::geometry::Airspace;
+use crate::geometry::{Airspace, Levels};
 use crate::trajectory::{SortiePath, TimedPoint, Timelines, drain_s, last_landing_s, makespan_s};
 use crate::vehicle::FlightModel;
 
@@ -48,6 +48,8 @@ pub struct UavSorties<'a> {
     pub paths: Vec<SortiePath>,
     pub model: &'a FlightModel,
     pub airspace: &'a Airspace,
+    /// The airspace by height, if the work is low.
+    pub levels: Option<&'a Levels>,
 }
 
 pub struct Schedule {
@@ -178,6 +180,7 @@ impl Round<'_> {
                     relaxation,
                     table: &table,
                     airspace: fleet[uav].airspace,
+                    levels: fleet[uav].levels,
                 };
                 let with_reserve = || (failures >= MOST_HOLDS).then(|| on_reserve(path));
                 (give_way.timeline(path.clone())).or_else(|| give_way.timeline(with_reserve()?))

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Shutter, TimedPoint, WaypointWriter};
 use crate::Result;
 use crate::geometry::{HeightBand, Leg, Point, ProfilePoint, distance_m};
+use crate::payload::Dose;
 use crate::routing::{LinkKind, LinkSegment};
 use crate::vehicle::FlightModel;
 
@@ -41,6 +42,8 @@ pub struct PathPoint {
     pub rate_l_ha: Option<f64>,
     /// That leg leads straight into work or out of it, and so keeps the work's height and speed.
     pub is_run_in: bool,
+    /// The speed on that leg, if it must be below the vehicle's at its height.
+    pub slowed_mps: Option<f64>,
     /// How far above the work that leg is flown in any case.
     pub lift_m: f64,
     /// And how much higher still, to keep clear of others.
@@ -77,10 +80,11 @@ impl SortiePath {
         }
     }
 
-    pub fn work_to(&mut self, point: Point, rate_l_ha: Option<f64>) {
+    pub fn work_to(&mut self, point: Point, dose: Option<&Dose>) {
         if let Some(last) = self.points.last_mut() {
             last.survey = true;
-            last.rate_l_ha = rate_l_ha;
+            last.rate_l_ha = dose.map(|it| it.rate_l_ha);
+            last.slowed_mps = dose.and_then(|it| Some(it.slowed?.speed_mps));
         }
         self.points.push(PathPoint::new(point));
     }
@@ -89,10 +93,10 @@ impl SortiePath {
         for segment in segments {
             let start = self.points.len() - 1;
             self.fly_to(segment.to);
-            match (&mut self.points[start..], segment.kind) {
-                ([from, _], LinkKind::RunIn) => from.is_run_in = true,
-                ([from, _], LinkKind::Transit { lift_m }) => from.lift_m = lift_m,
-                _ => {}
+            if let [from, _] = &mut self.points[start..] {
+                from.is_run_in = segment.kind == LinkKind::RunIn;
+                from.lift_m = segment.kind.lift_m();
+                from.slowed_mps = segment.slowed_mps;
             }
         }
     }
@@ -179,6 +183,7 @@ impl PathPoint {
             survey: false,
             rate_l_ha: None,
             is_run_in: false,
+            slowed_mps: None,
             lift_m: 0.0,
             raised_m: 0.0,
             wait_s: 0.0,

@@ -43,6 +43,8 @@ pub type Timelines = Vec<Vec<Vec<TimedPoint>>>;
 struct Writer<'a> {
     /// The present leg's.
     model: &'a FlightModel,
+    /// The present leg's own limit.
+    limit_mps: Option<f64>,
     top_mps: f64,
     done: Vec<TimedPoint>,
     here: TimedPoint,
@@ -61,6 +63,7 @@ impl SortiePath {
         let start_s = free_s + self.swap_s + ground_s;
         let mut writer = Writer {
             model: &self.model,
+            limit_mps: None,
             top_mps: self.model.lifted().vehicle.speed_mps,
             done: Vec::with_capacity(self.points.len() + 4),
             here: TimedPoint {
@@ -93,6 +96,7 @@ impl SortiePath {
         } else {
             &self.model
         };
+        writer.limit_mps = point.slowed_mps;
         let height_m = self.altitude_m;
         let level = [0.0, leg.length_m()].map(|along_m| ProfilePoint { along_m, height_m });
         let profile = (self.profiles.as_ref()).map_or(&level[..], |profiles| &profiles[index]);
@@ -152,7 +156,7 @@ pub fn aloft_m(alt_m: f64) -> f64 {
 impl Writer<'_> {
     /// The corner into a course, and the speed on it.
     fn turn(&mut self, kind: fn(Corner) -> Segment, pose: Pose, course: Course) {
-        let pace = self.model.pace(course);
+        let pace = self.model.pace(course).limited(self.limit_mps);
         let speed_mps = pace.speed_mps.min(self.model.vehicle.speed_mps);
         if speed_mps < self.top_mps {
             self.here.slowed_mps = Some(speed_mps);
@@ -172,11 +176,13 @@ impl Writer<'_> {
 
     fn go(&mut self, segment: Segment, at: Point, alt_m: f64, index: usize) {
         if (at, alt_m) != (self.here.at, self.here.alt_m) {
-            let (from, time_s) = (self.here, self.model.time_s(segment));
+            let from = self.here;
             let course = Course {
                 step: at - from.at,
                 rise_m: alt_m - from.alt_m,
             };
+            let least_s = self.limit_mps.map_or(0.0, |it| course.length_m() / it);
+            let time_s = self.model.time_s(segment).max(least_s);
             self.done.push(from);
             self.here = TimedPoint {
                 home_m: from.home_m,

@@ -78,10 +78,7 @@ impl FlightModel {
         let upwind_mps = (model.top_airspeed_mps() - wind.speed_mps).max(LEAST_HEADWAY_MPS);
         if work.needs_steady_speed {
             model = Self::new(vehicle, work.max_speed_mps.min(upwind_mps));
-            let flown = model.as_flown();
-            model.run_in_m = flown
-                .motion
-                .run_in_m(flown.vehicle.speed_mps, &flown.tuning);
+            model.run_in_m = model.as_flown().run_in_at_m(f64::INFINITY);
         }
         model.wind_mps = wind.velocity_mps();
         if work.lift_m > 0.0 {
@@ -93,6 +90,11 @@ impl FlightModel {
                 (transit.vehicle.speed_mps > model.vehicle.speed_mps).then(|| Arc::new(transit));
         }
         model.stopping(PhotoStops::of(work).filter(|_| has_no_trigger))
+    }
+
+    /// The run-in that this motion needs for work at this speed, or at its own if that is lower.
+    pub fn run_in_at_m(&self, speed_mps: f64) -> f64 {
+        (self.motion).run_in_m(speed_mps.min(self.vehicle.speed_mps), &self.tuning)
     }
 
     pub fn with_item_prices(mut self, items: ItemPrices) -> Self {

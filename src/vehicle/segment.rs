@@ -82,6 +82,14 @@ impl Pace {
         speed_mps: f64::INFINITY,
         slope: 0.0,
     };
+
+    /// This pace, but no faster than `limit_mps`.
+    pub fn limited(self, limit_mps: Option<f64>) -> Self {
+        Self {
+            speed_mps: limit_mps.map_or(self.speed_mps, |it| it.min(self.speed_mps)),
+            ..self
+        }
+    }
 }
 
 /// Where two legs meet. A length of 0 stands for a hover.

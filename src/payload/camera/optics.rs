@@ -80,6 +80,7 @@ impl Camera {
             .map_or(0.0, |pitch_deg| pitch_deg + 90.0);
         let trigger = Trigger {
             min_interval_s: self.min_interval_s,
+            sight_m: width_m.min(length_m) / 2.0,
             works_in_corners: tilt_deg == 0.0
                 && cell.width_m.hypot(cell.length_m) <= width_m.min(length_m),
         };
@@ -94,6 +95,7 @@ impl Camera {
                 trigger: Some(trigger),
                 needs_steady_speed: false,
                 lift_m: 0.0,
+                low_flight: None,
             },
         }
     }

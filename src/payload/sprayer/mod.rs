@@ -1,25 +1,22 @@
 //! A sprayer. No ground may get two doses, so it lays its own strips and never repeats work.
 
 mod dosing;
+mod dry;
 mod warnings;
 
-use geo::buffer::{BufferStyle, LineJoin};
-use geo::{Buffer, MultiPolygon, Simplify};
+use geo::{BooleanOps, MultiPolygon};
 use serde::{Deserialize, Serialize};
 
 pub use self::dosing::Dosing;
 use super::{
     Cell, Credit, Effector, Layout, LayoutRequest, Outcome, Payload, Progress, Pump, Review,
-    WorkProfile, strips,
+    Surroundings, WorkProfile, strips,
 };
 use crate::Result;
 use crate::error::refuse;
-use crate::geometry::{Leg, Rates, SHORTEST_LEG_M, Site, Terrain};
+use crate::geometry::{Axes, Leg, LowFlight, Rates, SHORTEST_LEG_M, Terrain};
 use crate::sortie::{Sortie, Strip};
 
-const ARC_STEP_RAD: f64 = 0.3;
-/// Wiggles smaller than this are dropped from the ground's edge, which is set back by twice as much.
-const WIGGLE_M: f64 = 0.015;
 /// The rest of a tank is for the rounding of positions.
 const USABLE_TANK_SHARE: f64 = 0.9995;
 /// An elevation model's cells may be this many times the height above it.
@@ -40,10 +37,12 @@ pub struct Sprayer {
     pub buffer_m: f64,
     /// The least height of a flight that leaves the field.
     pub transit_m: f64,
-    pub turns: Turns,
+    pub low_flight: LowFlight,
     pub max_wind_mps: f64,
     /// Kept dry upwind of sensitive ground.
     pub downwind_buffer_m: f64,
+    /// Where the wind blows to. None if that is not known, so that spray may drift any way.
+    pub downwind: Option<Axes>,
     pub has_edge_pass: bool,
     /// The pump has a controller of its own, so the UAV need not be at speed.
     pub flow_follows_speed: bool,
@@ -76,6 +75,7 @@ impl Payload for Sprayer {
             trigger: None,
             needs_steady_speed: !self.flow_follows_speed,
             lift_m: (self.transit_m - self.altitude_m).max(0.0),
+            low_flight: Some(self.low_flight),
         }
     }
 
@@ -96,14 +96,24 @@ impl Payload for Sprayer {
         Ok(())
     }
 
-    /// The site's ground less the buffer.
-    fn target(&self, site: &Site) -> Result<MultiPolygon> {
-        // An arc is drawn with chords, which must stay outside the true circle.
-        let inset_m = self.buffer_m / (ARC_STEP_RAD / 2.0).cos() + 2.0 * WIGGLE_M;
-        let style = BufferStyle::new(-inset_m).line_join(LineJoin::Round(ARC_STEP_RAD));
-        let target = site.ground.buffer_with_style(style).simplify(WIGGLE_M);
-        if target.0.is_empty() {
-            refuse!(Infeasible, "spray.buffer_m leaves no ground to spray");
+    fn target(&self, surroundings: &Surroundings) -> Result<MultiPolygon> {
+        let site = surroundings.site;
+        let mut target = self.inside_buffer(site);
+        for (key, dry) in [
+            ("spray.buffer_m", MultiPolygon::empty()),
+            (
+                "airspace.obstacle_clearance_m",
+                self.round_obstacles(surroundings)?,
+            ),
+            ("spray.downwind_buffer_m", self.upwind_of_sensitive(site)),
+            ("spray.pad_radius_m", self.round_pads(surroundings.pads)),
+        ] {
+            if !dry.0.is_empty() {
+                target = target.difference(&dry);
+            }
+            if target.0.is_empty() {
+                refuse!(Infeasible, "{key} leaves no ground to spray");
+            }
         }
         Ok(target)
     }
@@ -116,7 +126,10 @@ impl Payload for Sprayer {
                 Infeasible,
                 "there is nothing to spray: no strip {} m wide, with {:.0} m of open air before and after it, fits on ground that has a rate",
                 self.swath_m,
-                request.run_in_m
+                request
+                    .speeds
+                    .last()
+                    .map_or(0.0, |slowest| slowest.run_in_m)
             );
         }
         Ok(Some(Layout::new(strips, rates, self.rate_l_ha)))

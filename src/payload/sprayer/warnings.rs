@@ -1,6 +1,6 @@
 //! What the pilot should know about a spraying plan.
 
-use geo::{Area, Euclidean, Intersects, Length, Polygon};
+use geo::{Area, BooleanOps, Euclidean, Intersects, Length, MultiPolygon, Polygon};
 
 use super::{Dosing, Sprayer};
 use crate::geometry::{LatLon, Point};
@@ -28,6 +28,33 @@ impl Sprayer {
         })
     }
 
+    /// The ground that obstacles and drift take from the target.
+    fn kept_dry(&self, outcome: &Outcome) -> Vec<Warning> {
+        let site = outcome.site;
+        if site.obstacles.is_empty() && site.sensitive.0.is_empty() {
+            return Vec::new();
+        }
+        let inside = self.inside_buffer(site);
+        let warning = |dry: MultiPolygon, cause: &str| {
+            let dry = dry.intersection(&inside);
+            let area_m2 = dry.unsigned_area();
+            (area_m2 >= NOTABLE_M2).then(|| {
+                warning!(KeptDry, "{:.2} ha is kept dry {cause}", area_m2 / 1e4)
+                    .at(outcome.place_in(&dry))
+            })
+        };
+        let drift = match self.downwind {
+            Some(_) => "upwind of sensitive ground: replan if the wind turns",
+            None => "all round sensitive ground, since no wind is given",
+        };
+        let obstacles = self.round_obstacles(&outcome.surroundings).ok();
+        let obstacles = obstacles.and_then(|dry| warning(dry, "round obstacles"));
+        (obstacles
+            .into_iter()
+            .chain(warning(self.upwind_of_sensitive(site), drift)))
+        .collect()
+    }
+
     pub(super) fn warnings(&self, outcome: &Outcome, dosing: Dosing) -> Vec<Warning> {
         let mut warnings = Vec::new();
         let speed_mps = outcome.work_mps;
@@ -43,10 +70,13 @@ impl Sprayer {
                 ),
             });
         }
-        if let Some(place) = run_in_outside_field(outcome) {
+        warnings.extend(self.kept_dry(outcome));
+        if let Some(place) =
+            run_in_outside_field(outcome).filter(|_| !self.low_flight.stays_in_field)
+        {
             let warning = warning!(
                 RunInsLeaveField,
-                "to spray at a steady speed, turns reach {:.0} m past the strips at a height of {} m, also outside the field and across gaps between plots: keep them from trees and wires with a geofence or no-fly zones",
+                "to spray at a steady speed, turns reach {:.0} m past the strips at a height of {} m, also outside the field and across gaps between plots: give the trees and wires as obstacles, or set spray.turns to inside",
                 outcome.run_in_m,
                 self.altitude_m
             );

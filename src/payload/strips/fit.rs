@@ -1,5 +1,8 @@
 //! Where on a line a strip of full width lies on the ground, with room to gather speed and to stop.
 
+use geo::{BoundingRect, Polygon};
+
+use super::worth::Pricing;
 use crate::geometry::{Airspace, Axes, Leg, Point, Region, SHORTEST_LEG_M, cross};
 use crate::payload::Span;
 
@@ -8,16 +11,56 @@ pub const SLACK_M: f64 = 0.015;
 /// A run-in ends this far short of a wall.
 const OFF_THE_WALL_M: f64 = 0.1;
 
+/// A straight strip that lies on the ground, with the open air beyond its two ends.
+#[derive(Clone, Copy)]
+pub struct Lane {
+    pub leg: Leg,
+    room_m: [f64; 2],
+}
+
 pub struct FreeSpace<'a> {
-    pub airspaces: &'a [&'a Airspace],
-    pub swath_m: f64,
-    pub run_in_m: f64,
+    pub airspaces: Vec<&'a Airspace>,
+    pub pricing: Pricing<'a>,
+}
+
+impl Lane {
+    /// The part between two distances from its start, if that is long enough to fly.
+    pub fn part(&self, (from_m, to_m): Span) -> Option<Self> {
+        let length_m = self.leg.length_m();
+        let (from_m, to_m) = (from_m.max(0.0), to_m.min(length_m));
+        if (from_m, to_m) == (0.0, length_m) {
+            return Some(*self);
+        }
+        (to_m - from_m >= SHORTEST_LEG_M - SLACK_M).then(|| Self {
+            leg: Leg::new(self.leg.at(from_m), self.leg.at(to_m)),
+            room_m: [self.room_m[0] + from_m, self.room_m[1] + length_m - to_m],
+        })
+    }
+
+    /// The part that has this much open air before and after it.
+    pub fn with_run_ins(&self, run_in_m: f64) -> Option<Leg> {
+        let needed_m = if run_in_m > 0.0 {
+            run_in_m + OFF_THE_WALL_M
+        } else {
+            0.0
+        };
+        let [before_m, after_m] = self.room_m.map(|room_m| needed_m - room_m);
+        Some(self.part((before_m, self.leg.length_m() - after_m))?.leg)
+    }
 }
 
 impl FreeSpace<'_> {
-    /// The strips on the line at `y_m`. The ground's edges are in the line's turned axes.
-    pub fn spans(&self, turned: &[Leg], axes: Axes, y_m: f64) -> Vec<Span> {
-        let half_m = self.swath_m / 2.0 - SLACK_M;
+    /// Without the airspaces that are far from a plot.
+    pub fn over(&self, plot: &Polygon) -> Self {
+        let bounds = plot.bounding_rect();
+        let mut airspaces = self.airspaces.clone();
+        airspaces.retain(|it| bounds.is_some_and(|bounds| it.may_meet(bounds)));
+        Self { airspaces, ..*self }
+    }
+
+    /// The lanes on the line at `y_m`. The ground's edges are in the line's turned axes.
+    pub fn lanes(&self, turned: &[Leg], axes: Axes, y_m: f64) -> Vec<Lane> {
+        let half_m = self.pricing.swath_m / 2.0 - SLACK_M;
         let mut crossings = Vec::new();
         let mut blocked = Vec::new();
         for &Leg { from, to } in turned {
@@ -47,36 +90,31 @@ impl FreeSpace<'_> {
         }
         crossings.sort_by(f64::total_cmp);
         let inside = crossings.chunks_exact(2).map(|pair| (pair[0], pair[1]));
-        let fitting = blocked.into_iter().fold(inside.collect(), without);
-        if fitting.is_empty() {
-            return fitting;
-        }
-        let end_m = if self.run_in_m > 0.0 {
-            self.run_in_m + OFF_THE_WALL_M
-        } else {
-            0.0
-        };
-        let open = self
-            .airspaces
-            .iter()
-            .flat_map(|it| it.open_spans(axes, y_m));
-        let flyable = open.flat_map(|(from_m, to_m)| {
-            (fitting.iter()).map(move |span| (span.0.max(from_m + end_m), span.1.min(to_m - end_m)))
+        let fitting: Vec<Span> = blocked.into_iter().fold(inside.collect(), without);
+        let airspaces = self.airspaces.iter().filter(|_| !fitting.is_empty());
+        let open = airspaces.flat_map(|it| it.open_spans(axes, y_m));
+        let lanes = open.flat_map(|(from_m, to_m)| {
+            fitting.iter().filter_map(move |span| {
+                let span = (span.0.max(from_m), span.1.min(to_m));
+                (span.1 - span.0 >= SHORTEST_LEG_M).then(|| Lane {
+                    leg: leg_on(axes, y_m, span),
+                    room_m: [span.0 - from_m, to_m - span.1],
+                })
+            })
         });
-        flyable
-            .filter(|span| span.1 - span.0 >= SHORTEST_LEG_M)
-            .collect()
+        lanes.collect()
     }
 
-    /// The parts of a leg that have room.
-    pub fn parts_of(&self, leg: &Leg, ground: &Region) -> Vec<Leg> {
+    /// The parts of a leg that lie on the ground and in the airspace.
+    pub fn parts_of(&self, leg: &Leg, ground: &Region) -> Vec<Lane> {
         let axes = leg.axes();
         let (from, to) = (axes.to_turned(leg.from), axes.to_turned(leg.to));
-        let spans = self.spans(&turned(ground, axes), axes, from.y).into_iter();
-        let own = spans.map(|span| (span.0.max(from.x), span.1.min(to.x)));
-        own.filter(|span| span.1 - span.0 >= SHORTEST_LEG_M - SLACK_M)
-            .map(|span| leg_on(axes, from.y, span))
-            .collect()
+        let lanes = self.lanes(&turned(ground, axes), axes, from.y).into_iter();
+        let own = lanes.filter_map(|lane| {
+            let start_m = axes.to_turned(lane.leg.from).x;
+            lane.part((from.x - start_m, to.x - start_m))
+        });
+        own.collect()
     }
 }
 

@@ -1,16 +1,19 @@
 //! Boustrophedon lanes for a payload that applies a product: no strip passes the ground's edge or lies on another.
 //!
-//! `fit` finds where a strip of full width has room, `lanes` chooses the lanes and the passes along
-//! the edge, and `rates` cuts them where the prescription changes.
+//! `fit` finds where a strip of full width has room, `worth` chooses its speed, `lanes` and `headland`
+//! choose the lanes and the passes along the edge, and `rates` cuts them where the prescription changes.
 
 mod fit;
+mod headland;
 mod lanes;
 mod rates;
+mod worth;
 
 use geo::{Area, BooleanOps, unary_union};
 use rayon::prelude::*;
 
 use self::fit::FreeSpace;
+use self::worth::{Pricing, Run};
 use super::{Dose, LayoutRequest};
 use crate::geometry::{Leg, Rates, Region, SEAM_M};
 
@@ -18,6 +21,8 @@ use crate::geometry::{Leg, Rates, Region, SEAM_M};
 const MOST_ROUNDS: usize = 3;
 /// Less ground than this many square swaths holds no strip.
 const LEAST_SWATHS: f64 = 1.0;
+/// A stored leg keeps its speed if that costs no more than this of its length.
+const ROUNDING_M: f64 = 0.05;
 
 /// A job's lanes, each with the UAV that was to fly it.
 #[derive(Default)]
@@ -32,15 +37,18 @@ pub struct Strips {
 /// What is left of an earlier plan, as far as it still fits the target, and new lanes on the rest of the open ground.
 pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: bool) -> Strips {
     let space = &FreeSpace {
-        airspaces: &request.airspaces,
-        swath_m,
-        run_in_m: request.run_in_m,
+        airspaces: request.airspaces.clone(),
+        pricing: Pricing {
+            swath_m,
+            speeds: &request.speeds,
+        },
     };
     let edges = Region::of(request.target);
     let mut strips = Strips::default();
-    let mut laid: Vec<Leg> = Vec::new();
+    let mut laid: Vec<Run> = Vec::new();
     for (id, leg) in request.left {
-        for part in space.parts_of(leg, &edges) {
+        let parts = space.parts_of(leg, &edges).into_iter();
+        for part in parts.filter_map(|it| space.pricing.longest(&it, ROUNDING_M)) {
             strips.add(Some(id), &part, rates, swath_m);
             laid.push(part);
         }
@@ -51,7 +59,7 @@ pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: 
         if !laid.is_empty() {
             let worked = laid
                 .iter()
-                .map(|leg| leg.strip(swath_m / 2.0 + SEAM_M, SEAM_M));
+                .map(|run| run.leg.strip(swath_m / 2.0 + SEAM_M, SEAM_M));
             rest = rest.difference(&unary_union(&worked.collect::<Vec<_>>()));
         }
         rest.0
@@ -59,7 +67,7 @@ pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: 
         laid = (rest.0.par_iter())
             .flat_map_iter(|plot| lanes::of_plot(plot, request, space, has_edge_pass))
             .collect();
-        (laid.iter()).for_each(|leg| strips.add(None, leg, rates, swath_m));
+        (laid.iter()).for_each(|run| strips.add(None, run, rates, swath_m));
         if laid.is_empty() {
             break;
         }
@@ -68,9 +76,11 @@ pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: 
 }
 
 impl Strips {
-    fn add(&mut self, owner: Option<&String>, lane: &Leg, rates: &Rates, swath_m: f64) {
+    fn add(&mut self, owner: Option<&String>, lane: &Run, rates: &Rates, swath_m: f64) {
         let is_dry = |dose: &Dose| dose.rate_l_ha == 0.0;
-        for run in rates::doses(lane, rates, swath_m).chunk_by(|a, b| is_dry(a) == is_dry(b)) {
+        for run in rates::doses(&lane.leg, lane.slowed, rates, swath_m)
+            .chunk_by(|a, b| is_dry(a) == is_dry(b))
+        {
             let leg = Leg::new(run[0].leg.from, run[run.len() - 1].leg.to);
             if is_dry(&run[0]) {
                 self.skipped.push(leg);

@@ -1,7 +1,7 @@
 //! Cuts a lane into strips of one rate each.
 
 use crate::geometry::{Leg, Rates};
-use crate::payload::Dose;
+use crate::payload::{Dose, WorkSpeed};
 
 const STEP_M: f64 = 0.5;
 /// An autopilot all but stops for a shorter leg.
@@ -16,10 +16,11 @@ struct Run {
 }
 
 /// From its start to its end, with a rate of 0 where it is not to be sprayed.
-pub fn doses(lane: &Leg, rates: &Rates, swath_m: f64) -> Vec<Dose> {
+pub fn doses(lane: &Leg, slowed: Option<WorkSpeed>, rates: &Rates, swath_m: f64) -> Vec<Dose> {
     if let &Rates::Even(rate_l_ha) = rates {
         return vec![Dose {
             leg: *lane,
+            slowed,
             rate_l_ha,
         }];
     }
@@ -70,6 +71,7 @@ pub fn doses(lane: &Leg, rates: &Rates, swath_m: f64) -> Vec<Dose> {
             Some(Dose {
                 leg: Leg::new(from, lane.at(*done_m)),
                 rate_l_ha: (run.rate_l_ha * 1000.0).floor() / 1000.0,
+                slowed,
             })
         });
     ends.collect()

@@ -6,7 +6,7 @@ use crate::routing::{Cost, Pose, TOUCHING_M};
 use crate::vehicle::FlightModel;
 
 /// Stands for "no way", and unlike infinity can be subtracted again.
-const NO_WAY_M: f64 = 1e9;
+pub const NO_WAY_M: f64 = 1e9;
 /// A merge that saves less is not worth a longer way.
 const WORTH_A_MERGE_S: f64 = 0.05;
 /// Legs that are nearer than this to parallel, as a sine, meet too far away or too vaguely.

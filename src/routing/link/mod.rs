@@ -3,7 +3,9 @@
 //! The search prices links and the pipeline flies them through the same [`LinkModel`]. A new kind of
 //! turn is a file here and a variant of [`Links`].
 
+mod climb;
 mod detour;
+mod meter;
 mod polyline;
 mod run_in;
 #[cfg(test)]
@@ -40,6 +42,8 @@ pub trait LinkModel {
 pub struct LinkSegment {
     pub to: Point,
     pub kind: LinkKind,
+    /// Its speed, if that is below the vehicle's at its height.
+    pub slowed_mps: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,6 +52,15 @@ pub enum LinkKind {
     Transit { lift_m: f64 },
     /// Leads straight into work or out of it, and must keep the work's height and speed.
     RunIn,
+}
+
+impl LinkKind {
+    pub fn lift_m(self) -> f64 {
+        match self {
+            Self::Transit { lift_m } => lift_m,
+            Self::RunIn => 0.0,
+        }
+    }
 }
 
 /// A job's link model. It is an enum so that the search's innermost calls are inlined.

@@ -13,8 +13,8 @@ const STRAIGHT_ON_RAD: f64 = 2e-5;
 
 #[derive(Clone)]
 pub struct Polyline<'a> {
-    pub(super) airspace: &'a Airspace,
-    pub(super) hills: Option<&'a Hills<'a>>,
+    airspace: &'a Airspace,
+    hills: Option<&'a Hills<'a>>,
     /// Two parts of a cut lane are less than this far apart.
     lane_gap_m: f64,
     /// None where the straight line is clear.
@@ -63,7 +63,14 @@ impl LinkModel for Polyline<'_> {
         let corners = quickest_way(from.at, to.at, self.airspace, model, &mut 0)?;
         let kind = LinkKind::Transit { lift_m: 0.0 };
         let ends = corners.into_iter().chain([to.at]);
-        Some(ends.map(|to| LinkSegment { to, kind }).collect())
+        Some(
+            ends.map(|to| LinkSegment {
+                to,
+                kind,
+                slowed_mps: None,
+            })
+            .collect(),
+        )
     }
 }
 
@@ -115,7 +122,7 @@ impl<'a> Polyline<'a> {
     }
 
     #[inline]
-    pub(super) fn detour(
+    fn detour(
         &mut self,
         from: Point,
         to: Point,

@@ -3,10 +3,12 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::geometry::{Airspace, Axes, Frame, GroundEdges, LatLon, Site};
+use crate::geometry::{
+    Airspace, Axes, Frame, Hazards, LatLon, LevelRequest, Levels, Margins, Site,
+};
 use crate::trajectory::{SortiePath, airborne_s};
 use crate::vehicle::{Corner, Segment};
-use crate::{Field, Plot, Settings};
+use crate::{Field, Obstacle, Plot, Settings, Shape};
 
 /// The time from a hover at the start of one leg to a landing at the end of the other.
 fn flown_s([first, second]: [Leg; 2], link: &[LinkSegment], model: &FlightModel) -> f64 {
@@ -27,12 +29,32 @@ fn a_cost_is_the_sum_over_the_path_and_no_less_than_the_bound() {
             .map(|it| frame.to_wgs84(Point::from(it) * half_m))
             .to_vec()
     };
-    let field = Field::new(vec![Plot::new(square(400.0), vec![square(60.0)])]);
+    let mut field = Field::new(vec![Plot::new(square(400.0), vec![square(60.0)])]);
+    let wire = [(300.0, -350.0), (340.0, 350.0)].map(|it| frame.to_wgs84(it.into()));
+    field.obstacles = vec![Obstacle::new(Shape::Line(wire.into()), Some(12.0))];
     let site = Site::new(&field, frame).unwrap();
-    let airspace: &Airspace = &Airspace::pieces(&site, true, 2.0, 3.0, 0.4)[0];
-    let field_edges = &GroundEdges::of(&site.ground);
+    let margins = Margins {
+        corner_cut_m: 3.0,
+        tolerance_m: 0.4,
+    };
+    let airspace = &Airspace::default().narrowed(None, &margins.grown(&site.holes, 2.0))[0];
+    let levels = Levels::new(&LevelRequest {
+        site: &site,
+        top: vec![airspace],
+        hazards: &Hazards::of(&site, None, 10.0),
+        pads: &[],
+        rules: crate::geometry::LowFlight {
+            stays_in_field: true,
+            pad_radius_m: 10.0,
+        },
+        margins,
+        altitude_m: 3.0,
+        transit_lift_m: 7.0,
+        highest_m: 100.0,
+    })
+    .unwrap();
     let random = &mut Rng::with_seed(1);
-    let (mut detours, mut lifts) = (0, 0);
+    let (mut detours, mut lifts, mut climbs) = (0, 0, 0);
     for case in 0..600 {
         let autopilot = ("vehicle.autopilot", ["px4", "ardupilot"][case % 2]);
         let pump = [
@@ -43,17 +65,12 @@ fn a_cost_is_the_sum_over_the_path_and_no_less_than_the_bound() {
         let keys = pump.into_iter().filter(|_| case >= 300).chain([autopilot]);
         let settings = Settings::default().with(keys).unwrap();
         let (model, work) = (settings.model_of("a"), settings.work_profile());
-        let middle = Polyline::new(airspace, work.cell, None);
-        let mut links = match work.lift_m {
-            0.0 => Links::Polyline(middle),
-            lift_m => Links::RunIn(RunIn {
-                middle,
-                field_edges,
-                lift_m,
-            }),
+        let mut links = match work.low_flight {
+            None => Links::Polyline(Polyline::new(airspace, work.cell, None)),
+            Some(_) => Links::RunIn(RunIn::new(airspace, &levels, None, None)),
         };
         let mut towards = || Axes::new(7.0 * random.f64()).along;
-        let ends = [towards() * 200.0, towards() * 250.0];
+        let ends = [towards() * 200.0, towards() * 370.0];
         let legs = [
             Leg::new(ends[0] + towards() * 80.0, ends[0]),
             Leg::new(ends[1], ends[1] + towards() * 80.0),
@@ -84,6 +101,10 @@ fn a_cost_is_the_sum_over_the_path_and_no_less_than_the_bound() {
         assert!(error_s.abs() < 1e-4, "case {case}: {error_s} s of {link_s}");
         detours += usize::from(!airspace.is_clear(from.at, to.at));
         lifts += usize::from(is_lifted);
+        climbs += usize::from(path.iter().any(|it| it.kind.lift_m() == 20.0));
     }
-    assert!(detours > 50 && lifts > 25, "{detours} and {lifts}");
+    assert!(
+        detours > 50 && lifts > 25 && climbs > 10,
+        "{detours}, {lifts} and {climbs}"
+    );
 }
