@@ -10,6 +10,7 @@ use geo::{
 use serde_json::Value;
 
 use crate::audit_flight::{audit_heights, audit_timeline, audit_turns};
+use crate::audit_hazards::audit_hazards;
 use crate::audit_spray::audit_strips;
 
 /// Positions are rounded, and the two projections differ a little.
@@ -40,6 +41,7 @@ pub fn audit_over(plan: &Plan, hills: Option<Elevation>) {
         }
         audit_timeline(plan, uav);
     }
+    audit_hazards(plan, hills);
     audit_separation(plan);
 }
 

@@ -5,9 +5,11 @@
 
 mod audit;
 mod audit_flight;
+mod audit_hazards;
 mod audit_spray;
 mod fields;
 mod fleets;
+mod hazards;
 mod holdings;
 mod limits;
 mod motion;

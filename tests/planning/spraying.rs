@@ -9,9 +9,9 @@ use crate::properties::for_each_seed;
 use crate::shapes::*;
 use crate::terrain::{planned_over, rolling};
 
-const SPRAYER: &str = "altitude_m=3 vehicle.speed_mps=6 spray.swath_m=6 spray.rate_l_ha=20 spray.tank_l=20 spray.max_flow_l_min=8";
+pub const SPRAYER: &str = "altitude_m=3 vehicle.speed_mps=6 spray.swath_m=6 spray.rate_l_ha=20 spray.tank_l=20 spray.max_flow_l_min=8";
 
-fn sprayed(field: &Field, uavs: usize, changes: &str) -> Plan {
+pub fn sprayed(field: &Field, uavs: usize, changes: &str) -> Plan {
     audited(
         field,
         &settings(&format!("{SPRAYER} {changes}"))

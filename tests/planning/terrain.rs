@@ -23,6 +23,11 @@ pub fn rolling(at: LatLon) -> f64 {
     300.0 + 0.08 * east_m + 22.0 * (north_m / 90.0).sin() * (east_m / 130.0).cos()
 }
 
+/// Its floor runs from west to east, 60 m north of the origin.
+pub fn valley(at: LatLon) -> f64 {
+    200.0 + 5e-4 * (metres(at).1 - 60.0).powi(2)
+}
+
 /// It rises to the east by a third.
 fn slope(at: LatLon) -> f64 {
     500.0 + metres(at).0 / 3.0
