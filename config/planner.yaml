@@ -71,6 +71,7 @@
     #   buffer_m: 2.0  # stays dry inside the field's edge
     #   transit_m: 10.0
     #   turns: inside
+    #   pad_radius_m: 10.0
     #   downwind_buffer_m: 30.0
     #   max_wind_mps: 4.5
     #   edge_pass: true

@@ -71,7 +71,7 @@ fn rule_of(key: &str) -> Rule {
         "reserve" => Rule::Number(0.0, 0.9),
         "max_mission_items" => Rule::Limit(12),
         "clearance_m" | "separation_m" | "buffer_m" => Rule::Number(0.0, 1000.0),
-        "obstacle_clearance_m" | "downwind_buffer_m" => Rule::Number(0.0, 1000.0),
+        "obstacle_clearance_m" | "downwind_buffer_m" | "pad_radius_m" => Rule::Number(0.0, 1000.0),
         "vertical_separation_m" => Rule::Number(0.5, 1000.0),
         "timing_margin_s" => Rule::Number(0.0, 3600.0),
         "silence_s" => Rule::Number(1.0, 3600.0),

@@ -48,6 +48,7 @@ fn a_crossing_transit_takes_a_layer_and_waits_only_if_there_is_none() {
             relaxation: Relaxation::NONE,
             table: &table(other, layer_count),
             airspace: &Airspace::default(),
+            levels: None,
         };
         let own = path((-300.0, 0.0), (300.0, 0.0), 0.0);
         let alone_s = own.timeline(0.0).last().unwrap().depart_s;

@@ -54,7 +54,7 @@ pub fn audit_strips(plan: &Plan) {
 
     for sortie in plan.uavs.iter().flat_map(|uav| &uav.sorties) {
         let mut load_l = 0.0;
-        for [from, to] in sortie.waypoints.array_windows() {
+        for (index, [from, to]) in sortie.waypoints.array_windows().enumerate() {
             let length_m =
                 Euclidean.distance(project(plan, from.position()), project(plan, to.position()));
             let litres = from.rate_l_ha * swath_m * length_m / 1e4;
@@ -65,8 +65,10 @@ pub fn audit_strips(plan: &Plan) {
                     .iter()
                     .all(|&it| (it > 0.0) == from.survey)
             );
+            // A mission starts with the pump off, and switches it only once the first hold is over.
+            let before_s = if index == 0 { 0.0 } else { from.wait_s };
             assert!(
-                !from.survey || from.wait_s + to.wait_s == 0.0,
+                !from.survey || before_s + to.wait_s == 0.0,
                 "it waits with its pump on"
             );
             load_l += litres;

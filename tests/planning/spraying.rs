@@ -11,6 +11,9 @@ use crate::terrain::{planned_over, rolling};
 
 pub const SPRAYER: &str = "altitude_m=3 vehicle.speed_mps=6 spray.swath_m=6 spray.rate_l_ha=20 spray.tank_l=20 spray.max_flow_l_min=8";
 
+/// Lanes then reach from edge to edge, so that their litres and their count are known.
+const OPEN_GROUND: &str = "spray.turns=outside spray.pad_radius_m=0";
+
 pub fn sprayed(field: &Field, uavs: usize, changes: &str) -> Plan {
     audited(
         field,
@@ -54,7 +57,7 @@ fn by_prescription_with(field: &Field, zones: &[(Vec<LatLon>, f64)], changes: &s
 #[test]
 fn a_rectangle_takes_its_litres_in_as_few_tanks_as_hold_them() {
     // Inside the buffer, 300 m by 15 swaths and a little.
-    let plan = sprayed(&rectangle(304.0, 94.2), 1, "");
+    let plan = sprayed(&rectangle(304.0, 94.2), 1, OPEN_GROUND);
     let loads_l = loads_l(&plan);
     assert!(
         loads_l.len() == 3 && (loads_l.iter().sum::<f64>() - 54.0).abs() < 0.1,
@@ -65,7 +68,8 @@ fn a_rectangle_takes_its_litres_in_as_few_tanks_as_hold_them() {
 
 #[test]
 fn the_pumps_top_flow_limits_the_speed() {
-    let plan = sprayed(&rectangle(100.0, 40.0), 1, "spray.max_flow_l_min=2.88");
+    let changes = format!("{OPEN_GROUND} spray.max_flow_l_min=2.88");
+    let plan = sprayed(&rectangle(100.0, 40.0), 1, &changes);
     let waypoints = &plan.uavs[0].sorties[0].waypoints;
     assert!(
         waypoints.iter().all(|at| !at.survey || at.speed_mps == 4.0)
@@ -118,7 +122,8 @@ fn every_strip_has_a_straight_run_in_unless_the_flow_follows_the_speed() {
         Vec::from_iter(starts.map(|[_, start]| start.depart_s - start.arrive_s < 0.3))
     };
     let field = rectangle(150.0, 40.2);
-    assert_eq!(is_run_in(&sprayed(&field, 1, "")), [true; 6]);
+    assert_eq!(is_run_in(&sprayed(&field, 1, OPEN_GROUND)), [true; 6]);
+    assert!(!is_run_in(&sprayed(&field, 1, "")).contains(&false));
     assert!(is_run_in(&sprayed(&field, 1, "spray.flow_follows_speed=true")).contains(&false));
 }
 
@@ -128,7 +133,7 @@ fn each_zone_gets_its_rate() {
         (block((-5.0, -5.0), (102.0, 70.0)), 10.0),
         (block((102.0, -5.0), (210.0, 70.0)), 25.0),
     ];
-    let plan = by_prescription(&rectangle(204.0, 64.2), &zones);
+    let plan = by_prescription_with(&rectangle(204.0, 64.2), &zones, OPEN_GROUND);
     let (total_l, dosing) = (loads_l(&plan).iter().sum::<f64>(), plan.dosing.unwrap());
     assert!(
         (total_l - 21.0).abs() < 0.2 && (dosing.wanted_l - 21.0).abs() < 0.2,
@@ -237,7 +242,8 @@ fn low_flight_outside_the_field_is_warned_of_unless_the_geofence_prevents_it() {
     for (beyond_m, leaves) in [(50.0, true), (0.0, false)] {
         let mut field = rectangle(150.0, 60.0);
         field.geofence = block((-beyond_m, -beyond_m), (150.0 + beyond_m, 60.0 + beyond_m));
-        assert_eq!(warns(&sprayed(&field, 1, ""), "outside the field"), leaves);
+        let plan = sprayed(&field, 1, "spray.turns=outside");
+        assert_eq!(warns(&plan, "outside the field"), leaves);
     }
 }
 

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::mishaps::{fly_through, random_field};
 use super::rig::{Rig, SPRAYER, frame, pad};
-use crate::geometry::{Heights, Leg, Placement, Point, Terrain, distance_m};
+use crate::geometry::{Heights, Leg, Placement, Point, Terrain, disc, distance_m};
 
 const PLANNERS: [&str; 4] = ["min_time", "min_time", "trapezoid", "wavefront"];
 
@@ -230,6 +230,9 @@ fn spray_figures(rig: &Rig) -> [f64; 4] {
         .map(|plot| plot.to_local(frame()));
     let reported = unary_union(&Vec::from_iter(unreachable)).buffer(0.1);
     let (inner, target) = (strips(&sprayed, -0.05), rig.ground().buffer(-2.0));
+    let homes = rig.mission.plan().unwrap().uavs.iter().map(|uav| uav.home);
+    let pads = homes.map(|home| disc(frame().to_local(home), 10.0));
+    let reported = reported.union(&unary_union(&Vec::from_iter(pads)));
     let (wet, accounted) = (
         unary_union(&inner),
         unary_union(&strips(&[sprayed, unsure.clone()].concat(), 0.1)),
