@@ -34,6 +34,8 @@ impl Dialect for Ardupilot {
     const SETS_OUTPUT_ON_GROUND: bool = true;
     const NEEDS_SPEED_ITEMS: bool = false;
     const NEEDS_YAW_ITEMS: bool = true;
+    /// Leaving Auto resets the gimbal, and entering it resets the speed.
+    const FORGETS_IN_PAUSE: bool = true;
 
     /// ArduPilot stores whole seconds, no radius and no yaw, and Mission Planner reads no null from a `.plan`.
     fn navigation_params(hold_s: f32, _radius_m: f32, _yaw_deg: Option<f32>) -> [f32; 4] {

@@ -58,6 +58,8 @@ pub(super) trait Dialect {
     const NEEDS_SPEED_ITEMS: bool;
     /// Whether a yaw is an item of its own, rather than a waypoint's parameter.
     const NEEDS_YAW_ITEMS: bool;
+    /// Whether a pause loses the speed and the gimbal's pitch, so that each leg of work sets them again.
+    const FORGETS_IN_PAUSE: bool;
 
     fn navigation_params(hold_s: f32, radius_m: f32, yaw_deg: Option<f32>) -> [f32; 4];
 
@@ -179,13 +181,25 @@ pub(super) fn encode<D: Dialect>(mission: &Mission, sink: &mut ItemSink) {
         } else {
             out.push(go(Command::Waypoint));
         }
+        let starts_work =
+            at.survey && !before.survey || matches!(action, Some(Action::StartPhotos { .. }));
+        // Straight after the take-off both have just been set.
+        let repeats =
+            D::FORGETS_IN_PAUSE && mission.repeats_settings && starts_work && !out.follows_action;
+        // As in the setup, the gimbal must be the first action or it would fix the leg's heading.
+        if let Some(pitch_deg) = effector.gimbal_pitch_deg().filter(|_| repeats) {
+            out.push(Item::of::<D>(Action::PointGimbal { pitch_deg }));
+        }
         if let Some(action) = action {
             out.push(Item::of::<D>(action));
         }
         let goes_on = next.is_some_and(|next| next.position() != at.position());
         let needs_speed_items = D::NEEDS_SPEED_ITEMS || effector.needs_speed_items();
-        if needs_speed_items && goes_on && at.slowed_mps() != slowed_mps {
+        let changes_speed = needs_speed_items && goes_on && at.slowed_mps() != slowed_mps;
+        if changes_speed {
             slowed_mps = at.slowed_mps();
+        }
+        if changes_speed || repeats {
             out.push(Item::speed(slowed_mps.unwrap_or(mission.speed_mps)));
         }
         before = at;
@@ -285,6 +299,7 @@ mod tests {
             home: LatLon::new(52.0, 5.0),
             speed_mps: 8.0,
             acceptance_radius_m: 2.0,
+            repeats_settings: false,
             effector: crate::payload::Effector::of(None, None, 20.0),
         };
         mavlink_items(&mission, autopilot)

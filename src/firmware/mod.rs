@@ -50,6 +50,8 @@ pub struct Mission<'a> {
     pub speed_mps: f64,
     pub acceptance_radius_m: f64,
     pub effector: Effector,
+    /// Whether each leg of work sets again what the autopilot forgets in a pause.
+    pub repeats_settings: bool,
 }
 
 /// What the planner must allow for, besides the motion.
@@ -104,6 +106,7 @@ pub fn item_count(waypoints: &[Waypoint], model: &FlightModel, effector: Effecto
         speed_mps: model.lifted().vehicle.speed_mps,
         acceptance_radius_m: model.tuning.acceptance_radius_m,
         effector,
+        repeats_settings: true,
     })
 }
 

@@ -42,6 +42,7 @@ impl Dialect for Px4 {
     /// Left to itself PX4 would fly a slope at its limit and lose its height.
     const NEEDS_SPEED_ITEMS: bool = true;
     const NEEDS_YAW_ITEMS: bool = false;
+    const FORGETS_IN_PAUSE: bool = false;
 
     fn navigation_params(hold_s: f32, radius_m: f32, yaw_deg: Option<f32>) -> [f32; 4] {
         // A yaw of 0 would mean "face north".

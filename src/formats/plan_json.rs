@@ -50,7 +50,8 @@ fn parse(text: &str) -> Result<Plan> {
         ),
         Some(_) => {}
     }
-    let plan: Plan = serde_json::from_str(text).map_err(damaged)?;
+    let mut plan: Plan = serde_json::from_str(text).map_err(damaged)?;
+    plan.migrate();
     plan.check()?;
     Ok(plan)
 }

@@ -34,6 +34,7 @@ impl PlanWriter<'_> {
             acceptance_radius_m: model.tuning.acceptance_radius_m,
             gimbal_pitch_deg: effector.gimbal_pitch_deg(),
             pump: effector.output(),
+            repeats_settings: true,
             battery: uav.battery,
             ready_s: uav.ready_s,
             lost: uav.lost,

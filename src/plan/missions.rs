@@ -23,6 +23,7 @@ impl UavPlan {
             speed_mps: self.speed_mps,
             acceptance_radius_m: self.acceptance_radius_m,
             effector: self.effector(photo_spacing_m),
+            repeats_settings: self.repeats_settings,
         }
     }
 }

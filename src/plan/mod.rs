@@ -18,7 +18,7 @@ use crate::vehicle::{Autopilot, Course, FlightModel};
 use crate::warning::Warning;
 
 /// The version of `plan.json` that this release writes.
-pub const PLAN_FORMAT: u32 = 2;
+pub const PLAN_FORMAT: u32 = 3;
 
 /// Timed sorties for a fleet, what they achieve, and all that a replan needs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -104,6 +104,10 @@ pub struct UavPlan {
     /// How its missions switch the pump, if it sprays.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pump: Option<Pump>,
+    /// Whether on ArduPilot each leg of work sets the speed and the gimbal's pitch again. That changes the
+    /// items' numbers, so it is false in plans of formats 1 and 2.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub repeats_settings: bool,
     /// Its charge, from 0 to 1, when the plan takes over.
     pub battery: f64,
     /// The earliest that it can take off, on the mission clock.
@@ -239,11 +243,20 @@ impl Plan {
         delays
     }
 
-    /// Whether other settings would call for the same plan. A plan of format 1 is not redone only
-    /// because the default motion has changed since.
+    /// Spells out what a stored plan of an earlier format meant by the keys that it lacks.
+    pub(crate) fn migrate(&mut self) {
+        if self.format < 3 {
+            self.settings = self.settings.with_outside_turns();
+        }
+    }
+
+    /// Whether other settings would call for the same plan. A plan of an earlier format is not redone
+    /// only because the default motion or the default turns have changed since.
     pub(crate) fn suits(&self, settings: &Settings) -> bool {
-        self.settings.plans_like(settings)
-            || self.format == 1 && self.settings.plans_like(&settings.with_paper_motion())
+        let is_like = |other: &Settings| self.settings.plans_like(other);
+        is_like(settings)
+            || self.format == 1 && is_like(&settings.with_paper_motion())
+            || self.format == 2 && is_like(&settings.with_outside_turns())
     }
 }
 

@@ -13,7 +13,7 @@ use crate::geometry::Point;
 use crate::payload::Pump;
 use crate::station::{Assignment, Message, Observation, Takeoff};
 use crate::vehicle::Tuning;
-use crate::{Autopilot, Field, LatLon, Plot, Sortie, UavPlan, Waypoint};
+use crate::{Autopilot, Field, LatLon, Obstacle, Plot, Shape, Sortie, UavPlan, Waypoint};
 
 /// Defines `$from` and `$to`, which copy fields between a type and its message: first those that have
 /// one name in both, then the others. It does not compile if a field of the message is left out.
@@ -86,7 +86,30 @@ pub fn field(message: &msg::Field) -> Field {
         plots: message.plots.iter().map(plot).collect(),
         no_fly: message.no_fly.iter().map(ring).collect(),
         geofence: ring(&message.geofence),
+        obstacles: message.obstacles.iter().map(obstacle).collect(),
+        sensitive: message.sensitive.iter().map(shape).collect(),
         ..Field::default()
+    }
+}
+
+/// One with no vertex is an empty line, which planning refuses.
+fn shape(message: &msg::Shape) -> Shape {
+    let points: Vec<_> = message.points.iter().map(position).collect();
+    match points[..] {
+        _ if message.is_area => {
+            Shape::Area(Plot::new(points, message.holes.iter().map(ring).collect()))
+        }
+        [point] => Shape::Point(point),
+        _ => Shape::Line(points),
+    }
+}
+
+fn obstacle(message: &msg::Obstacle) -> Obstacle {
+    let height_m = message.has_height.then_some(message.height_m);
+    Obstacle {
+        name: message.name.clone(),
+        radius_m: message.radius_m,
+        ..Obstacle::new(shape(&message.shape), height_m)
     }
 }
 
@@ -141,6 +164,7 @@ pub fn assignment(id: &str, message: &msg::Sortie) -> Assignment {
             acceptance_radius_m: message.tuning.acceptance_radius_m,
             gimbal_pitch_deg: Some(message.gimbal_pitch_deg).filter(|&pitch_deg| pitch_deg != 0.0),
             pump: pump(&message.pump),
+            repeats_settings: message.repeats_settings,
             home_elevation_m: None,
             battery: 1.0,
             ready_s: 0.0,
@@ -196,6 +220,7 @@ pub fn sortie_message(header: Header, assignment: &Assignment) -> msg::Sortie {
         awaits_first_takeoff: assignment.takeoff.awaits_first,
         pump: uav.pump.map(pump_message).unwrap_or_default(),
         litres: assignment.litres,
+        repeats_settings: uav.repeats_settings,
     }
 }
 

@@ -105,7 +105,8 @@ impl Mission {
             ..Self::new(settings)
         };
         let clock_s = mission.clock.tick_s(now_s);
-        if let Some(plan) = snapshot.plan {
+        if let Some(mut plan) = snapshot.plan {
+            Arc::make_mut(&mut plan).migrate();
             plan.check()?;
             mission.trackers = restore_trackers(&plan, snapshot.progress)?;
             if !plan.suits(&mission.settings) {

@@ -9,7 +9,7 @@ from field_coverage.msg import LatLon, Ring, Tuning
 
 from flying import Ground, polygon
 from station import Reply, assert_fails, assert_holds, survey
-from vehicles import FENCE, ArduPilot, ArduPilot47, Px4, lossy, mav
+from vehicles import FENCE, MISSION, SPEED, TRIGGER, WAYPOINT, ArduPilot, ArduPilot47, Px4, lossy, mav
 
 GROUND = Ground(52.0, 5.0)
 SHARED = {"acceptance_radius_m": 2.0, "descent_rate_mps": 1.5, "land_height_m": 10.0}
@@ -143,3 +143,19 @@ def test_a_large_fence_is_simplified_outwards_or_else_refused(station):
 
     trees = [zone(circle(-50 + 10j * row, 2, 4)) for row in range(22)]
     assert_fails(station.upload(survey(revision=2, no_fly=trees)), Reply.ERROR_REFUSED, "fence of 88 items")
+
+
+@pytest.mark.parametrize("airborne", [False, True])
+def test_ardupilot_gets_its_speed_and_pitch_again_on_every_leg(station, airborne):
+    vehicle = station.connect(ArduPilot, armed=airborne)
+    sortie = survey(3, airborne=airborne, gimbal_pitch_deg=-65.0, repeats_settings=True)
+    assert station.upload(sortie, allow_armed=True).success
+    items = vehicle.lists[MISSION]
+    starts = [index for index, item in enumerate(items) if item.command == TRIGGER and item.param1]
+    assert len(starts) == 3
+    for index in starts:
+        waypoint, gimbal, _, speed = items[index - 2 : index + 2]
+        # Only as the first action does the gimbal's item leave the heading to the next leg.
+        assert waypoint.command == WAYPOINT
+        assert (gimbal.command, gimbal.param1) == (mav.MAV_CMD_DO_MOUNT_CONTROL, -65)
+        assert (speed.command, speed.param2) == (SPEED, 8.5)

@@ -8,7 +8,7 @@ from field_coverage.srv import ReplanInFlight, UploadFleet
 
 from day import GROUND, farm_message
 from station import Reply, assert_fails, survey
-from vehicles import MISSION, NAVIGATION, TRIGGER, ArduPilot, ArduPilot47, Px4, mav
+from vehicles import MISSION, NAVIGATION, SPEED, TRIGGER, ArduPilot, ArduPilot47, Px4, mav
 
 
 def spraying(**changes):
@@ -33,6 +33,16 @@ def test_the_pump_starts_off_and_runs_on_each_strip_alone(station, firmware, off
         elif item.command in NAVIGATION:
             on_the_way.append(output)
     assert on_the_way == [off, off, on, off, on, off, off]
+
+
+def test_ardupilot_gets_each_strips_own_speed_again(station):
+    vehicle, sortie = station.connect(ArduPilot), spraying(repeats_settings=True)
+    for at in sortie.waypoints[2:5]:
+        at.speed_mps = 5.0
+    assert station.upload(sortie).success
+    items = vehicle.lists[MISSION]
+    starts = [n for n, it in enumerate(items) if it.command == vehicle.PUMP_COMMAND and it.param2 > 1100]
+    assert [(items[n + 1].command, items[n + 1].param2) for n in starts] == [(SPEED, 5.0)] * 2
 
 
 @pytest.mark.parametrize(

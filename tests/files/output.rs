@@ -48,13 +48,51 @@ fn plans_of_format_2_are_opened_and_replanned() {
     }
 }
 
+fn first_mission(plan: &Plan) -> String {
+    let mut files = plan.to_files().unwrap().into_iter();
+    let (_, bytes) = files.find(|(name, _)| name == "uav1-1.waypoints").unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+/// Its mission may be on a vehicle, and `replan --reached` goes by the items' numbers.
+#[test]
+fn an_ardupilot_plan_of_format_2_keeps_its_items_and_its_replan_repeats_speed_and_pitch() {
+    let plan = Plan::read(sample("plan-format-2-ardupilot.json")).unwrap();
+    let released = sample_text("plan-format-2-ardupilot.waypoints");
+    assert_eq!(first_mission(&plan), released);
+
+    let count = |mission: &str, command: &str| {
+        let commands = mission.lines().filter_map(|row| row.split('\t').nth(3));
+        commands.filter(|own| *own == command).count()
+    };
+    assert_eq!(["178", "205"].map(|it| count(&released, it)), [1, 1]);
+    let next = field_coverage::replan(&plan, &Progress::At(0.0), &[]).unwrap();
+    let waypoints = &next.uavs[0].sorties[0].waypoints;
+    let legs = waypoints.iter().filter(|at| at.survey).count();
+    assert!(next.format == 3 && legs > 3);
+    for command in ["178", "205"] {
+        assert!(count(&first_mission(&next), command) >= legs);
+    }
+}
+
+#[test]
+fn a_spraying_plan_of_format_2_goes_on_turning_outside() {
+    let turns = |plan: &Plan| serde_json::json!(plan.settings)["spray"]["turns"].clone();
+    let plan = Plan::read(sample("plan-format-2-spraying.json")).unwrap();
+    let next = field_coverage::replan(&plan, &Progress::At(plan.start_s + 60.0), &[]).unwrap();
+    let stored = Plan::from_bytes(&next.to_files().unwrap()[0].1).unwrap();
+    assert_eq!((stored.format, turns(&stored)), (3, "outside".into()));
+    // The key would make a spraying job of a survey.
+    assert!(turns(&Plan::read(sample("plan-format-2-hills.json")).unwrap()).is_null());
+}
+
 #[test]
 fn a_newer_or_damaged_plan_is_refused() {
     let text = sample_text("plan-format-1.json");
     let refusal = |text: &str| Plan::read(Scratch::new().write("plan.json", text)).unwrap_err();
     assert_says(
-        refusal(r#"{"format": 3, "uavs": "anything"}"#),
-        &["format 3", "update"],
+        refusal(r#"{"format": 4, "uavs": "anything"}"#),
+        &["format 4", "update"],
     );
     assert_says(refusal(&text[..2000]), &["plan.json: line", "damaged"]);
     assert_says(refusal(&sample_text("farm.geojson")), &["no plan.json"]);

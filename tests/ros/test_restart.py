@@ -88,11 +88,11 @@ def test_a_state_file_of_every_release_opens(ros, tmp_path):
 
 
 def test_a_newer_format_is_refused_and_left_as_it_is(ros, tmp_path):
-    text = json.dumps({"format": 3, "mission": "of a later release"})
+    text = json.dumps({"format": 4, "mission": "of a later release"})
     (tmp_path / "state.json").write_text(text)
     ground = GroundControl(ros, KEPT)
     ground.send_field(field())
-    assert ground.told("has format 3").phase == Status.PHASE_WAITING_FOR_SETTINGS
+    assert ground.told("has format 4").phase == Status.PHASE_WAITING_FOR_SETTINGS
     assert ground.fresh_status().revision == 0 and (tmp_path / "state.json").read_text() == text
     (tmp_path / "state.json").unlink()
     assert ground.sortie("uav1", 1).waypoints
@@ -130,7 +130,7 @@ def test_a_full_disk_is_a_warning_and_the_mission_goes_on(ros, tmp_path):
     ros.until(fill_disk)
     ground.status(lambda status: any("No space left" in warning for warning in status.warnings))
     assert ground.replan(lost=["uav2"]).success and missed_m2([ground.sortie("uav1", 2)]) < 1
-    assert json.loads((tmp_path / "state.json").read_text())["format"] == 2
+    assert json.loads((tmp_path / "state.json").read_text())["format"] == 3
     draft.unlink()
     ground.status(lambda status: not status.warnings)
     kill_and_start(ground)

@@ -34,6 +34,43 @@ fn a_restarted_station_has_the_plan_the_loss_and_the_settings() {
 }
 
 #[test]
+fn a_sprayers_state_file_of_format_2_keeps_its_plan_and_its_outside_turns() {
+    let folder = tempfile::tempdir().unwrap();
+    let state_file = folder.path().join("state.json");
+    let keys = [
+        ("state_file", state_file.to_str().unwrap()),
+        ("spray.swath_m", "8"),
+        ("spray.rate_l_ha", "10"),
+        ("spray.tank_l", "40"),
+        ("spray.max_flow_l_min", "10"),
+    ];
+    let mut rig = Rig::new(settings(
+        &[&keys[..], &[("spray.turns", "outside")]].concat(),
+    ));
+    rig.send(Command::SetField(rectangle(60.0, 80.0)));
+    rig.until("the first plan", |rig| rig.station.plan().is_some());
+    let planned = rig.station.plan().unwrap().clone();
+    drop(rig);
+    let as_released = (std::fs::read_to_string(&state_file).unwrap())
+        .replace(r#""format":3"#, r#""format":2"#)
+        .replace(r#""turns":"outside","#, "")
+        .replace(r#""repeats_settings":true,"#, "");
+    std::fs::write(&state_file, as_released).unwrap();
+
+    // The second start reads what the first wrote in the new format.
+    for _ in 0..2 {
+        let mut rig = Rig::new(settings(&keys));
+        rig.wait(30.0);
+        let plan = rig.station.plan().unwrap();
+        assert_eq!((plan.format, plan.revision), (2, 1));
+        assert_eq!(plan.settings, planned.settings);
+        assert!(plan.uavs.iter().all(|uav| !uav.repeats_settings));
+        let spray = &serde_json::json!(rig.station.settings())["spray"];
+        assert_eq!(spray["turns"], "outside");
+    }
+}
+
+#[test]
 fn a_damaged_state_file_is_set_aside_with_a_standing_warning() {
     let folder = tempfile::tempdir().unwrap();
     let state_file = folder.path().join("state.json");

@@ -14,7 +14,7 @@ use crate::supervisor::{Mission, Snapshot};
 use crate::{ErrorKind, Field, Result, Settings};
 
 /// The version of the layout that this release writes.
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 const SAVE_PERIOD: Duration = Duration::from_secs(1);
 /// The longest that a slow disk may hold back a new plan.
 const LONGEST_SAVE: Duration = Duration::from_millis(500);
@@ -84,6 +84,9 @@ impl Start {
 
     /// Started as before, a station keeps what was set since. Otherwise the new settings hold.
     fn resume(mut state: State, started_with: &Settings, now_s: f64) -> Result<Self> {
+        if state.format < 3 {
+            state.settings = state.settings.with_outside_turns();
+        }
         state.settings.check()?;
         if started_with.field_file != state.started_with.field_file
             && !started_with.field_file.is_empty()
