@@ -61,7 +61,7 @@ pub enum WarningCode {
     FenceTooLarge,
     /// The elevation model is coarse for the altitude.
     CoarseModel,
-    /// An autopilot's own return may hit the ground.
+    /// An autopilot's own return may hit the ground or an obstacle.
     LowReturn,
     /// Turns at the work's height reach outside the field.
     RunInsLeaveField,

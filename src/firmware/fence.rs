@@ -19,7 +19,7 @@ pub struct FencePolygon {
     pub vertices: Vec<LatLon>,
 }
 
-/// Holes are left out: they are no legal limit, and an autopilot holds few fence points.
+/// Obstacles are left to the plan. Holes are left out: they are no legal limit, and an autopilot holds few fence points.
 pub fn fence_polygons(field: &Field) -> Vec<FencePolygon> {
     let zones = field.no_fly.iter().map(|zone| (false, zone));
     std::iter::once((true, &field.geofence))

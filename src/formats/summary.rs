@@ -1,5 +1,6 @@
 //! A plan in a few lines for people: a row for each UAV, and the job's figures.
 
+use super::text::metres;
 use crate::geometry::Frame;
 use crate::{Dosing, LatLon, Plan, Sortie, UavPlan};
 
@@ -14,6 +15,8 @@ pub struct Summary {
     /// Labels and their values. A label may come more than once.
     pub figures: Vec<(&'static str, String)>,
 }
+
+const MOST_LOADS: usize = 12;
 
 type Figures = Vec<(&'static str, String)>;
 
@@ -65,10 +68,11 @@ fn spraying_figures(plan: &Plan, dosing: &Dosing) -> Figures {
     let dosed = format!("{right:.1} %; {:.0} m² is in two strips", dosing.twice_m2);
     let rate = treated_ha / hours;
     let spray = format!(
-        "{total_l:.1} L, from {:.0} m; {rate:.1} ha an hour",
-        plan.altitude_m
+        "{total_l:.1} L, from {}; {rate:.1} ha an hour",
+        metres(plan.altitude_m)
     );
     let mut figures = vec![("Dosed right", dosed), ("Spray", spray)];
+    figures.extend(speed_figure(plan));
     for uav in plan.uavs.iter().filter(|uav| !uav.sorties.is_empty()) {
         // Rounded up, so that no tank runs dry.
         let load = |sortie: &Sortie| match sortie.starts_airborne() {
@@ -79,9 +83,52 @@ fn spraying_figures(plan: &Plan, dosing: &Dosing) -> Figures {
             ),
         };
         let loads: Vec<_> = uav.sorties.iter().map(load).collect();
-        figures.push(("Fill to", format!("{}: {}", uav.id, loads.join(", "))));
+        figures.push(("Fill to", format!("{}: {}", uav.id, listed_loads(&loads))));
     }
     figures
+}
+
+/// Equal loads in a row share an entry, and a long list is cut short.
+fn listed_loads(loads: &[String]) -> String {
+    let runs: Vec<_> = loads.chunk_by(PartialEq::eq).collect();
+    let (shown, rest) = runs.split_at(runs.len().min(MOST_LOADS));
+    let entries = shown.iter().map(|run| match run.len() {
+        1 => run[0].clone(),
+        count => format!("{count} × {}", run[0]),
+    });
+    let more = rest.iter().map(|run| run.len()).sum::<usize>();
+    let more = (more > 0).then(|| format!("and {more} more, which plan.geojson and --json list"));
+    Vec::from_iter(entries.chain(more)).join(", ")
+}
+
+/// The top speed on the strips, and how much of them is flown slower.
+fn speed_figure(plan: &Plan) -> Option<(&'static str, String)> {
+    let mut speeds_mps = Vec::new();
+    for uav in &plan.uavs {
+        let legs = uav
+            .sorties
+            .iter()
+            .flat_map(|it| it.waypoints.array_windows());
+        for [from, to] in legs.filter(|[from, _]| from.survey) {
+            let length_m = Frame::new(from.position()).distance_m(to.position());
+            let speed_mps = from.slowed_mps().unwrap_or(uav.speed_mps);
+            speeds_mps.push((speed_mps, length_m));
+        }
+    }
+    let [low_mps, top_mps] =
+        [f64::min, f64::max].map(|end| speeds_mps.iter().map(|it| it.0).reduce(end));
+    let (low_mps, top_mps) = low_mps.zip(top_mps)?;
+    let length_under_m = |limit_mps: f64| -> f64 {
+        let slower = speeds_mps.iter().filter(|it| it.0 < limit_mps);
+        slower.map(|it| it.1).sum()
+    };
+    let slower = match 100.0 * length_under_m(top_mps - 0.05) / length_under_m(f64::INFINITY) {
+        percent @ 0.5.. => {
+            format!("; {percent:.0} % of their length is slower, down to {low_mps:.1} m/s")
+        }
+        _ => String::new(),
+    };
+    Some(("Speed", format!("{top_mps:.1} m/s on the strips{slower}")))
 }
 
 fn survey_figures(plan: &Plan) -> Figures {
@@ -92,13 +139,52 @@ fn survey_figures(plan: &Plan) -> Figures {
         )
     });
     let resolution = format!(
-        "{:.2} cm per pixel, from {:.0} m",
-        plan.gsd_cm, plan.altitude_m
+        "{:.2} cm per pixel, from {}",
+        plan.gsd_cm,
+        metres(plan.altitude_m)
     );
     views
         .into_iter()
         .chain([("Resolution", resolution)])
         .collect()
+}
+
+/// On level ground, the greatest height of all, where that is above the work's.
+fn height_figure(plan: &Plan) -> Option<(&'static str, String)> {
+    let waypoints = plan.sorties().flat_map(|sortie| &sortie.waypoints);
+    let top_m = waypoints.map(|at| at.alt_m).reduce(f64::max)?;
+    let (work, top, datum) = (metres(plan.altitude_m), metres(top_m), plan.height_datum());
+    let heights = format!("work at {work}, other flight up to {top} above {datum}");
+    (plan.field.terrain.is_none() && top != work).then_some(("Heights", heights))
+}
+
+/// What was read, by which a wrong unit or a missing file shows.
+fn hazard_figures(plan: &Plan) -> Figures {
+    let obstacles = &plan.field.obstacles;
+    let heights_m = || obstacles.iter().filter_map(|it| it.height_m);
+    let ends = [f64::min, f64::max].map(|end| heights_m().reduce(end).map(metres));
+    let known = heights_m().count();
+    let mut parts = Vec::from_iter(match ends {
+        [Some(low), Some(high)] if low == high => Some(format!("{known} of {high}")),
+        [Some(low), Some(high)] => Some(format!("{known} of {low} to {high}")),
+        _ => None,
+    });
+    if let unknown @ 1.. = obstacles.len() - known {
+        parts.push(format!("{unknown} never overflown"));
+    }
+    let clearance = metres(plan.settings.airspace.obstacle_clearance_m);
+    let kept = format!("{}; the clearance is {clearance}", parts.join(", "));
+    let mut figures = Vec::from_iter((!parts.is_empty()).then_some(("Obstacles", kept)));
+    if let count @ 1.. = plan.field.sensitive.len() {
+        let plural = if count == 1 { "" } else { "s" };
+        let effect = match (plan.is_spraying(), plan.settings.wind.speed_mps > 0.0) {
+            (false, _) => "which a survey ignores",
+            (true, true) => "with a dry buffer upwind",
+            (true, false) => "with a dry buffer all round, since no wind is set",
+        };
+        figures.push(("Sensitive", format!("{count} place{plural}, {effect}")));
+    }
+    figures
 }
 
 /// A mission's heights are true only from the home that it was planned for.
@@ -130,9 +216,10 @@ fn source_figures(plan: &Plan) -> Figures {
         let ends = [f64::min, f64::max].map(|end| numbers.iter().copied().reduce(end));
         ends[0].zip(ends[1])
     };
-    let unit = |given: &str, usual: &str, key: &str| match given.trim() {
-        "" => format!("read as {usual} unless the file names a unit ({key})"),
-        given => format!("read as {given}"),
+    // A plan of format 2 does not record how its files were read.
+    let reading = |words: &str| match words {
+        "" => String::new(),
+        words => format!(", {words}"),
     };
     let named = |file: &str| match file.trim() {
         "" => String::new(),
@@ -143,11 +230,11 @@ fn source_figures(plan: &Plan) -> Figures {
         let waypoints = plan.sorties().flat_map(|sortie| &sortie.waypoints);
         let places = waypoints.map(|at| terrain.placement.place(frame.to_local(at.position())));
         let (low_m, high_m) = range(places.filter_map(|at| terrain.highest.at_m(at)).collect())?;
-        let unit = unit(&settings.dem_unit, "metres", "dem_unit");
+        let unit = reading(&plan.field.readings.model);
         Some((
             "Model",
             format!(
-                "{}ground at {low_m:.0} to {high_m:.0} m, {unit}",
+                "{}ground at {low_m:.0} to {high_m:.0} m{unit}",
                 named(&settings.dem_file)
             ),
         ))
@@ -155,15 +242,11 @@ fn source_figures(plan: &Plan) -> Figures {
     let rates = plan.field.prescription.as_ref().and_then(|map| {
         let rates = map.rows.iter().flatten().map(|change| f64::from(change.1));
         let (low, high) = range(rates.filter(|&rate| rate > 0.0).collect())?;
-        let unit = unit(&settings.prescription_unit, "L/ha", "prescription_unit");
-        let column = match settings.prescription_column.trim() {
-            "" => String::new(),
-            name => format!(" from \"{name}\""),
-        };
+        let unit = reading(&plan.field.readings.rates);
         Some((
             "Rates",
             format!(
-                "{}{low:.1} to {high:.1} L/ha{column}, {unit}",
+                "{}{low:.1} to {high:.1} L/ha{unit}",
                 named(&settings.prescription_file)
             ),
         ))
@@ -197,6 +280,8 @@ fn figures(plan: &Plan) -> Figures {
         Some(dosing) => spraying_figures(plan, dosing),
         None => survey_figures(plan),
     });
+    figures.extend(height_figure(plan));
+    figures.extend(hazard_figures(plan));
     figures.extend(terrain_figures(plan));
     figures.extend(source_figures(plan));
     figures.push(("Duration", format!("{minutes:.1} min")));
@@ -220,4 +305,17 @@ fn figures(plan: &Plan) -> Figures {
             .map(|line| ("Delay", line)),
     );
     figures
+}
+
+#[cfg(test)]
+mod tests {
+    use super::listed_loads;
+
+    #[test]
+    fn a_long_list_of_loads_is_cut_short() {
+        let loads = |litres: &[u32]| Vec::from_iter(litres.iter().map(|it| format!("{it} L")));
+        assert_eq!(listed_loads(&loads(&[40, 40, 40, 7])), "3 × 40 L, 7 L");
+        let long = listed_loads(&loads(&Vec::from_iter(1..=20)));
+        assert!(long.contains("12 L, and 8 more"), "{long}");
+    }
 }

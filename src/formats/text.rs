@@ -126,6 +126,11 @@ pub fn too_deep(line: usize) -> Error {
     ))
 }
 
+/// A length to a tenth, with no decimal where it is whole: `3.5 m`, `60 m`.
+pub fn metres(length_m: f64) -> String {
+    format!("{} m", (length_m * 10.0).round() / 10.0)
+}
+
 /// Letters and digits alone, in lower case: `No-Fly zone` and `no_fly_zone` are one word.
 pub fn squashed(text: &str) -> String {
     let kept = text.chars().filter(|letter| letter.is_alphanumeric());

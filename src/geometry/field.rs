@@ -35,6 +35,29 @@ pub struct Field {
     /// From `prescription_file`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) prescription: Option<Arc<Prescription>>,
+    #[serde(skip_serializing_if = "Readings::is_empty")]
+    pub(crate) readings: Readings,
+}
+
+/// In words for the summary, how the numbers in the files of heights and rates were taken.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Readings {
+    pub model: String,
+    pub rates: String,
+}
+
+impl Readings {
+    fn is_empty(&self) -> bool {
+        self.model.is_empty() && self.rates.is_empty()
+    }
+}
+
+/// A plan stays in force for the same heights and rates, however they were written.
+impl PartialEq for Readings {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// One piece of ground.

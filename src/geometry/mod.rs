@@ -45,7 +45,7 @@ pub use rates::Rates;
 pub use rectangle::Rectangle;
 pub use region::{HalfPlane, Region};
 pub use ring::{crosses_itself, is_scribble};
-pub use site::Site;
+pub use site::{Footprint, Site};
 pub use stretch::{Cylinder, Stretch};
 pub use terrain::{Heights, Placement, Terrain};
 pub use tiles::{Tiles, envelope};

@@ -224,6 +224,8 @@ impl Draft<'_> {
         if let Some(ground) = &deployment.ground {
             found.extend(terrain::warnings(plan, ground, &deployment.fleet));
         }
+        found.extend(plan.return_warnings(&site.obstacles));
+        found.extend(plan.unfenced_warning());
         found.into_iter().for_each(|warning| plan.warn(warning));
     }
 }

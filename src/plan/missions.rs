@@ -1,7 +1,6 @@
 //! A plan's sorties as their firmware holds them.
 
 use super::{Plan, Sortie, UavPlan};
-use crate::firmware::fence::{FencePolygon, fence_polygons, fitted};
 use crate::firmware::{self, Item, Mission, MissionItem};
 use crate::payload::Effector;
 
@@ -29,16 +28,6 @@ impl UavPlan {
 }
 
 impl Plan {
-    /// The fence of its mission files.
-    pub(crate) fn fence(&self) -> Vec<FencePolygon> {
-        let radii_m = self.uavs.iter().map(|uav| uav.acceptance_radius_m);
-        fitted(
-            fence_polygons(&self.field),
-            self.sorties(),
-            radii_m.fold(0.0, f64::max),
-        )
-    }
-
     /// When each item is reached, in the order in which ground stations number them from 1.
     pub(crate) fn item_times_s(&self, uav: &UavPlan, sortie: &Sortie) -> Vec<f64> {
         let mut model = self.model_of(&uav.id);

@@ -1,7 +1,9 @@
 //! The plan, exactly as `plan.json` stores it.
 
 mod check;
+mod fence;
 mod missions;
+mod returns;
 
 use std::fmt;
 use std::sync::Arc;

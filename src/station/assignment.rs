@@ -29,7 +29,7 @@ pub struct Assignment {
     pub photo_spacing_m: f64,
     /// What the UAV is to be loaded with.
     pub litres: f64,
-    /// The field's no-fly zones.
+    /// The field's no-fly zones, and the outlines of near obstacles that are never overflown.
     pub no_fly: Vec<Vec<LatLon>>,
     /// The field's geofence; empty for none.
     pub geofence: Vec<LatLon>,
@@ -65,7 +65,7 @@ impl Assignment {
             sortie_count,
             photo_spacing_m: plan.photo_spacing_m,
             litres: sortie.litres(plan.lane_spacing_m),
-            no_fly: plan.field.no_fly.clone(),
+            no_fly: plan.fenced_zones(),
             geofence: plan.field.geofence.clone(),
             takeoff,
             issued_s: now_s,

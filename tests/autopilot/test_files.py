@@ -147,6 +147,9 @@ def test_a_rangefinders_plan_file_labels_its_heights_as_above_the_terrain(tmp_pa
     mission = json.loads((tmp_path / "out/uav1-1.plan").read_text())["mission"]
     frames = {item["frame"] for item in mission["items"] if item["command"] in NAVIGATION}
     assert (mission["globalPlanAltitudeMode"], frames) == (4, {mav.MAV_FRAME_GLOBAL_TERRAIN_ALT})
+    for item in (item for item in mission["items"] if item["command"] in NAVIGATION):
+        labels = item["AltitudeMode"], item["Altitude"], item["AMSLAltAboveTerrain"]
+        assert labels == (4, item["params"][6], None)
 
 
 def assert_frame_and_params(command, frame, params, autopilot):

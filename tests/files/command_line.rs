@@ -5,6 +5,7 @@ use std::process::Command;
 use field_coverage::{LatLon, Plan};
 use serde_json::Value;
 
+use crate::sketch::{feature, json_polygon, meadow, pond};
 use crate::support::*;
 
 pub struct Outcome {
@@ -260,6 +261,37 @@ fn fields_out_of_range_are_named_as_the_file_has_them() {
         shell.run("plan holding.csv --home 52,5").stderr,
         &[r#"not surveyed: all of "Mill", all of "Oats, field 1", all of "field 3""#],
     );
+}
+
+#[test]
+fn a_sprayers_summary_gives_the_column_the_unit_and_the_heights_as_they_are() {
+    let shell = Shell::new();
+    shell.0.write("plot", json_polygon(&[pond()]));
+    shell
+        .0
+        .write("c", "spray: {swath_m: 9, tank_l: 40, max_flow_l_min: 12}");
+    for (attributes, words) in [
+        (
+            r#""dosis":20"#,
+            r#"20.0 L/ha, from "dosis", read as L/ha, since the file names no unit"#,
+        ),
+        (
+            r#""rate":2,"unit":"gal/ac""#,
+            r#"18.7 L/ha, from "rate", converted, since its unit column says "gal/ac""#,
+        ),
+    ] {
+        shell
+            .0
+            .write("rx", feature(attributes, &json_polygon(&[meadow()])));
+        let summary = shell.succeed("plan plot --config c --prescription rx --altitude 3.5");
+        assert_says(
+            summary,
+            &[words, "work at 3.5 m, other flight up to 10 m above home"],
+        );
+        assert_says(shell.succeed("replan plan/plan.json --at 1"), &[words]);
+    }
+    let map = std::fs::read_to_string(shell.0.path("plan/map.svg")).unwrap();
+    assert_says(map, &["3.5 m above home"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::panic::catch_unwind;
 use std::path::Path;
 
 use fastrand::Rng;
-use field_coverage::{Field, Plan, Progress, Settings};
+use field_coverage::{Field, Plan, Plot, Progress, Settings};
 
 use crate::support::*;
 
@@ -109,6 +109,17 @@ fn databases_workbooks_and_web_services() {
         crate::gml::meadow_response().into(),
     ] {
         assert_no_panic(&[("farm".into(), bytes)], opens_as_field);
+    }
+}
+
+#[test]
+fn files_of_obstacles() {
+    for (name, text) in crate::obstacles::samples() {
+        assert_no_panic(&[(name.into(), text.into())], |path| {
+            let mut field = Field::new(vec![Plot::new(crate::sketch::meadow(), Vec::new())]);
+            let keys = [("obstacle_file", path.to_str().unwrap())];
+            field.add_files(&settings(&keys)).is_ok()
+        });
     }
 }
 

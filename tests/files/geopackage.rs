@@ -54,6 +54,18 @@ fn geopackage(layers: &[(&str, i32, Vec<u8>)], sql: &str) -> Vec<u8> {
     std::fs::read(scratch.path("a")).unwrap()
 }
 
+#[test]
+fn a_layer_of_buildings_gives_obstacles_with_their_heights() {
+    let layers = [
+        ("fields", 4326, polygon(&[meadow()])),
+        ("buildings", 4326, polygon(&[yard()])),
+    ];
+    let sql = "ALTER TABLE buildings ADD height REAL DEFAULT 7.5";
+    let (field, _) = read_ha(geopackage(&layers, sql), 6.0);
+    let heights_m = Vec::from_iter(field.obstacles.iter().map(|it| it.height_m));
+    assert_eq!(heights_m, [Some(7.5)]);
+}
+
 pub fn meadow_package() -> Vec<u8> {
     geopackage(&[("my `fields`", 4326, polygon(&[meadow()]))], "")
 }

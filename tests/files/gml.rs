@@ -165,6 +165,7 @@ fn a_system_with_heights_has_the_axes_of_its_horizontal_part() {
     let east_first = "440000 6430000 9 440200 6430000 9 440200 6430200 9 440000 6430000 9";
     for (code, horizontal, numbers) in [
         (4979, 4326, degrees),
+        (4937, 4258, degrees),
         (5845, 3006, north_first),
         (5555, 25832, east_first),
     ] {

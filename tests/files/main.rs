@@ -17,6 +17,8 @@ mod limits;
 mod manual;
 mod map;
 mod models;
+mod obstacle_outputs;
+mod obstacles;
 mod output;
 mod overlaps;
 mod piles;

@@ -153,6 +153,13 @@ fn the_summary_names_the_model_its_relief_and_its_unit() {
     }
     assert_says(
         shell.succeed("plan farm.geojson --dem hills.asc"),
-        &["hills.asc: ground at ", "read as metres", "dem_unit"],
+        &[
+            "hills.asc: ground at ",
+            "read as metres, since the file names no unit",
+        ],
+    );
+    assert_says(
+        shell.succeed("plan farm.geojson --dem hills.asc --set dem_unit=ft"),
+        &["read as feet, as dem_unit says"],
     );
 }

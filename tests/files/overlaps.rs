@@ -165,15 +165,30 @@ fn isoxml_obstacles_are_holes_wherever_they_stand() {
 }
 
 #[test]
-fn isoxml_obstacles_with_no_area_are_warned_of() {
+fn isoxml_points_lines_windbreaks_and_roads_are_obstacles() {
     let pole = r#"<PNT A="5" B="Pole" C="47.001" D="8.001"/>"#;
-    for (content, words) in [
-        (pole.into(), ["\"Pole\"", "not avoided"]),
-        (iso_line(9, &pond()), ["open line", "not avoided"]),
-        (iso_line(7, &pond()), ["line of type 7", "ignored"]),
+    let wire = iso_line(9, &pond()[..2].to_vec()).replacen('>', r#" B="Wire" C="3000">"#, 1);
+    let polygon = |kind: u8, lines: &str| format!(r#"<PLN A="{kind}">{lines}</PLN>"#);
+    let outline = iso_line(1, &pond());
+    let rim = iso_line(1, &meadow()) + &iso_line(2, &rectangle(5.0, 5.0, 290.0, 190.0));
+    for (content, expected) in [
+        (pole.into(), ("Pole", 1, None, 0.0)),
+        (wire.clone(), ("Wire", 2, None, 1.5)),
+        (polygon(1, &wire), ("Wire", 2, None, 1.5)),
+        (polygon(12, &outline), ("windbreak", 4, None, 0.0)),
+        (polygon(5, &outline), ("road", 4, Some(4.5), 0.0)),
+        (polygon(11, &rim), ("buffer zone", 8, Some(0.0), 0.0)),
     ] {
-        assert_says(read_ha(partfield(&content), 6.0).1, &words);
+        let (field, _) = read_ha(partfield(&content), 6.0);
+        let [own] = &field.obstacles[..] else {
+            panic!("{:?}", field.obstacles);
+        };
+        let vertices = own.shape.vertices().count();
+        assert_eq!((&*own.name, vertices, own.height_m, own.radius_m), expected);
     }
+    read_ha(partfield(&polygon(11, &outline)), 5.8);
+    let (_, warnings) = read_ha(partfield(&iso_line(7, &pond())), 6.0);
+    assert_says(warnings, &["line of type 7", "ignored"]);
 }
 
 #[test]

@@ -335,6 +335,7 @@ fn a_partial_unit_or_an_index_is_refused_until_the_unit_is_given() {
         "Tgt_Rate_g",
         "Tgt_Rate_l",
         "Tgt_Rate_k",
+        "Tgt_Rate__",
         "RATEGAL",
     ] {
         let properties = format!("\"{name}\":20");

@@ -103,15 +103,8 @@ fn a_zone_that_cannot_be_kept_is_refused() {
         with_file("geofence_file", &sample_text("farm.wkt")).unwrap_err(),
         &["more than one geofence"],
     );
-    assert_says(
-        with_file("no_fly_file", "LINESTRING(9.5 54.5, 9.51 54.5)").unwrap_err(),
-        &["polygon around it"],
-    );
-    assert_says(
-        with_file("no_fly_file", "POINT(9.5 54.5)").unwrap_err(),
-        &["polygon around it"],
-    );
-    let pin = r#"{"properties": {"name": "Mast", "role": "no_fly"}, "geometry": {"type": "Point", "coordinates": [9.5, 54.5]}},"#;
-    let text = sample_text("farm.geojson").replacen('[', &format!("[{pin}"), 1);
-    assert_says(refusal(text), &["\"Mast\"", "polygon around it"]);
+    for geometry in ["LINESTRING(9.5 54.5, 9.51 54.5)", "POINT(9.5 54.5)"] {
+        let error = with_file("geofence_file", geometry).unwrap_err();
+        assert_says(error, &["zones: ", "geofence with no area"]);
+    }
 }

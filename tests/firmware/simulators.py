@@ -1,5 +1,6 @@
 """The real firmwares' simulators, each with one link for the bridge and one for a pilot."""
 
+import math
 import os
 import signal
 import socket
@@ -21,7 +22,7 @@ class Simulator:
 
     def __init__(self, program, speedup, system, home, parameters):
         self.system, self.time_s, self.heartbeat, self.vehicle_address = system, 0.0, None, None
-        self.track, self.photos, self.texts, self.pump = [], [], [], []
+        self.track, self.photos, self.texts, self.pump, self.gimbal = [], [], [], [], []
         self.height_m = self.speed_mps = 0.0
         self.is_closing = self.is_frozen = False
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
@@ -110,6 +111,11 @@ class Simulator:
                     self.command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, position, 1e6 / POSITION_HZ)
                     outputs = mav.MAVLINK_MSG_ID_SERVO_OUTPUT_RAW
                     self.command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, outputs, 1e6 / OUTPUT_HZ)
+                    gimbal = mav.MAVLINK_MSG_ID_GIMBAL_DEVICE_ATTITUDE_STATUS
+                    self.command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, gimbal, 1e6)
+            case "GIMBAL_DEVICE_ATTITUDE_STATUS":
+                w, x, y, z = message.q
+                self.gimbal.append((self.time_s, math.degrees(math.asin(2 * (w * y - x * z)))))
             case "GLOBAL_POSITION_INT":
                 self.time_s, self.height_m = message.time_boot_ms / 1e3, message.relative_alt / 1e3
                 self.speed_mps = abs(complex(message.vx, message.vy)) / 100

@@ -35,10 +35,12 @@ LONGEST_FLIGHT_S, LONGEST_STEP_S = 900, 300
 
 
 class Survey(contextlib.ExitStack):
-    def __init__(self, ros, autopilot, start_simulator, uavs=1, parameters=None, keys=None):
+    def __init__(self, ros, autopilot, start_simulator, uavs=1, parameters=None, keys=None, features=None):
         super().__init__()
         self.ros, self.autopilot, self.statuses = ros, autopilot, ros.watch("status", Status)
         self.launch, self.keys = None, keys or {}
+        usual = [feature(shapely.Polygon(BOUNDARY)), feature(shapely.Polygon(NO_FLY), role="no_fly")]
+        self.features = features or usual
         self.vehicles = {
             f"uav{system}": start_simulator(system, PLANE(*home, inverse=True)[::-1], parameters or {})
             for system, home in enumerate(HOMES[:uavs], 1)
@@ -60,13 +62,6 @@ class Survey(contextlib.ExitStack):
         return self
 
     def write_files(self):
-        def feature(ring, **properties):
-            geometry = {
-                "type": "Polygon",
-                "coordinates": [[PLANE(*at, inverse=True) for at in [*ring, ring[0]]]],
-            }
-            return {"type": "Feature", "properties": properties, "geometry": geometry}
-
         planner = {
             "vehicle": {"autopilot": self.autopilot},
             "mission": {"auto_replan": False, "photo_feedback": True},
@@ -79,10 +74,7 @@ class Survey(contextlib.ExitStack):
         }
         namespace = self.ros.namespace
         contents = {
-            "field_file": {
-                "type": "FeatureCollection",
-                "features": [feature(BOUNDARY), feature(NO_FLY, role="no_fly")],
-            },
+            "field_file": {"type": "FeatureCollection", "features": self.features},
             "params_file": {
                 f"{namespace}/{node}": {"ros__parameters": own | {"use_sim_time": True}}
                 for node, own in nodes.items()
@@ -163,6 +155,11 @@ class Survey(contextlib.ExitStack):
         """Rows of time, east, north and height."""
         epoch_s = self.epochs_s[vehicle]
         return np.array([(time_s - epoch_s, *metres(lat, lon), up) for time_s, lat, lon, up in vehicle.track])
+
+
+def feature(shape, **properties):
+    geometry = shapely.transform(shape, lambda points: np.column_stack(PLANE(*points.T, inverse=True)))
+    return {"type": "Feature", "properties": properties, "geometry": geometry.__geo_interface__}
 
 
 def metres(lat, lon):

@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from field_coverage.msg import Status
+from field_coverage.msg import Obstacle, Shape, Sortie, Status
 from nav_msgs.msg import Path
 from pyproj import Transformer
 from rcl_interfaces.msg import Log
 from sensor_msgs.msg import NavSatFix
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ground_control import BOW_TIE, ZONE, GroundControl, field, homes
+from ground_control import BOW_TIE, ZONE, GroundControl, field, geojson, homes, metres, ring
 from ros_client import VOLATILE
 
 
@@ -57,6 +57,26 @@ def test_markers_show_the_field_the_routes_the_uavs_and_what_is_explored(ros):
         assert marker.header.frame_id == "map" and marker.scale.x > 0 and marker.color.a > 0
         assert marker.pose.orientation.w == 1
         assert len(marker.points) % {Marker.LINE_LIST: 2, Marker.TRIANGLE_LIST: 3}.get(marker.type, 1) == 0
+
+
+def test_obstacles_of_a_message_and_a_file_reach_the_markers_and_the_fence(ros, tmp_path):
+    wire = Shape(points=ring([(-50, 100), (300, 100)]).points)
+    obstacles = [
+        Obstacle(shape=wire, has_height=True, height_m=12.0),
+        Obstacle(shape=Shape(points=ring([(120, 240)]).points), radius_m=3.0),
+    ]
+    vines = Shape(points=ring([(260, 0), (300, 0), (300, 200)]).points, is_area=True)
+    barn = geojson(tmp_path / "barn.json", ZONE, height="7 m")
+    ground = GroundControl(ros, homes(1) | {"obstacle_file": barn})
+    ground.planned(field(obstacles=obstacles, sensitive=[vines]))
+
+    has_them = lambda array: any(marker.ns == "obstacles" for marker in array.markers)  # noqa: E731
+    markers = ros.latest(ros.watch("markers", MarkerArray), has_them).markers
+    heights_m = {marker.ns: {point.z for point in marker.points} for marker in markers}
+    assert heights_m["obstacles"] == {0, 7, 12} and heights_m["sensitive"] == {0}
+    assert heights_m["obstacles/never overflown"] == {0, 120}
+    (outline,) = ros.latest(ros.watch("uav1/sortie", Sortie)).no_fly
+    assert all(3.9 < math.dist(metres(at), (120, 240)) < 4.2 for at in outline.points)
 
 
 def test_a_refusal_is_logged_to_rosout(ros):

@@ -22,7 +22,8 @@ Examples:
   field-coverage plan corners.csv --crs EPSG:25832 --home 52.5197,5.6200
   field-coverage plan farm.geojson --config fleet.yaml --set vehicle.endurance_s=900
   field-coverage plan farm.geojson --dem hills.tif --set wind.speed_mps=6 --set wind.from_deg=270
-  field-coverage plan farm.geojson --config spray.yaml --prescription rates.zip";
+  field-coverage plan farm.geojson --config spray.yaml --prescription rates.zip
+  field-coverage plan farm.geojson --config spray.yaml --obstacles wires.kml --sensitive vines.zip";
 
 const REPLAN_EXAMPLES: &str = "\
 Examples:
@@ -70,6 +71,16 @@ pub struct FieldsArguments {
 }
 
 #[derive(Args)]
+pub struct HazardArguments {
+    /// Wires, poles, trees and buildings as lines, points and polygons, with `height` and `radius` in metres
+    #[arg(long, value_name = "FILE", help_heading = "Field")]
+    pub obstacles: Option<String>,
+    /// A file with the ground that no drift of spray may reach
+    #[arg(long, value_name = "FILE", help_heading = "Field")]
+    pub sensitive: Option<String>,
+}
+
+#[derive(Args)]
 pub struct PlanArguments {
     #[command(flatten)]
     pub source: FieldsArguments,
@@ -82,6 +93,8 @@ pub struct PlanArguments {
     /// A file with the polygon that no UAV may leave
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub geofence: Option<String>,
+    #[command(flatten)]
+    pub hazards: HazardArguments,
     /// An elevation model to follow: GeoTIFF, .hgt, .hgt.zip, .asc, .xyz, .vrt or a folder; repeat it for several tiles
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub dem: Vec<String>,
@@ -180,6 +193,8 @@ pub struct ReplanArguments {
     /// A UAV that has dropped out; repeat it for several
     #[arg(long, value_name = "UAV", value_delimiter = ',')]
     pub lost: Vec<String>,
+    #[command(flatten)]
+    pub hazards: HazardArguments,
     /// The folder for the new plan [default: plan-REVISION]
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     pub out: Option<PathBuf>,

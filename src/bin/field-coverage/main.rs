@@ -85,6 +85,8 @@ fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
     let zone_files = [
         &arguments.no_fly,
         &arguments.geofence,
+        &arguments.hazards.obstacles,
+        &arguments.hazards.sensitive,
         &arguments.prescription,
     ]
     .into_iter()
@@ -102,23 +104,34 @@ fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
         },
         _ => error.into(),
     })?;
-    let typed = warnings.iter().map(|it| WarningCode::FieldFile.because(it));
-    plan.typed_warnings.splice(0..0, typed);
-    plan.warnings.splice(0..0, warnings);
+    add_file_warnings(&mut plan, warnings);
     plan.write_to(folder)?;
     Ok(report::of_plan(&plan, folder))
 }
 
+fn add_file_warnings(plan: &mut Plan, warnings: Vec<String>) {
+    let typed = warnings.iter().map(|it| WarningCode::FieldFile.because(it));
+    plan.typed_warnings.splice(0..0, typed);
+    plan.warnings.splice(0..0, warnings);
+}
+
 fn replan(arguments: ReplanArguments) -> Result<Report, Refusal> {
-    let earlier = Plan::read(&arguments.plan)?;
+    let mut earlier = Plan::read(&arguments.plan)?;
+    let settings = settings::for_replan(&earlier.settings, &arguments.hazards)?;
+    let warnings = earlier.field.add_zone_files(&settings)?;
     let flown = arguments
         .at
         .map_or(Progress::Reached(arguments.reached), Progress::At);
-    let plan = progress::while_doing("replanning", |control| {
+    let mut plan = progress::while_doing("replanning", |control| {
         field_coverage::replan_with(&earlier, &flown, &arguments.lost, control)
     })?;
     let folder =
         (arguments.out).unwrap_or_else(|| PathBuf::from(format!("plan-{}", plan.revision)));
+    let hazard_files = [&arguments.hazards.obstacles, &arguments.hazards.sensitive];
+    for input in hazard_files.into_iter().flatten() {
+        check_not_overwritten(input.as_ref(), &folder)?;
+    }
+    add_file_warnings(&mut plan, warnings);
     let kept = keep_source(&arguments.plan, earlier.revision, &folder)?;
     plan.write_to(&folder)?;
     let mut report = report::of_plan(&plan, &folder);

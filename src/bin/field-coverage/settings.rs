@@ -3,7 +3,7 @@
 use field_coverage::{LatLon, Result, Settings};
 use serde_json::Value;
 
-use crate::arguments::{FieldsArguments, PlanArguments};
+use crate::arguments::{FieldsArguments, HazardArguments, PlanArguments};
 
 type Changes = Vec<(String, Value)>;
 
@@ -13,6 +13,24 @@ pub fn for_reading(arguments: &FieldsArguments) -> Changes {
         ("field_axes", arguments.axes.clone().into()),
         ("field_encoding", arguments.encoding.clone().into()),
     ])
+}
+
+fn for_hazards(arguments: &HazardArguments) -> Changes {
+    given([
+        ("obstacle_file", arguments.obstacles.clone().into()),
+        ("sensitive_file", arguments.sensitive.clone().into()),
+    ])
+}
+
+/// A plan's settings with only the files that a replan is given: the plan holds what the others had.
+pub fn for_replan(planned: &Settings, arguments: &HazardArguments) -> Result<Settings> {
+    let files = [
+        "no_fly_file",
+        "geofence_file",
+        "obstacle_file",
+        "sensitive_file",
+    ];
+    (planned.with(files.map(|key| (key, "")))?).with(for_hazards(arguments))
 }
 
 pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
@@ -48,6 +66,7 @@ pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
             number(arguments.overlap.map(|[_, front]| front)),
         ),
     ]));
+    changes.extend(for_hazards(&arguments.hazards));
     changes.extend((arguments.set.iter()).map(|(key, value)| (key.clone(), value.as_str().into())));
     let mut settings = configured.unwrap_or_default();
     if !changes.is_empty() {

@@ -22,6 +22,7 @@ fn feature(shape: &Shape) -> String {
     }
     let (kind, coordinates) = match &shape.geometry {
         Geometry::Point(at) => ("Point", position(*at).to_string()),
+        Geometry::Line(points) => ("LineString", line(points.iter().copied())),
         Geometry::Area(rings) => {
             properties["fill"] = colour.into();
             ("Polygon", lines(rings))

@@ -26,12 +26,18 @@ fn placemark(shape: &Shape) -> String {
     let role = shape.role;
     let width = if role == "survey" { 3.0 } else { 1.5 };
     let fill = u8::from(role != "geofence");
+    let data =
+        |key: &str, value: &str| format!(r#"<Data name="{key}"><value>{value}</value></Data>"#);
+    let sizes = shape.details.iter().filter(|_| role == "obstacle");
+    let sizes = sizes.map(|(key, value)| data(key, value.to_string().trim_matches('"')));
     format!(
         "<Placemark><name>{name}</name><Style>\
          <IconStyle><color>ff{colour}</color></IconStyle>\
          <LineStyle><color>ff{colour}</color><width>{width}</width></LineStyle>\
          <PolyStyle><color>40{colour}</color><fill>{fill}</fill></PolyStyle></Style>\
-         <ExtendedData><Data name=\"role\"><value>{role}</value></Data></ExtendedData>{}</Placemark>",
+         <ExtendedData>{}{}</ExtendedData>{}</Placemark>",
+        data("role", role),
+        joined(sizes, ""),
         geometry(&shape.geometry)
     )
 }
@@ -39,6 +45,7 @@ fn placemark(shape: &Shape) -> String {
 fn geometry(geometry: &Geometry) -> String {
     match geometry {
         Geometry::Point(at) => format!("<Point>{}</Point>", on_ground(&[*at])),
+        Geometry::Line(points) => draped(points),
         Geometry::Area(rings) => {
             let boundary = |(index, ring): (usize, &Vec<LatLon>)| {
                 let side = if index == 0 { "outer" } else { "inner" };
@@ -61,14 +68,15 @@ fn geometry(geometry: &Geometry) -> String {
             )
         }
         Geometry::Legs(legs) => {
-            let line = |leg: &[LatLon; 2]| {
-                let leg = on_ground(leg);
-                format!("<LineString><tessellate>1</tessellate>{leg}</LineString>")
-            };
-            let lines = joined(legs.iter().map(line), "");
+            let lines = joined(legs.iter().map(|leg| draped(leg)), "");
             format!("<MultiGeometry>{lines}</MultiGeometry>")
         }
     }
+}
+
+fn draped(line: &[LatLon]) -> String {
+    let line = on_ground(line);
+    format!("<LineString><tessellate>1</tessellate>{line}</LineString>")
 }
 
 fn on_ground(positions: &[LatLon]) -> String {

@@ -14,6 +14,16 @@ impl Plan {
     pub(crate) fn is_spraying(&self) -> bool {
         self.dosing.is_some()
     }
+
+    /// What the work's height is measured from, in words.
+    pub(crate) fn height_datum(&self) -> &'static str {
+        let mut pumps = self.uavs.iter().filter_map(|uav| uav.pump);
+        match self.field.terrain {
+            Some(_) => "the ground",
+            None if pumps.any(|pump| pump.rangefinder) => "the crop",
+            None => "home",
+        }
+    }
 }
 
 /// Every exported file, as name and content.
@@ -54,7 +64,7 @@ pub(crate) fn notes(plan: &Plan) -> Vec<String> {
     let mut flying = flying
         .filter(|uav| uav.autopilot != Autopilot::Dji)
         .peekable();
-    let has_fence = !(plan.field.no_fly.is_empty() && plan.field.geofence.is_empty());
+    let has_fence = !(plan.fenced_zones().is_empty() && plan.field.geofence.is_empty());
     let fence = if has_fence {
         "replaces its fence"
     } else {

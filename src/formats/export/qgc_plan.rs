@@ -54,10 +54,17 @@ fn simple_item((item, number): (&Item, usize)) -> impl Display {
         let frame = item.frame as u8;
         let params = joined(item.params.into_iter().map(number_or_null), ", ");
         let (LatLon { lat, lon }, alt_m) = (item.position, item.alt_m);
+        // With no label, QGroundControl takes any height that is not above home for one above the sea.
+        let label = match item.frame {
+            ItemFrame::AboveTerrain => format!(
+                r#", "AltitudeMode": {ALTITUDES_ABOVE_TERRAIN}, "Altitude": {alt_m}, "AMSLAltAboveTerrain": null"#
+            ),
+            _ => String::new(),
+        };
         write!(
             out,
             r#"
-      {{"type": "SimpleItem", "doJumpId": {number}, "command": {command}, "frame": {frame}, "autoContinue": true, "params": [{params}, {lat}, {lon}, {alt_m}]}}"#
+      {{"type": "SimpleItem", "doJumpId": {number}, "command": {command}, "frame": {frame}, "autoContinue": true, "params": [{params}, {lat}, {lon}, {alt_m}]{label}}}"#
         )
     })
 }

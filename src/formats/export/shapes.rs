@@ -4,11 +4,13 @@ use serde_json::{Value, json};
 
 use crate::firmware::fence::clockwise;
 use crate::formats::uav_colour;
-use crate::{LatLon, Plan, Plot, UavPlan, Waypoint};
+use crate::{LatLon, Obstacle, Plan, Plot, UavPlan, Waypoint};
 
 const FIELD_GREEN: [u8; 3] = [90, 160, 70];
 const WARNING_RED: [u8; 3] = [200, 30, 30];
 const FENCE_ORANGE: [u8; 3] = [240, 140, 0];
+const OBSTACLE_BLACK: [u8; 3] = [40, 40, 40];
+const SENSITIVE_PURPLE: [u8; 3] = [118, 42, 131];
 const EXPLORED_GREY: [u8; 3] = [130, 130, 130];
 
 pub struct Shape<'plan> {
@@ -21,6 +23,7 @@ pub struct Shape<'plan> {
 
 pub enum Geometry<'plan> {
     Point(LatLon),
+    Line(&'plan [LatLon]),
     /// Closed rings: the outer one anticlockwise, then its holes clockwise.
     Area(Vec<Vec<LatLon>>),
     /// With its home's elevation, over hills.
@@ -36,6 +39,22 @@ pub fn of(plan: &Plan) -> Vec<Shape<'_>> {
     shapes.extend(areas("plot", FIELD_GREEN, &field.plots));
     shapes.extend(areas("no_fly", WARNING_RED, &no_fly));
     shapes.extend(areas("geofence", FENCE_ORANGE, &[zone(&field.geofence)]));
+    shapes.extend(field.obstacles.iter().filter_map(obstacle));
+    shapes.extend(
+        field
+            .sensitive
+            .iter()
+            .zip(1..)
+            .filter_map(|(shape, number)| {
+                Some(Shape {
+                    name: format!("sensitive {number}"),
+                    role: "sensitive",
+                    colour: SENSITIVE_PURPLE,
+                    details: Vec::new(),
+                    geometry: geometry(shape)?,
+                })
+            }),
+    );
     shapes.extend(areas("unreachable", WARNING_RED, &plan.unreachable));
     if !plan.explored.is_empty() {
         let strips = plan.explored.iter().map(|strip| [strip.from, strip.to]);
@@ -55,18 +74,48 @@ pub fn of(plan: &Plan) -> Vec<Shape<'_>> {
 
 fn areas(role: &'static str, colour: [u8; 3], plots: &[Plot]) -> Vec<Shape<'static>> {
     let area = |(plot, number): (&Plot, usize)| {
-        let mut outer = closed_clockwise(&plot.boundary)?;
-        outer.reverse();
-        let holes = plot.holes.iter().filter_map(|hole| closed_clockwise(hole));
         Some(Shape {
             name: format!("{role} {number}"),
             role,
             colour,
             details: Vec::new(),
-            geometry: Geometry::Area(std::iter::once(outer).chain(holes).collect()),
+            geometry: polygon(plot)?,
         })
     };
     plots.iter().zip(1..).filter_map(area).collect()
+}
+
+/// Its height is written so that it reads back the same: a missing one might mean a zone, and a bare 0 an empty cell.
+fn obstacle(obstacle: &Obstacle) -> Option<Shape<'_>> {
+    let height = match obstacle.height_m {
+        None => json!("unknown"),
+        Some(0.0) => json!("0 m"),
+        Some(height_m) => json!(height_m),
+    };
+    Some(Shape {
+        name: obstacle.name.clone(),
+        role: "obstacle",
+        colour: OBSTACLE_BLACK,
+        details: vec![("height", height), ("radius", json!(obstacle.radius_m))],
+        geometry: geometry(&obstacle.shape)?,
+    })
+}
+
+fn geometry(shape: &crate::Shape) -> Option<Geometry<'_>> {
+    match shape {
+        crate::Shape::Point(at) => Some(Geometry::Point(*at)),
+        crate::Shape::Line(line) => Some(Geometry::Line(line)),
+        crate::Shape::Area(plot) => polygon(plot),
+    }
+}
+
+fn polygon(plot: &Plot) -> Option<Geometry<'static>> {
+    let mut outer = closed_clockwise(&plot.boundary)?;
+    outer.reverse();
+    let holes = plot.holes.iter().filter_map(|hole| closed_clockwise(hole));
+    Some(Geometry::Area(
+        std::iter::once(outer).chain(holes).collect(),
+    ))
 }
 
 fn closed_clockwise(ring: &[LatLon]) -> Option<Vec<LatLon>> {

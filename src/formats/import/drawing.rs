@@ -3,8 +3,8 @@
 use super::attributes::Attributes;
 use super::geozone::Rules;
 use super::notes::title;
-use super::number::{length_m, unit_m};
-use super::role::{Role, is_finished_work};
+use super::role::{Role, Standing, is_finished_work};
+use super::size::{Size, is_of_size};
 use super::words;
 use crate::formats::text::{one_line, quoted, squashed};
 
@@ -15,7 +15,8 @@ const NAME_KEYS: &str = "name fieldname field plot parcel paddock title label na
     nome schlagname schlag bezeichnung perceel marknr fieldid identifier id fid objectid";
 /// Attributes that may say what a shape is.
 const KIND_KEYS: &str = "type kind layer category class featuretype boundarytype";
-const RADIUS_UNIT_KEYS: &str = "radiusunit radiusunits radiusuom";
+/// OpenStreetMap's tags for things that stand.
+const TAG_KEYS: &str = "power natural barrier manmade building aerialway";
 
 /// Stands for a point whose numbers cannot be read. Only a zone is refused for that.
 pub const NOWHERE: [f64; 2] = [f64::NAN; 2];
@@ -59,7 +60,8 @@ pub struct Shape {
     pub paths: Vec<Ring>,
     /// Single points: labels beside other geometry, or with a radius the centres of circles.
     pub pins: Vec<[f64; 2]>,
-    pub radius_m: Option<f64>,
+    pub size: Size,
+    pub standing: Standing,
     pub rules: Rules,
     /// Only in a rate map.
     pub attributes: Attributes,
@@ -152,6 +154,7 @@ pub struct Group {
     name: String,
     zone: Option<Role>,
     is_work: bool,
+    standing: Standing,
 }
 
 impl Group {
@@ -160,6 +163,7 @@ impl Group {
         Self {
             zone: Role::of_zones_in(&name),
             is_work: words::groups_work(&name),
+            standing: Standing::of(&name),
             name,
         }
     }
@@ -174,6 +178,10 @@ impl Group {
         }
         if matches!(shape.role, Role::Unmarked | Role::Work | Role::Hole) {
             shape.role = self.zone.unwrap_or(shape.role);
+            // A folder "Tower farm" says nothing of the shapes in it.
+            if self.standing >= Standing::Named {
+                shape.standing = shape.standing.max(self.standing);
+            }
         }
     }
 }
@@ -185,12 +193,21 @@ impl Shape {
         warnings: &mut Vec<String>,
     ) -> Self {
         let (mut name, mut role, mut kind, mut unknown_role) = (None, None, None, None);
-        let (mut radius, mut radius_unit_m) = (None, None);
-        let mut is_finished = false;
+        let (mut sizes, mut standing, mut tag) = (Vec::new(), Standing::Unsaid, None);
+        let (mut is_finished, mut is_no_fly, mut is_obstacle) = (false, false, false);
         for (key, value) in attributes {
             let (key, value) = (squashed(key.as_ref()), value.as_ref().trim());
             if value.is_empty() {
                 continue;
+            }
+            if is_of_size(&key) {
+                sizes.push((key.clone(), value.to_owned()));
+            }
+            if key == "role" || words::is_among(&key, KIND_KEYS) {
+                let own = Standing::of(value);
+                standing = standing.max(own);
+                is_obstacle |= own == Standing::Marked;
+                is_no_fly |= own != Standing::Marked && Role::called(value) == Some(Role::NoFly);
             }
             if key == "role" {
                 is_finished = is_finished_work(value);
@@ -201,10 +218,12 @@ impl Shape {
                 // On a map's layer, a fence is one of wire.
                 let is_wire = squashed(value) == "fence" && !matches!(&*key, "type" | "kind");
                 kind = kind.or(Role::called(value).filter(|role| is_telling(role) && !is_wire));
-            } else if words::is_among(&key, RADIUS_UNIT_KEYS) {
-                radius_unit_m = Some(unit_m(value));
-            } else if let Some(key_unit_m) = radius_unit_in(&key) {
-                radius = Some((value.to_owned(), key_unit_m));
+            } else if words::is_among(&key, TAG_KEYS) {
+                if let Some(own) = tagged(&key, value) {
+                    standing = standing.max(own);
+                    kind = kind.or((own == Standing::Marked).then_some(Role::Hole));
+                    tag = Some(one_line(&format!("{key}={value}"), LONGEST_NAME));
+                }
             } else if let Some(rank) = name_rank(&key) {
                 let ranked = (rank, one_line(value, LONGEST_NAME));
                 name = name.into_iter().chain([ranked]).min_by_key(|name| name.0);
@@ -212,7 +231,7 @@ impl Shape {
         }
         if let Some(word) = unknown_role {
             let warning = format!(
-                "the role {word} is none of plot, hole, no_fly and geofence, and was ignored"
+                "the role {word} is none of plot, hole, no_fly, geofence, obstacle and sensitive, and was ignored"
             );
             if warnings.len() < 10 && !warnings.contains(&warning) {
                 warnings.push(warning);
@@ -221,13 +240,18 @@ impl Shape {
         let name = name.map(|(_, name)| name).unwrap_or_default();
         let named = Role::in_name(&name);
         let kind = kind.filter(|kind| kind.is_zone() || !named.is_zone());
+        let role = role.or(kind).unwrap_or(named);
+        // A no-fly zone named "Obstacle" is still never overflown.
+        let most = match is_no_fly || named == Role::NoFly && !is_obstacle {
+            true => Standing::Named,
+            false => Standing::Marked,
+        };
         Self {
-            role: role.or(kind).unwrap_or(named),
+            role,
             is_finished,
-            name,
-            radius_m: radius.and_then(|(text, key_unit_m)| {
-                length_m(&text, radius_unit_m.unwrap_or(Some(key_unit_m))?)
-            }),
+            standing: standing.max(Standing::of(&name)).min(most),
+            name: tag.filter(|_| name.is_empty()).unwrap_or(name),
+            size: Size::of(&sizes),
             ..Self::default()
         }
     }
@@ -256,17 +280,20 @@ fn name_rank(squashed_key: &str) -> Option<usize> {
     NAME_KEYS.split(' ').position(|key| key == squashed_key)
 }
 
-/// For a key such as `radius` or `radius_km`, its unit in metres.
-pub fn radius_unit_in(squashed_key: &str) -> Option<f64> {
-    match squashed_key.strip_prefix("radius")? {
-        "" => Some(1.0),
-        unit => unit_m(unit),
+/// What an OpenStreetMap tag says, if it is of something that stands.
+fn tagged(key: &str, value: &str) -> Option<Standing> {
+    let is_word = value.starts_with(char::is_lowercase) && !matches!(value, "no" | "false");
+    match key {
+        _ if !is_word => None,
+        "building" => Some(Standing::Marked),
+        "power" | "aerialway" => Some(Standing::Named),
+        _ => words::mentions_tall(value).then_some(Standing::Named),
     }
 }
 
 /// Whether [`Shape::described_by`] has a use for this attribute.
 pub fn is_descriptive(key: &str) -> bool {
     let key = squashed(key);
-    let lists = [NAME_KEYS, KIND_KEYS, RADIUS_UNIT_KEYS, "role"];
-    lists.iter().any(|list| words::is_among(&key, list)) || radius_unit_in(&key).is_some()
+    let lists = [NAME_KEYS, KIND_KEYS, TAG_KEYS, "role"];
+    lists.iter().any(|list| words::is_among(&key, list)) || is_of_size(&key)
 }

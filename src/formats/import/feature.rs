@@ -3,7 +3,8 @@
 use super::curves::Circle;
 use super::geozone::Rules;
 use super::notes::{Notes, title};
-use super::role::Role;
+use super::role::{Role, Standing};
+use super::size::Size;
 use crate::{LatLon, Plot};
 
 #[derive(Default)]
@@ -17,12 +18,14 @@ pub struct Feature {
     pub plots: Vec<Plot>,
     /// Whether the file has a polygon for it, and not only lines.
     pub is_polygon: bool,
-    /// Lines whose ends lie apart, as the plots that closing them would give.
-    pub open_paths: Vec<Plot>,
+    /// Lines whose ends lie apart, until it is settled what they are.
+    pub open_paths: Vec<Vec<LatLon>>,
     /// Of a zone. They become polygons only if they are near the job.
     pub circles: Vec<Circle>,
-    /// A zone's points and straight lines, which have no area.
+    /// The points and lines of a zone or an obstacle.
     pub marks: Vec<Vec<LatLon>>,
+    pub size: Size,
+    pub standing: Standing,
     pub rules: Rules,
     /// What the user must hear if it becomes part of the job.
     pub notes: Notes,
@@ -31,6 +34,11 @@ pub struct Feature {
 impl Feature {
     pub fn title(&self) -> String {
         title(&self.name)
+    }
+
+    /// Its outer rings, lines and points.
+    pub fn rings(&self) -> impl Iterator<Item = &Vec<LatLon>> {
+        (self.plots.iter().map(|plot| &plot.boundary)).chain(&self.marks)
     }
 
     pub fn is_empty(&self) -> bool {

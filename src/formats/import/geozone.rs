@@ -3,7 +3,7 @@
 use super::drawing::Shape;
 use super::json::{Json, Members};
 use super::number::unit_m;
-use super::role::Role;
+use super::role::{Role, Standing};
 use crate::Result;
 use crate::formats::text::squashed;
 
@@ -49,7 +49,7 @@ pub fn describe(shape: &mut Shape, attributes: &Members) {
         }
         // A field may have a column of that name too.
         if attributes.contains_key("identifier") {
-            shape.role = Role::NoFly;
+            (shape.role, shape.standing) = (Role::NoFly, Standing::Unsaid);
         }
     }
     let periods = attributes.get("applicability");
@@ -88,13 +88,14 @@ pub fn describe_volume(shape: &mut Shape, geometry: &Members) -> Result<()> {
             Role::Unmarked | Role::Work | Role::Hole => Role::NoFly,
             marked => marked,
         };
+        shape.standing = Standing::Unsaid;
         read_heights(&mut shape.rules, layer);
     }
     // Some states give the radius in the unit of the heights. Metres give the larger circle.
     let extent = inner("extent")?;
     if let Some(radius) = extent.as_ref().unwrap_or(geometry).get("radius") {
-        let radius_m = radius.number().into_iter().chain(shape.radius_m);
-        shape.radius_m = radius_m.reduce(f64::max);
+        let radius_m = radius.number().into_iter().chain(shape.size.radius_m);
+        shape.size.radius_m = radius_m.reduce(f64::max);
     }
     Ok(())
 }

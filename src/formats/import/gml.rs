@@ -183,7 +183,7 @@ impl Reader {
             let radius = children(circle, "radius").next();
             let with_unit = |own| content(own) + attribute(own, "uom").unwrap_or_default();
             let radius = radius.map(with_unit).unwrap_or_default();
-            shape.radius_m = length_m(&radius.replace("[nmi_i]", "nm"), 1.0);
+            shape.size.radius_m = length_m(&radius.replace("[nmi_i]", "nm"), 1.0);
             shape.pins.extend(self.points(circle)?);
         } else if is_any(node, AREAS) {
             let mut rings = Vec::new();

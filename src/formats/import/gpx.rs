@@ -29,7 +29,10 @@ pub fn read(text: &str, limits: Limits) -> Result<Drawing> {
             let alarm = (children(node, "extensions").flat_map(|all| all.descendants()))
                 .filter(|&part| is(part, "Proximity"))
                 .map(|distance| ("radius", content(distance)));
-            let attributes = kind.chain(alarm).chain([("name", name_of(node))]);
+            let remarks = ["desc", "cmt"]
+                .into_iter()
+                .flat_map(|key| children(node, key).map(move |text| (key, content(text))));
+            let attributes = (kind.chain(alarm).chain(remarks)).chain([("name", name_of(node))]);
             let shape = Shape::described_by(attributes, &mut drawing.warnings);
             drawing.add(Shape {
                 paths,

@@ -26,6 +26,8 @@ pub enum Limits {
     OfFields,
     /// A state's file of zones is large, and little of it is kept.
     OfZones,
+    /// The same, and the rows of its tables may be single points.
+    OfObstacles,
     /// Any attribute of a rate map may be the rate, so all are kept.
     RateMap,
 }
@@ -34,7 +36,7 @@ impl Limits {
     fn factor(self) -> usize {
         match self {
             Self::OfFields | Self::RateMap => 1,
-            Self::OfZones => ZONE_FILE_FACTOR,
+            Self::OfZones | Self::OfObstacles => ZONE_FILE_FACTOR,
         }
     }
 

@@ -7,6 +7,7 @@ use super::hints::Limits;
 use super::nesting::nested;
 use super::notes::Notes;
 use super::role::Role;
+use super::size::Size;
 use super::xml::{self, attribute, children, error_at, is};
 use crate::Result;
 use crate::formats::text::{one_line, quoted};
@@ -14,6 +15,9 @@ use crate::formats::text::{one_line, quoted};
 /// Types of polygon (`PLN`). Treatment zones, the main field and headlands only divide a field.
 const BOUNDARY: &str = "1";
 const WATER_BUILDING_OBSTACLE: [&str; 3] = ["3", "4", "6"];
+const ROAD: &str = "5";
+const BUFFER_ZONE: &str = "11";
+const WINDBREAK: &str = "12";
 const DIVISIONS: [&str; 3] = ["2", "9", "10"];
 /// Types of line string (`LSG`). Tramlines, sampling routes, guidance and drains are not in the way.
 pub const EXTERIOR: &str = "1";
@@ -23,6 +27,9 @@ const FLAT_LINES: [&str; 4] = ["3", "4", "5", "6"];
 /// Types of point (`PNT`). The rest are gates, and references for guidance.
 const OBSTACLE_POINT: &str = "5";
 const FLAG_OTHER_STORAGE: [&str; 3] = ["1", "2", "4"];
+
+/// A lorry's height.
+const ROAD_HEIGHT_M: f64 = 4.5;
 
 /// `read_external` gives the text of a file beside this one.
 pub fn read(
@@ -69,27 +76,32 @@ fn add_partfield(field: Node, shapes: &mut Vec<Shape>, notes: &mut Notes) -> Res
     let mut shape = Shape::named(name.unwrap_or_default());
     let mut obstacles = Vec::new();
     for polygon in children(field, "PLN") {
-        let (mut outer, inner) = (rings(polygon, EXTERIOR)?, rings(polygon, INTERIOR)?);
-        let holes = match type_of(polygon) {
-            BOUNDARY if outer.len() == 1 => {
-                shape.areas.push([outer, inner].concat());
-                rings(polygon, OBSTACLE_LINE)?
-            }
+        let (outer, inner) = (rings(polygon, EXTERIOR)?, rings(polygon, INTERIOR)?);
+        let kind = type_of(polygon);
+        let is_solid = WATER_BUILDING_OBSTACLE.contains(&kind);
+        let mut holes = Vec::new();
+        match kind {
+            BOUNDARY if outer.len() == 1 => shape.areas.push([outer, inner].concat()),
             BOUNDARY => {
                 shape.areas.extend(nested(outer)?);
-                [inner, rings(polygon, OBSTACLE_LINE)?].concat()
+                holes = inner;
             }
-            kind if DIVISIONS.contains(&kind) => continue,
-            kind => {
-                if !WATER_BUILDING_OBSTACLE.contains(&kind) && !outer.is_empty() {
-                    note_unused(polygon, "polygon", &shape, notes);
-                    outer.clear();
-                } else if outer.is_empty() {
-                    outer = inner;
-                }
-                [outer, rings(polygon, OBSTACLE_LINE)?].concat()
+            _ if outer.is_empty() && !DIVISIONS.contains(&kind) => holes = inner,
+            // A hole cannot go round the field, as a buffer zone may.
+            BUFFER_ZONE if inner.is_empty() => holes = outer,
+            ROAD | BUFFER_ZONE | WINDBREAK => {
+                obstacles.push(standing_area(polygon, nested([outer, inner].concat())?));
             }
-        };
+            _ if is_solid => holes = outer,
+            _ if DIVISIONS.contains(&kind) => {}
+            _ => note_unused(polygon, "polygon", &shape, notes),
+        }
+        for node in children(polygon, "LSG").filter(|&own| type_of(own) == OBSTACLE_LINE) {
+            match line(node)? {
+                ring if is_solid && ring.len() > 2 => holes.push(ring),
+                _ => obstacles.push(obstacle_line(node)?),
+            }
+        }
         obstacles.push(Shape {
             areas: holes.into_iter().map(|ring| vec![ring]).collect(),
             ..obstacle(polygon)
@@ -105,10 +117,7 @@ fn add_partfield(field: Node, shapes: &mut Vec<Shape>, notes: &mut Notes) -> Res
                 areas: vec![vec![line(node)?]],
                 ..obstacle(node)
             }),
-            (OBSTACLE_LINE, true, _) => obstacles.push(Shape {
-                paths: vec![line(node)?],
-                ..obstacle(node)
-            }),
+            (OBSTACLE_LINE, true, _) => obstacles.push(obstacle_line(node)?),
             (OBSTACLE_POINT, _, true) => obstacles.push(Shape {
                 pins: vec![point(node)?],
                 ..obstacle(node)
@@ -135,6 +144,36 @@ fn obstacle(node: Node) -> Shape {
     Shape {
         name: one_line(attribute(node, "B").unwrap_or_default(), 60),
         role: Role::Hole,
+        ..Shape::default()
+    }
+}
+
+/// Its attribute `C` is its width in millimetres.
+fn obstacle_line(node: Node) -> Result<Shape> {
+    let width_mm = attribute(node, "C").and_then(|text| text.parse::<u32>().ok());
+    Ok(Shape {
+        paths: vec![line(node)?],
+        size: Size::of_radius(width_mm.map(|it| f64::from(it) / 2000.0)),
+        ..obstacle(node)
+    })
+}
+
+/// A road, a buffer zone or a windbreak. The format has no heights.
+fn standing_area(polygon: Node, areas: Vec<Vec<Ring>>) -> Shape {
+    let (kind, height_m) = match type_of(polygon) {
+        ROAD => ("road", Some(ROAD_HEIGHT_M)),
+        BUFFER_ZONE => ("buffer zone", Some(0.0)),
+        _ => ("windbreak", None),
+    };
+    let name = Some(obstacle(polygon).name).filter(|name| !name.is_empty());
+    Shape {
+        name: name.unwrap_or(kind.into()),
+        role: Role::Obstacle,
+        areas,
+        size: Size {
+            height_m,
+            ..Size::default()
+        },
         ..Shape::default()
     }
 }

@@ -5,10 +5,11 @@ use roxmltree::Node;
 use super::drawing::{Axes, Drawing, Group, NOWHERE, Ring, Shape};
 use super::hints::Limits;
 use super::notes::Notes;
+use super::size::is_of_size;
 use super::walk;
 use super::xml::{self, attribute, children, content, is, name_of};
 use crate::Result;
-use crate::formats::text::{error_on_line, line_at, quoted};
+use crate::formats::text::{error_on_line, line_at, quoted, squashed};
 
 pub fn read(text: &str, limits: Limits) -> Result<Drawing> {
     // A vertex has one or two commas.
@@ -31,11 +32,19 @@ fn add_features(
     notes: &mut Notes,
 ) -> Result<()> {
     if is(node, "Placemark") {
-        let descriptions = children(node, "description").filter(|_| limits == Limits::RateMap);
+        let described = |own| {
+            let (text, key) = (content(own), "description".to_owned());
+            let mut rows = table_rows(&text);
+            if limits != Limits::RateMap {
+                rows.retain(|(key, _)| is_of_size(&squashed(key)) && squashed(key) != "name");
+                rows.push((key, text));
+            }
+            rows
+        };
         let own = attributes(node)
             .into_iter()
             .map(|(key, value)| (key.to_owned(), value));
-        let all = own.chain(descriptions.flat_map(|own| table_rows(&content(own))));
+        let all = own.chain(children(node, "description").flat_map(described));
         let mut shape = Shape::with(all, limits, &mut drawing.warnings);
         add_geometry(node, &mut shape)?;
         drawing.add(shape);

@@ -42,21 +42,19 @@ pub fn locate(drawing: &mut Drawing, hints: &Hints, notes: &mut Notes) -> Result
     shapes.map(|shape| place.feature(shape, notes)).collect()
 }
 
-/// Only zones and circles keep their points. A point beside a polygon of its name is a label.
+/// Only zones and what may stand keep their points. A point beside a polygon of its name is a label.
 fn drop_pins(shapes: &mut [Shape], notes: &mut Notes) {
     let outlined = shapes.iter().filter(|shape| !shape.is_a_pin());
     let names: HashSet<_> = outlined.map(|shape| shape.name.clone()).collect();
     for shape in shapes {
         let is_label = !shape.name.is_empty() && names.contains(&shape.name);
+        let is_placed = shape.pins.iter().all(|at| !at[0].is_nan());
         match shape.role {
+            role if role.is_hazard() && is_placed => continue,
             _ if !shape.is_a_pin() => {}
-            Role::NoFly | Role::Geofence => continue,
-            Role::Hole if shape.radius_m.is_some() => continue,
-            Role::Hole => notes.add(
-                shape.title(),
-                "is an obstacle marked by a point, and is not avoided: draw a polygon around it",
-            ),
+            role if role.is_zone() || role == Role::Hole => continue,
             _ if is_label => {}
+            Role::Unmarked if is_placed && shape.standing.may_stand(&shape.size) => continue,
             _ => notes.add(shape.title(), "is a point and was ignored"),
         }
         shape.pins.clear();
@@ -74,6 +72,7 @@ impl Placer {
             role: shape.role,
             is_polygon: !shape.areas.is_empty(),
             rules: shape.rules,
+            standing: shape.standing,
             ..Feature::default()
         };
         for rings in &shape.areas {
@@ -82,7 +81,9 @@ impl Placer {
         for path in &shape.paths {
             self.add_path(path, &shape, &mut feature, notes)?;
         }
-        let radius_m = (shape.radius_m).filter(|&m| m > 0.0 && m <= LARGEST_RADIUS_M);
+        let is_round = matches!(shape.role, Role::NoFly | Role::Geofence | Role::Hole);
+        let radius_m =
+            (shape.size.radius_m).filter(|&m| is_round && m > 0.0 && m <= LARGEST_RADIUS_M);
         for centre in self.ring(&shape.pins, &shape)? {
             match radius_m {
                 Some(radius_m) => feature.circles.push(Circle { centre, radius_m }),
@@ -90,6 +91,7 @@ impl Placer {
             }
         }
         (feature.name, feature.group) = (shape.name, shape.group);
+        feature.size = shape.size;
         Ok(feature)
     }
 
@@ -139,25 +141,28 @@ impl Placer {
         notes: &mut Notes,
     ) -> Result<()> {
         let mut path = self.ring(path, shape)?;
+        path.dedup();
+        if shape.role.is_hazard() {
+            feature.marks.extend((!path.is_empty()).then_some(path));
+            return Ok(());
+        }
         if let Some(lap) = walk::lap_of_path(&path) {
             feature.notes.add(shape.title(), WALKED_ON);
             feature.plots.push(Plot::new(tidy(lap), Vec::new()));
             return Ok(());
         }
-        let is_open = walk::is_open(&path);
-        path = tidy(path);
-        match (path.len(), shape.role) {
+        let outline = tidy(path.clone());
+        match (outline.len(), shape.role) {
             (0, _) => {}
-            (..3, Role::NoFly | Role::Geofence) => feature.marks.push(path),
-            (count, Role::Hole) if is_open || count < 3 => notes.add(
-                shape.title(),
-                "is an obstacle marked by an open line, and is not avoided: draw a polygon around it",
-            ),
+            (..3, Role::NoFly | Role::Geofence | Role::Hole) => feature.marks.push(path),
+            (..3, Role::Unmarked) if shape.standing.may_stand(&shape.size) => {
+                feature.marks.push(path)
+            }
             // The survey legs in a plan's own files.
             (..3, Role::Plot) => {}
             (..3, _) => notes.add(shape.title(), "is a straight line and was ignored"),
-            _ if is_open => feature.open_paths.push(Plot::new(path, Vec::new())),
-            _ => feature.plots.push(Plot::new(path, Vec::new())),
+            _ if walk::is_open(&path) => feature.open_paths.push(path),
+            _ => feature.plots.push(Plot::new(outline, Vec::new())),
         }
         Ok(())
     }
@@ -195,7 +200,7 @@ pub fn rounded(position: LatLon) -> LatLon {
 
 /// One spelling for a ring, so that the same field always gives the same plan: open, without
 /// repeats, from its southernmost vertex towards the more eastern of that one's neighbours.
-fn tidy(mut ring: Vec<LatLon>) -> Vec<LatLon> {
+pub fn tidy(mut ring: Vec<LatLon>) -> Vec<LatLon> {
     ring.dedup();
     if ring.len() > 1 && ring.first() == ring.last() {
         ring.pop();
@@ -209,22 +214,4 @@ fn tidy(mut ring: Vec<LatLon>) -> Vec<LatLon> {
         ring[1..].reverse();
     }
     ring
-}
-
-/// Beside polygons, an open line is a track or a ditch. Alone, it is the boundary.
-pub fn settle_open_paths(features: &mut Vec<Feature>, notes: &mut Notes) {
-    let is_drawn = |feature: &Feature| matches!(feature.role, Role::Unmarked | Role::Plot);
-    let has_polygons = (features.iter()).any(|feature| feature.is_polygon && is_drawn(feature));
-    for feature in features.iter_mut() {
-        for plot in std::mem::take(&mut feature.open_paths) {
-            if has_polygons && !feature.role.is_zone() {
-                notes.add(feature.title(), "is an open path and was ignored");
-            } else {
-                let remark = "is an open path and was closed with a straight edge";
-                feature.notes.add(feature.title(), remark);
-                feature.plots.push(plot);
-            }
-        }
-    }
-    features.retain(|feature| !feature.is_empty());
 }

@@ -1,8 +1,9 @@
 //! Fields from the files that farmers have.
 //!
 //! `detect` picks a format's reader, which gives a `Drawing` with the numbers as the file has them.
-//! `locate` puts that on Earth, `overlaps` sorts out what lies on a field, `select` picks the job's
-//! plots, and `zones` adds its airspace. What a file holds and the job does not use is either
+//! `locate` puts that on Earth, `standing` and `overlaps` sort out what lies on a field, `select` picks
+//! the job's plots, and `zones` and `hazards` add its airspace.
+//! What a file holds and the job does not use is either
 //! plainly irrelevant or named in a warning. `elevation` and `rates` read the job's ground and its
 //! prescription, and `raster` the grids that they come in.
 
@@ -24,6 +25,7 @@ mod geopackage;
 mod geozone;
 mod gml;
 mod gpx;
+mod hazards;
 mod hints;
 mod isoxml;
 mod json;
@@ -40,6 +42,8 @@ mod rates;
 mod role;
 mod select;
 mod shapefile;
+mod size;
+mod standing;
 mod surroundings;
 mod table;
 mod walk;
@@ -117,9 +121,9 @@ impl Field {
         Ok((field, warnings))
     }
 
-    /// Adds what the settings' other files hold for these plots: the zones of `no_fly_file` and
-    /// `geofence_file`, the ground of `dem_file` and the rates of `prescription_file`. Returns
-    /// warnings for the user. After an error, the field is as it was.
+    /// Adds what the settings' other files hold for these plots: those of [`Self::add_zone_files`],
+    /// the ground of `dem_file` and the rates of `prescription_file`. Returns warnings for the user.
+    /// After an error, the field is as it was.
     ///
     /// [`Self::read`] does this by itself; call it once on a field that was built by hand. Zones
     /// are added to the field's own. Ground and rates replace the field's own, and are cleared
@@ -146,11 +150,24 @@ impl Field {
         self.add_files_in(Some(files), settings)
     }
 
+    /// Adds only what `no_fly_file`, `geofence_file`, `obstacle_file` and `sensitive_file` hold, as
+    /// to a plan's field before a replan. Returns warnings for the user. After an error, the field is as it was.
+    pub fn add_zone_files(&mut self, settings: &Settings) -> Result<Vec<String>> {
+        let mut field = self.clone();
+        let warnings = zones::add_zone_files(&mut field, None, settings)?;
+        *self = field;
+        Ok(warnings)
+    }
+
     fn add_files_in(&mut self, files: Option<&Files>, settings: &Settings) -> Result<Vec<String>> {
         let mut field = self.clone();
         let mut warnings = zones::add_zone_files(&mut field, files, settings)?;
-        field.terrain = elevation::read(&field, files, settings, &mut warnings)?.map(Arc::new);
-        field.prescription = rates::read(&field, files, settings, &mut warnings)?.map(Arc::new);
+        let (terrain, model) = elevation::read(&field, files, settings, &mut warnings)?.unzip();
+        field.terrain = terrain.map(Arc::new);
+        field.readings.model = model.unwrap_or_default();
+        let (prescription, rates) = rates::read(&field, files, settings, &mut warnings)?.unzip();
+        field.prescription = prescription.map(Arc::new);
+        field.readings.rates = rates.unwrap_or_default();
         *self = field;
         Ok(warnings)
     }
@@ -205,13 +222,7 @@ fn read_contents(file: &Location, hints: &Hints, zone_role: Option<Role>) -> Res
                 "it holds work that is done, which a new plan would do again: go on with `field-coverage replan plan.json --at SECONDS`, or give the field's own file to start anew"
             );
         }
-        for shape in &mut drawing.shapes {
-            shape.role = match (shape.role, zone_role) {
-                (Role::Unmarked | Role::Work, Some(role)) => role,
-                (Role::Hole, Some(_)) => Role::NoFly,
-                (own, _) => own,
-            };
-        }
+        standing::assign_roles(&mut drawing.shapes, zone_role);
         let features = locate::locate(&mut drawing, hints, &mut notes);
         let source = Some(drawing.source).filter(|source| !source.is_empty());
         let features = features.map_err(|error| source.iter().fold(error, Error::at))?;
@@ -224,7 +235,7 @@ fn read_contents(file: &Location, hints: &Hints, zone_role: Option<Role>) -> Res
         }
         contents.why_no_field = contents.why_no_field.or(drawing.why_no_field);
     }
-    locate::settle_open_paths(&mut contents.features, &mut notes);
+    standing::settle(&mut contents.features, &mut notes);
     overlaps::settle(&mut contents.features, &mut notes);
     contents.warnings.extend(notes.into_warnings());
     Ok(contents)
@@ -247,7 +258,7 @@ fn read_fields(file: &Location, settings: &Settings) -> Result<(Vec<Feature>, Co
         let usual = if rest.features.is_empty() {
             "the field is empty: the file holds no polygon, and no path around one"
         } else {
-            "it holds only no-fly zones or a geofence, and no field"
+            "it holds only no-fly zones, obstacles or a geofence, and no field"
         };
         let first = rest
             .warnings

@@ -27,6 +27,7 @@ pub fn coordinate(cell: &str) -> Option<f64> {
 
 /// A length such as `500`, `0,5 km` or `2NM`. `usual_unit_m` is for a bare number.
 pub fn length_m(text: &str, usual_unit_m: f64) -> Option<f64> {
+    let text = text.strip_suffix('.').unwrap_or(text);
     let number = text.trim_end_matches(|letter: char| letter.is_alphabetic());
     let unit_m = match &text[number.len()..] {
         "" => usual_unit_m,
@@ -42,8 +43,9 @@ pub fn length_m(text: &str, usual_unit_m: f64) -> Option<f64> {
 pub fn unit_m(unit: &str) -> Option<f64> {
     match unit.trim().to_lowercase().as_str() {
         "m" | "metre" | "metres" | "meter" | "meters" => Some(1.0),
+        "cm" => Some(0.01),
         "km" => Some(1000.0),
-        "ft" | "feet" | "[ft_i]" => Some(0.3048),
+        "ft" | "foot" | "feet" | "[ft_i]" => Some(0.3048),
         "nm" | "nmi" | "[nmi_i]" => Some(1852.0),
         "mi" | "miles" => Some(1609.344),
         _ => None,

@@ -9,7 +9,7 @@ use rstar::{Envelope, RTree, RTreeObject};
 use super::feature::Feature;
 use super::notes::Notes;
 use super::outline::{INSIDE_SHARE, Outline};
-use super::role::Role;
+use super::role::{Role, Standing};
 use super::words;
 use crate::geometry::Frame;
 
@@ -301,7 +301,9 @@ impl<'a> Overlaps<'a> {
     }
 }
 
-/// "Island" may be a field's name, so these words count only inside another field.
+/// "Island" or "Barn" may be a field's name, so these words count only inside another field.
 fn is_marked_inner(feature: &Feature) -> bool {
-    words::means_inner(&feature.name) || words::means_inner(&feature.group)
+    words::means_inner(&feature.name)
+        || words::means_inner(&feature.group)
+        || feature.standing == Standing::Named
 }

@@ -6,6 +6,7 @@ use super::drawing::{Axes, Drawing, Ring, Shape};
 use super::json::{Json, Members, Position, ring_of};
 use super::notes::Notes;
 use super::role::Role;
+use super::size::Size;
 use crate::Result;
 use crate::formats::text::quoted;
 
@@ -86,7 +87,7 @@ pub fn read(members: &Members) -> Result<Drawing> {
         name: "fence".into(),
         role: role(part.inclusion),
         pins: vec![part.circle.center.0],
-        radius_m: Some(part.circle.radius),
+        size: Size::of_radius(Some(part.circle.radius)),
         ..Shape::default()
     });
     let shapes = surveys.chain(polygons).chain(circles).collect();

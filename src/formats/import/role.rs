@@ -1,5 +1,6 @@
 //! What a shape is to the job.
 
+use super::size::Size;
 use super::words;
 use crate::formats::text::squashed;
 
@@ -15,13 +16,54 @@ pub enum Role {
     Work,
     NoFly,
     Geofence,
+    /// It is kept clear of sideways, or above its height.
+    Obstacle,
+    /// Ground that no drift may reach.
+    Sensitive,
     /// What a plan's own GeoJSON and KML show besides the field.
     Decoration,
 }
 
+/// How surely a file says that a shape stands in the way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    #[default]
+    Unsaid,
+    /// Its name has a word such as "tree", as a field's may.
+    Mentioned,
+    /// Its name, kind or layer is just such a word.
+    Named,
+    /// It is called an obstacle or a building.
+    Marked,
+}
+
+impl Standing {
+    /// By a name, or the value of an attribute such as `type`.
+    pub fn of(name: &str) -> Self {
+        if !words::mentions_tall(name) {
+            Self::Unsaid
+        } else if words::means_obstacle(name) {
+            Self::Marked
+        } else if words::names_tall(name) {
+            Self::Named
+        } else {
+            Self::Mentioned
+        }
+    }
+
+    /// Whether a point or a line of this size that is no boundary is taken for an obstacle.
+    pub fn may_stand(self, size: &Size) -> bool {
+        self > Self::Unsaid || size.height_m.is_some()
+    }
+}
+
 impl Role {
     pub fn is_zone(self) -> bool {
-        matches!(self, Self::NoFly | Self::Geofence)
+        matches!(self, Self::NoFly | Self::Geofence) || self.is_hazard()
+    }
+
+    pub fn is_hazard(self) -> bool {
+        matches!(self, Self::Obstacle | Self::Sensitive)
     }
 
     pub fn is_field(self) -> bool {
@@ -48,6 +90,8 @@ impl Role {
             Self::Geofence
         } else if words::means_obstacle(name) {
             Self::Hole
+        } else if words::means_sensitive(name) {
+            Self::Sensitive
         } else if words::names_work(name) {
             Self::Work
         } else {

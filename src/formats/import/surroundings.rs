@@ -10,7 +10,7 @@ use super::outline::Outline;
 use crate::error::refuse;
 use crate::geometry::{Frame, Point, is_scribble};
 use crate::limits::MAX_RADIUS_M;
-use crate::{Field, LatLon, Plot, Result, Settings};
+use crate::{Field, LatLon, Plot, Result, Settings, Shape};
 
 /// A zone is cut a little past the surroundings, so that no way leads round its cut end.
 const CUT_AT_SHARE: f64 = 1.2;
@@ -22,7 +22,7 @@ const LONGEST_EDGE_DEG: f64 = 0.05;
 
 #[derive(Clone, Copy)]
 pub struct Surroundings {
-    frame: Frame,
+    pub frame: Frame,
     /// To the farthest corner or home.
     job_radius_m: f64,
     pub margin_m: f64,
@@ -81,7 +81,7 @@ impl Surroundings {
         if !self.reach(&zone.boundary) {
             return Ok(Vec::new());
         }
-        let cut_m = (CUT_AT_SHARE * (self.job_radius_m + self.margin_m)).min(FARTHEST_CUT_M);
+        let cut_m = self.cut_m();
         let hole = self.hole_around_job(zone).cloned();
         let whole = self.outline(&zone.boundary, hole.as_slice()).polygon;
         let is_within = (zone.boundary.iter()).all(|&at| self.frame.distance_m(at) <= cut_m);
@@ -114,6 +114,39 @@ impl Surroundings {
         Ok(parts.iter().map(|part| ring_of(part.exterior())).collect())
     }
 
+    /// The parts of a shape that are within the surroundings or a little past them, with its holes.
+    pub fn cut(&self, shape: Shape) -> Result<Vec<Shape>> {
+        let cut_m = self.cut_m();
+        if (shape.vertices()).all(|at| self.frame.distance_m(at) <= cut_m) {
+            return Ok(vec![shape]);
+        }
+        let window = self.window(cut_m);
+        Ok(match shape {
+            Shape::Area(plot) => {
+                let whole = self.outline(&plot.boundary, &plot.holes).polygon;
+                if is_scribble(whole.exterior()) || whole.interiors().iter().any(is_scribble) {
+                    refuse!(Field, "it crosses itself too often to be an outline");
+                }
+                let part = |part: &Polygon| {
+                    let holes = part.interiors().iter().map(ring_of).collect();
+                    Shape::Area(Plot::new(ring_of(part.exterior()), holes))
+                };
+                whole.intersection(&window).iter().map(part).collect()
+            }
+            Shape::Line(line) => {
+                let (mut path, _) = self.outline(&line, &[]).polygon.into_inner();
+                path.0.truncate(line.len());
+                let parts = window.clip(&path.into(), false);
+                (parts.iter().map(|part| Shape::Line(line_of(part)))).collect()
+            }
+            Shape::Point(_) => Vec::new(),
+        })
+    }
+
+    fn cut_m(&self) -> f64 {
+        (CUT_AT_SHARE * (self.job_radius_m + self.margin_m)).min(FARTHEST_CUT_M)
+    }
+
     fn window(&self, radius_m: f64) -> Polygon {
         let corner = |index| {
             let angle_rad = TAU * f64::from(index) / f64::from(WINDOW_CORNERS);
@@ -126,8 +159,13 @@ impl Surroundings {
 }
 
 fn ring_of(closed: &LineString) -> Vec<LatLon> {
-    let dense = Euclidean.densify(closed, LONGEST_EDGE_DEG);
-    let open = dense.0.split_last().map_or(&[][..], |(_, open)| open);
+    let mut ring = line_of(closed);
+    ring.pop();
+    ring
+}
+
+fn line_of(line: &LineString) -> Vec<LatLon> {
+    let dense = Euclidean.densify(line, LONGEST_EDGE_DEG);
     let position = |at: &Coord| super::locate::rounded(LatLon::new(at.y, at.x));
-    open.iter().map(position).collect()
+    dense.coords().map(position).collect()
 }

@@ -11,7 +11,16 @@ const NO_FLY: &str = "nofly keepout exclusion donotfly noflight nodrone nfz geoz
     restrictedzone restrictedairspace flugverbot sperrzone sperrgebiet vliegverbod zoneinterdite \
     zonesinterdites flyveforbud";
 const OBSTACLE: &str = "obstacle obstacles hindernis hindernisse obstakel obstakels obstáculo \
-    obstáculos hazard hazards";
+    obstáculos hazard hazards building buildings gebäude";
+const SENSITIVE: &str = "sensitive";
+/// Things that stand in the way: those that are drawn as lines, those that are points, and the rest.
+const TALL_LINES: &str = "power powerline powerlines wire wires cable cables overhead hedge hedges \
+    hedgerow windbreak windbreaks shelterbelt treeline stromleitung freileitung hochspannung \
+    hochspannungsleitung hecke knick hoogspanning haag haie luftledning elledning læhegn fiação";
+const TALL_POINTS: &str = "tree trees pole poles pylon pylons mast masts tower antenna turbine \
+    windmill baum bäume strommast windrad boom arbre poteau pylône træ poste torre árvore árbol";
+const TALL_AREAS: &str = "barn shed house silo greenhouse wood woods forest scheune haus wald";
+const LINES: &str = "line lines row rows fence leitung reihe ligne linha línea";
 const INNER: &str = "inner interior internal hole holes island islands cutout cutouts exclude \
     excluded innen innengrenze loch insel aussparung intérieur trou";
 const WORK: &str = "sections coverage covered applied asapplied worked swath swaths pass passes \
@@ -69,6 +78,35 @@ pub fn means_geofence(name: &str) -> bool {
 
 pub fn means_obstacle(name: &str) -> bool {
     is_just(name, OBSTACLE)
+}
+
+pub fn means_sensitive(name: &str) -> bool {
+    is_just(name, SENSITIVE)
+}
+
+/// Whether a name speaks of something tall, as "Old oak tree" does.
+pub fn mentions_tall(name: &str) -> bool {
+    words(name).iter().any(|word| is_tall(word))
+}
+
+/// Whether it says nothing else, as "Power line 2" does.
+pub fn names_tall(name: &str) -> bool {
+    let is_plain =
+        |word: &String| is_tall(word) || is_among(word, FILLERS) || is_among(word, LINES);
+    mentions_tall(name) && words(name).iter().all(is_plain)
+}
+
+fn is_tall(word: &str) -> bool {
+    let lists = [TALL_LINES, TALL_POINTS, TALL_AREAS, OBSTACLE];
+    lists.iter().any(|list| is_among(word, list))
+}
+
+pub fn names_line(name: &str) -> bool {
+    has_word(name, TALL_LINES) || has_word(name, LINES)
+}
+
+pub fn names_single_thing(name: &str) -> bool {
+    has_word(name, TALL_POINTS) && !names_line(name)
 }
 
 pub fn means_inner(name: &str) -> bool {

@@ -1,18 +1,19 @@
-//! No-fly zones and the geofence: those marked in a field's file, and those in files of their own.
+//! No-fly zones, the geofence and hazards: those marked in a field's file, and those in files of their own.
 
 use geo::Contains;
 
 use super::feature::Feature;
 use super::hints::{Hints, Limits};
 use super::notes::Notes;
-use super::role::Role;
+use super::role::{Role, Standing};
+use super::size::Size;
 use super::surroundings::Surroundings;
-use super::{Contents, in_file, read_contents};
+use super::{Contents, hazards, in_file, read_contents};
 use crate::error::refuse;
 use crate::formats::files::{Files, Location};
 use crate::geometry::Frame;
 use crate::limits::{MAX_CORNERS, MAX_VERTICES};
-use crate::{ErrorKind, Field, LatLon, Plot, Result, Settings};
+use crate::{Field, LatLon, Plot, Result, Settings, Shape};
 
 /// How far past the field and the homes zones are kept: the first of these that keeps few enough.
 const MARGINS_M: [f64; 4] = [25_000.0, 10_000.0, 5_000.0, 2_000.0];
@@ -21,7 +22,7 @@ const FEW_VERTICES: usize = MAX_CORNERS / 4;
 /// A file with no zone this near is of another country, or misread.
 const SAME_COUNTRY_M: f64 = 300_000.0;
 
-/// Adds what `no_fly_file` and `geofence_file` hold, and returns the warnings.
+/// Adds what the files of zones, obstacles and sensitive ground hold, and returns the warnings.
 pub fn add_zone_files(
     field: &mut Field,
     files: Option<&Files>,
@@ -31,6 +32,8 @@ pub fn add_zone_files(
     for (file, role) in [
         (&settings.no_fly_file, Role::NoFly),
         (&settings.geofence_file, Role::Geofence),
+        (&settings.obstacle_file, Role::Obstacle),
+        (&settings.sensitive_file, Role::Sensitive),
     ] {
         if !file.is_empty() {
             let file = Location::new(file, files);
@@ -49,18 +52,38 @@ fn add_zone_file(
 ) -> Result<Vec<String>> {
     let near = Surroundings::of(field, settings, MARGINS_M[0])?;
     let read = |hints: &Hints| read_zones(file, hints, role, near);
-    let mut contents = Hints::as_fallback(settings, Limits::OfZones, read)?;
+    let limits = match role {
+        Role::Obstacle => Limits::OfObstacles,
+        _ => Limits::OfZones,
+    };
+    let mut contents = Hints::as_fallback(settings, limits, read)?;
+    let (earlier, had_geofence) = (field.no_fly.len(), !field.geofence.is_empty());
     add_zones(field, contents.features, settings, &mut contents.warnings)?;
+    // Planning would find these faults too, but could not tell their file.
+    let fence = Some(&field.geofence).filter(|ring| !had_geofence && !ring.is_empty());
+    let zones = field.no_fly[earlier..]
+        .iter()
+        .map(|it| ("a no-fly zone", it));
+    for (name, ring) in zones.chain(fence.map(|it| ("the geofence", it))) {
+        let area = Shape::Area(Plot::new(ring.clone(), Vec::new()));
+        area.footprint(0.0, near.frame, name, &mut Vec::new())?;
+    }
     Ok(contents.warnings)
 }
 
 /// Refuses a file whose zones of this role cannot be meant for the field.
 fn read_zones(file: &Location, hints: &Hints, role: Role, near: Surroundings) -> Result<Contents> {
     let contents = read_contents(file, hints, Some(role))?;
-    let zones = || contents.features.iter().filter(|zone| zone.role == role);
+    let is_wanted = |own: Role| match role {
+        Role::NoFly | Role::Obstacle => matches!(own, Role::NoFly | Role::Obstacle),
+        _ => own == role,
+    };
+    let zones = || contents.features.iter().filter(|zone| is_wanted(zone.role));
     let Some(first) = zones().find_map(|zone| positions(zone).next()) else {
         let wanted = match role {
             Role::NoFly => "no-fly zone",
+            Role::Obstacle => "obstacle",
+            Role::Sensitive => "sensitive ground",
             _ => "geofence",
         };
         let hint = contents.warnings.first().map(|why| format!(" ({why})"));
@@ -83,15 +106,11 @@ fn read_zones(file: &Location, hints: &Hints, role: Role, near: Surroundings) ->
 /// A point of each of its parts.
 fn positions(zone: &Feature) -> impl Iterator<Item = LatLon> {
     let centres = zone.circles.iter().map(|circle| circle.centre);
-    (rings(zone).filter_map(|ring| ring.first().copied())).chain(centres)
-}
-
-fn rings(zone: &Feature) -> impl Iterator<Item = &Vec<LatLon>> {
-    (zone.plots.iter().map(|plot| &plot.boundary)).chain(&zone.marks)
+    (zone.rings().filter_map(|ring| ring.first().copied())).chain(centres)
 }
 
 fn is_near(zone: &Feature, near: Surroundings) -> bool {
-    rings(zone).any(|ring| near.reach(ring))
+    zone.rings().any(|ring| near.reach(ring))
         || zone.circles.iter().any(|&circle| near.reach_circle(circle))
 }
 
@@ -106,6 +125,7 @@ pub fn add_zones(
     let ceiling_m = settings.airspace.ceiling_m;
     let mut notes = Notes::default();
     let fences: Vec<_> = (features.extract_if(.., |zone| zone.role == Role::Geofence)).collect();
+    let mut standing: Vec<_> = (features.extract_if(.., |zone| zone.role.is_hazard())).collect();
     features.retain(|zone| zone.role == Role::NoFly);
     features.retain(|zone| match why_harmless(zone, ceiling_m) {
         Some(remark) if is_near(zone, near) => {
@@ -114,6 +134,19 @@ pub fn add_zones(
         }
         _ => true,
     });
+    for zone in features.iter_mut().filter(|zone| is_near(zone, near)) {
+        // A circle with no radius would shrink to its centre.
+        if let Some(fault) = zone.size.fault.as_ref().filter(|_| zone.plots.is_empty()) {
+            refuse!(
+                Field,
+                "{} is a zone with no area, and {fault}",
+                zone.title()
+            );
+        }
+        standing.extend(obstacle_of_marks(zone));
+    }
+    features.retain(|zone| !zone.is_empty());
+    hazards::add(field, standing, near, warnings)?;
 
     let mut kept = None;
     for (margin_m, tried) in MARGINS_M.into_iter().zip(1..) {
@@ -138,9 +171,6 @@ pub fn add_zones(
 
     let (mut far, earlier) = (0, field.no_fly.len());
     for (zone, parts) in features.into_iter().zip(kept) {
-        if zone.marks.iter().any(|mark| near.reach(mark)) {
-            return Err(no_area(&zone));
-        }
         if parts.is_empty() {
             far += 1;
             continue;
@@ -168,6 +198,21 @@ pub fn add_zones(
     }
     warnings.extend(notes.into_warnings());
     Ok(())
+}
+
+/// A zone's points and lines, as an obstacle that is never overflown.
+fn obstacle_of_marks(zone: &mut Feature) -> Option<Feature> {
+    (!zone.marks.is_empty()).then(|| Feature {
+        name: zone.name.clone(),
+        role: Role::Obstacle,
+        marks: std::mem::take(&mut zone.marks),
+        size: Size {
+            states_height: zone.standing != Standing::Marked,
+            ..Size::of_radius(zone.size.radius_m)
+        },
+        notes: std::mem::take(&mut zone.notes),
+        ..Feature::default()
+    })
 }
 
 type Rings = Vec<Vec<LatLon>>;
@@ -275,7 +320,11 @@ fn check_leaves_ground(
 
 fn add_geofence(field: &mut Field, fence: Feature, notes: &mut Notes) -> Result<()> {
     if !fence.marks.is_empty() {
-        return Err(no_area(&fence));
+        refuse!(
+            Field,
+            "{} is a geofence with no area: draw a polygon, or give a point a radius in metres",
+            fence.title()
+        );
     }
     notes.append(fence.notes);
     let circles = (fence.circles.iter()).map(|own| Plot::new(own.polygon_within(), Vec::new()));
@@ -296,12 +345,4 @@ fn add_geofence(field: &mut Field, fence: Feature, notes: &mut Notes) -> Result<
 /// As far as another format's rounding allows.
 fn is_same(a: &[LatLon], b: &[LatLon]) -> bool {
     a.len() == b.len() && (a.iter().zip(b)).all(|(&a, &b)| Frame::new(a).distance_m(b) < 0.2)
-}
-
-/// A mast or a power line that is dropped in silence would be flown into.
-fn no_area(zone: &Feature) -> crate::Error {
-    let title = zone.title();
-    ErrorKind::Field.because(format!(
-        "{title} is a zone with no area: draw a polygon around it, or give a point a radius in metres"
-    ))
 }

@@ -27,6 +27,7 @@ pub const PATTERNS: &str = r##"<defs>
 <pattern id="dots" width="7" height="7" patternUnits="userSpaceOnUse"><rect width="7" height="7" fill="#dce9f2"/><circle cx="3.5" cy="3.5" r="0.9" fill="#46637a"/></pattern>
 <pattern id="stripes" width="8" height="8" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><rect width="8" height="8" fill="#fbe3e3"/><path d="M4 0V8" stroke="#b2182b" stroke-width="1.5"/></pattern>
 <pattern id="crosses" width="7" height="7" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><rect width="7" height="7" fill="#f0e442"/><path d="M3.5 0V7M0 3.5H7" stroke="#222" stroke-width="0.7"/></pattern>
+<pattern id="waves" width="12" height="8" patternUnits="userSpaceOnUse"><rect width="12" height="8" fill="#c2a5cf" fill-opacity="0.25"/><path d="M0 4q3 -4 6 0t6 0" fill="none" stroke="#762a83" stroke-width="0.8"/></pattern>
 </defs>
 "##;
 
@@ -105,7 +106,7 @@ fn draw_rings<'a>(
     writeln!(out, "</g>")
 }
 
-fn write_ring(out: &mut Formatter, view: &View, ring: &[LatLon]) -> fmt::Result {
+pub fn write_ring(out: &mut Formatter, view: &View, ring: &[LatLon]) -> fmt::Result {
     let close = if ring.is_empty() { "" } else { "z" };
     let corners = ring.iter().map(|&at| view.place(at));
     write!(out, "{}{close}", line_through(corners))

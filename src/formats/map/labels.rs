@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use geo::{BoundingRect, Intersects, LineString, Rect};
 
 use super::view::View;
-use super::{css_colour, escape_xml, is_crowded};
+use super::{css_colour, escape_xml, hazards, is_crowded};
 use crate::geometry::{Point, distance_m};
 use crate::{LatLon, Plan, Sortie};
 
@@ -16,6 +16,8 @@ const LETTER_WIDTH: f64 = 7.5;
 const LABEL_HEIGHT: f64 = 16.0;
 /// In a zone larger than this, a label hides little.
 const LARGE_ZONE: f64 = 250.0;
+/// More labels would hide the lanes. Every obstacle has its height as a tooltip.
+const MOST_HEIGHTS: usize = 30;
 
 pub fn draw(out: &mut Formatter, view: &View, plan: &Plan, shows_routes: bool) -> fmt::Result {
     let mut labels = Labels {
@@ -31,6 +33,11 @@ pub fn draw(out: &mut Formatter, view: &View, plan: &Plan, shows_routes: bool) -
     holes
         .chain(&plan.field.no_fly)
         .for_each(|ring| labels.keep_clear_of(ring));
+    for obstacle in plan.field.obstacles.iter().take(MOST_HEIGHTS) {
+        if let Some(height) = hazards::height_text(obstacle) {
+            labels.write(out, &height, "#111", hazards::label_places(obstacle, view))?;
+        }
+    }
     for (index, uav) in plan.uavs.iter().enumerate().filter(|_| shows_routes) {
         let colour = css_colour(index).to_string();
         // On a crowded map, only a UAV's first mission is named.

@@ -3,8 +3,8 @@
 use std::fmt::{self, Formatter};
 
 use super::ground::{self, Shading};
-use super::{css_colour, escape_xml, is_crowded, relief, routes};
-use crate::formats::text::one_line;
+use super::{css_colour, escape_xml, hazards, is_crowded, relief, routes};
+use crate::formats::text::{metres, one_line};
 use crate::payload::ENOUGH_VIEWS;
 use crate::{Plan, Sortie, UavPlan};
 
@@ -151,6 +151,8 @@ impl Legend {
                 && !plan.is_spraying()
                 && plan.settings.cross_hatch == is_crossed
         };
+        let has_obstacle =
+            |has_height| (field.obstacles.iter()).any(|it| it.height_m.is_some() == has_height);
         let entries = [
             (shows_routes, line(r#"stroke-width="2.6""#), work),
             (shows_routes, line(routes::TRANSIT), transit),
@@ -189,6 +191,21 @@ impl Legend {
                 !field.no_fly.is_empty(),
                 area(ground::NO_FLY),
                 "No-fly zone",
+            ),
+            (
+                has_obstacle(true),
+                area(hazards::OBSTACLE),
+                "Obstacle, with its height",
+            ),
+            (
+                has_obstacle(false),
+                area(hazards::NEVER_OVERFLOWN),
+                "Obstacle, never overflown",
+            ),
+            (
+                !field.sensitive.is_empty(),
+                area(hazards::SENSITIVE),
+                "Sensitive to drift",
             ),
             (
                 !field.geofence.is_empty(),
@@ -234,11 +251,7 @@ impl Legend {
 fn work_figures(plan: &Plan) -> Vec<String> {
     let sorties = || plan.uavs.iter().flat_map(|uav| &uav.sorties);
     let (altitude_m, lanes_m, wind) = (plan.altitude_m, plan.lane_spacing_m, plan.settings.wind);
-    let datum = if plan.field.terrain.is_some() {
-        "the ground"
-    } else {
-        "home"
-    };
+    let (altitude, datum) = (metres(altitude_m), plan.height_datum());
     let mut lines = Vec::new();
     if let Some(dosing) = plan.dosing {
         let total_l = sorties().fold(0.0, |sum, sortie| sum + sortie.litres(lanes_m));
@@ -246,9 +259,7 @@ fn work_figures(plan: &Plan) -> Vec<String> {
         lines.push(format!(
             "{percent:.1} % dosed right, {total_l:.1} L to spray"
         ));
-        lines.push(format!(
-            "{altitude_m:.0} m above {datum}, swath {lanes_m:.1} m"
-        ));
+        lines.push(format!("{altitude} above {datum}, swath {lanes_m:.1} m"));
     } else {
         lines.extend((plan.nine_view_share).map(|share| {
             format!(
@@ -261,7 +272,7 @@ fn work_figures(plan: &Plan) -> Vec<String> {
                 .map(|pitch_deg| format!("Gimbal at {pitch_deg:.0}°")),
         );
         lines.push(format!(
-            "{altitude_m:.0} m above {datum}, {:.2} cm per pixel",
+            "{altitude} above {datum}, {:.2} cm per pixel",
             plan.gsd_cm
         ));
         lines.push(format!(
@@ -275,12 +286,12 @@ fn work_figures(plan: &Plan) -> Vec<String> {
     let highest_m = heights_m
         .reduce(f64::max)
         .filter(|&it| it > altitude_m + 0.5);
-    let what = if plan.field.terrain.is_some() {
-        "Flies"
+    let (what, datum) = if plan.field.terrain.is_some() {
+        ("Flies", "home")
     } else {
-        "Transits"
+        ("Transits", datum)
     };
-    lines.extend(highest_m.map(|it| format!("{what} up to {it:.0} m above home")));
+    lines.extend(highest_m.map(|it| format!("{what} up to {it:.0} m above {datum}")));
     lines.extend(
         (wind.speed_mps > 0.0)
             .then(|| format!("Wind {} m/s from {:.0}°", wind.speed_mps, wind.from_deg)),

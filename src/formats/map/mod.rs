@@ -1,6 +1,7 @@
 //! `map.svg`: what a pilot checks before take-off.
 
 mod ground;
+mod hazards;
 mod labels;
 mod legend;
 mod profiles;
@@ -78,10 +79,12 @@ pub fn draw_map(plan: &Plan, explored: &[Strip], tracks: &[Track]) -> String {
             ground::PATTERNS
         )?;
         ground::draw(out, &view, plan, &shading)?;
+        hazards::draw_sensitive(out, &view, plan)?;
         if shows_routes {
             routes::draw_planned(out, &view, plan)?;
         }
         routes::draw_flown(out, &view, plan, tracks)?;
+        hazards::draw_obstacles(out, &view, plan)?;
         routes::draw_starts(out, &view, plan, shows_routes)?;
         labels::draw(out, &view, plan, shows_routes)?;
         view.draw_scale_and_north(out)?;

@@ -11,12 +11,14 @@ use crate::geometry::{Frame, Ground, Leg, Point, distance_m};
 use crate::ros::node::Node;
 use crate::ros::{convert, qos};
 use crate::supervisor::{Mission, UavStatus};
-use crate::{LatLon, Plan, Result, Sortie, Strip, UavPlan};
+use crate::{LatLon, Plan, Result, Shape, Sortie, Strip, UavPlan};
 
 const FIELD: Colour = [120, 200, 120];
 const HOLE: Colour = [130, 170, 220];
 const NO_FLY: Colour = [230, 50, 50];
 const GEOFENCE: Colour = [250, 160, 40];
+const OBSTACLE: Colour = [240, 220, 80];
+const SENSITIVE: Colour = [170, 120, 230];
 const UNREACHABLE: Colour = [220, 60, 220];
 const UNPLANNED_UAV: Colour = [200, 200, 200];
 const UNSURE: Colour = [233, 162, 59];
@@ -121,6 +123,48 @@ impl Scene {
             UNREACHABLE,
             plan.unreachable.iter().map(|plot| &plot.boundary),
         );
+        let sensitive = (field.sensitive.iter()).flat_map(|shape| self.cage(shape, 0.0, 0.0));
+        let ends = sensitive.collect();
+        self.drawing
+            .lines("sensitive", SENSITIVE, 1.5 * self.line_m, ends);
+        // One that is never overflown reaches the ceiling.
+        let ceiling_m = plan.settings.airspace.ceiling_m;
+        for (name, colour, has_height) in [
+            ("obstacles", OBSTACLE, true),
+            ("obstacles/never overflown", NO_FLY, false),
+        ] {
+            let own = (field.obstacles.iter()).filter(|it| it.height_m.is_some() == has_height);
+            let ends = own
+                .flat_map(|it| self.cage(&it.shape, it.radius_m, it.height_m.unwrap_or(ceiling_m)))
+                .collect();
+            self.drawing.lines(name, colour, self.line_m, ends);
+        }
+    }
+
+    /// The ends of lines round a shape on the ground and at this height above it, with a post at each corner.
+    fn cage(&self, shape: &Shape, radius_m: f64, height_m: f64) -> Vec<Vertex> {
+        let radius_m = match shape {
+            Shape::Point(_) => radius_m.max(self.line_m),
+            _ => radius_m,
+        };
+        // A plan's shapes have been checked.
+        let area = shape.footprint(radius_m, self.frame, "", &mut Vec::new());
+        let polygons = area.iter().flatten();
+        let rings = polygons.flat_map(|it| it.interiors().iter().chain([it.exterior()]));
+        let raised = |at: &Vertex| Vertex {
+            z: at.z + height_m,
+            ..*at
+        };
+        let mut ends = Vec::new();
+        for edge in rings.flat_map(|ring| ring.lines()) {
+            let foot = self.on_ground(edge.start);
+            ends.extend([raised(&foot), foot]);
+            for piece in self.pieces(Leg::new(edge.start, edge.end)) {
+                let [from, to] = [piece.from, piece.to].map(|at| self.on_ground(at));
+                ends.extend([raised(&from), raised(&to), from, to]);
+            }
+        }
+        ends
     }
 
     fn outlines<'a>(

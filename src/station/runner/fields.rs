@@ -47,6 +47,8 @@ impl Fields {
             "field_",
             "no_fly_file",
             "geofence_file",
+            "obstacle_file",
+            "sensitive_file",
             "dem_",
             "prescription_",
         ];

@@ -22,13 +22,13 @@ const HELD_NODES: usize = 12_000_000;
 /// Tiles of one model agree better than this where they overlap.
 const SAME_MODEL_M: f32 = 1.0;
 
-/// None if no file is named.
+/// With words for the unit that its heights were taken in. None if no file is named.
 pub fn read(
     field: &Field,
     files: Option<&Files>,
     settings: &Settings,
     warnings: &mut Vec<String>,
-) -> Result<Option<Terrain>> {
+) -> Result<Option<(Terrain, String)>> {
     let name = settings.dem_file.trim().replace('\n', ", ");
     if name.is_empty() {
         return Ok(None);
@@ -36,7 +36,7 @@ pub fn read(
     let plots = Area::of_plots(field)?;
     let flown = plots.with_ways(field, settings);
     let mut remarks = Vec::new();
-    let (lead, others) = tiles::read(files, settings, &name, plots, flown, &mut remarks)?;
+    let (lead, others, unit) = tiles::read(files, settings, &name, plots, flown, &mut remarks)?;
     let frame = plots.frame;
     let cell_m = lead.mapping.cell_m(frame.origin());
     let area = flown.grown(reach_m(cell_m));
@@ -75,7 +75,7 @@ pub fn read(
     }
     terrain.check(frame).map_err(|error| error.at(&name))?;
     warnings.extend(remarks.iter().map(|remark| format!("{name}: {remark}")));
-    Ok(Some(terrain))
+    Ok(Some((terrain, unit)))
 }
 
 /// How far past the job the ground is kept, for turns, detours and homes that are set later.

@@ -1,5 +1,6 @@
 //! The rasters of `dem_file` that lie near the job, in metres and grouped by their grids.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use super::reach_m;
@@ -24,7 +25,7 @@ const MODELS: &str = "dem dsm dtm dgm dom elevation";
 /// Two models of one field agree better than this on its median height.
 const SAME_GROUND_M: f32 = 10.0;
 
-/// The finest grid that holds the field, and the others.
+/// The finest grid that holds the field, the others, and words for their units.
 pub fn read(
     files: Option<&Files>,
     settings: &Settings,
@@ -32,7 +33,7 @@ pub fn read(
     plots: Area,
     flown: Area,
     remarks: &mut Vec<String>,
-) -> Result<(Mosaic, Vec<Mosaic>)> {
+) -> Result<(Mosaic, Vec<Mosaic>, String)> {
     let centre = plots.frame.origin();
     let mut tiles = Tiles {
         system: Some(settings.dem_crs.trim())
@@ -42,6 +43,7 @@ pub fn read(
         flown,
         systems: Systems::new(centre, "dem_crs"),
         mosaics: Vec::new(),
+        units: BTreeSet::new(),
         nearest: None,
         notes: Notes::default(),
     };
@@ -77,7 +79,8 @@ pub fn read(
         let is_rival = |mosaic: &&Mosaic| mosaic.first().source.is_found && !rank(mosaic).1;
         let rivals: Vec<_> = mosaics.iter().filter(is_rival).collect();
         check_same_ground(&rivals, plots).map_err(|error| error.at(name))?;
-        return Ok((mosaics.remove(0), mosaics));
+        let units = Vec::from_iter(tiles.units).join("; ");
+        return Ok((mosaics.remove(0), mosaics, units));
     }
     let Some((_, nearest)) = tiles.nearest else {
         let hint = remarks.first().map(|remark| format!(" ({remark})"));
@@ -161,6 +164,8 @@ struct Tiles {
     flown: Area,
     systems: Systems,
     mosaics: Vec<Mosaic>,
+    /// Words for the unit of each tile that is used.
+    units: BTreeSet<String>,
     /// The distance to the nearest tile, and words for where it lies.
     nearest: Option<(f64, String)>,
     notes: Notes,
@@ -185,9 +190,19 @@ impl Tiles {
         let Some(used) = wanted.and_then(|wanted| wanted.shared_with(raster.whole())) else {
             return Ok(());
         };
-        let unit_m = self
-            .unit_m
-            .map_or_else(|| stated_unit_m(&raster, &mapping), Ok)?;
+        let (unit_m, reason) = match self.unit_m {
+            Some(unit_m) => (unit_m, "as dem_unit says"),
+            None => match stated_unit_m(&raster, &mapping)? {
+                Some(unit_m) => (unit_m, "as the file says"),
+                None => (1.0, "since the file names no unit (dem_unit)"),
+            },
+        };
+        let unit = match unit_m {
+            1.0 => "metres".into(),
+            0.3047..0.3049 => "feet".into(),
+            _ => format!("units of {unit_m} m"),
+        };
+        self.units.insert(format!("read as {unit}, {reason}"));
         raster.values.scale *= unit_m;
         raster.values.offset *= unit_m;
         raster.values.plausible = LAND_M;
@@ -251,8 +266,8 @@ impl Tiles {
     }
 }
 
-/// Heights are in metres where positions are in metres or degrees. Beside feet, both are common.
-fn stated_unit_m(raster: &Raster, mapping: &Mapping) -> Result<f64> {
+/// None if it names none and its positions are in metres or degrees. Beside feet, both units are common.
+fn stated_unit_m(raster: &Raster, mapping: &Mapping) -> Result<Option<f64>> {
     let (values, system) = (&raster.values, &raster.system);
     let is_noted = values.unit.is_empty() && length_unit_m(&values.noted_unit).is_some();
     let name = if is_noted {
@@ -267,7 +282,7 @@ fn stated_unit_m(raster: &Raster, mapping: &Mapping) -> Result<f64> {
             "its band is in {} and its coordinate system in another unit: give dem_unit m, ft or us-ft",
             quoted(name)
         ),
-        (_, Some(unit_m)) | (Some(unit_m), _) => Ok(unit_m),
+        (_, Some(unit_m)) | (Some(unit_m), _) => Ok(Some(unit_m)),
         _ if !name.is_empty() && !name.eq_ignore_ascii_case("unknown") => refuse!(
             File,
             "its values are in {}, which is no unit of height: if they are heights, give dem_unit m, ft or us-ft",
@@ -277,6 +292,6 @@ fn stated_unit_m(raster: &Raster, mapping: &Mapping) -> Result<f64> {
             File,
             "its positions are in feet, and it does not say whether its heights are: give dem_unit m, ft or us-ft"
         ),
-        _ => Ok(1.0),
+        _ => Ok(None),
     }
 }

@@ -32,6 +32,9 @@ pub fn draw_raster(raster: Raster, reading: &mut Reading) -> Result<()> {
         .get(band)
         .map(|own| Name::of(own))
         .unwrap_or_default();
+    if let Some(own) = raster.band_names.get(band).filter(|own| !own.is_empty()) {
+        reading.column.clone_from(own);
+    }
     let stated = [
         ("its band", &*raster.values.unit),
         ("its metadata", &raster.values.noted_unit),

@@ -23,6 +23,7 @@ use super::in_file;
 use super::raster::{Content, Raster, each_source};
 use crate::error::refuse;
 use crate::formats::files::{Files, Location};
+use crate::formats::text::quoted;
 use crate::geometry::{Frame, Prescription};
 use crate::{Field, Result, Settings};
 use canvas::Canvas;
@@ -39,19 +40,21 @@ const USUAL_L_HA: std::ops::RangeInclusive<f64> = 2.0..=300.0;
 struct Reading<'a> {
     settings: &'a Settings,
     units: Units,
+    /// The column or the band that has the rates, if it has a name.
+    column: String,
     canvas: Canvas,
     /// The names of the layers that have rates on the canvas.
     layers: BTreeSet<String>,
     warnings: Vec<String>,
 }
 
-/// None if no file is named.
+/// With words for the column and the unit that were used. None if no file is named.
 pub fn read(
     field: &Field,
     files: Option<&Files>,
     settings: &Settings,
     warnings: &mut Vec<String>,
-) -> Result<Option<Prescription>> {
+) -> Result<Option<(Prescription, String)>> {
     if settings.prescription_file.is_empty() {
         return Ok(None);
     }
@@ -59,11 +62,17 @@ pub fn read(
     let mut reading = Reading {
         settings,
         units: Units::given(&settings.prescription_unit)?,
+        column: settings.prescription_column.trim().into(),
         canvas: Canvas::over(field, settings.margin_m)?,
         layers: BTreeSet::new(),
         warnings: Vec::new(),
     };
-    let outcome = draw(path, &mut reading).and_then(|()| finish(reading));
+    let drawn = draw(path, &mut reading);
+    let words = match reading.column.as_str() {
+        "" => reading.units.in_words(),
+        column => format!("from {}, {}", quoted(column), reading.units.in_words()),
+    };
+    let outcome = drawn.and_then(|()| finish(reading));
     // The readers of rasters name their file themselves.
     let is_named =
         |error: &crate::Error| error.to_string().starts_with(&settings.prescription_file);
@@ -75,7 +84,7 @@ pub fn read(
         }
     })?;
     warnings.extend(in_file(path, remarks));
-    Ok(Some(prescription))
+    Ok(Some((prescription, words)))
 }
 
 fn draw(path: &Location, reading: &mut Reading) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The unit of a rate, as users and files spell it.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use crate::Result;
 use crate::error::refuse;
@@ -103,8 +103,10 @@ fn hints_at_unit(name: &str) -> bool {
             .any(|word| word.strip_prefix("rate").unwrap_or(word) == unit)
             || cut.is_some_and(|cut| unit.starts_with(cut.as_str()))
     };
+    // So `Tgt_Rate__` is what is left of "Tgt_Rate (gal/ac)".
+    let lost_its_end = name.chars().count() == 10 && name.ends_with(['_', '(', '[']);
     // `rate_a` is one of a series.
-    name.contains(['/', '%']) || known.any(|unit| unit != "a" && is_in_name(unit))
+    lost_its_end || name.contains(['/', '%']) || known.any(|unit| unit != "a" && is_in_name(unit))
 }
 
 /// Settles a rate's unit between the setting and what the file states.
@@ -112,6 +114,8 @@ pub struct Units {
     given: Option<(String, f64)>,
     /// Whether L/ha was taken for a rate of which nothing states the unit.
     pub is_assumed: Cell<bool>,
+    /// Who stated each of the units that were used, and as what.
+    statements: RefCell<Vec<(String, f64)>>,
 }
 
 impl Units {
@@ -135,6 +139,7 @@ impl Units {
         Ok(Self {
             given,
             is_assumed: Cell::new(false),
+            statements: RefCell::default(),
         })
     }
 
@@ -186,7 +191,26 @@ impl Units {
             }
             self.is_assumed.set(true);
         }
-        Ok(settled.map_or(1.0, |(_, l_ha)| l_ha))
+        let Some((statement, l_ha)) = settled else {
+            return Ok(1.0);
+        };
+        let mut used = self.statements.borrow_mut();
+        if used.iter().all(|(_, other)| *other != l_ha) {
+            used.push((statement, l_ha));
+        }
+        Ok(l_ha)
+    }
+
+    /// The units that were used and why, for the summary.
+    pub fn in_words(&self) -> String {
+        let used = self.statements.borrow();
+        let stated = used.iter().map(|(statement, l_ha)| match l_ha {
+            1.0 => format!("read as L/ha, since {statement}"),
+            _ => format!("converted, since {statement}"),
+        });
+        let assumed = "read as L/ha, since the file names no unit (prescription_unit)";
+        let all = stated.chain(self.is_assumed.get().then(|| assumed.into()));
+        all.collect::<Vec<_>>().join("; ")
     }
 }
 

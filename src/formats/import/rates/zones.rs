@@ -191,6 +191,7 @@ pub fn draw(
         );
     }
     let column = column::choose(&shapes, wanted, &mut reading.warnings)?;
+    reading.column.clone_from(&column);
     let (own_key, name) = (squashed(&column), Name::of(&column));
     // A shapefile cuts a name off after ten or eleven letters.
     let is_own = |key: &str| {

@@ -1,13 +1,15 @@
 //! A table with a corner in each row.
 
 use super::layout::PLOT_TITLES;
-use super::{Layout, Row, rings, strays};
-use crate::formats::import::drawing::{Drawing, Shape, radius_unit_in};
+use super::{Layout, Row, points, rings, strays};
+use crate::formats::import::drawing::Drawing;
+use crate::formats::import::hints::Limits;
 use crate::formats::import::notes::Notes;
 use crate::formats::import::number::coordinate;
-use crate::formats::import::role::Role;
+use crate::formats::import::role::{Role, Standing};
+use crate::formats::import::size::{is_a_length, is_a_radius};
 use crate::formats::import::words::has_word;
-use crate::formats::text::{error_on_line, quoted, squashed};
+use crate::formats::text::{error_on_line, one_line, quoted, squashed};
 use crate::{Error, Result};
 
 /// Words in the title of a column that tells the rings of one plot apart.
@@ -41,9 +43,11 @@ struct Labels {
     point: Option<usize>,
     code: Option<usize>,
     radius: Option<usize>,
+    /// Of any height, radius or width.
+    length: Option<usize>,
 }
 
-pub fn read(rows: impl Iterator<Item = Row>, layout: &Layout) -> Result<Drawing> {
+pub fn read(rows: impl Iterator<Item = Row>, layout: &Layout, limits: Limits) -> Result<Drawing> {
     let mut drawing = Drawing {
         axes: layout.axes,
         warnings: layout.hemispheres.warnings.clone(),
@@ -54,7 +58,7 @@ pub fn read(rows: impl Iterator<Item = Row>, layout: &Layout) -> Result<Drawing>
         let subject = format_args!("column {}, {},", column + 1, quoted(&layout.titles[column]));
         notes.add(subject, "holds more coordinates, and was not read");
     }
-    let (mut corners, mut circles) = (Vec::new(), Vec::new());
+    let (mut corners, mut circles, mut obstacles) = (Vec::new(), Vec::new(), Vec::new());
     let (mut words, mut follows_blank) = (None::<Row>, false);
     for row in rows.skip(layout.rows_above) {
         follows_blank |= row.follows_blank;
@@ -74,23 +78,29 @@ pub fn read(rows: impl Iterator<Item = Row>, layout: &Layout) -> Result<Drawing>
         if let Some(row) = words {
             return Err(no_corner(&row));
         }
-        if labels
-            .radius
-            .is_some_and(|column| !row.cell(column).is_empty())
-        {
-            let attributes = layout.titles.iter().zip(&row.cells);
-            let shape = Shape::described_by(attributes, &mut drawing.warnings);
-            circles.push(Shape {
-                pins: vec![at],
-                ..shape
-            });
+        let mut point = || points::point(&row, &layout.titles, at, &mut drawing.warnings);
+        if labels.is_obstacle(&row, limits) {
+            let mut own = point();
+            if let Some(code) = labels.code.filter(|_| own.name.is_empty()) {
+                own.name = one_line(row.cell(code), 60);
+            }
+            obstacles.push(own);
+        } else if has_cell(&row, labels.radius) {
+            circles.push(point());
         } else {
             corners.push(labels.corner(&row, at, std::mem::take(&mut follows_blank)));
         }
     }
     strays::drop_control_points(&mut corners, labels.name.is_some(), &mut notes);
-    rings::add_shapes(corners, labels.plot.is_some(), &mut drawing, &mut notes)?;
+    rings::add_shapes(
+        corners,
+        labels.plot.is_some(),
+        limits,
+        &mut drawing,
+        &mut notes,
+    )?;
     drawing.shapes.extend(circles);
+    points::add_joined(obstacles, &mut drawing);
     drawing.warnings.extend(notes.into_warnings());
     Ok(drawing)
 }
@@ -111,7 +121,20 @@ impl Labels {
                 .columns_titled(POINT_TITLES)
                 .find(|&own| Some(own) != name),
             code: titled(CODE_TITLES),
-            radius: such_that(|title| radius_unit_in(&squashed(title)).is_some()),
+            radius: such_that(|title| is_a_radius(&squashed(title))),
+            length: such_that(|title| is_a_length(&squashed(title))),
+        }
+    }
+
+    /// Whether the row is of an obstacle that may be a point or a line. With no label at all, a table is an outline.
+    fn is_obstacle(&self, row: &Row, limits: Limits) -> bool {
+        let mut kinds = [self.role, self.code].into_iter().flatten();
+        match limits {
+            Limits::OfObstacles => self.name.or(self.code).or(self.length).is_some(),
+            _ => {
+                has_cell(row, self.length)
+                    && kinds.any(|it| Standing::of(row.cell(it)) == Standing::Marked)
+            }
         }
     }
 
@@ -144,6 +167,10 @@ impl Labels {
                 .cloned(),
         }
     }
+}
+
+fn has_cell(row: &Row, column: Option<usize>) -> bool {
+    column.is_some_and(|column| !row.cell(column).is_empty())
 }
 
 /// `#3` may be a corner's name, and `#REF!` a spreadsheet's error in place of a coordinate.

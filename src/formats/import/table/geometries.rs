@@ -18,12 +18,15 @@ pub struct Header {
     pub merit: usize,
 }
 
-/// A column of points does not count: such a table has the corners in columns of their own.
-pub fn header(sample: &[Row]) -> Option<Header> {
+/// A column of points counts only for zones: a field's table of those has the corners in columns of their own.
+pub fn header(sample: &[Row], limits: Limits) -> Option<Header> {
     let is_title = |cell: &String| TITLES.contains(&squashed(cell).as_str());
     let (row, column, rows_above) = (sample.iter().zip(1..))
         .find_map(|(row, count)| Some((row, row.cells.iter().position(is_title)?, count)))?;
-    let is_outline = |cell: &str| wkt::starts_geometry(cell) && cell.contains(',');
+    let takes_points = matches!(limits, Limits::OfZones | Limits::OfObstacles);
+    let is_outline = |cell: &str| {
+        wkt::starts_geometry(cell) && (cell.contains(',') || takes_points && cell.ends_with(')'))
+    };
     let outlines: Vec<_> = sample
         .iter()
         .filter(|other| is_outline(other.cell(column)))

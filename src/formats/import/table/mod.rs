@@ -4,6 +4,7 @@ mod corners;
 mod geometries;
 mod hemispheres;
 mod layout;
+mod points;
 mod rings;
 mod rows;
 mod strays;
@@ -28,7 +29,7 @@ pub fn read(text: &str, is_named_poly: bool, limits: Limits) -> Result<Option<Dr
     limits.check_vertices(text.matches('\n').count())?;
     let samples = samples(text);
     let headers = (samples.iter())
-        .filter_map(|(delimiter, sample)| Some((*delimiter, geometries::header(sample)?)));
+        .filter_map(|(delimiter, sample)| Some((*delimiter, geometries::header(sample, limits)?)));
     if let Some((delimiter, header)) = headers.max_by_key(|(_, header)| header.merit) {
         limits.check_vertices(text.matches(',').count())?;
         return geometries::read(rows(text, delimiter), &header, limits).map(Some);
@@ -61,13 +62,13 @@ pub fn read(text: &str, is_named_poly: bool, limits: Limits) -> Result<Option<Dr
         layout.axes = Some(Axes::LatLon);
     }
     if limits == Limits::RateMap && !layout.titles.is_empty() {
-        return points(rows(text, delimiter), &layout).map(Some);
+        return rate_points(rows(text, delimiter), &layout).map(Some);
     }
-    corners::read(rows(text, delimiter), &layout).map(Some)
+    corners::read(rows(text, delimiter), &layout, limits).map(Some)
 }
 
 /// In a rate map, each row is a point whose attributes are the other columns.
-fn points(rows: impl Iterator<Item = Row>, layout: &Layout) -> Result<Drawing> {
+fn rate_points(rows: impl Iterator<Item = Row>, layout: &Layout) -> Result<Drawing> {
     let mut drawing = Drawing {
         axes: layout.axes,
         ..Drawing::default()
@@ -93,7 +94,7 @@ fn points(rows: impl Iterator<Item = Row>, layout: &Layout) -> Result<Drawing> {
 /// Whether the text is a table whose columns of coordinates or geometries are titled.
 pub fn has_header(text: &str) -> bool {
     samples(text).iter().any(|(_, sample)| {
-        geometries::header(sample).is_some()
+        geometries::header(sample, Limits::OfFields).is_some()
             || Layout::of(sample).is_some_and(|layout| !layout.titles.is_empty())
     })
 }

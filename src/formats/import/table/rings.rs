@@ -8,8 +8,10 @@ use super::corners::Corner;
 use super::strays::checked_ring;
 use crate::Result;
 use crate::formats::import::drawing::{Drawing, Ring, Shape};
+use crate::formats::import::hints::Limits;
 use crate::formats::import::nesting::nested;
 use crate::formats::import::notes::{Notes, title};
+use crate::formats::import::role::Standing;
 use crate::formats::import::words::means_inner;
 use crate::formats::text::error_on_line;
 
@@ -17,6 +19,7 @@ use crate::formats::text::error_on_line;
 pub fn add_shapes(
     mut corners: Vec<Corner>,
     names_plots: bool,
+    limits: Limits,
     drawing: &mut Drawing,
     notes: &mut Notes,
 ) -> Result<()> {
@@ -38,16 +41,32 @@ pub fn add_shapes(
         shapes[place].push(run);
     }
     for runs in shapes {
-        add_shape(&runs, drawing, notes)?;
+        add_shape(&runs, limits, drawing, notes)?;
     }
     Ok(())
 }
 
-fn add_shape(runs: &[&[Corner]], drawing: &mut Drawing, notes: &mut Notes) -> Result<()> {
+fn add_shape(
+    runs: &[&[Corner]],
+    limits: Limits,
+    drawing: &mut Drawing,
+    notes: &mut Notes,
+) -> Result<()> {
     let Corner { name, role, .. } = &runs[0][0];
     let described = Shape::described_by([("name", name), ("role", role)], &mut drawing.warnings);
     let mut rings = Vec::new();
     for run in runs {
+        if run.len() < 3
+            && (matches!(limits, Limits::OfZones | Limits::OfObstacles)
+                || described.standing == Standing::Marked)
+        {
+            let paths = vec![points(run)];
+            drawing.add(Shape {
+                paths,
+                ..described.clone()
+            });
+            continue;
+        }
         if run.len() < 3 {
             let cause = format!("{} has fewer than 3 corners, from this row on", title(name));
             return Err(error_on_line(run[0].line, cause));
@@ -97,7 +116,7 @@ fn fill_down(corners: &mut [Corner]) {
 }
 
 /// The same for a name typed in another case, with other spaces, or on another keyboard. "1-2" is not "12".
-fn key(name: &str) -> String {
+pub fn key(name: &str) -> String {
     let name = name.trim_end_matches('.');
     let has_digits = name.contains(|letter: char| letter.is_ascii_digit());
     let is_space = |letter: &char| {

@@ -1,0 +1,91 @@
+"""A sprayer beside a wire and a tree, and a survey that its pilot pauses, on the real firmware."""
+
+import json
+
+import numpy as np
+import pytest
+import shapely
+
+from dose import Ground
+from survey import HOMES, feature
+from test_hills_and_spraying import PUMP_OFF_US, assert_on_time, pump_track, take_off, work_of
+
+FIELD = shapely.Polygon([(0, 20), (190, 10), (200, 130), (-10, 120)])
+WIRE, WIRE_M = shapely.LineString([(-40, 55), (240, 85)]), 12
+TREE, TREE_M, CROWN_M = shapely.Point(150, 40), 18, 4
+CLEARANCE_M, TRANSIT_M, BUFFER_M, PUMP_FULL_US = 10, 10, 2, 2000
+SPRAYER = {"swath_m": 9.0, "rate_l_ha": 12.0, "tank_l": 60.0, "max_flow_l_min": 8.0}
+# How closely an autopilot holds a height.
+HEIGHT_SLACK_M = 0.5
+
+
+def test_a_sprayer_keeps_clear_of_a_wire_stays_in_the_field_and_doses_as_planned(ros, start_survey):
+    obstacles = [
+        feature(WIRE, role="obstacle", height=WIRE_M),
+        feature(TREE, role="obstacle", height=TREE_M, radius=CROWN_M),
+    ]
+    keys = {"altitude_m": 3.0, "spray": SPRAYER, "vehicle.speed_mps": 7.0, "output_dir": str(ros.folder)}
+    survey = start_survey(keys=keys, features=[feature(FIELD), *obstacles])
+    vehicle, sortie = take_off(ros, survey)
+    assert sortie.sortie_count == 1
+    survey.wait_for_the_end()
+    track = survey.track(vehicle)
+    points, heights_m = shapely.points(track[:, 1:3]), track[:, 3]
+
+    margins_m = {}
+    for name, outline, top_m in (("wire", WIRE, WIRE_M), ("tree", TREE.buffer(CROWN_M), TREE_M)):
+        aside_m, above_m = shapely.distance(points, outline), heights_m - top_m
+        margins_m[name] = np.maximum(aside_m, above_m).min()
+        print(f"measured: {margins_m[name]:.2f} m from the {name}, sideways or above")
+    is_away = shapely.distance(points, shapely.Point(HOMES[0])) > 2
+    outside_m = heights_m[is_away & ~shapely.contains(FIELD, points)].min()
+    print(f"measured: {outside_m:.2f} m high at least outside the field")
+
+    places, pulses_us, _ = pump_track(survey, vehicle)
+    shares = np.clip((pulses_us - PUMP_OFF_US) / (PUMP_FULL_US - PUMP_OFF_US), 0, 1)
+    minutes = np.diff(np.array(vehicle.pump)[:, 0]) / 60
+    litres = (shares[:-1] + shares[1:]) / 2 * SPRAYER["max_flow_l_min"] * minutes
+    target = FIELD.buffer(-BUFFER_M) - WIRE.buffer(CLEARANCE_M) - TREE.buffer(CROWN_M + CLEARANCE_M)
+    swath_m, rate_l_ha = SPRAYER["swath_m"], SPRAYER["rate_l_ha"]
+    planned = Ground(target, swath_m).spray_as_planned(work_of(sortie)).right_share(rate_l_ha)
+    flown = Ground(target, swath_m).spray_as_flown(places, litres).right_share(rate_l_ha)
+    stated = json.loads((ros.folder / "plan.json").read_text())["dosing"]["right_share"]
+    print(f"measured: {flown:.1%} dosed right; {planned:.1%} by the strips, {stated:.1%} by the plan")
+    print(f"measured: {litres.sum():.2f} L of {sortie.litres:.2f} L")
+
+    assert min(margins_m.values()) > CLEARANCE_M - HEIGHT_SLACK_M
+    assert outside_m > TRANSIT_M - HEIGHT_SLACK_M
+    assert planned > 0.85 and flown > max(planned, stated) - 0.03
+    assert_on_time(track, sortie)
+
+
+def test_a_paused_survey_has_its_speed_and_pitch_again_from_the_next_leg(ros, start_survey, autopilot):
+    has_gimbal = autopilot == "ardupilot"
+    survey = start_survey(
+        parameters={"MNT1_TYPE": 1} if has_gimbal else {},
+        keys={"vehicle.speed_mps": 5.0} | ({"camera.gimbal_pitch_deg": -70.0} if has_gimbal else {}),
+        features=[feature(FIELD)],
+    )
+    vehicle, _ = take_off(ros, survey)
+    survey.until(lambda: len(vehicle.photos) >= 3 and vehicle.speed_mps > 4.5, "a lane")
+    survey.insist(lambda: vehicle.ask_for_mode("hold"), "the hold")
+    survey.until(lambda: vehicle.speed_mps < 0.3, "the stop")
+    survey.insist(lambda: vehicle.ask_for_mode("mission"), "the resumption")
+    resumed_s = vehicle.time_s
+    survey.wait_for_the_end()
+
+    track = survey.track(vehicle)
+    times_s = track[:, 0] + survey.epochs_s[vehicle]
+    steps = (track[5:, 1:3] - track[:-5, 1:3]) @ [1, 1j]
+    speeds_mps, times_s = abs(steps) / (times_s[5:] - times_s[:-5]), times_s[:-5]
+    # The next lane is flown the other way.
+    first = steps[(times_s > resumed_s) & (speeds_mps > 3)][0]
+    is_back = abs(np.angle(steps / first)) > np.radians(170)
+    next_s = times_s[(times_s > resumed_s) & is_back & (speeds_mps > 3)][0]
+    rest_mps = speeds_mps[(times_s > resumed_s) & (times_s < next_s)].max()
+    later_mps = speeds_mps[times_s > next_s].max()
+    print(f"measured: {rest_mps:.1f} m/s at most until the next leg, and {later_mps:.1f} m/s from there on")
+    assert later_mps == pytest.approx(5, abs=0.4)
+    if has_gimbal:
+        pitches_deg = [pitch_deg for time_s, pitch_deg in vehicle.gimbal if next_s + 3 < time_s < next_s + 60]
+        assert pitches_deg and pitches_deg == pytest.approx([-70] * len(pitches_deg), abs=1)
