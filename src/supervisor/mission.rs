@@ -176,6 +176,18 @@ impl Mission {
             .or_else(|| self.uavs.get(id)?.learnt_home)
     }
 
+    /// Whether a UAV's home is learnt from many fixes, as it waits to join a mission over hills. Its
+    /// heights will be above that home, so on a slope the noise of one fix would put them metres off.
+    pub(super) fn averages_home(&self, id: &str) -> bool {
+        let is_hilly = (self.plan.as_ref()).is_some_and(|it| it.field.terrain.is_some());
+        is_hilly && self.tracker_of(id).is_none() && self.configured_home(id).is_none()
+    }
+
+    /// Whether a UAV is left out of plans for now, until its home is known well enough.
+    pub(super) fn is_learning_home(&self, id: &str) -> bool {
+        self.averages_home(id) && self.uavs.get(id).is_some_and(Uav::is_learning_home)
+    }
+
     /// Whether a UAV's home is no longer where the plan has it.
     pub(super) fn has_moved(&self, uav: &UavPlan) -> bool {
         self.home_of(&uav.id)

@@ -119,7 +119,7 @@ impl Mission {
 
     /// A UAV as it is now: what it reports, and for the rest what the plan expects. None if it has no home yet.
     pub(super) fn start_of(&self, id: &str, request: &Request, clock_s: f64) -> Option<UavStart> {
-        let home = self.home_of(id)?;
+        let home = self.home_of(id).filter(|_| !self.is_learning_home(id))?;
         let is_named = |ids: &[String]| ids.iter().any(|named| named == id);
         let mut start = UavStart {
             lost: is_named(&request.lost)

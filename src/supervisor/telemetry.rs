@@ -53,7 +53,7 @@ impl Mission {
             self.update_phase(id, &mut uav, clock_s);
             self.update_sortie(id, &mut uav, clock_s, last_fix_s);
         }
-        self.follow_home(id, &mut uav);
+        self.follow_home(id, &mut uav, &report);
         self.check_height(id, &mut uav, &report, clock_s);
         self.uavs.insert(id.into(), uav);
         self.start_clock(id, clock_s);
@@ -237,7 +237,12 @@ impl Mission {
         }
     }
 
-    fn follow_home(&mut self, id: &str, uav: &mut Uav) {
+    fn follow_home(&mut self, id: &str, uav: &mut Uav, report: &Observation) {
+        if self.averages_home(id) {
+            let fix = report.fix().filter(|_| uav.reports.is_fix_confirmed);
+            fix.inspect(|&fix| uav.average_home(fix));
+            return;
+        }
         // A planned UAV with no height may be flying off its route, and must keep its home.
         let reach_m = match self.tracker_of(id) {
             None => NUDGED_M,

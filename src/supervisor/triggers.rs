@@ -276,6 +276,7 @@ impl Mission {
     fn has_joined(&self, id: &str, clock_s: f64) -> bool {
         let unavailable_s = self.uavs.get(id).and_then(|uav| uav.unavailable_s);
         unavailable_s.is_none_or(|last_s| clock_s - last_s > STEADY_S)
+            && !self.is_learning_home(id)
             && self.tracker_of(id).is_none_or(|tracker| tracker.uav().lost)
     }
 

@@ -1,6 +1,6 @@
 //! What is known of one UAV, from its reports and from ground control. It outlives any one plan.
 
-use super::filter::{Observation, ReportFilter};
+use super::filter::{NOISE_M, Observation, ReportFilter};
 use super::height_check::HeightCheck;
 use super::phase::FlightPhase;
 use crate::geometry::{Frame, LatLon};
@@ -8,6 +8,8 @@ use crate::vehicle::Vehicle;
 
 /// A position is out of date once it is older than this.
 const STALE_S: f64 = 2.5;
+/// A learnt home is the mean of this many fixes, which has a quarter of the noise of one.
+const HOME_FIXES: u32 = 16;
 
 #[derive(Clone, Debug, Default)]
 pub struct Uav {
@@ -16,6 +18,8 @@ pub struct Uav {
     pub contact: Contact,
     /// Its home, unless one is configured: where it was first seen, or was carried to since.
     pub learnt_home: Option<LatLon>,
+    /// How many fixes after the first that is the mean of.
+    pub home_fixes: u32,
     /// How much higher than its home the ground under it is.
     pub ground_m: f64,
     /// By its own report.
@@ -98,8 +102,28 @@ impl Uav {
         let is_carried = self.phase == FlightPhase::Parked && self.learnt_home.is_some_and(is_far);
         if is_carried {
             self.learnt_home = self.position();
+            self.home_fixes = 0;
         }
         is_carried
+    }
+
+    /// Adds a parked UAV's fix to the mean that is its learnt home, unless it is too far off to be noise.
+    pub fn average_home(&mut self, fix: LatLon) {
+        let Some(frame) = self.learnt_home.map(Frame::new) else {
+            return;
+        };
+        if frame.distance_m(fix) > NOISE_M {
+            self.update_home(NOISE_M);
+        } else if self.phase == FlightPhase::Parked {
+            self.home_fixes = HOME_FIXES.min(self.home_fixes + 1);
+            let step = frame.to_local(fix) / f64::from(self.home_fixes + 1);
+            self.learnt_home = Some(frame.to_wgs84(step));
+        }
+    }
+
+    /// Whether more fixes would still make its learnt home better.
+    pub fn is_learning_home(&self) -> bool {
+        self.phase == FlightPhase::Parked && self.home_fixes < HOME_FIXES
     }
 
     pub fn set_clock_back(&mut self, by_s: f64) {

@@ -24,6 +24,8 @@ struct Mark {
     mid_leg: bool,
     /// On the way here.
     climb_mps: f64,
+    /// On the way here, if a strip is slowed.
+    limit_mps: Option<f64>,
     /// The leg that starts here has its entry in the aircraft's photos.
     is_begun: bool,
 }
@@ -77,6 +79,7 @@ impl Aircraft {
             climb_mps: CLIMB_MPS,
             ..Mark::default()
         };
+        let is_spraying = sortie.waypoints.iter().any(|at| at.rate_l_ha > 0.0);
         let befores = sortie
             .waypoints
             .first()
@@ -98,6 +101,7 @@ impl Aircraft {
                 0.0 => CLIMB_MPS,
                 rise_m => rise_m / (to.arrive_s - from.depart_s),
             },
+            limit_mps: from.slowed_mps().filter(|_| is_spraying),
             is_begun: false,
         });
         (self.marks, self.next, self.loaded) =
@@ -137,7 +141,9 @@ impl Aircraft {
     pub fn fly(&mut self, mut left_s: f64) {
         while left_s > 0.0 && self.is_flying() {
             let (from, to) = (self.marks[self.next - 1], self.marks[self.next]);
-            let needed_s = (distance_m(self.at, to.at) / self.ground_speed_mps(to.at))
+            let speed_mps =
+                (self.ground_speed_mps(to.at)).min(to.limit_mps.unwrap_or(f64::INFINITY));
+            let needed_s = (distance_m(self.at, to.at) / speed_mps)
                 .max((to.alt_m - self.alt_m).abs() / to.climb_mps);
             let spent_s = left_s.min(if from.stay_s > 0.0 {
                 from.stay_s
