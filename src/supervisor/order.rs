@@ -220,7 +220,14 @@ impl Mission {
             // It has not landed, so the reading is wrong.
             Some((at, planned_m))
         } else {
-            Some((at, height_m))
+            // Its height was right where it really is. On a slope that may be too low where it is taken to be.
+            let ground_m = tracker
+                .filter(|_| is_hilly)
+                .and_then(|it| it.ground_m(at, None));
+            let floor_m = ground_m
+                .map(|it| it + work_m)
+                .filter(|it| it - height_m < 2.0 * LEVEL_M);
+            Some((at, floor_m.map_or(height_m, |it| aloft_m(it.max(height_m)))))
         }
     }
 

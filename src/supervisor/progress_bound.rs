@@ -38,9 +38,9 @@ impl ProgressBound {
         self.since_s = None;
     }
 
-    /// The bound at the last match or stop, less its margin for noise.
+    /// The bound at the last match or stop.
     pub fn matched_m(&self) -> f64 {
-        self.along_m - NOISE_M
+        self.along_m
     }
 
     pub fn is_growing(&self) -> bool {

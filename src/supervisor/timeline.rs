@@ -82,7 +82,8 @@ impl Tracker {
     }
 
     /// The latest time on the timeline that the UAV may have reached. It goes by the greatest
-    /// hypothesis, as the least lags by seconds after a turn into a lane close by.
+    /// hypothesis, as the least lags by seconds after a turn into a lane close by, and allows for noise,
+    /// as a fix a metre short of a climb or a wait would put all of that still ahead.
     pub fn latest_s(&self, clock_s: f64) -> f64 {
         let bound = self.progress.bound;
         self.time_at_s(bound.matched_m().max(self.progress.along_m)) + bound.unseen_s(clock_s)
