@@ -148,7 +148,8 @@ fn cut_to_range(
                 || half_m > FINEST_SHARED_CUT * uav.range_m()
                     && !seems_in_range(&leg, uav, task, costs)
         };
-        if half_m >= SHORTEST_LEG_M && near().any(could_help) {
+        let is_divisible = half_m >= SHORTEST_LEG_M && near().any(could_help);
+        if is_divisible && (is_reached || !near().all(|uav| is_shut_off(&leg, uav, costs))) {
             open.push(Leg::new(leg.at(half_m + task.cell.length_m), leg.to));
             open.push(Leg::new(leg.from, leg.at(half_m)));
         } else if is_reached {
@@ -167,6 +168,16 @@ fn fits_with_detour(factor: f64, leg: &Leg, uav: &RoutedUav, costs: &TransitCost
     let way_m = factor * hills * uav.worst_drain_factor * (farthest_m + 2.0 * uav.model.run_in_m);
     let way_s = uav.model.cruise_s(way_m) + costs.links.most_added_s(&uav.model);
     uav.later.items >= AMPLE_ITEMS && 2.0 * way_s < uav.later.flight_s
+}
+
+/// Whether the way round obstacles to the leg's middle is so long that no part of the leg can be in range.
+fn is_shut_off(leg: &Leg, uav: &RoutedUav, costs: &mut TransitCosts) -> bool {
+    let middle_m = leg.length_m() / 2.0;
+    let cost = uav.cost_of(1, &[leg.part(middle_m, middle_m)], costs);
+    let hills = costs.hills.map_or(1.0, |_| WORST_HILLS);
+    let along_m = hills * uav.worst_drain_factor * (leg.length_m() + 4.0 * uav.model.run_in_m);
+    let nearer_s = uav.model.cruise_s(along_m) + 2.0 * costs.links.most_added_s(&uav.model);
+    uav.drain_s(cost) - nearer_s > uav.later.flight_s
 }
 
 fn is_beyond_range(leg: &Leg, uav: &RoutedUav, task: &Task) -> bool {

@@ -24,7 +24,7 @@ impl Sprayer {
         let dry_m2 = outcome.missed.unsigned_area();
         let is_much = dry_m2 > SAW_EDGE_SHARE * outcome.target.unsigned_area();
         (is_much || outcome.missed.iter().any(is_wide)).then(|| {
-            warning!(GroundLeftOut, "{:.2} ha is not sprayed, which the map shows: it is narrower than a swath, has no room for a run-in, or is out of range", dry_m2 / 1e4).at(outcome.missed_place())
+            warning!(GroundLeftOut, "{:.2} ha is not sprayed, which the map shows: it is narrower than a swath, has no room for a run-in, is cut off by what UAVs must avoid, or is out of range", dry_m2 / 1e4).at(outcome.missed_place())
         })
     }
 

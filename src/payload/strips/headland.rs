@@ -13,6 +13,8 @@ use crate::geometry::{Leg, Region, cross};
 /// A pass follows an edge that is at least this many swaths long.
 const SHORTEST_EDGE_SWATHS: f64 = 2.5;
 const MOST_PASSES: u32 = 12;
+/// No strip is flown with more than this share of its ground dosed twice.
+const MOST_OVERLAP: f64 = 0.2;
 /// An overlap is measured along this many lines.
 const SAMPLES: u32 = 4;
 
@@ -131,8 +133,10 @@ fn priced(lane: &Lane, passes: &[Run], pricing: Pricing) -> Option<Run> {
     let overlaps = passes
         .iter()
         .map(|pass| overlap_m2(&run.leg, &pass.leg, pricing.swath_m));
-    run.worth_m2 -= 2.0 * overlaps.sum::<f64>();
-    (run.worth_m2 > 0.0).then_some(run)
+    let twice_m2 = overlaps.sum::<f64>();
+    run.worth_m2 -= 2.0 * twice_m2;
+    let is_clean = twice_m2 <= MOST_OVERLAP * run.leg.length_m() * pricing.swath_m;
+    (is_clean && run.worth_m2 > 0.0).then_some(run)
 }
 
 /// The parts of a lane whose centre line is in none of the others' strips.

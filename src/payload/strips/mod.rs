@@ -21,8 +21,6 @@ use crate::geometry::{Leg, Rates, Region, SEAM_M};
 const MOST_ROUNDS: usize = 3;
 /// Less ground than this many square swaths holds no strip.
 const LEAST_SWATHS: f64 = 1.0;
-/// A stored leg keeps its speed if that costs no more than this of its length.
-const ROUNDING_M: f64 = 0.05;
 
 /// A job's lanes, each with the UAV that was to fly it.
 #[derive(Default)]
@@ -48,7 +46,7 @@ pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: 
     let mut laid: Vec<Run> = Vec::new();
     for (id, leg) in request.left {
         let parts = space.parts_of(leg, &edges).into_iter();
-        for part in parts.filter_map(|it| space.pricing.longest(&it, ROUNDING_M)) {
+        for part in parts.filter_map(|it| space.pricing.kept(&it)) {
             strips.add(Some(id), &part, rates, swath_m);
             laid.push(part);
         }

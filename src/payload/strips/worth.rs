@@ -9,6 +9,10 @@ use crate::payload::WorkSpeed;
 pub const TIME_PRICE: f64 = 0.04;
 /// A turn takes about as long as spraying this many swaths' length at full speed.
 const TURN_SWATHS: f64 = 10.0;
+/// Time counts for this share of its price on a strip that has been planned before.
+const KEPT_PRICE_SHARE: f64 = 0.2;
+/// A stored leg's ends may have moved by this much.
+const ROUNDING_M: f64 = 0.05;
 
 /// The part of a lane that is worked, and how fast.
 #[derive(Clone, Copy)]
@@ -39,10 +43,17 @@ impl Pricing<'_> {
         best.filter(|run| run.worth_m2 > 0.0)
     }
 
-    /// As much of the lane as any speed has room for, at the fastest that loses no more than `slack_m` of that.
-    pub fn longest(&self, lane: &Lane, slack_m: f64) -> Option<Run> {
-        let longest_m = self.runs(lane).last()?.leg.length_m();
-        (self.runs(lane)).find(|run| run.leg.length_m() >= longest_m - slack_m)
+    /// A lane of an earlier plan, however short. It keeps its length, unless something new is in the way
+    /// of its run-in and slowing down would take very long.
+    pub fn kept(&self, lane: &Lane) -> Option<Run> {
+        let worth_m2 = |run: &Run| {
+            let whole_m2 =
+                self.swath_m * (run.leg.length_m() + ROUNDING_M).min(lane.leg.length_m());
+            let price_m2 = self.swath_m * run.leg.length_m() - run.worth_m2;
+            whole_m2 - KEPT_PRICE_SHARE * price_m2
+        };
+        self.runs(lane)
+            .max_by(|a, b| worth_m2(a).total_cmp(&worth_m2(b)))
     }
 
     fn runs(&self, lane: &Lane) -> impl Iterator<Item = Run> {

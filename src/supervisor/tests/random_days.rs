@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::mishaps::{fly_through, random_field};
 use super::rig::{Rig, SPRAYER, frame, pad};
+use crate::WarningCode;
 use crate::geometry::{Heights, Leg, Placement, Point, Terrain, disc, distance_m};
 
 const PLANNERS: [&str; 4] = ["min_time", "min_time", "trapezoid", "wavefront"];
@@ -137,7 +138,7 @@ fn over_hills_and_in_wind_none_flies_too_low_or_lands_under_its_reserve() {
         "m² missed",
         "m inside the separation",
         "m under the height",
-        "charge used",
+        "charge used unwarned",
     ];
     let (_, [missed_m2, intrusion_m, low_m, used]) = fly_days(8, names, |seed| {
         let random = &mut Rng::with_seed(seed);
@@ -153,14 +154,21 @@ fn over_hills_and_in_wind_none_flies_too_low_or_lands_under_its_reserve() {
         let mut rig = Rig::new(field, random.usize(2..=4), &changes);
         rig.hills = hills;
         let (mut low_m, mut used) = (0.0_f64, 0.0_f64);
+        let mut warned = Vec::new();
         fly_through(&mut rig, random, |rig| {
+            // A UAV that must wait in the air for a lost one may spend half of its reserve, and its plan says so.
+            let warnings = rig.mission.plan().unwrap().typed_warnings.iter();
+            let spending = warnings.filter(|it| it.code == WarningCode::UsesReserve);
+            warned.extend(spending.filter_map(|it| it.uav.clone()));
+            warned.dedup();
             for (uav, it) in rig
                 .fleet
                 .iter()
                 .enumerate()
                 .filter(|(uav, _)| !rig.failed.contains(uav))
             {
-                used = used.max(1.0 - it.battery);
+                let admitted = if warned.contains(&it.id) { 0.1 } else { 0.0 };
+                used = used.max(1.0 - it.battery - admitted);
                 // Its home is where a noisy fix put it.
                 if distance_m(it.at, pad(uav)) > 20.0 {
                     low_m = low_m.max(40.0 - (hills(pad(uav)) + it.alt_m - hills(it.at)));
