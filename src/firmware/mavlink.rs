@@ -142,6 +142,7 @@ pub(super) fn encode<D: Dialect>(mission: &Mission, sink: &mut ItemSink) {
     }
     let mut before = &Waypoint::default();
     let mut slowed_mps = None;
+    let must_repeat = D::FORGETS_IN_PAUSE && mission.repeats_settings;
     for (index, at) in waypoints.iter().enumerate().skip(usize::from(!is_airborne)) {
         let next = waypoints.get(index + 1);
         let yaw_deg = next
@@ -184,8 +185,7 @@ pub(super) fn encode<D: Dialect>(mission: &Mission, sink: &mut ItemSink) {
         let starts_work =
             at.survey && !before.survey || matches!(action, Some(Action::StartPhotos { .. }));
         // Straight after the take-off both have just been set.
-        let repeats =
-            D::FORGETS_IN_PAUSE && mission.repeats_settings && starts_work && !out.follows_action;
+        let repeats = must_repeat && starts_work && !out.follows_action;
         // As in the setup, the gimbal must be the first action or it would fix the leg's heading.
         if let Some(pitch_deg) = effector.gimbal_pitch_deg().filter(|_| repeats) {
             out.push(Item::of::<D>(Action::PointGimbal { pitch_deg }));
@@ -199,7 +199,9 @@ pub(super) fn encode<D: Dialect>(mission: &Mission, sink: &mut ItemSink) {
         if changes_speed {
             slowed_mps = at.slowed_mps();
         }
-        if changes_speed || repeats {
+        // ArduCopter shapes a leg while it flies the one before, and would overshoot a speed that came only at its start.
+        let ends_photos = goes_on && matches!(action, Some(Action::StopPhotos { .. }));
+        if changes_speed || repeats || must_repeat && ends_photos {
             out.push(Item::speed(slowed_mps.unwrap_or(mission.speed_mps)));
         }
         before = at;

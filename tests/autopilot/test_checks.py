@@ -159,3 +159,4 @@ def test_ardupilot_gets_its_speed_and_pitch_again_on_every_leg(station, airborne
         assert waypoint.command == WAYPOINT
         assert (gimbal.command, gimbal.param1) == (mav.MAV_CMD_DO_MOUNT_CONTROL, -65)
         assert (speed.command, speed.param2) == (SPEED, 8.5)
+        assert [item.command for item in items[index + 2 : index + 5]] == [WAYPOINT, TRIGGER, SPEED]

@@ -36,7 +36,8 @@ def test_the_pump_starts_off_and_runs_on_each_strip_alone(station, firmware, off
 
 
 def test_ardupilot_gets_each_strips_own_speed_again(station):
-    vehicle, sortie = station.connect(ArduPilot), spraying(repeats_settings=True)
+    vehicle, sortie = station.connect(ArduPilot), spraying()
+    sortie.repeats_settings = True
     for at in sortie.waypoints[2:5]:
         at.speed_mps = 5.0
     assert station.upload(sortie).success

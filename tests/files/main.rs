@@ -12,6 +12,7 @@ mod geopackage;
 mod geotiff;
 mod geozones;
 mod gml;
+mod harm;
 mod in_memory;
 mod limits;
 mod manual;

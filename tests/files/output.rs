@@ -87,6 +87,21 @@ fn a_spraying_plan_of_format_2_goes_on_turning_outside() {
 }
 
 #[test]
+fn a_plan_of_format_3_keeps_its_items_its_obstacles_and_its_sensitive_ground() {
+    let plan = Plan::read(sample("plan-format-3.json")).unwrap();
+    assert_eq!(first_mission(&plan), sample_text("plan-format-3.waypoints"));
+    let next = field_coverage::replan(&plan, &Progress::At(plan.start_s + 60.0), &[]).unwrap();
+    let sizes = next
+        .field
+        .obstacles
+        .iter()
+        .map(|it| (it.height_m, it.radius_m));
+    assert_eq!(Vec::from_iter(sizes), [(Some(12.0), 0.0), (None, 1.0)]);
+    assert_eq!((next.revision, next.field.sensitive.len()), (3, 1));
+    assert!(next.explored_share > plan.explored_share);
+}
+
+#[test]
 fn a_newer_or_damaged_plan_is_refused() {
     let text = sample_text("plan-format-1.json");
     let refusal = |text: &str| Plan::read(Scratch::new().write("plan.json", text)).unwrap_err();

@@ -128,14 +128,14 @@ fn points_lines_and_links_beside_a_field_are_named() {
     assert_is_the_meadow(beside(placemark("Meadow", &point)));
 }
 
-fn partfield(content: &str) -> String {
+pub fn partfield(content: &str) -> String {
     let boundary = iso_line(1, &meadow());
     format!(
         r#"<ISO11783_TaskData><PFD A="PFD1" C="Meadow"><PLN A="1">{boundary}</PLN>{content}</PFD></ISO11783_TaskData>"#
     )
 }
 
-fn iso_line(kind: u8, ring: &Ring) -> String {
+pub fn iso_line(kind: u8, ring: &Ring) -> String {
     let points = each(ring, "", |lat, lon| {
         format!(r#"<PNT A="2" C="{lat}" D="{lon}"/>"#)
     });

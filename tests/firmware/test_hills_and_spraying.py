@@ -11,7 +11,7 @@ from field_coverage.srv import ReplanInFlight, Upload
 
 from survey import HOMES, PLANE, metres
 
-SPRAYER = {"swath_m": 12.0, "rate_l_ha": 10.0, "tank_l": 60.0, "max_flow_l_min": 4.32}
+SPRAYER = {"swath_m": 12.0, "rate_l_ha": 10.0, "tank_l": 60.0, "max_flow_l_min": 4.32, "turns": "outside"}
 SPRAYING = {"altitude_m": 3.0, "spray": SPRAYER, "vehicle.speed_mps": 9.0}
 PUMP_OFF_US = 1000
 

@@ -7,25 +7,29 @@ import pytest
 import shapely
 
 from dose import Ground
-from survey import HOMES, feature
+from survey import HOMES, feature, metres
 from test_hills_and_spraying import PUMP_OFF_US, assert_on_time, pump_track, take_off, work_of
 
 FIELD = shapely.Polygon([(0, 20), (190, 10), (200, 130), (-10, 120)])
-WIRE, WIRE_M = shapely.LineString([(-40, 55), (240, 85)]), 12
+WIRE, WIRE_M = shapely.LineString([(-440, 12), (640, 128)]), 12
 TREE, TREE_M, CROWN_M = shapely.Point(150, 40), 18, 4
 CLEARANCE_M, TRANSIT_M, BUFFER_M, PUMP_FULL_US = 10, 10, 2, 2000
 SPRAYER = {"swath_m": 9.0, "rate_l_ha": 12.0, "tank_l": 60.0, "max_flow_l_min": 8.0}
 # How closely an autopilot holds a height.
 HEIGHT_SLACK_M = 0.5
+# ArduCopter does not arm if its fence is enabled and empty.
+NO_FENCE = {"ardupilot": {"FENCE_ENABLE": 0}, "px4": {}}
 
 
-def test_a_sprayer_keeps_clear_of_a_wire_stays_in_the_field_and_doses_as_planned(ros, start_survey):
+def test_a_sprayer_keeps_clear_of_a_wire_stays_in_the_field_and_doses_as_planned(
+    ros, start_survey, autopilot
+):
     obstacles = [
         feature(WIRE, role="obstacle", height=WIRE_M),
         feature(TREE, role="obstacle", height=TREE_M, radius=CROWN_M),
     ]
     keys = {"altitude_m": 3.0, "spray": SPRAYER, "vehicle.speed_mps": 7.0, "output_dir": str(ros.folder)}
-    survey = start_survey(keys=keys, features=[feature(FIELD), *obstacles])
+    survey = start_survey(parameters=NO_FENCE[autopilot], keys=keys, features=[feature(FIELD), *obstacles])
     vehicle, sortie = take_off(ros, survey)
     assert sortie.sortie_count == 1
     survey.wait_for_the_end()
@@ -62,12 +66,19 @@ def test_a_sprayer_keeps_clear_of_a_wire_stays_in_the_field_and_doses_as_planned
 def test_a_paused_survey_has_its_speed_and_pitch_again_from_the_next_leg(ros, start_survey, autopilot):
     has_gimbal = autopilot == "ardupilot"
     survey = start_survey(
-        parameters={"MNT1_TYPE": 1} if has_gimbal else {},
+        parameters=NO_FENCE[autopilot] | ({"MNT1_TYPE": 7, "SERVO10_FUNCTION": 7} if has_gimbal else {}),
         keys={"vehicle.speed_mps": 5.0} | ({"camera.gimbal_pitch_deg": -70.0} if has_gimbal else {}),
         features=[feature(FIELD)],
     )
-    vehicle, _ = take_off(ros, survey)
-    survey.until(lambda: len(vehicle.photos) >= 3 and vehicle.speed_mps > 4.5, "a lane")
+    vehicle, sortie = take_off(ros, survey)
+    legs = [line for line, _ in work_of(sortie)]
+    paused = next(index for index, line in enumerate(legs) if line.length > 80)
+
+    def is_on_that_leg():
+        here = shapely.Point(metres(*vehicle.track[-1][1:3])) if vehicle.photos else shapely.Point(0, 0)
+        return legs[paused].distance(here) < 2 and 15 < legs[paused].project(here) < 60
+
+    survey.until(is_on_that_leg, "a long leg")
     survey.insist(lambda: vehicle.ask_for_mode("hold"), "the hold")
     survey.until(lambda: vehicle.speed_mps < 0.3, "the stop")
     survey.insist(lambda: vehicle.ask_for_mode("mission"), "the resumption")
@@ -78,10 +89,9 @@ def test_a_paused_survey_has_its_speed_and_pitch_again_from_the_next_leg(ros, st
     times_s = track[:, 0] + survey.epochs_s[vehicle]
     steps = (track[5:, 1:3] - track[:-5, 1:3]) @ [1, 1j]
     speeds_mps, times_s = abs(steps) / (times_s[5:] - times_s[:-5]), times_s[:-5]
-    # The next lane is flown the other way.
-    first = steps[(times_s > resumed_s) & (speeds_mps > 3)][0]
-    is_back = abs(np.angle(steps / first)) > np.radians(170)
-    next_s = times_s[(times_s > resumed_s) & is_back & (speeds_mps > 3)][0]
+    next_start = complex(*legs[paused + 1].coords[0])
+    is_there = abs(track[:-5, 1:3] @ [1, 1j] - next_start) < 3
+    next_s = times_s[(times_s > resumed_s) & is_there][0]
     rest_mps = speeds_mps[(times_s > resumed_s) & (times_s < next_s)].max()
     later_mps = speeds_mps[times_s > next_s].max()
     print(f"measured: {rest_mps:.1f} m/s at most until the next leg, and {later_mps:.1f} m/s from there on")

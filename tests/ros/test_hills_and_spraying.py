@@ -67,7 +67,7 @@ def test_a_new_wind_is_planned_for_and_one_too_strong_leaves_the_plan(ros):
 
 def test_a_sprayer_is_lost_and_the_as_applied_map_has_no_ground_twice(ros):
     out = ros.folder / "out"
-    ground = start(ros, {"output_dir": str(out), **SPRAYER, **homes(2)})
+    ground = start(ros, {"output_dir": str(out), "spray.turns": "outside", **SPRAYER, **homes(2)})
     sortie = ground.sortie("uav1", 1)
     assert sortie.pump.is_fitted and sortie.litres > 10 and sortie.photo_spacing_m == 0
     ground.uav("uav2", lambda uav: uav.state == UavStatus.STATE_FLYING and uav.progress > 0.2)
