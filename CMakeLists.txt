@@ -10,6 +10,22 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
 
+# The console's page is built with Node.js. All else builds without it.
+set(CONSOLE AUTO CACHE STRING "ON, OFF, or AUTO to build the console if Node.js 20.19 or later is there")
+set(has_console ${CONSOLE})
+if(CONSOLE STREQUAL AUTO)
+  execute_process(COMMAND node -p process.versions.node OUTPUT_VARIABLE node_version ERROR_QUIET)
+  execute_process(COMMAND npm --version RESULT_VARIABLE npm_failure OUTPUT_QUIET ERROR_QUIET)
+  if(npm_failure OR NOT "${node_version}" VERSION_GREATER_EQUAL 20.19)
+    message(NOTICE "field_coverage is built without its console, which needs Node.js 20.19 or later, with npm")
+    set(has_console OFF)
+  endif()
+endif()
+set(features ros)
+if(has_console)
+  set(features ros,console)
+endif()
+
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES std_msgs)
 
@@ -56,7 +72,7 @@ export CARGO_TARGET_DIR="@CARGO_TARGET_DIR@"
 exec "@CARGO@" "$@"
 ]])
 add_custom_target(programs ALL
-  COMMAND sh "${PROJECT_BINARY_DIR}/cargo.sh" build --quiet --locked --features ros --profile ${CARGO_PROFILE}
+  COMMAND sh "${PROJECT_BINARY_DIR}/cargo.sh" build --quiet --locked --features ${features} --profile ${CARGO_PROFILE}
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   VERBATIM)
 add_dependencies(programs ${libraries})

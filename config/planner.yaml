@@ -98,6 +98,10 @@
     #     fix_topic: /uav2/global_position/global  # sensor_msgs/NavSatFix
     #     battery_topic: /uav2/battery  # sensor_msgs/BatteryState
 
+    console:
+      # port: 8642  # serves the console in the browser; the log gives its address
+      allow_commands: false  # true lets it replan the mission
+
     frame_id: map
     # origin: {lat: 52.52, lon: 5.62}  # otherwise at the first home, field or UAV
     use_sim_time: false

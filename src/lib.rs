@@ -20,9 +20,12 @@
 //! ```
 //!
 //! A [`station`] runs a mission live, on a [`sim`]ulated fleet or, with the feature `mavlink`, on PX4
-//! and ArduPilot. The feature `ros` adds the ROS 2 nodes. Build those with colcon, as the README says.
+//! and ArduPilot. The feature `console` adds the ground-control console in the browser, and
+//! the feature `ros` adds the ROS 2 nodes. Build those with colcon, as the README says.
 
 mod config;
+#[cfg(feature = "console")]
+pub mod console;
 mod control;
 mod coverage;
 mod error;
@@ -48,7 +51,7 @@ mod trajectory;
 mod vehicle;
 mod warning;
 
-pub use config::Settings;
+pub use config::{CameraPreset, Settings};
 pub use control::{Control, Stage};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Files, Summary};

@@ -1,85 +1,20 @@
-//! Settings by dotted key, such as `uavs.uav1.home.lat`: the names, types and ranges.
+//! Settings by dotted key, such as `uavs.uav1.home.lat`: setting them, and listing them.
 
 use serde_json::{Value, json};
 
+use super::key_table::{Key, Rule};
 use super::{Settings, UavSettings, check_uav_id};
 use crate::error::refuse;
-use crate::vehicle::DjiModel;
 use crate::{ErrorKind, Result};
 
-/// What a key accepts.
-#[derive(Clone, Copy)]
-enum Rule {
-    Number(f64, f64),
-    Whole(u32, u32),
-    /// 0, which means no limit, or a whole number from this one up.
-    Limit(u32),
-    Choice(&'static [&'static str]),
-    Flag,
-    Text,
-}
-
 /// Keys that say the same thing in two ways. Setting one side clears the other.
-const ALTERNATIVES: [(&str, &str); 3] = [
+pub const ALTERNATIVES: [(&str, &str); 3] = [
     ("altitude_m", "gsd_cm"),
     ("camera.hfov_deg", "camera.focal_length_mm"),
     ("camera.hfov_deg", "camera.sensor_width_mm"),
 ];
 
 const CLIMB_RATE: &str = "vehicle.climb_rate_mps";
-
-/// The rule goes by a key's last part, so that a UAV's own values obey the common ones' rules.
-fn rule_of(key: &str) -> Rule {
-    match key.rsplit('.').next().unwrap_or(key) {
-        _ if key == "wind.speed_mps" => Rule::Number(0.0, 100.0),
-        "planner" => Rule::Choice(&["min_time", "trapezoid", "wavefront"]),
-        "holes" => Rule::Choice(&["avoid", "overfly"]),
-        "turns" => Rule::Choice(&["inside", "outside"]),
-        "autopilot" => Rule::Choice(&["px4", "ardupilot", "dji"]),
-        "dji_model" => Rule::Choice(&DjiModel::NAMES),
-        "motion" => Rule::Choice(&["autopilot", "stop", "paper"]),
-        "auto_replan" | "replan_on_silence" | "photo_feedback" | "use_sim_time" => Rule::Flag,
-        "cross_hatch" | "edge_pass" | "flow_follows_speed" | "rangefinder" => Rule::Flag,
-        "tolerance_m" => Rule::Number(0.5, 1000.0),
-        "swath_m" => Rule::Number(1.0, 100.0),
-        "rate_l_ha" | "tank_l" | "max_flow_l_min" => Rule::Number(0.1, 10_000.0),
-        "max_wind_mps" => Rule::Number(0.0, 100.0),
-        // PX4's missions scale the fifth and the sixth wrongly.
-        "actuator" => Rule::Whole(1, 4),
-        "servo" => Rule::Whole(1, 32),
-        "servo_off_us" | "servo_full_us" => Rule::Whole(500, 2500),
-        "margin_m" => Rule::Number(0.0, 500.0),
-        "gimbal_pitch_deg" => Rule::Number(-90.0, -45.0),
-        "effort" => Rule::Number(0.1, 100.0),
-        "sweep_angle_deg" | "from_deg" => Rule::Number(-360.0, 360.0),
-        "altitude_m" | "ceiling_m" | "transit_m" => Rule::Number(1.0, 10_000.0),
-        "gsd_cm" | "max_blur_px" => Rule::Number(0.01, 1000.0),
-        "hfov_deg" | "vfov_deg" => Rule::Number(1.0, 170.0),
-        "focal_length_mm" | "sensor_width_mm" => Rule::Number(0.5, 2000.0),
-        "image_width_px" | "image_height_px" => Rule::Whole(16, 100_000),
-        "min_interval_s" => Rule::Number(0.0, 60.0),
-        "exposure_s" => Rule::Number(0.0, 1.0),
-        "side" | "front" => Rule::Number(0.0, 0.99),
-        "speed_mps" | "max_speed_mps" | "climb_rate_mps" | "descent_rate_mps" | "land_rate_mps"
-        | "max_airspeed_mps" | "accel_mps2" | "jerk_mps3" => Rule::Number(0.1, 100.0),
-        // PX4 can miss a smaller circle, and then drifts on for good.
-        "acceptance_radius_m" => Rule::Number(1.0, 50.0),
-        "corner_gain" => Rule::Number(0.1, 1.0),
-        "land_height_m" => Rule::Number(0.0, 1000.0),
-        "turn_rate_dps" => Rule::Number(1.0, 100_000.0),
-        "endurance_s" | "swap_s" => Rule::Number(0.0, 1e6),
-        "reserve" => Rule::Number(0.0, 0.9),
-        "max_mission_items" => Rule::Limit(12),
-        "clearance_m" | "separation_m" | "buffer_m" => Rule::Number(0.0, 1000.0),
-        "obstacle_clearance_m" | "downwind_buffer_m" | "pad_radius_m" => Rule::Number(0.0, 1000.0),
-        "vertical_separation_m" => Rule::Number(0.5, 1000.0),
-        "timing_margin_s" => Rule::Number(0.0, 3600.0),
-        "silence_s" => Rule::Number(1.0, 3600.0),
-        "lat" => Rule::Number(-90.0, 90.0),
-        "lon" => Rule::Number(-180.0, 180.0),
-        _ => Rule::Text,
-    }
-}
 
 impl Rule {
     /// The value in the type that [`Settings`] stores, if this rule accepts it.
@@ -102,8 +37,8 @@ impl Rule {
                 .as_bool()
                 .or_else(|| word?.parse().ok())
                 .map(Value::from),
-            Self::Text if value.is_number() => Some(value.to_string().into()),
-            Self::Text => value
+            Self::Text | Self::File if value.is_number() => Some(value.to_string().into()),
+            Self::Text | Self::File => value
                 .as_str()
                 .filter(|text| !text.contains('\0'))
                 .map(Value::from),
@@ -117,7 +52,7 @@ impl Rule {
             Self::Limit(low) => format!("0 (no limit) or a whole number from {low}"),
             Self::Choice(words) => format!("one of {}", words.join(", ")),
             Self::Flag => "true or false".into(),
-            Self::Text => "text".into(),
+            Self::Text | Self::File => "text".into(),
         }
     }
 }
@@ -220,7 +155,7 @@ fn set(tree: &mut Value, key: &str, value: &Value) -> Result<()> {
             nearest(tree, key)
         );
     };
-    let rule = rule_of(key);
+    let rule = Key::named(key).map_or(Rule::Text, |row| row.rule);
     *slot = match rule.admit(value) {
         Some(admitted) => admitted,
         None if value.is_null() && !slot.is_string() && !has_default() => Value::Null,

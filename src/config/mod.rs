@@ -1,10 +1,17 @@
 //! Keys, defaults and ranges, and the models that they make for a job.
 
+mod camera_preset;
 mod fleet_camera;
+mod key_table;
 mod keys;
 mod settings;
 mod spray;
 mod uav_id;
 
+pub use camera_preset::CameraPreset;
+#[cfg(feature = "console")]
+pub use key_table::{JOB_KEYS, Key, Rule};
+#[cfg(feature = "console")]
+pub use keys::ALTERNATIVES;
 pub use settings::{Holes, PlannerKind, Settings, UavSettings};
 pub use uav_id::{check_not_twin, check_uav_id, natural_order};

@@ -67,6 +67,7 @@ pub struct Settings {
     pub(crate) state_file: String,
     pub(crate) output_dir: String,
     pub(crate) use_sim_time: bool,
+    pub(crate) console: ConsoleKeys,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -110,6 +111,14 @@ pub struct MissionRules {
 #[serde(default)]
 pub struct TerrainRules {
     tolerance_m: Option<f64>,
+}
+
+/// Whether the planner's node serves the console, and what that may do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ConsoleKeys {
+    pub port: Option<u16>,
+    pub allow_commands: bool,
 }
 
 /// A position whose halves may be set one at a time, as `ros2 param set` does.
@@ -179,6 +188,7 @@ impl Default for Settings {
             state_file: String::new(),
             output_dir: String::new(),
             use_sim_time: false,
+            console: ConsoleKeys::default(),
         }
     }
 }

@@ -13,6 +13,8 @@ mod yaml;
 #[cfg(feature = "ros")]
 pub(crate) use map::RateClasses;
 pub use {files::Files, summary::Summary};
+#[cfg(feature = "console")]
+pub(crate) use {files::Location, import::Crs};
 pub(crate) use {map::uav_colour, text::escape_xml};
 
 use crate::{LatLon, Plan, Strip};

@@ -30,7 +30,7 @@ use std::task::Poll;
 pub use self::assignment::Assignment;
 pub use self::command::{Command, Event, Reply, Ticket};
 use self::dispatch::{Dispatcher, Planned, Planner};
-pub use self::dispatch::{FleetReply, Step, UploadRequest, Uploaded, VehicleStatus};
+pub use self::dispatch::{FleetReply, Step, UploadRequest, UploadState, Uploaded, VehicleStatus};
 pub(crate) use self::journal::Journal;
 pub use self::journal::{Code, Message, Severity};
 pub use self::link::{
@@ -42,7 +42,7 @@ pub(crate) use self::timer::Every;
 pub use crate::supervisor::{
     NoticeCode, Observation, Phase, Request, Status as MissionStatus, Takeoff, UavState, UavStatus,
 };
-use crate::{Plan, Result, Settings, Strip};
+use crate::{Files, Plan, Result, Settings, Strip};
 
 /// One mission with its fleet. Planning and file writing run on other threads.
 ///
@@ -64,8 +64,18 @@ struct InProcess<'a> {
 impl<L: FleetLink> Station<L> {
     /// Carries on from `state_file` if there is one. Fails if that file is sound but cannot be used.
     pub fn open(settings: Settings, link: L, now_s: f64) -> Result<Self> {
+        Self::open_in(None, settings, link, now_s)
+    }
+
+    /// [`Self::open`], with the settings' input files in memory.
+    pub fn open_from(files: Files, settings: Settings, link: L, now_s: f64) -> Result<Self> {
+        Self::open_in(Some(files), settings, link, now_s)
+    }
+
+    fn open_in(files: Option<Files>, settings: Settings, link: L, now_s: f64) -> Result<Self> {
         let mut journal = Journal::default();
-        let start = Start::open(settings, now_s, &mut journal)?;
+        let mut start = Start::open(settings, now_s, &mut journal)?;
+        start.files = files;
         let mut runner = Runner::new(start, journal, now_s);
         Ok(Self {
             status: runner.review(now_s),

@@ -9,3 +9,4 @@ mod mavlink;
 mod requests;
 mod rig;
 mod state;
+mod uploads;

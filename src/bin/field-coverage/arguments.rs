@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand};
-use field_coverage::{LatLon, Reached};
+use field_coverage::{CameraPreset, LatLon, Reached};
 
-use crate::cameras::{self, Preset};
+use crate::cameras;
+use crate::serve::ServeArguments;
 
 const EXAMPLES: &str = "\
 Examples:
+  field-coverage serve
   field-coverage plan farm.geojson
   field-coverage fields parcels.zip
   field-coverage plan parcels.zip --feature 3 --uavs 3 --gsd 2
@@ -49,6 +51,8 @@ pub enum Command {
     /// Share what is left of a plan among the UAVs that still fly
     #[command(after_help = REPLAN_EXAMPLES)]
     Replan(ReplanArguments),
+    /// Draw, check and fly jobs on a map in the browser
+    Serve(ServeArguments),
     /// List a file's fields: index, name and hectares
     Fields(FieldsArguments),
     /// List the cameras that --camera knows
@@ -125,7 +129,7 @@ pub struct PlanArguments {
     pub overlap: Option<[f64; 2]>,
     /// One of `field-coverage cameras`
     #[arg(long, value_name = "NAME", value_parser = cameras::named, help_heading = "Survey")]
-    pub camera: Option<&'static Preset>,
+    pub camera: Option<&'static CameraPreset>,
     /// Survey this far past the boundary, for more views of the edge [default: 0]
     #[arg(
         long,

@@ -4,6 +4,7 @@ mod arguments;
 mod cameras;
 mod progress;
 mod report;
+mod serve;
 mod settings;
 
 use std::io::Write;
@@ -44,6 +45,7 @@ fn main() -> ExitCode {
         Command::Plan(arguments) => plan(&arguments),
         Command::Replan(arguments) => replan(arguments),
         Command::Fields(arguments) => fields(&arguments),
+        Command::Serve(arguments) => Err(serve::run(arguments)),
         Command::Cameras => Ok(cameras::report()),
     };
     let (output, remarks) = match &outcome {

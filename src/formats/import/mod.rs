@@ -63,6 +63,8 @@ use crate::formats::text::one_line;
 use crate::geometry::Frame;
 use crate::limits::MAX_RADIUS_M;
 use crate::{Error, ErrorKind, Field, LatLon, Result, Settings};
+#[cfg(feature = "console")]
+pub use crs::Crs;
 use feature::Feature;
 use hints::Hints;
 use notes::Notes;

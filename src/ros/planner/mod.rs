@@ -1,5 +1,7 @@
 //! The node `planner`: messages go into a station's [`Runner`], and its events are published.
 
+#[cfg(feature = "console")]
+mod console;
 mod diagnostics;
 mod drawing;
 mod field_source;
@@ -42,6 +44,8 @@ struct Planner {
     routes: Routes,
     markers: Markers,
     report: Report,
+    #[cfg(feature = "console")]
+    console: Option<crate::console::Relay>,
 }
 
 /// Runs the node until SIGINT or SIGTERM.
@@ -78,7 +82,21 @@ impl Planner {
         let fields = FieldSource::new(node)?;
         let (runner, telemetry) =
             start_up::wait_for_settings(node, server, &mut replans, &mut report).await;
+        let settings = runner.mission().settings();
+        // A mission is not given up for want of its console.
+        #[cfg(feature = "console")]
+        let console = console::start(settings).unwrap_or_else(|error| {
+            node.log.error(error);
+            None
+        });
+        if cfg!(not(feature = "console")) && settings.console.port.is_some() {
+            node.log.error(
+                "this build has no console: install Node.js 20.19 or later, and build again",
+            );
+        }
         Ok(Self {
+            #[cfg(feature = "console")]
+            console,
             routes: Routes::new(node)?,
             markers: Markers::new(node)?,
             sketch: Sketch::new(node)?,
@@ -98,6 +116,10 @@ impl Planner {
         self.fields.take(runner);
         self.replans
             .take(|call| runner.replan(node.now_s(), replan::request(call)));
+        #[cfg(feature = "console")]
+        if let Some(console) = &mut self.console {
+            console.pass_orders_to(runner, node.now_s());
+        }
         if let Some(click) = self.sketch.take_click() {
             match self.sketch.follow(&click, runner) {
                 Ok(Some(field)) => self.fields.replace(field, runner),
@@ -110,6 +132,10 @@ impl Planner {
 
     fn pass_on_events(&mut self, node: &mut Node) {
         for event in self.runner.journal.take() {
+            #[cfg(feature = "console")]
+            if let Some(console) = &mut self.console {
+                console.hear(&event);
+            }
             let mission = self.runner.mission();
             match event {
                 Event::Assigned(assignment) => self.routes.publish(node, mission, assignment),
@@ -145,7 +171,12 @@ impl Planner {
     fn publish_status(&mut self, node: &mut Node) {
         let status = self.runner.review(node.now_s());
         self.pass_on_events(node);
-        self.report.publish(node, self.runner.mission(), &status);
+        let mission = self.runner.mission();
+        self.report.publish(node, mission, &status);
+        #[cfg(feature = "console")]
+        if let Some(console) = &self.console {
+            console.publish(&status, mission.plan(), mission.explored());
+        }
     }
 }
 

@@ -34,6 +34,32 @@ pub struct VehicleStatus {
     pub failure: Option<Cause>,
     /// All of this as a sentence.
     pub message: String,
+    /// How its current sortie stands.
+    pub upload: UploadState,
+}
+
+/// Whether a vehicle holds the sortie that it is to fly now.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(tag = "state", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum UploadState {
+    /// It has nothing to fly.
+    #[default]
+    NoSortie,
+    /// It holds no mission that is known, or an earlier one.
+    Needed,
+    /// An upload is under way.
+    Sending,
+    /// It holds the sortie.
+    Held {
+        /// What its pilot should know before take-off.
+        warnings: Vec<String>,
+    },
+    /// The last upload of this sortie failed.
+    Failed {
+        /// Why.
+        message: String,
+    },
 }
 
 pub struct Fleet<L> {
@@ -48,6 +74,8 @@ pub struct Uav {
     pub latest: Option<Arc<Assignment>>,
     /// What the last upload left on the vehicle, if that is known.
     pub uploaded: Option<Arc<Assignment>>,
+    /// How the last upload went. It says nothing of a sortie that has come since.
+    pub last_upload: UploadState,
     /// Its count of mode changes once the dispatcher has held it. A further one is its pilot's.
     pub held_at: Option<u32>,
     /// Its count of mode changes when a new plan replaced the mission that it was flying.
@@ -88,6 +116,9 @@ impl<L: FleetLink> Fleet<L> {
         let is_new = !uav.is_latest(&assignment);
         let held_latest = uav.holds_latest();
         uav.latest = Some(Arc::clone(&assignment));
+        if is_new && uav.last_upload != UploadState::Sending {
+            uav.last_upload = UploadState::Needed;
+        }
         if is_new && assignment.has_work() {
             let text = format!("{id}: {assignment} is ready to upload");
             self.journal.tell(Code::Upload.info(text).of_uav(id));
@@ -210,6 +241,10 @@ impl<L: FleetLink> Fleet<L> {
                     .get(id)
                     .and_then(|it| Some(it.as_ref().err()?.cause)),
                 message,
+                upload: match uav.has_work() {
+                    true => uav.last_upload.clone(),
+                    false => UploadState::NoSortie,
+                },
             }
         };
         self.uavs.iter().map(status).collect()

@@ -13,8 +13,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-pub use self::fleet::VehicleStatus;
 use self::fleet::{Fleet, Replies};
+pub use self::fleet::{UploadState, VehicleStatus};
 use self::handover::Handover;
 pub use self::handover::{Planned, Planner, Step};
 use self::upload::{FleetUpload, Upload};

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::FleetReply;
 use super::batch::Batch;
-use super::fleet::{Fleet, Replies};
+use super::fleet::{Fleet, Replies, UploadState};
 use crate::station::{
     Activity, Assignment, Cause, Code, Failure, FleetLink, Receipt, Takeoff, Task, UploadOptions,
 };
@@ -66,7 +66,19 @@ impl Upload {
 
     /// The outcome names the UAV, and goes into the journal too.
     pub fn poll(&mut self, fleet: &mut Fleet<impl FleetLink>) -> Poll<Result<Uploaded, Failure>> {
-        let outcome = ready!(self.send(fleet));
+        let progress = self.send(fleet);
+        if let Some(uav) = fleet.uavs.get_mut(&self.id) {
+            uav.last_upload = match &progress {
+                Poll::Pending => UploadState::Sending,
+                Poll::Ready(Ok(done)) => UploadState::Held {
+                    warnings: done.receipt.warnings.clone(),
+                },
+                Poll::Ready(Err(failure)) => UploadState::Failed {
+                    message: failure.message.clone(),
+                },
+            };
+        }
+        let outcome = ready!(progress);
         let id = &self.id;
         let outcome = outcome.map_err(|it| it.cause.because(format!("{id}: {}", it.message)));
         let message = match &outcome {

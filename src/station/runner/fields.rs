@@ -5,9 +5,11 @@ use serde_json::Value;
 
 use crate::station::{Code, Journal};
 use crate::supervisor::Mission;
-use crate::{Field, Result, Settings};
+use crate::{Field, Files, Result, Settings};
 
 pub struct Fields {
+    /// Where the settings' files are. None for the disk.
+    files: Option<Files>,
     /// The latest field as it was given. None if the latest is the file's.
     given: Option<Field>,
     /// What `given` goes back to if no plan can be made of it.
@@ -24,8 +26,9 @@ pub struct Reading {
 }
 
 impl Fields {
-    pub fn new(given: Option<Field>) -> Self {
+    pub fn new(given: Option<Field>, files: Option<Files>) -> Self {
         Self {
+            files,
             planned: given.clone(),
             given,
             offered: None,
@@ -58,9 +61,9 @@ impl Fields {
         // Only the ground round the field and the homes is read.
         let moves_ground = (is_set("uavs.") || is_set("margin_m")) && !settings.dem_file.is_empty();
         if is_set("field_file") && !settings.field_file.is_empty() {
-            read(None, settings)
+            self.read(None, settings)
         } else if files.into_iter().any(is_set) || moves_ceiling || moves_ground {
-            read(self.given.clone(), settings)
+            self.read(self.given.clone(), settings)
         } else {
             Ok(None)
         }
@@ -95,20 +98,26 @@ impl Fields {
             self.offered = None;
         }
     }
-}
 
-/// Adds the settings' files to the given field, or else reads `field_file`. None if there is neither.
-pub fn read(given: Option<Field>, settings: &Settings) -> Result<Option<Reading>> {
-    let (field, warnings) = match given.clone() {
-        Some(mut field) => field
-            .add_files(settings)
-            .map(|warnings| (field, warnings))?,
-        None if settings.field_file.is_empty() => return Ok(None),
-        None => Field::read(&settings.field_file, settings)?,
-    };
-    Ok(Some(Reading {
-        field,
-        warnings,
-        given,
-    }))
+    /// Adds the settings' files to the given field, or else reads `field_file`. None if there is neither.
+    pub fn read(&self, given: Option<Field>, settings: &Settings) -> Result<Option<Reading>> {
+        let name = &settings.field_file;
+        let (field, warnings) = match (given.clone(), &self.files) {
+            (Some(mut field), files) => {
+                let warnings = match files {
+                    Some(files) => field.add_files_from(files, settings)?,
+                    None => field.add_files(settings)?,
+                };
+                (field, warnings)
+            }
+            (None, _) if name.is_empty() => return Ok(None),
+            (None, Some(files)) => Field::read_from(files, name, settings)?,
+            (None, None) => Field::read(name, settings)?,
+        };
+        Ok(Some(Reading {
+            field,
+            warnings,
+            given,
+        }))
+    }
 }

@@ -78,7 +78,7 @@ impl Runner {
     pub fn new(start: Start, journal: Journal, now_s: f64) -> Self {
         let mut runner = Self {
             journal,
-            fields: Fields::new(start.given_field.clone()),
+            fields: Fields::new(start.given_field.clone(), start.files),
             jobs: Jobs::default(),
             assignments: Assignments::default(),
             state_file: StateFile::new(start.started_with),
@@ -213,7 +213,7 @@ impl Runner {
     }
 
     fn read_field(&mut self, given: Option<Field>) -> Result<()> {
-        let reading = fields::read(given, self.mission.settings());
+        let reading = self.fields.read(given, self.mission.settings());
         reading
             .and_then(|reading| {
                 self.fields
@@ -233,6 +233,7 @@ impl Runner {
         for (key, is_changed) in [
             ("frame_id", settings.frame_id != before.frame_id),
             ("state_file", settings.state_file != before.state_file),
+            ("console", settings.console != before.console),
             ("use_sim_time", settings.use_sim_time != before.use_sim_time),
         ] {
             if is_changed {

@@ -11,7 +11,7 @@ use super::writer::Writer;
 use crate::error::refuse;
 use crate::station::{Code, Every, Journal};
 use crate::supervisor::{Mission, Snapshot};
-use crate::{ErrorKind, Field, Result, Settings};
+use crate::{ErrorKind, Field, Files, Result, Settings};
 
 /// The version of the layout that this release writes.
 const FORMAT: u64 = 3;
@@ -37,6 +37,8 @@ pub struct Start {
     pub mission: Mission,
     pub(super) started_with: Settings,
     pub(super) given_field: Option<Field>,
+    /// Where the settings' input files are. None for the disk.
+    pub(crate) files: Option<Files>,
 }
 
 pub struct StateFile {
@@ -79,6 +81,7 @@ impl Start {
             mission: Mission::new(settings.clone()),
             started_with: settings,
             given_field: None,
+            files: None,
         })
     }
 
@@ -100,6 +103,7 @@ impl Start {
             mission: Mission::restore(state.settings, state.mission, now_s)?,
             started_with: started_with.clone(),
             given_field: state.given_field,
+            files: None,
         })
     }
 }

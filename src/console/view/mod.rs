@@ -1,0 +1,157 @@
+//! A plan as the page draws it. Positions are longitude, then latitude, as in GeoJSON.
+
+mod coverage;
+mod profile;
+
+use serde::Serialize;
+
+pub use self::coverage::{Coverage, Patch};
+pub use self::profile::Profile;
+use super::plans::Kept;
+use crate::geometry::Frame;
+use crate::station::Message;
+use crate::{Autopilot, Dosing, LatLon, Plan, Sortie, UavPlan, Waypoint};
+
+type Position = [f64; 2];
+
+#[derive(Serialize)]
+pub struct PlanView {
+    /// Names it in the routes under `/api/plans`.
+    id: u64,
+    revision: u32,
+    start_s: f64,
+    makespan_s: f64,
+    field_area_m2: f64,
+    unreachable_area_m2: f64,
+    coverage: f64,
+    nine_view_share: Option<f64>,
+    dosing: Option<Dosing>,
+    altitude_m: f64,
+    gsd_cm: f64,
+    lane_spacing_m: f64,
+    closest_approach_m: Option<f64>,
+    centre: Position,
+    /// Of the longest leg of work, from 0 to 180.
+    lane_bearing_deg: Option<f64>,
+    /// The field as it was planned, with what its files added.
+    shapes: Vec<super::job::Shape>,
+    unreachable: Vec<Vec<Vec<Position>>>,
+    uavs: Vec<UavView>,
+    warnings: Vec<Message>,
+    /// What a pilot must know before loading the mission files.
+    file_notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct UavView {
+    id: String,
+    home: Position,
+    lost: bool,
+    /// The extensions of its mission files.
+    formats: &'static [&'static str],
+    sorties: Vec<SortieView>,
+}
+
+#[derive(Serialize)]
+struct SortieView {
+    start_s: f64,
+    end_s: f64,
+    /// How long it waits on the ground for other UAVs.
+    delay_s: Option<f64>,
+    length_m: f64,
+    photos: Option<usize>,
+    litres: Option<f64>,
+    waypoints: Vec<WaypointView>,
+}
+
+/// The position, the times of arrival and departure, and whether the leg from here is work.
+/// A large plan has a hundred thousand, so they go unnamed.
+type WaypointView = (Position, f32, f32, bool);
+
+impl PlanView {
+    pub fn of(Kept { id, plan, .. }: &Kept) -> Self {
+        let rings = |plot: &crate::Plot| {
+            let rings = [&plot.boundary].into_iter().chain(&plot.holes);
+            Vec::from_iter(rings.map(|ring| ring.iter().copied().map(position).collect()))
+        };
+        Self {
+            id: *id,
+            revision: plan.revision,
+            start_s: plan.start_s,
+            makespan_s: plan.makespan_s,
+            field_area_m2: plan.field_area_m2,
+            unreachable_area_m2: plan.unreachable_area_m2,
+            coverage: plan.coverage,
+            nine_view_share: plan.nine_view_share,
+            dosing: plan.dosing,
+            altitude_m: plan.altitude_m,
+            gsd_cm: plan.gsd_cm,
+            lane_spacing_m: plan.lane_spacing_m,
+            closest_approach_m: plan.closest_approach_m,
+            centre: position(plan.field.centre().unwrap_or(plan.origin)),
+            lane_bearing_deg: lane_bearing_deg(plan),
+            shapes: super::job::Shape::all_of(&plan.field),
+            unreachable: plan.unreachable.iter().map(rings).collect(),
+            uavs: UavView::all_of(plan),
+            warnings: Message::of_plan(plan),
+            file_notes: plan.file_notes(),
+        }
+    }
+}
+
+impl UavView {
+    fn all_of(plan: &Plan) -> Vec<Self> {
+        let delays = plan.delayed_takeoffs();
+        let view = |uav: &UavPlan| {
+            let sortie = |(sortie, number)| {
+                let mut own = delays.iter().filter(|delay| delay.uav == uav.id);
+                let delay = own.find(|delay| delay.sortie == number);
+                SortieView::of(plan, sortie, delay.map(|delay| delay.delay_s))
+            };
+            Self {
+                id: uav.id.clone(),
+                home: position(uav.home),
+                lost: uav.lost,
+                formats: match uav.autopilot {
+                    Autopilot::Dji => &["kmz"],
+                    _ => &["plan", "waypoints"],
+                },
+                sorties: uav.sorties.iter().zip(1..).map(sortie).collect(),
+            }
+        };
+        plan.uavs.iter().map(view).collect()
+    }
+}
+
+impl SortieView {
+    fn of(plan: &Plan, sortie: &Sortie, delay_s: Option<f64>) -> Self {
+        let waypoint = |at: &Waypoint| {
+            let [arrive_s, depart_s] = [at.arrive_s, at.depart_s].map(|time_s| time_s as f32);
+            (position(at.position()), arrive_s, depart_s, at.survey)
+        };
+        let is_spraying = plan.is_spraying();
+        Self {
+            start_s: sortie.start_s(),
+            end_s: sortie.end_s(),
+            delay_s,
+            length_m: sortie.length_m(),
+            photos: (!is_spraying).then(|| sortie.photos(plan.photo_spacing_m)),
+            litres: is_spraying.then(|| sortie.litres(plan.lane_spacing_m)),
+            waypoints: sortie.waypoints.iter().map(waypoint).collect(),
+        }
+    }
+}
+
+fn lane_bearing_deg(plan: &Plan) -> Option<f64> {
+    let frame = Frame::new(plan.origin);
+    let legs = plan.sorties().flat_map(Sortie::work_legs);
+    let legs = legs.map(|leg| leg.over(frame));
+    let longest = legs.max_by(|a, b| a.length_m().total_cmp(&b.length_m()))?;
+    let step = longest.to - longest.from;
+    Some(step.x.atan2(step.y).to_degrees().rem_euclid(180.0))
+}
+
+/// To a centimetre, which halves the text.
+fn position(at: LatLon) -> Position {
+    [at.lon, at.lat].map(|degrees| (degrees * 1e7).round() / 1e7)
+}

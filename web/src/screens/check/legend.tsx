@@ -1,0 +1,49 @@
+import type { Plan } from "../../api/types";
+import { DOSES } from "../../lib/palette";
+import { quantity } from "../../lib/units";
+import { coverage, doseRange } from "../../state/shown";
+import { showsCoverage } from "../../state/view";
+import { Section } from "../../ui/blocks";
+import { Checkbox } from "../../ui/inputs";
+
+function Doses() {
+  const [low, high] = doseRange.value.map((rate) => quantity(rate, "L/ha", 1));
+  return (
+    <li>
+      <span class="swatch" style={{ background: `linear-gradient(90deg, ${DOSES.join()})` }} />
+      {low === high ? `Sprayed with ${low}` : `From ${low} (light) to ${high} (dark)`}
+    </li>
+  );
+}
+
+export function Legend({ plan }: { plan: Plan }) {
+  return (
+    <Section title="On the map">
+      <Checkbox checked={showsCoverage.value} onChange={(checked) => (showsCoverage.value = checked)}>
+        {plan.dosing ? "Show the doses" : "Show where views are few"}
+      </Checkbox>
+      <ul class="legend">
+        <li>
+          <span class="swatch work" /> {plan.dosing ? "Pump on" : "Camera on"}
+        </li>
+        <li>
+          <span class="swatch transit" /> Other flight
+        </li>
+        {coverage.value?.kind === "doses" && <Doses />}
+        {coverage.value?.kind === "thin_views" && (
+          <li>
+            <span class="swatch thin" />{" "}
+            {coverage.value.patches.length > 0
+              ? "In fewer than 9 photos"
+              : "No ground is in fewer than 9 photos"}
+          </li>
+        )}
+        {plan.unreachable.length > 0 && (
+          <li>
+            <span class="swatch left-out" /> Left out
+          </li>
+        )}
+      </ul>
+    </Section>
+  );
+}
