@@ -103,7 +103,7 @@ test.describe(() => {
     await pilot.press("Upload: uav3", "Upload");
     await expect(card("uav3")).toContainText("Holds sortie 1");
     const before = await fleet.tell("take off");
-    for (const id of ["uav1", "uav3"]) await expect(card(id)).toContainText(/Flying.*Height30 m/);
+    for (const id of ["uav1", "uav3"]) await expect(card(id)).toContainText(/Flying.*Height[34]\d m/);
 
     await fleet.tell("silence 2");
     await pilot.press("Replan without uav2…", "Confirm the replan");

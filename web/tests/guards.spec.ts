@@ -196,6 +196,7 @@ test.describe("guards @once", () => {
     await order({ action: "replan" });
     await expect(order({})).rejects.toThrow(/revision 2 is in force/);
     await order({ revision: 2 });
+    await expect(server.call("DELETE", "jobs/job-1")).rejects.toThrow(/being flown/);
     expect(
       server.log().map(({ stage, order: { action, revision } }) => `${action} ${revision} ${stage}`),
     ).toEqual([

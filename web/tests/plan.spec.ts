@@ -94,7 +94,7 @@ test("each kind of shape is drawn, edited and planned for", async ({ pilot, serv
     await expect(pilot.button("Corners")).toBeVisible();
   };
   await area("Hole", at(60, 250), at(140, 250), at(100, 330));
-  await area("No-fly zone", at(380, 300), at(540, 300), at(540, 420));
+  await area("No-fly zone", at(400, 220), at(540, 220), at(540, 330));
   await area("Sensitive ground", at(-90, 100), at(-30, 100), at(-30, 200));
   await pilot.press("Draw: Obstacle", "Line");
   await pilot.mark(...(await pilot.pixels(at(150, 40), at(400, 140))));

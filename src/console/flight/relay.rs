@@ -99,6 +99,11 @@ impl Handle {
         lock(&self.shared).clone()
     }
 
+    pub fn is_of_job(&self, job_id: &str) -> bool {
+        let job = &lock(&self.shared).identity.job;
+        job.as_ref().is_some_and(|(id, _)| id == job_id)
+    }
+
     pub fn has_ended(&self) -> bool {
         lock(&self.shared).has_ended
     }

@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::{Shared, blocking};
 use crate::console::job::{Edit, Import, Job};
+use crate::console::refusal::Refusal;
 use crate::console::view::PlanView;
 
 #[derive(Deserialize)]
@@ -49,7 +50,14 @@ pub async fn update(
 }
 
 pub async fn delete(State(state): Shared, Path(id): Path<String>) -> Response {
-    blocking(move || state.jobs.delete(&id).map(Json)).await
+    blocking(move || {
+        // A flight keeps its state in its job's folder.
+        if state.flights.current().is_some_and(|it| it.is_of_job(&id)) {
+            return Err(Refusal::conflict("this job is being flown: end that first"));
+        }
+        state.jobs.delete(&id).map(Json)
+    })
+    .await
 }
 
 pub async fn add_input(

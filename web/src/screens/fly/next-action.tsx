@@ -93,6 +93,18 @@ export function NextAction({ flight, status }: { flight: Flight; status: Status 
   if (!flight.allows_commands)
     return <Callout severity="info">Commands are off, so the console only watches.</Callout>;
 
+  const holding = status.vehicles
+    .filter((vehicle) => vehicle.activity === "holding")
+    .map((vehicle) => vehicle.id);
+  if (holding.length > 0) {
+    return (
+      <Callout severity="warning">
+        <strong>Holding in the air: {holding.join(", ")}.</strong> If a replan has failed, replan again or
+        take over.
+      </Callout>
+    );
+  }
+
   const waiting = status.vehicles.filter(
     ({ activity, upload }) => activity === "on_ground" && ["needed", "failed"].includes(upload.state),
   );
