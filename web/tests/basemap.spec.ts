@@ -70,7 +70,7 @@ test("the map has a grid and a scale, and goes online only when it is asked to",
   );
 });
 
-test("it takes a tile address and a PMTiles file, and remembers the choice", async ({
+test("it takes a tile address and a PMTiles file, and remembers the choice @once", async ({
   pilot,
   page,
   server,
@@ -91,7 +91,7 @@ test("it takes a tile address and a PMTiles file, and remembers the choice", asy
   await expect(page.locator("img[src=x]")).toHaveCount(0);
 });
 
-test("an orthomosaic lies where its coordinates say", async ({ pilot, page }, info) => {
+test("an orthomosaic lies where its coordinates say @once", async ({ pilot, page }, info) => {
   // In UTM zone 31N the field's south-west corner is at 637 294 E, 5 762 927 N. This reaches 100 m round it.
   const tiff = writeArrayBuffer(new Uint8Array(Array<number[]>(400).fill(MAGENTA).flat()), {
     width: 20,

@@ -49,7 +49,7 @@ test("routes, the timeline, the profile and a warning's place", async ({ pilot, 
 test.describe(() => {
   test.use({ flags: [example("farm.geojson")] });
 
-  test("the profile follows an elevation model", async ({ pilot, server }) => {
+  test("the profile follows an elevation model @once", async ({ pilot, server }) => {
     await pilot.open();
     await pilot.choose("Add a file", example("hills.asc"));
     await pilot.press("Add");

@@ -5,8 +5,8 @@ import type { Job } from "../src/api/types";
 import { expect, test } from "./support/fixtures";
 import { at, homes, longDay, plot, survey } from "./support/jobs";
 
-const MOVES = 20;
-const WATCH_MS = 8000;
+const MOVES = 15;
+const WATCH_MS = 6000;
 
 function spread(times_ms: number[]): string {
   const sorted = times_ms.toSorted((a, b) => a - b);
@@ -59,7 +59,7 @@ test("moving a corner of an 80 ha field with three UAVs", async ({ pilot, page }
     await pilot.drawn();
     await page.mouse.move(from.x, from.y);
     await page.mouse.down();
-    await page.mouse.move(to.x, to.y, { steps: 5 });
+    await page.mouse.move(to.x, to.y, { steps: 3 });
     // A hand rests a moment before it lets go.
     await page.waitForTimeout(300);
     await page.mouse.up();

@@ -131,6 +131,7 @@ test("neither a reload nor a crash loses an edit", async ({ pilot, page, server 
   await pilot.enter("Height", "41");
   await page.reload();
   await expect(pilot.input("Height")).toHaveValue("41");
+  await pilot.planned();
 
   await server.crash();
   await pilot.enter("Height", "42");

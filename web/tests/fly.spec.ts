@@ -73,7 +73,7 @@ test("a lost connection is unmistakable, and closing the tab changes nothing", a
 test.describe(() => {
   test.use({ flags: ["--allow-commands"] });
 
-  test("PX4 and ArduPilot stand-ins get their missions, and a replan in flight", async ({
+  test("PX4 and ArduPilot stand-ins get their missions, and a replan in flight @once", async ({
     pilot,
     page,
     server,

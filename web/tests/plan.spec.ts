@@ -159,7 +159,7 @@ test("the form has presets, US units and every key, and shows an error at its in
   await pilot.review("all-settings");
 });
 
-test("a change cancels the plan before it", async ({ pilot, server }) => {
+test("a change cancels the plan before it @once", async ({ pilot, server }) => {
   await pilot.open(survey(3, {}, [3000, 2000]));
   await pilot.press("Show all settings");
   await pilot.enter("Effort", "100");

@@ -31,8 +31,8 @@ pub struct PlanView {
     lane_spacing_m: f64,
     closest_approach_m: Option<f64>,
     centre: Position,
-    /// Of the longest leg of work, from 0 to 180.
-    lane_bearing_deg: Option<f64>,
+    /// The whole degree, from 0 to 179, along which most of the work is flown.
+    lane_bearing_deg: Option<usize>,
     /// The field as it was planned, with what its files added.
     shapes: Vec<super::job::Shape>,
     unreachable: Vec<Vec<Vec<Position>>>,
@@ -142,13 +142,17 @@ impl SortieView {
     }
 }
 
-fn lane_bearing_deg(plan: &Plan) -> Option<f64> {
+fn lane_bearing_deg(plan: &Plan) -> Option<usize> {
     let frame = Frame::new(plan.origin);
-    let legs = plan.sorties().flat_map(Sortie::work_legs);
-    let legs = legs.map(|leg| leg.over(frame));
-    let longest = legs.max_by(|a, b| a.length_m().total_cmp(&b.length_m()))?;
-    let step = longest.to - longest.from;
-    Some(step.x.atan2(step.y).to_degrees().rem_euclid(180.0))
+    let mut lengths_m = [0.0; 180];
+    for leg in plan.sorties().flat_map(Sortie::work_legs) {
+        let leg = leg.over(frame);
+        let step = leg.to - leg.from;
+        let bearing_deg = step.x.atan2(step.y).to_degrees().round().rem_euclid(180.0);
+        lengths_m[bearing_deg as usize] += leg.length_m();
+    }
+    let flown = (0..lengths_m.len()).filter(|&degree| lengths_m[degree] > 0.0);
+    flown.max_by(|&a, &b| lengths_m[a].total_cmp(&lengths_m[b]))
 }
 
 /// To a centimetre, which halves the text.

@@ -60,7 +60,6 @@ function createDraw(map: Map): TerraDraw {
         allowManualDeselection: false,
         // An area is not dragged whole, since a drag on a field must pan the map.
         flags: {
-          point: { feature: { draggable: true } },
           linestring: { feature: { coordinates } },
           polygon: { feature: { coordinates } },
         },
@@ -69,10 +68,6 @@ function createDraw(map: Map): TerraDraw {
           selectedPolygonOutlineColor: INK,
           selectedPolygonOutlineWidth: 3,
           selectedLineStringColor: INK,
-          selectedPointColor: WHITE,
-          selectedPointOutlineColor: INK,
-          selectedPointOutlineWidth: 3,
-          selectedPointWidth: 8,
           selectionPointColor: WHITE,
           selectionPointOutlineColor: INK,
           selectionPointOutlineWidth: 3,
@@ -142,7 +137,7 @@ export function addEditor(map: Map): void {
       draw.setMode("static");
       draw.clear();
       if (wanted) draw.setMode(MODES[wanted.type]);
-      else if (geometry) showHandles(draw, geometry);
+      else if (geometry && geometry.type !== "Point") showHandles(draw, geometry);
     });
   });
 }

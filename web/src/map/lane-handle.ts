@@ -13,7 +13,7 @@ const TURNS: Record<string, number> = { ArrowLeft: -1, ArrowDown: -1, ArrowRight
 
 const bearing = computed(() => {
   const fixed = job.value.settings[KEY];
-  return typeof fixed === "number" ? fixed : Math.round(plan.value?.lane_bearing_deg ?? 0);
+  return typeof fixed === "number" ? fixed : (plan.value?.lane_bearing_deg ?? 0);
 });
 
 const withinTurn = (angle_deg: number) => ((Math.round(angle_deg) % 360) + 360) % 360;

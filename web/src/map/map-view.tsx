@@ -17,12 +17,13 @@ import { addHomes } from "./homes";
 import { makeImage } from "./images";
 import { addLaneHandle } from "./lane-handle";
 import { addPin } from "./pin";
+import { addPointHandle } from "./point-handle";
 import { addRoutes } from "./routes";
 import { addFields, addZones } from "./shapes";
 
 /** From the bottom up. */
 const LAYERS = [addGrid, addBasemap, addFields, addCoverage, addZones, addRoutes, addEditor];
-const MARKERS = [addHomes, addLaneHandle, addAircraft, addPin];
+const MARKERS = [addHomes, addLaneHandle, addPointHandle, addAircraft, addPin];
 
 export const camera = remembered<{ center: Position; zoom: number }>("camera", {
   center: [5.625, 52.523],

@@ -1,11 +1,11 @@
 import { useEffect } from "preact/hooks";
 import { deleteSelected } from "../state/editing";
 import { redo, undo } from "../state/job";
-import { resetView, step } from "../state/view";
+import { resetView, step, tool } from "../state/view";
 
 function actionFor({ key, ctrlKey, metaKey, shiftKey }: KeyboardEvent): (() => void) | undefined {
   if (key === "Escape") return resetView;
-  if (step.value !== "plan") return undefined;
+  if (step.value !== "plan" || tool.value) return undefined;
   if (!ctrlKey && !metaKey) return key === "Delete" || key === "Backspace" ? deleteSelected : undefined;
   return { z: shiftKey ? redo : undo, y: redo }[key.toLowerCase()];
 }

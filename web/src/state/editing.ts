@@ -23,14 +23,14 @@ export function addShape(role: Role, geometry: Geometry): void {
   });
 }
 
-export function changeSelected(changes: Partial<Shape>): void {
-  if (!selected.value) return;
-  const { part, shape } = selected.value;
-  edit({ shapes: shapes.value.with(part.shape, { ...shape, ...changes }) });
+export function changeShape(index: number, changes: Partial<Shape>): void {
+  edit({ shapes: shapes.value.map((shape, at) => (at === index ? { ...shape, ...changes } : shape)) });
 }
 
 export function reshapeSelected(geometry: Geometry): void {
-  if (selected.value) changeSelected(withGeometry(selected.value.shape, selected.value.part, geometry));
+  if (!selected.value) return;
+  const { shape, part } = selected.value;
+  changeShape(part.shape, withGeometry(shape, part, geometry));
 }
 
 export function deleteSelected(): void {

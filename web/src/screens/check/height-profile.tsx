@@ -47,7 +47,7 @@ function Chart({ route, ground, obstacles, colour }: Profile & { colour: string 
         <path class="route" d={line(route)} stroke={colour} />
       </svg>
       <div class="row hint">
-        <span class="grow">Line: the UAV. Brown: the ground.{passed > 0 && " Bars: obstacles."}</span>
+        <span class="grow">Line: flight. Fill: ground.{passed > 0 && " Bars: obstacles."}</span>
         {distance(length_m)}
       </div>
     </div>

@@ -17,7 +17,7 @@ const ON_TIME_S = 5;
 const STATES = {
   ready: "Ready",
   flying: "Flying",
-  idle: "No work",
+  idle: "Idle",
   silent: "No signal",
   unavailable: "Unavailable",
   lost: "Lost",
@@ -114,7 +114,7 @@ export function UavCard({ uav, flight }: { uav: LiveUav; flight: Flight }) {
   const figures = {
     Battery: battery === null ? "unknown" : percent(battery),
     Height: altitude_m === null ? "unknown" : quantity(altitude_m, "m"),
-    Done: percent(progress),
+    Done: uav.state !== "lost" && percent(progress),
     ...timing(uav, flight.status?.awaits_takeoff ?? false),
   };
   return (

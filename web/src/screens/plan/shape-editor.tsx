@@ -1,19 +1,27 @@
 import { useSignal } from "@preact/signals";
 import { cornersOf } from "../../lib/geo";
 import { unitFor } from "../../lib/units";
-import { changeSelected, deleteSelected, reshapeSelected, selected } from "../../state/editing";
+import { changeShape, deleteSelected, reshapeSelected, selected } from "../../state/editing";
 import { frame } from "../../state/view";
 import { Button } from "../../ui/buttons";
 import { NumberInput, TextInput } from "../../ui/inputs";
 import { CornersDialog } from "./corners-dialog";
 
-function Size(props: { name: "height_m" | "radius_m"; label: string; unset: string; help: string }) {
+interface SizeProps {
+  /** Of the shape. What was typed is committed after a pause, by when another may be selected. */
+  index: number;
+  name: "height_m" | "radius_m";
+  label: string;
+  unset: string;
+  help?: string;
+}
+
+function Size({ index, name, ...shown }: SizeProps) {
   const error = useSignal<string | undefined>(undefined);
-  const { name, ...shown } = props;
   const commit = (value: number | string | null) => {
     const isSound = value === null || (typeof value === "number" && value >= 0);
     error.value = isSound ? undefined : "Give a number from 0 up, or nothing.";
-    if (isSound) changeSelected({ [name]: value ?? undefined });
+    if (isSound) changeShape(index, { [name]: value ?? undefined });
   };
   return (
     <NumberInput
@@ -34,17 +42,18 @@ export function ShapeEditor() {
   return (
     <div class="inset">
       {part.ring === 0 && (
-        <TextInput label="Name" value={shape.name} onCommit={(name) => changeSelected({ name })} />
+        <TextInput label="Name" value={shape.name} onCommit={(name) => changeShape(part.shape, { name })} />
       )}
       {shape.role === "obstacle" && part.ring === 0 && (
         <>
           <Size
+            index={part.shape}
             name="height_m"
             label="Height of its top"
             unset="unknown"
             help="With no height, it is never overflown."
           />
-          <Size name="radius_m" label="Radius" unset="0" help="" />
+          <Size index={part.shape} name="radius_m" label="Radius" unset="0" />
         </>
       )}
       <div class="row">
