@@ -108,7 +108,9 @@ export function addEditor(map: Map): void {
   // The click that ends a drawing must not also select what lies under it.
   let isClickSpent = false;
   let isPressed = false;
-  map.getCanvas().addEventListener("pointerdown", () => {
+  map.getCanvas().addEventListener("pointerdown", (event) => {
+    // A corner may be let go over a marker or outside the map.
+    map.getCanvas().setPointerCapture(event.pointerId);
     isClickSpent = tool.value !== null;
     isPressed = true;
   });

@@ -17,6 +17,8 @@ export function newMarker(tag: "div" | "button", className: string, options: Mar
 
 /** Calls `onMoved` when the marker has been dragged, or moved with an arrow key. */
 export function makeMovable(map: Map, marker: Marker, onMoved: (to: Position) => void): void {
+  // A marker that is let go outside the map would otherwise stay there, unsaved.
+  marker.getElement().onpointerdown = (event) => marker.getElement().setPointerCapture(event.pointerId);
   marker.on("dragend", () => onMoved(marker.getLngLat().toArray()));
   marker.getElement().addEventListener(
     "keydown",
