@@ -36,13 +36,18 @@ function timeNextMove(page: Page): Promise<[number, number]> {
 }
 
 async function frames(page: Page): Promise<string> {
+  const browser = await page.context().newCDPSession(page);
+  await browser.send("Performance.enable", { timeDomain: "threadTicks" });
   const gaps = await page.evaluate(async (length_ms) => {
     const times = [await new Promise<number>(requestAnimationFrame)];
     while ((times.at(-1) ?? 0) - (times[0] ?? 0) < length_ms)
       times.push(await new Promise(requestAnimationFrame));
     return times.slice(1).map((time, index) => time - (times[index] ?? 0));
   }, WATCH_MS);
-  return `${((gaps.length * 1000) / WATCH_MS).toFixed(0)} frames a second; between two, ${spread(gaps)}`;
+  const { metrics } = await browser.send("Performance.getMetrics");
+  const busy_ms = (metrics.find((metric) => metric.name === "TaskDuration")?.value ?? NaN) * 1000;
+  const rate = `${((gaps.length * 1000) / WATCH_MS).toFixed(0)} frames a second`;
+  return `${rate}; between two, ${spread(gaps)}; main thread ${((busy_ms / WATCH_MS) * 100).toFixed(0)} % busy`;
 }
 
 test("moving a corner of an 80 ha field with three UAVs", async ({ pilot, page }) => {
