@@ -23,6 +23,7 @@
 //! and ArduPilot. The feature `console` adds the ground-control console in the browser, and
 //! the feature `ros` adds the ROS 2 nodes. Build those with colcon, as the README says.
 
+mod campaign;
 mod config;
 #[cfg(feature = "console")]
 pub mod console;
@@ -57,7 +58,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use formats::{Files, Summary};
 pub use geometry::{Field, LatLon, Obstacle, Plot, Shape};
 pub use payload::Pump;
-pub use plan::{Dosing, Pass, Plan, Sortie, Strip, TakeoffDelay, UavPlan, Waypoint};
+pub use plan::{Dosing, Pass, Plan, Sortie, Stop, Strip, TakeoffDelay, UavPlan, Waypoint};
 pub use supervisor::{Progress, Reached, plan, plan_with, replan, replan_with};
-pub use vehicle::Autopilot;
+pub use vehicle::{Autopilot, Battery};
 pub use warning::{Warning, WarningCode};

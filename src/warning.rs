@@ -87,6 +87,8 @@ pub enum WarningCode {
     PadNearObstacle,
     /// A survey is too low to pass over an obstacle, and goes round it.
     BelowObstacle,
+    /// A UAV flies further from its pad than its pilot can see it.
+    OutOfSight,
     /// Anything else, and any code of a later release.
     #[serde(other)]
     Other,

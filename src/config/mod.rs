@@ -1,6 +1,7 @@
 //! Keys, defaults and ranges, and the models that they make for a job.
 
 mod camera_preset;
+mod crew;
 mod fleet_camera;
 mod key_table;
 mod keys;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::crew::Crew;
 use super::natural_order;
 use super::spray::SprayKeys;
 use crate::Result;
@@ -45,6 +46,7 @@ pub struct Settings {
     pub(crate) terrain: TerrainRules,
     pub(crate) wind: Wind,
     pub(crate) spray: SprayKeys,
+    pub(crate) crew: Crew,
     pub(crate) uavs: BTreeMap<String, UavSettings>,
     pub(crate) origin: Place,
     pub(crate) mission: MissionRules,
@@ -58,6 +60,7 @@ pub struct Settings {
     pub(crate) geofence_file: String,
     pub(crate) obstacle_file: String,
     pub(crate) sensitive_file: String,
+    pub(crate) site_file: String,
     pub(crate) dem_file: String,
     pub(crate) dem_crs: String,
     pub(crate) dem_unit: String,
@@ -166,6 +169,7 @@ impl Default for Settings {
             terrain: TerrainRules::default(),
             wind: Wind::default(),
             spray: SprayKeys::default(),
+            crew: Crew::default(),
             uavs: BTreeMap::new(),
             origin: Place::default(),
             mission: MissionRules::default(),
@@ -179,6 +183,7 @@ impl Default for Settings {
             geofence_file: String::new(),
             obstacle_file: String::new(),
             sensitive_file: String::new(),
+            site_file: String::new(),
             dem_file: String::new(),
             dem_crs: String::new(),
             dem_unit: String::new(),
@@ -364,6 +369,7 @@ impl Settings {
                 settings.terrain,
                 settings.wind.velocity_mps(),
                 settings.spray,
+                settings.crew,
             )
         };
         self.lays_lanes_like(other) && rules(self) == rules(other) && fleet(self) == fleet(other)

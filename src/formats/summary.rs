@@ -2,7 +2,7 @@
 
 use super::text::metres;
 use crate::geometry::Frame;
-use crate::{Dosing, LatLon, Plan, Sortie, UavPlan};
+use crate::{Dosing, LatLon, Plan, Sortie, Stop, UavPlan};
 
 /// What the command line prints of a plan. The wording may change between releases.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +17,7 @@ pub struct Summary {
 }
 
 const MOST_LOADS: usize = 12;
+const MOST_LINES: usize = 8;
 
 type Figures = Vec<(&'static str, String)>;
 
@@ -197,15 +198,19 @@ fn terrain_figures(plan: &Plan) -> Figures {
         "followed, up to {:.0} m above home",
         heights_m.fold(0.0, f64::max)
     );
-    let homes = plan.uavs.iter().filter_map(|uav| {
-        let (LatLon { lat, lon, .. }, elevation_m) = (uav.home, uav.home_elevation_m?);
-        Some((
-            "Home",
-            format!("{} at {lat:.6},{lon:.6} and {elevation_m:.0} m", uav.id),
-        ))
-    });
+    let homes = plan
+        .uavs
+        .iter()
+        .filter(|_| plan.stops.is_empty())
+        .filter_map(|uav| {
+            let (LatLon { lat, lon, .. }, elevation_m) = (uav.home, uav.home_elevation_m?);
+            Some((
+                "Home",
+                format!("{} at {lat:.6},{lon:.6} and {elevation_m:.0} m", uav.id),
+            ))
+        });
     let mut figures = Vec::from_iter(homes);
-    figures.extend((!figures.is_empty()).then_some(("Terrain", top)));
+    figures.extend(plan.field.terrain.as_ref().map(|_| ("Terrain", top)));
     figures
 }
 
@@ -254,6 +259,38 @@ fn source_figures(plan: &Plan) -> Figures {
     model.into_iter().chain(rates).collect()
 }
 
+/// Where the crew stops, and for how long.
+fn stop_figures(plan: &Plan) -> Figures {
+    let line = |(index, stop): (usize, &Stop)| {
+        let LatLon { lat, lon, .. } = stop.place;
+        let sorties = plan.sorties().filter(|it| it.site == Some(index)).count();
+        let [from_min, to_min] = [stop.ready_s, stop.leave_s].map(|it| it / 60.0);
+        let plural = if sorties == 1 { "" } else { "s" };
+        format!(
+            "{} at {lat:.6},{lon:.6}: {sorties} sortie{plural}, from {from_min:.0} to {to_min:.0} min",
+            index + 1
+        )
+    };
+    let mut figures = first_few("Stop", plan.stops.iter().enumerate().map(line).collect());
+    if plan.stops.len() > 1 {
+        let km = plan.stops[1..].iter().map(|it| it.drive_m).sum::<f64>() / 1000.0;
+        figures.push((
+            "Drive",
+            format!("{km:.1} km, taken as straight lines between the stops"),
+        ));
+    }
+    figures
+}
+
+/// A line for each, as far as they fit on a screen.
+fn first_few(label: &'static str, mut lines: Vec<String>) -> Figures {
+    if let more @ 2.. = lines.len().saturating_sub(MOST_LINES) {
+        lines.truncate(MOST_LINES);
+        lines.push(format!("and {more} more, which plan.json has"));
+    }
+    lines.into_iter().map(|line| (label, line)).collect()
+}
+
 fn figures(plan: &Plan) -> Figures {
     let hectares = |area_m2: f64| format!("{:.2} ha", area_m2 / 1e4);
     let if_any = |area_m2: f64, what: &str| {
@@ -284,6 +321,7 @@ fn figures(plan: &Plan) -> Figures {
     figures.extend(hazard_figures(plan));
     figures.extend(terrain_figures(plan));
     figures.extend(source_figures(plan));
+    figures.extend(stop_figures(plan));
     figures.push(("Duration", format!("{minutes:.1} min")));
     if plan.revision > 1 {
         let percent = plan.explored_share * 100.0;
@@ -299,11 +337,8 @@ fn figures(plan: &Plan) -> Figures {
         let margin = format!("any UAV may be {:.0} s off its time", plan.timing_margin_s);
         figures.push(("Timing", margin));
     }
-    figures.extend(
-        plan.takeoff_delays()
-            .into_iter()
-            .map(|line| ("Delay", line)),
-    );
+    let delays = plan.takeoff_delays().into_iter();
+    figures.extend(first_few("Delay", delays.collect()));
     figures
 }
 

@@ -29,6 +29,9 @@ pub struct Field {
     /// Ground that no drift of spray may reach.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sensitive: Vec<Shape>,
+    /// Where the crew may stop. With none, all flights are from the UAVs' homes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sites: Vec<Shape>,
     /// From `dem_file`. None for level ground.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) terrain: Option<Arc<Terrain>>,
@@ -160,7 +163,12 @@ impl Field {
             .chain([&self.geofence])
             .flatten()
             .copied()
-            .chain(obstacles.chain(&self.sensitive).flat_map(Shape::vertices))
+            .chain(
+                obstacles
+                    .chain(&self.sensitive)
+                    .chain(&self.sites)
+                    .flat_map(Shape::vertices),
+            )
     }
 }
 

@@ -193,7 +193,7 @@ impl Check<'_> {
     }
 
     fn circle(&self, name: &str) -> Option<String> {
-        let home = Frame::new(self.job.uav.home);
+        let home = Frame::new(self.job.uav.pad_of(&self.job.sortie));
         let waypoints = self.job.sortie.waypoints.iter();
         let distances_m = waypoints.map(|at| home.distance_m(at.position()));
         self.limit(name, distances_m.fold(0.0, f64::max), "from")

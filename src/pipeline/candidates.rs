@@ -44,7 +44,14 @@ struct Candidate {
     routes: Vec<Route>,
     /// As the search estimates it, if nobody gave way.
     makespan_s: f64,
+    score_s: f64,
     is_incomplete: bool,
+}
+
+/// What the search makes of a job, before any repair or giving way.
+pub struct Estimate {
+    pub score_s: f64,
+    pub sorties: usize,
 }
 
 /// The candidate that is flown.
@@ -64,8 +71,9 @@ impl Candidates<'_> {
             return Ok(Choice::default());
         };
         self.order.control.enter(Stage::Separating)?;
+        let pool = self.order.battery_pool();
         let (own, mut has_lost_work) = self.sorties(&chosen.routes)?;
-        let mut best = schedule(&own, self.traffic);
+        let mut best = schedule(&own, self.traffic, pool.as_ref());
         let rank = |it: &Schedule| (it.relaxations, makespan_s(&it.timelines));
         for rival in rivals {
             // Routes that lose work in the repair must not win by being short.
@@ -76,7 +84,7 @@ impl Candidates<'_> {
             if !is_beaten((0, self.order.start_s + estimate_s - ESTIMATE_ERROR_S))
                 && let Ok((fleet, false)) = self.sorties(&rival.routes)
                 && !is_beaten((0, unseparated_makespan_s(&fleet)))
-                && let Ok(schedule) = schedule(&fleet, self.traffic)
+                && let Ok(schedule) = schedule(&fleet, self.traffic, pool.as_ref())
                 && !is_beaten(rank(&schedule))
             {
                 best = Ok(schedule);
@@ -88,6 +96,16 @@ impl Candidates<'_> {
             timelines: best?.timelines,
             has_lost_work,
             routes: chosen.routes.clone(),
+        })
+    }
+
+    /// That of the best routes. None if there are none.
+    pub fn estimate(&self, open: &[OpenPass]) -> Option<Estimate> {
+        let candidates = self.candidates(open).ok()?.into_iter();
+        let best = candidates.min_by(|a, b| a.score_s.total_cmp(&b.score_s))?;
+        Some(Estimate {
+            score_s: best.score_s,
+            sorties: best.routes.iter().map(Vec::len).sum(),
         })
     }
 
@@ -126,6 +144,7 @@ impl Candidates<'_> {
             let mut candidate = Candidate {
                 routes: vec![Route::new(); self.fleet.len()],
                 makespan_s: 0.0,
+                score_s: 0.0,
                 is_incomplete: false,
             };
             for (options, uavs) in &pieces {
@@ -134,6 +153,7 @@ impl Candidates<'_> {
                     .zip(&option.by_uav)
                     .for_each(|(&uav, route)| candidate.routes[uav].clone_from(route));
                 candidate.makespan_s = candidate.makespan_s.max(option.makespan_s);
+                candidate.score_s = candidate.score_s.max(option.score_s);
                 candidate.is_incomplete |= option.unflown_m > 0.0;
             }
             candidate

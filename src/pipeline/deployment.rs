@@ -1,15 +1,13 @@
 //! The fleet at its site: where it may fly, the ground under it, and where each UAV starts.
 
-use geo::{InteriorPoint, Intersects};
-
 use super::airspaces::Airspaces;
 use super::fleet::PlacedUav;
 use super::homes::homes;
-use super::{Order, terrain};
+use super::{Order, Scope, terrain};
 use crate::Result;
 use crate::geometry::{Ground, LatLon, Levels, Point, Site};
 use crate::payload::{Surroundings, WorkSpeed};
-use crate::warning::{Warning, warning};
+use crate::warning::Warning;
 
 /// Each speed that a leg of low work may have is this share of the one before, down to the least.
 const SPEED_STEP: f64 = 0.75;
@@ -41,11 +39,12 @@ impl<'a> Deployment<'a> {
         let airspaces = Airspaces::over(site, ground.as_ref(), settings, corner_cut_m)?;
         let homes = homes(&order.fleet, &airspaces, settings)?;
         let pads: Vec<Point> = (homes.iter())
+            .filter(|_| order.scope != Scope::Day)
             // A lost UAV's home may be anywhere.
             .filter(|&&it| site.frame.check_reaches(it, "").is_ok())
             .map(|&it| site.frame.to_local(it))
             .collect();
-        let mut warnings = Vec::from_iter(below_obstacles(&airspaces, order));
+        let mut warnings = Vec::new();
         let flying = order.fleet.iter().zip(&homes).filter(|(uav, _)| !uav.lost);
         let fleet: Vec<PlacedUav> = flying
             .map(|(uav, &home)| {
@@ -59,7 +58,9 @@ impl<'a> Deployment<'a> {
                 )
             })
             .collect::<Result<_>>()?;
-        let is_flown = |piece: &usize| fleet.iter().any(|uav| uav.home_entry.piece == *piece);
+        let is_flown = |piece: &usize| {
+            order.scope == Scope::Day || fleet.iter().any(|uav| uav.home_entry.piece == *piece)
+        };
         let flown = (0..airspaces.pieces.len()).filter(is_flown);
         let flown = flown.map(|piece| &airspaces.pieces[piece]).collect();
         Ok(Self {
@@ -109,31 +110,4 @@ impl<'a> Deployment<'a> {
     pub fn most(&self, measure: impl Fn(&PlacedUav) -> f64) -> f64 {
         self.fleet.iter().map(measure).fold(0.0, f64::max)
     }
-}
-
-/// About the tallest obstacle on the field that a higher survey could pass over.
-fn below_obstacles(airspaces: &Airspaces, order: &Order) -> Option<Warning> {
-    let work = order.settings.work_profile();
-    let site = airspaces.site;
-    let in_the_way = airspaces
-        .hazards
-        .reaching(work.altitude_m)
-        .filter(|hazard| {
-            work.low_flight.is_none()
-                && hazard.safe_height_m <= order.settings.airspace.ceiling_m
-                && hazard.area.intersects(&site.ground)
-        });
-    let tallest = in_the_way.max_by(|a, b| a.safe_height_m.total_cmp(&b.safe_height_m))?;
-    let warning = warning!(
-        BelowObstacle,
-        "the survey goes round {}: it would pass over at an altitude of {:.0} m",
-        tallest.label,
-        tallest.safe_height_m.ceil()
-    );
-    Some(
-        warning.at(tallest
-            .area
-            .interior_point()
-            .map(|at| site.frame.to_wgs84(at.0))),
-    )
 }

@@ -15,6 +15,11 @@ const MOST_RINGS: u32 = 16;
 /// In pads, to each side of a given home.
 const GRID_REACH: i32 = 10;
 
+/// How far apart the pads are that the planner places.
+pub fn pad_spacing_m(settings: &Settings) -> f64 {
+    CLOSEST_PADS_M.max(1.5 * settings.airspace.separation_m)
+}
+
 /// Every UAV's home, in the fleet's order.
 pub fn homes(
     fleet: &[UavStart],
@@ -54,7 +59,7 @@ pub fn homes(
         taken.push((id, at));
     }
 
-    let spacing_m = CLOSEST_PADS_M.max(1.5 * separation_m);
+    let spacing_m = pad_spacing_m(settings);
     let beside = taken
         .first()
         .map(|&(_, first)| points_beside(first, airspaces, spacing_m));

@@ -1,9 +1,12 @@
 //! All that one plan is made from.
 
+use geo::MultiPolygon;
+
 use crate::Control;
 use crate::config::Settings;
 use crate::geometry::{Field, LatLon, Leg};
 use crate::plan::Strip;
+use crate::vehicle::{Battery, BatteryPool};
 
 #[derive(Clone, Debug)]
 pub struct Order {
@@ -17,7 +20,46 @@ pub struct Order {
     pub explored: Vec<Strip>,
     /// The legs that the last plan had still to fly, each with its UAV. None lays lanes afresh.
     pub left: Option<Vec<(String, Leg)>>,
+    pub scope: Scope,
+    /// What is known of the crew's batteries. None plans as if they never ran out.
+    pub batteries: Option<Vec<Battery>>,
     pub control: Control,
+}
+
+/// How much of the job an order is for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Scope {
+    /// All of it, from the UAVs' homes.
+    Whole,
+    /// All of it, from stops that are yet to be chosen. The homes are only where the crew arrives.
+    Day,
+    /// One stop's ground.
+    Ground(MultiPolygon),
+    /// Just the legs that are left, which lie within this area.
+    Legs(MultiPolygon),
+}
+
+impl Scope {
+    /// The area that one stop's order is limited to.
+    pub fn share(&self) -> Option<&MultiPolygon> {
+        match self {
+            Self::Whole | Self::Day => None,
+            Self::Ground(area) | Self::Legs(area) => Some(area),
+        }
+    }
+}
+
+impl Order {
+    /// The crew's batteries as the plan takes over, if they are counted.
+    pub fn battery_pool(&self) -> Option<BatteryPool> {
+        self.settings
+            .battery_pool(self.batteries.as_ref()?, self.start_s)
+    }
+
+    /// Whether the crew drives from stop to stop.
+    pub fn has_sites(&self) -> bool {
+        !self.field.sites.is_empty() || self.settings.crew.stops_at_edges
+    }
 }
 
 /// A UAV at the moment that the plan takes over.

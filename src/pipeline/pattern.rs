@@ -100,7 +100,7 @@ pub fn with_margin(airspaces: &Airspaces, margin_m: f64) -> MultiPolygon {
 }
 
 /// The direction of the whole field's longer side, so that every replan finds the same.
-fn long_side(ground: &MultiPolygon) -> Axes {
+pub fn long_side(ground: &MultiPolygon) -> Axes {
     let Some(rectangle) = ground.minimum_rotated_rect() else {
         return Axes::new(0.0);
     };

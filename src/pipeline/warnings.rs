@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use geo::{Area, BooleanOps, BoundingRect, Intersects, Polygon};
+use geo::{Area, BooleanOps, BoundingRect, InteriorPoint, Intersects, Polygon};
 
+use super::Order;
+use super::airspaces::Airspaces;
 use super::as_flown::as_flown;
 use super::fleet::PlacedUav;
 use crate::Settings;
@@ -15,6 +17,8 @@ use crate::plan::{Plan, UavPlan};
 use crate::warning::{Warning, warning};
 
 const MOST_NAMED_FIELDS: usize = 20;
+/// With no `crew.range_m`: nobody sees a multirotor that is further off.
+const OUT_OF_SIGHT_M: f64 = 1500.0;
 
 /// The UAVs that are not lost, each with its part of the plan.
 pub fn flying<'a>(
@@ -39,7 +43,7 @@ pub fn about_flights(plan: &Plan, fleet: &[PlacedUav]) -> Vec<Warning> {
             .find_map(|uav| speed_limit(uav, &plan.settings)),
     );
     warnings.extend(flying(plan, fleet).filter_map(|(placed, uav)| battery(placed, uav)));
-    warnings.extend(fence(plan, fleet));
+    warnings.extend(out_of_sight(plan));
     warnings.extend(as_flown(plan, fleet));
     warnings
 }
@@ -99,13 +103,39 @@ fn speed_limit(uav: &PlacedUav, settings: &Settings) -> Option<Warning> {
     })
 }
 
-fn fence(plan: &Plan, fleet: &[PlacedUav]) -> Option<Warning> {
+pub fn fence(plan: &Plan, fleet: &[PlacedUav]) -> Option<Warning> {
     let points = point_count(&plan.fence());
     let is_needed = flying(plan, fleet).any(|(placed, uav)| {
         !uav.sorties.is_empty() && firmware::of(&placed.model).behaviour().holds_fence
     });
     (is_needed && points > MOST_FENCE_POINTS).then(|| {
         warning!(FenceTooLarge, "the fence has {points} points and cannot be simplified to the {MOST_FENCE_POINTS} that an autopilot holds: draw fewer or plainer zones, raise airspace.clearance_m, or fly without it")
+    })
+}
+
+/// About the furthest that any UAV flies from its home.
+fn out_of_sight(plan: &Plan) -> Option<Warning> {
+    let places = plan.uavs.iter().flat_map(|uav| {
+        let frame = Frame::new(uav.home);
+        let waypoints = uav.sorties.iter().flat_map(|sortie| &sortie.waypoints);
+        waypoints.map(move |at| (frame.distance_m(at.position()), at.position(), &uav.id))
+    });
+    let (distance_m, place, id) = places.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (limit_m, beyond) = match plan.settings.crew.range_m {
+        Some(range_m) => (range_m, "beyond crew.range_m"),
+        None => (OUT_OF_SIGHT_M, "out of its pilot's sight"),
+    };
+    let advice = match plan.field.sites.is_empty() && !plan.settings.crew.stops_at_edges {
+        true => ": with sites and crew.range_m, the crew moves to stay near",
+        false => "",
+    };
+    (distance_m > limit_m).then(|| {
+        warning!(
+            OutOfSight,
+            "{id} flies {distance_m:.0} m from its pad, {beyond}{advice}"
+        )
+        .of_uav(id)
+        .at(place)
     })
 }
 
@@ -132,4 +162,31 @@ fn battery(placed: &PlacedUav, uav: &UavPlan) -> Option<Warning> {
         .of_uav(id)
         .at(uav.home),
     })
+}
+
+/// About the tallest obstacle on the field that a higher survey could pass over.
+pub fn below_obstacles(airspaces: &Airspaces, order: &Order) -> Option<Warning> {
+    let work = order.settings.work_profile();
+    let site = airspaces.site;
+    let in_the_way = airspaces
+        .hazards
+        .reaching(work.altitude_m)
+        .filter(|hazard| {
+            work.low_flight.is_none()
+                && hazard.safe_height_m <= order.settings.airspace.ceiling_m
+                && hazard.area.intersects(&site.ground)
+        });
+    let tallest = in_the_way.max_by(|a, b| a.safe_height_m.total_cmp(&b.safe_height_m))?;
+    let warning = warning!(
+        BelowObstacle,
+        "the survey goes round {}: it would pass over at an altitude of {:.0} m",
+        tallest.label,
+        tallest.safe_height_m.ceil()
+    );
+    Some(
+        warning.at(tallest
+            .area
+            .interior_point()
+            .map(|at| site.frame.to_wgs84(at.0))),
+    )
 }

@@ -63,6 +63,6 @@ impl PlanWriter<'_> {
             let facing = waypoints.iter_mut().rev().filter(|at| at.faces_leg);
             facing.take(excess).for_each(|at| at.faces_leg = false);
         }
-        Ok(Sortie { waypoints })
+        Ok(Sortie::new(waypoints))
     }
 }

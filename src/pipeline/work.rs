@@ -1,13 +1,13 @@
 //! The ground that an order leaves to be flown, and what the timelines miss of it.
 
-use geo::{BoundingRect, MultiPolygon, Rect};
+use geo::{BooleanOps, BoundingRect, MultiPolygon, Rect};
 
-use super::Order;
 use super::deployment::Deployment;
 use super::pattern::{OpenPass, Pattern, with_margin};
+use super::{Order, Scope};
 use crate::Result;
 use crate::coverage::{check_size, directions_for};
-use crate::geometry::Leg;
+use crate::geometry::{Axes, Leg};
 use crate::payload::{Cell, Layout, LayoutRequest};
 use crate::routing::{Hills, slowing_s_per_m};
 use crate::trajectory::Timelines;
@@ -39,11 +39,15 @@ impl Work {
         let done = Vec::from_iter(order.explored.iter().filter(|strip| payload.counts(strip)));
         let grown = (settings.margin_m > 0.0).then(|| with_margin(airspaces, settings.margin_m));
         (grown.iter()).try_for_each(|ground| check_size(ground, cell))?;
+        let open = |ground: &MultiPolygon| match order.scope.share() {
+            Some(share) => pattern.open(&ground.intersection(share), &done),
+            None => pattern.open(ground, &done),
+        };
         Ok(Self {
             bounds: grown.as_ref().unwrap_or(&site.ground).bounding_rect(),
-            grown: grown.as_ref().map(|ground| pattern.open(ground, &done)),
+            grown: grown.as_ref().map(open),
             with_margin: grown,
-            open: pattern.open(&target, &done),
+            open: open(&target),
             pattern,
             target,
             cell,
@@ -59,12 +63,13 @@ impl Work {
         self.grown.as_ref().unwrap_or(&self.open)
     }
 
-    /// The payload's own legs, if it lays any.
+    /// The payload's own legs, if it lays any. With a `sweep`, new lanes have that direction.
     pub fn layout(
         &self,
         order: &Order,
         deployment: &Deployment,
         hills: Option<&Hills>,
+        sweep: Option<Axes>,
     ) -> Result<Option<Layout>> {
         let Deployment {
             airspaces,
@@ -74,22 +79,27 @@ impl Work {
         } = deployment;
         let model = &fleet[0].model;
         let open = &self.open[0];
+        // The ground between one stop's legs may lie under another's.
+        let none = MultiPolygon::empty();
         order.settings.payload().lay(&LayoutRequest {
             field: &order.field,
             frame: airspaces.site.frame,
             target: &self.target,
-            open: &open.ground,
-            is_first: order.explored.is_empty(),
+            open: if matches!(order.scope, Scope::Legs(_)) {
+                &none
+            } else {
+                &open.ground
+            },
+            is_first: order.explored.is_empty() && order.scope.share().is_none(),
             left: order.left.as_deref().unwrap_or_default(),
             airspaces: levels.iter().flat_map(|it| &it.low.0).collect(),
             speeds: deployment.work_speeds(),
-            directions: &|plot| directions_for(plot, self.cell.width_m, open.sweep),
+            directions: &|plot| directions_for(plot, self.cell.width_m, sweep.or(open.sweep)),
             slowing: &|axes| slowing_s_per_m(axes, hills, model) * model.vehicle.speed_mps,
         })
     }
 
-    pub fn missed(&self, timelines: &Timelines, layout: Option<&Layout>) -> MultiPolygon {
-        let mut legs = legs_of_work(timelines);
+    pub fn missed(&self, mut legs: Vec<Leg>, layout: Option<&Layout>) -> MultiPolygon {
         legs.extend(layout.iter().flat_map(|layout| &layout.skipped));
         let mut missed = self.pattern.missed(&self.open, &legs, self.cell);
         (missed.0).retain(|part| layout.is_none_or(|layout| layout.wants_any_of(part)));
@@ -97,7 +107,7 @@ impl Work {
     }
 }
 
-fn legs_of_work(timelines: &Timelines) -> Vec<Leg> {
+pub fn legs_of_work(timelines: &Timelines) -> Vec<Leg> {
     let mut legs = Vec::new();
     for timeline in timelines.iter().flatten() {
         let ends: Vec<_> = timeline.iter().filter(|timed| !timed.mid_leg).collect();

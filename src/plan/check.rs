@@ -1,13 +1,13 @@
 //! Checks a plan that was read from a file, so that nothing later has to doubt its numbers.
 
-use super::{Plan, Sortie, Strip, Waypoint};
+use super::{Plan, Sortie, Stop, Strip, Waypoint};
 use crate::Result;
 use crate::config::check_uav_id;
 use crate::error::refuse;
 use crate::geometry::Frame;
 use crate::limits::MAX_UAVS;
 use crate::payload::WIDEST_CELL_M;
-use crate::vehicle::Autopilot;
+use crate::vehicle::{Autopilot, Battery};
 
 /// Far beyond any mission, and far below where sums of times lose their milliseconds.
 const LATEST_S: f64 = 1e10;
@@ -43,6 +43,7 @@ impl Plan {
                 self.uavs.len()
             );
         }
+        self.check_day()?;
         let effector = self.settings.payload().effector();
         for (index, uav) in self.uavs.iter().enumerate() {
             let id = &uav.id;
@@ -110,6 +111,39 @@ impl Plan {
             }) {
                 refuse!(File, "{id} has a waypoint at {far}, far from the field");
             }
+        }
+        Ok(())
+    }
+}
+
+impl Plan {
+    fn check_day(&self) -> Result<()> {
+        let is_stop = |stop: &Stop| {
+            stop.pads.len() == self.uavs.len()
+                && stop
+                    .pads
+                    .iter()
+                    .chain([&stop.place])
+                    .all(|at| at.is_on_earth())
+                && [stop.drive_m, stop.ready_s, stop.leave_s]
+                    .into_iter()
+                    .all(is_time)
+        };
+        let is_placed = |sortie: &Sortie| {
+            sortie
+                .site
+                .map_or(self.stops.is_empty(), |it| it < self.stops.len())
+                && sortie.pad_elevation_m.is_none_or(|it| it.abs() < 1e5)
+        };
+        let is_battery = |it: &Battery| (0.0..=1.0).contains(&it.charge) && is_time(it.landed_s);
+        if !(self.stops.iter().all(is_stop)
+            && self.sorties().all(is_placed)
+            && self.batteries.iter().all(is_battery))
+        {
+            refuse!(
+                File,
+                "a stop, a sortie's site or a battery of the plan is out of range"
+            );
         }
         Ok(())
     }

@@ -18,7 +18,7 @@ impl UavPlan {
     fn mission<'a>(&self, sortie: &'a Sortie, photo_spacing_m: f64) -> Mission<'a> {
         Mission {
             waypoints: &sortie.waypoints,
-            home: self.home,
+            home: self.pad_of(sortie),
             speed_mps: self.speed_mps,
             acceptance_radius_m: self.acceptance_radius_m,
             effector: self.effector(photo_spacing_m),

@@ -1,6 +1,7 @@
 //! The plan, exactly as `plan.json` stores it.
 
 mod check;
+mod day;
 mod fence;
 mod missions;
 mod returns;
@@ -10,13 +11,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::day::Stop;
 use crate::config::Settings;
 use crate::geometry::{Field, Frame, Ground, LatLon, Plot};
 pub use crate::payload::Dosing;
 use crate::payload::{Cell, Payload, Pump};
 use crate::sortie::is_default;
 pub use crate::sortie::{Pass, Sortie, Strip, Waypoint};
-use crate::vehicle::{Autopilot, Course, FlightModel};
+use crate::vehicle::{Autopilot, Battery, Course, FlightModel};
 use crate::warning::Warning;
 
 /// The version of `plan.json` that this release writes.
@@ -72,6 +74,12 @@ pub struct Plan {
     pub origin: LatLon,
     /// The fleet, lost UAVs included.
     pub uavs: Vec<UavPlan>,
+    /// The launch sites in their order. Empty if all flights are from the UAVs' homes.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stops: Vec<Stop>,
+    /// The crew's shared batteries when this plan takes over. Empty if they are not counted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub batteries: Vec<Battery>,
     /// What was photographed or sprayed before this plan.
     pub explored: Vec<Strip>,
     /// The ground of `unreachable_area_m2`.
@@ -88,7 +96,7 @@ pub struct Plan {
 pub struct UavPlan {
     /// Letters, digits and `_`.
     pub id: String,
-    /// Where it takes off and lands.
+    /// Where it takes off and lands: in a day of several stops, at the first.
     pub home: LatLon,
     /// The height of that place in the elevation model, if there is one.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -120,7 +128,7 @@ pub struct UavPlan {
     pub sorties: Vec<Sortie>,
 }
 
-/// A take-off that must wait for other UAVs.
+/// A take-off that must wait for other UAVs, or for a battery.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct TakeoffDelay {
@@ -229,14 +237,15 @@ impl Plan {
         for uav in &self.uavs {
             let mut ready_s = uav.ready_s.max(self.start_s);
             for (sortie, number) in uav.sorties.iter().zip(1..) {
-                let delay_s = sortie.start_s() - ready_s;
+                let stop = sortie.site.and_then(|site| self.stops.get(site));
+                let delay_s = sortie.start_s() - stop.map_or(ready_s, |it| it.ready_s.max(ready_s));
                 if delay_s > 0.5 && !sortie.starts_airborne() {
                     delays.push(TakeoffDelay {
                         uav: uav.id.clone(),
                         sortie: number,
                         delay_s,
                         start_s: sortie.start_s(),
-                        place: uav.home,
+                        place: uav.pad_of(sortie),
                     });
                 }
                 ready_s = sortie.end_s() + self.settings.vehicle_of(&uav.id).swap_s;

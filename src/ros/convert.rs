@@ -174,9 +174,7 @@ pub fn assignment(id: &str, message: &msg::Sortie) -> Assignment {
         revision: message.revision,
         number: Some(message.number).filter(|&number| number != 0),
         sortie_count: message.sortie_count,
-        sortie: Sortie {
-            waypoints: message.waypoints.iter().map(waypoint).collect(),
-        },
+        sortie: Sortie::new(message.waypoints.iter().map(waypoint).collect()),
         photo_spacing_m: message.photo_spacing_m,
         litres: message.litres,
         no_fly: message.no_fly.iter().map(ring).collect(),

@@ -12,7 +12,7 @@ use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Airspace, Levels};
 use crate::trajectory::{SortiePath, TimedPoint, Timelines, drain_s, last_landing_s, makespan_s};
-use crate::vehicle::FlightModel;
+use crate::vehicle::{BatteryPool, FlightModel};
 
 /// Each attempt gives priority to the UAV that found no way, or landed last, in the one before.
 const MOST_ATTEMPTS: usize = 12;
@@ -62,11 +62,19 @@ pub struct Schedule {
 /// The place in the fleet of a UAV that found no clear path.
 struct Stuck(usize);
 
-/// Timelines that keep apart. With no `traffic`, nobody gives way.
-pub fn schedule(fleet: &[UavSorties], traffic: Option<&Traffic>) -> Result<Schedule> {
+/// Timelines that keep apart. With no `traffic`, nobody gives way. With a `pool`, a take-off waits for a battery.
+pub fn schedule(
+    fleet: &[UavSorties],
+    traffic: Option<&Traffic>,
+    pool: Option<&BatteryPool>,
+) -> Result<Schedule> {
     let Some(traffic) = traffic else {
+        let priority = Vec::from_iter(0..fleet.len());
+        let alone = in_order_of_time(fleet, &priority, pool, |_, path, free_s| {
+            Some(path.timeline(free_s))
+        });
         return Ok(Schedule {
-            timelines: fleet.iter().map(UavSorties::unseparated).collect(),
+            timelines: alone.unwrap_or_default(),
             relaxations: 0,
         });
     };
@@ -76,6 +84,7 @@ pub fn schedule(fleet: &[UavSorties], traffic: Option<&Traffic>) -> Result<Sched
         let round = |fleet| Round {
             fleet,
             traffic,
+            pool,
             relaxations: &RELAXATIONS[..=relaxations],
         };
         let (level, raised) = rayon::join(
@@ -104,6 +113,7 @@ pub fn schedule(fleet: &[UavSorties], traffic: Option<&Traffic>) -> Result<Sched
 struct Round<'a> {
     fleet: &'a [UavSorties<'a>],
     traffic: &'a Traffic,
+    pool: Option<&'a BatteryPool>,
     relaxations: &'a [Relaxation],
 }
 
@@ -160,23 +170,11 @@ impl Round<'_> {
     ) -> std::result::Result<Timelines, Stuck> {
         let fleet = self.fleet;
         let mut table = self.first_table(failures % MOST_HOLDS + 1);
-        let mut timelines: Timelines = vec![Vec::new(); fleet.len()];
-        let mut free_s: Vec<f64> = fleet.iter().map(|own| own.free_s).collect();
-        loop {
-            let next = priority
-                .iter()
-                .filter_map(|&uav| Some((uav, fleet[uav].paths.get(timelines[uav].len())?)));
-            let start_s = |&(uav, path): &(usize, &SortiePath)| match path.starts_airborne() {
-                true => f64::NEG_INFINITY,
-                false => free_s[uav] + path.swap_s,
-            };
-            let Some((uav, path)) = next.min_by(|a, b| start_s(a).total_cmp(&start_s(b))) else {
-                return Ok(timelines);
-            };
+        in_order_of_time(fleet, priority, self.pool, |uav, path, free_s| {
             let relaxed = |&relaxation: &Relaxation| {
                 let give_way = GiveWay {
                     uav,
-                    free_s: free_s[uav],
+                    free_s,
                     relaxation,
                     table: &table,
                     airspace: fleet[uav].airspace,
@@ -185,16 +183,11 @@ impl Round<'_> {
                 let with_reserve = || (failures >= MOST_HOLDS).then(|| on_reserve(path));
                 (give_way.timeline(path.clone())).or_else(|| give_way.timeline(with_reserve()?))
             };
-            let timeline = self
-                .relaxations
-                .iter()
-                .find_map(relaxed)
-                .ok_or(Stuck(uav))?;
+            let timeline = self.relaxations.iter().find_map(relaxed)?;
             table.cancel(Owner::Holding(uav));
             table.push(self.reservation(Owner::Uav(uav), &timeline, path.model.corner_cut_m()));
-            free_s[uav] = timeline[timeline.len() - 1].depart_s;
-            timelines[uav].push(timeline);
-        }
+            Some(timeline)
+        })
     }
 
     /// The lost UAVs' ways home, and each airborne UAV where it is for as long as it takes to climb this many layers.
@@ -223,6 +216,48 @@ impl Round<'_> {
 
     fn reservation(&self, owner: Owner, timeline: &[TimedPoint], buffer_m: f64) -> Reservation {
         Reservation::of_timeline(owner, timeline, buffer_m, self.traffic.rules.planned)
+    }
+}
+
+/// Gives each sortie, in the order of their starts, a battery and the timeline that `fly` finds for a UAV that is free from then.
+fn in_order_of_time(
+    fleet: &[UavSorties],
+    priority: &[usize],
+    pool: Option<&BatteryPool>,
+    mut fly: impl FnMut(usize, &SortiePath, f64) -> Option<Vec<TimedPoint>>,
+) -> std::result::Result<Timelines, Stuck> {
+    let mut pool = pool.cloned();
+    let mut timelines: Timelines = vec![Vec::new(); fleet.len()];
+    let mut free_s: Vec<f64> = fleet.iter().map(|own| own.free_s).collect();
+    loop {
+        let next = priority
+            .iter()
+            .filter_map(|&uav| Some((uav, fleet[uav].paths.get(timelines[uav].len())?)));
+        let start_s = |&(uav, path): &(usize, &SortiePath)| match path.starts_airborne() {
+            true => f64::NEG_INFINITY,
+            false => free_s[uav] + path.swap_s,
+        };
+        let Some((uav, path)) = next.min_by(|a, b| start_s(a).total_cmp(&start_s(b))) else {
+            return Ok(timelines);
+        };
+        let timeline = match pool.as_mut().filter(|_| !path.starts_airborne()) {
+            None => fly(uav, path, free_s[uav]).ok_or(Stuck(uav))?,
+            Some(pool) => {
+                let model = &path.model;
+                let needed = model.charge_for(drain_s(&path.timeline(0.0)));
+                let ready_s = pool.wait_for(needed, start_s(&(uav, path)));
+                let charged = SortiePath {
+                    usable_s: path.usable_s.min(model.usable_s(pool.fullest_charge())),
+                    ..path.clone()
+                };
+                let timeline = fly(uav, &charged, ready_s - path.swap_s).ok_or(Stuck(uav))?;
+                let used = 1.0 - model.charge_after(1.0, drain_s(&timeline));
+                pool.fly(used, timeline[timeline.len() - 1].depart_s);
+                timeline
+            }
+        };
+        free_s[uav] = timeline[timeline.len() - 1].depart_s;
+        timelines[uav].push(timeline);
     }
 }
 

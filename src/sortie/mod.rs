@@ -17,9 +17,23 @@ use crate::geometry::Frame;
 pub struct Sortie {
     /// Motion between these is timed as straight and even. What a corner loses is a stay at it.
     pub waypoints: Vec<Waypoint>,
+    /// In a day of several launch sites, the index of its stop. It starts and ends at its UAV's pad there.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub site: Option<usize>,
+    /// The height of that pad in the elevation model, if there is one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pad_elevation_m: Option<f64>,
 }
 
 impl Sortie {
+    /// A flight from its UAV's home.
+    pub(crate) fn new(waypoints: Vec<Waypoint>) -> Self {
+        Self {
+            waypoints,
+            ..Self::default()
+        }
+    }
+
     /// When it starts, on the mission clock.
     pub fn start_s(&self) -> f64 {
         self.waypoints.first().map_or(0.0, |first| first.arrive_s)

@@ -376,9 +376,7 @@ mod tests {
                 ..Waypoint::default()
             }
         });
-        let sortie = Sortie {
-            waypoints: waypoints.into(),
-        };
+        let sortie = Sortie::new(waypoints.into());
         let mut matcher = MapMatcher::new(&sortie, frame, 10.0, 25.0, true);
         for time_s in (0..60).map(f64::from) {
             matcher.follow(Fix {

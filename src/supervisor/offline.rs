@@ -3,9 +3,10 @@
 use super::job::plan_order;
 use super::timeline::state_at;
 use super::work_leg::{WorkLeg, work_legs};
+use crate::campaign::plan_day;
 use crate::error::refuse;
 use crate::geometry::{Field, Frame};
-use crate::pipeline::{Order, UavStart};
+use crate::pipeline::{Order, Scope, UavStart};
 use crate::plan::{Plan, Sortie, UavPlan};
 use crate::vehicle::Corner;
 use crate::{Control, Result, Settings};
@@ -45,7 +46,7 @@ pub fn plan_with(field: &Field, settings: &Settings, control: &Control) -> Resul
         .origin
         .position()
         .map_or_else(|| field.centre(), Ok)?;
-    plan_order(&Order {
+    let order = Order {
         field: field.clone(),
         settings,
         origin,
@@ -54,8 +55,19 @@ pub fn plan_with(field: &Field, settings: &Settings, control: &Control) -> Resul
         fleet,
         explored: Vec::new(),
         left: None,
+        scope: Scope::Whole,
+        batteries: Some(Vec::new()),
         control: control.clone(),
-    })
+    };
+    planned(&order, false)
+}
+
+/// From the homes, or as a day if the crew may move. If it `has_begun`, the crew is set up at the homes.
+fn planned(order: &Order, has_begun: bool) -> Result<Plan> {
+    match order.has_sites() {
+        true => plan_day(order, has_begun, plan_order),
+        false => plan_order(order),
+    }
 }
 
 /// How far a plan has been flown.
@@ -141,19 +153,23 @@ pub fn replan_with(
     lost.iter().try_for_each(|id| find(plan, id).map(drop))?;
     let times_s = times_s(plan, progress)?;
     let frame = Frame::new(plan.origin);
+    let start_s = times_s.iter().copied().fold(plan.start_s, f64::max);
+    let stop = plan.stops.iter().rfind(|stop| stop.ready_s <= start_s);
     let mut order = Order {
         field: plan.field.clone(),
         settings: plan.settings.clone(),
         origin: plan.origin,
         revision: plan.revision.saturating_add(1),
-        start_s: times_s.iter().copied().fold(plan.start_s, f64::max),
+        start_s,
         fleet: Vec::new(),
         explored: plan.explored.clone(),
         left: None,
+        scope: Scope::Whole,
+        batteries: Some(plan.batteries_at(start_s)),
         control: control.clone(),
     };
     let mut left = Vec::new();
-    for (uav, &time_s) in plan.uavs.iter().zip(&times_s) {
+    for (index, (uav, &time_s)) in plan.uavs.iter().zip(&times_s).enumerate() {
         let is_lost = uav.lost || lost.contains(&uav.id);
         let mut load_l = 0.0;
         for leg in flown_legs(plan, uav, progress, time_s, is_lost) {
@@ -167,12 +183,13 @@ pub fn replan_with(
         let state = state_at(uav, time_s, plan, frame);
         order.fleet.push(UavStart {
             lost: is_lost,
+            home: stop.map(|it| it.pads[index]).or(state.home),
             load_l: state.aloft.map(|_| load_l),
             ..state
         });
     }
     order.left = Some(left);
-    plan_order(&order)
+    planned(&order, true)
 }
 
 /// A UAV's legs of work, marked as flown up to this time of its timeline. Where that is uncertain, work

@@ -8,7 +8,7 @@ use super::timeline::state_at;
 use super::tracker::{LEVEL_M, Tracker};
 use super::uav::Uav;
 use crate::geometry::{Field, Frame, LatLon, Leg};
-use crate::pipeline::{Order, UavStart};
+use crate::pipeline::{Order, Scope, UavStart};
 use crate::plan::Waypoint;
 use crate::trajectory::aloft_m;
 use crate::{Control, Settings};
@@ -65,6 +65,12 @@ impl Mission {
                 .map_or(0.0, |plan| self.waited_s(clock_s).max(plan.start_s)),
             fleet,
             explored,
+            scope: Scope::Whole,
+            batteries: Some(
+                self.plan
+                    .as_ref()
+                    .map_or(Vec::new(), |it| it.batteries_at(clock_s)),
+            ),
             left: resumed.map(|_| legs_left(&trackers, request)),
         }
     }

@@ -343,6 +343,13 @@ impl FlightModel {
         (self.above_reserve_s(charge) - doubt.fixed_s) / (1.0 + doubt.share)
     }
 
+    /// The least charge on which a sortie may be planned to take this long.
+    pub fn charge_for(&self, drain_s: f64) -> f64 {
+        let doubt = self.motion.doubt();
+        let needed_s = drain_s * (1.0 + doubt.share) + doubt.fixed_s;
+        (self.vehicle.battery_s()).map_or(0.0, |it| self.vehicle.reserve + needed_s / it)
+    }
+
     /// How far from home a full battery takes it at this height, and back.
     pub fn reach_m(&self, height_m: f64) -> f64 {
         let vertical = [Segment::Takeoff { height_m }, Segment::Landing { height_m }];

@@ -1,5 +1,6 @@
 //! How a vehicle moves, and what that costs in time and energy.
 
+mod battery_pool;
 mod dji;
 mod flight_model;
 mod motion;
@@ -11,6 +12,7 @@ mod tests;
 mod tuning;
 mod wind;
 
+pub use battery_pool::{Battery, BatteryPool};
 pub use dji::{DjiAircraft, DjiApp, DjiModel};
 pub use flight_model::{FlightModel, ItemPrices};
 pub use photo_stops::PhotoStops;

@@ -97,6 +97,9 @@ pub struct PlanArguments {
     /// A file with the polygon that no UAV may leave
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub geofence: Option<String>,
+    /// Points, tracks or areas where the crew may stop: plans a day that moves between them
+    #[arg(long, value_name = "FILE", help_heading = "Field")]
+    pub sites: Option<String>,
     #[command(flatten)]
     pub hazards: HazardArguments,
     /// An elevation model to follow: GeoTIFF, .hgt, .hgt.zip, .asc, .xyz, .vrt or a folder; repeat it for several tiles

@@ -87,6 +87,7 @@ fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
     let zone_files = [
         &arguments.no_fly,
         &arguments.geofence,
+        &arguments.sites,
         &arguments.hazards.obstacles,
         &arguments.hazards.sensitive,
         &arguments.prescription,

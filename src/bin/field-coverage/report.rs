@@ -82,7 +82,7 @@ pub fn of_plan(plan: &Plan, folder: &Path) -> Report {
         "explored_share": plan.explored_share, "start_s": plan.start_s, "makespan_s": plan.makespan_s,
         "altitude_m": plan.altitude_m, "gsd_cm": plan.gsd_cm,
         "closest_approach_m": plan.closest_approach_m, "timing_margin_s": plan.timing_margin_s,
-        "takeoff_delays": plan.takeoff_delays(),
+        "takeoff_delays": plan.takeoff_delays(), "stops": plan.stops,
         "uavs": Value::from_iter(plan.uavs.iter().map(|uav| uav_json(uav, plan))),
     });
     let warnings = plan.warnings.clone();

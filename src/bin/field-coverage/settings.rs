@@ -29,6 +29,7 @@ pub fn for_replan(planned: &Settings, arguments: &HazardArguments) -> Result<Set
         "geofence_file",
         "obstacle_file",
         "sensitive_file",
+        "site_file",
     ];
     (planned.with(files.map(|key| (key, "")))?).with(for_hazards(arguments))
 }
@@ -51,6 +52,7 @@ pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
         ("prescription_unit", arguments.rate_unit.clone().into()),
         ("no_fly_file", arguments.no_fly.clone().into()),
         ("geofence_file", arguments.geofence.clone().into()),
+        ("site_file", arguments.sites.clone().into()),
         ("planner", arguments.planner.clone().into()),
         ("altitude_m", number(arguments.altitude)),
         ("margin_m", number(arguments.margin)),

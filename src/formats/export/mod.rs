@@ -38,10 +38,14 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
                 files.push((name("kmz"), dji::write(sortie, aircraft, &model, plan)?));
                 continue;
             }
+            let pad = uav.pad_of(sortie);
             let mut items = uav.mission_items(sortie, plan.photo_spacing_m);
             items.retain(|item| !item.is_home());
-            files.push((name("plan"), qgc_plan::write(uav, &items, &fence).into()));
-            files.push((name("waypoints"), waypoints::write(uav.home, &items).into()));
+            files.push((
+                name("plan"),
+                qgc_plan::write(uav, pad, &items, &fence).into(),
+            ));
+            files.push((name("waypoints"), waypoints::write(pad, &items).into()));
         }
     }
     let shapes = shapes::of(plan);

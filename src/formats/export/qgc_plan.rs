@@ -12,13 +12,13 @@ const QUADROTOR: u8 = 2;
 const ALTITUDES_ABOVE_HOME: u8 = 1;
 const ALTITUDES_ABOVE_TERRAIN: u8 = 4;
 
-pub fn write(uav: &UavPlan, items: &[Item], fence: &[FencePolygon]) -> String {
+pub fn write(uav: &UavPlan, pad: LatLon, items: &[Item], fence: &[FencePolygon]) -> String {
     let firmware = match uav.autopilot {
         Autopilot::Px4 => 12,
         Autopilot::Ardupilot => 3,
         Autopilot::Dji => 0,
     };
-    let (LatLon { lat, lon }, speed_mps) = (uav.home, uav.speed_mps);
+    let (LatLon { lat, lon }, speed_mps) = (pad, uav.speed_mps);
     let altitude_mode = match items.iter().any(|it| it.frame == ItemFrame::AboveTerrain) {
         true => ALTITUDES_ABOVE_TERRAIN,
         false => ALTITUDES_ABOVE_HOME,

@@ -155,13 +155,14 @@ pub fn applied(strip: &crate::Strip) -> Shape<'static> {
 }
 
 fn flights(uav: &UavPlan, colour: [u8; 3], swath_m: f64) -> Vec<Shape<'_>> {
-    let mut shapes = vec![Shape {
+    let home = |pad| Shape {
         name: format!("{} home", uav.id),
         role: "home",
         colour,
         details: vec![("uav", json!(uav.id))],
-        geometry: Geometry::Point(uav.home),
-    }];
+        geometry: Geometry::Point(pad),
+    };
+    let mut shapes: Vec<_> = uav.pads().into_iter().map(home).collect();
     for (sortie, number) in uav.sorties.iter().zip(1..) {
         let shape = |role, geometry| Shape {
             name: format!("{}-{number} {role}", uav.id),
@@ -181,7 +182,7 @@ fn flights(uav: &UavPlan, colour: [u8; 3], swath_m: f64) -> Vec<Shape<'_>> {
             .collect();
         shapes.push(shape(
             "route",
-            Geometry::Route(&sortie.waypoints, uav.home_elevation_m),
+            Geometry::Route(&sortie.waypoints, uav.pad_elevation_m(sortie)),
         ));
         if !legs.is_empty() {
             let mut survey = shape("survey", Geometry::Legs(legs));

@@ -41,6 +41,26 @@ pub fn add_zone_files(
             warnings.extend(in_file(&file, noted.map_err(|error| error.at(&file))?));
         }
     }
+    if !settings.site_file.is_empty() {
+        let file = Location::new(&settings.site_file, files);
+        let noted = add_sites(field, &file, settings);
+        warnings.extend(in_file(&file, noted.map_err(|error| error.at(&file))?));
+    }
+    Ok(warnings)
+}
+
+/// Sites are points, lines and areas with no attributes, as sensitive ground is, and are read in the same way.
+fn add_sites(field: &mut Field, file: &Location, settings: &Settings) -> Result<Vec<String>> {
+    let mut read = Field::new(field.plots.clone());
+    let warnings = add_zone_file(&mut read, file, Role::Sensitive, settings).map_err(|error| {
+        error
+            .kind()
+            .because(error.to_string().replace("sensitive ground", "site"))
+    })?;
+    if read.sensitive.is_empty() {
+        refuse!(Field, "it holds no site near the field");
+    }
+    field.sites.append(&mut read.sensitive);
     Ok(warnings)
 }
 

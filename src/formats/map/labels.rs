@@ -28,7 +28,10 @@ pub fn draw(out: &mut Formatter, view: &View, plan: &Plan, shows_routes: bool) -
         out,
         r#"<g id="labels" text-anchor="middle" font-size="12" font-weight="bold">"#
     )?;
-    labels.name_homes(out, plan)?;
+    match plan.stops.is_empty() {
+        true => labels.name_homes(out, plan)?,
+        false => labels.name_stops(out, plan)?,
+    }
     let holes = plan.field.plots.iter().flat_map(|plot| &plot.holes);
     holes
         .chain(&plan.field.no_fly)
@@ -102,6 +105,29 @@ impl Labels<'_> {
             let below = heights().fold(f64::MIN, f64::max) + gap;
             let above = heights().fold(f64::MAX, f64::min) - gap;
             self.write(out, &text, "#222", [below, above].map(|y| Point { x, y }))?;
+        }
+        Ok(())
+    }
+
+    fn name_stops(&mut self, out: &mut Formatter, plan: &Plan) -> fmt::Result {
+        let pads = plan.stops.iter().flat_map(|stop| &stop.pads);
+        (self.taken).extend(pads.map(|&at| around(self.view.place(at), HOME_RADIUS, HOME_RADIUS)));
+        for (stop, number) in plan.stops.iter().zip(1..) {
+            let at = self.view.place(stop.place);
+            let steps = [
+                (0.0, 24.0),
+                (0.0, -24.0),
+                (42.0, 0.0),
+                (-42.0, 0.0),
+                (0.0, 40.0),
+                (0.0, -40.0),
+            ];
+            self.write(
+                out,
+                &format!("Stop {number}"),
+                "#222",
+                steps.map(|it| at + it.into()),
+            )?;
         }
         Ok(())
     }

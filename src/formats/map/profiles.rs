@@ -23,7 +23,7 @@ pub fn draw(out: &mut Formatter, plan: &Plan, ground: &Ground, corner: Point) ->
         (uav.sorties.iter().zip(1..)).map(move |(sortie, number)| (index, uav, sortie, number))
     });
     for ((index, uav, sortie, number), panel) in sorties.take(MOST_PANELS).zip(0..) {
-        let (route, under) = lines(sortie, uav.home_elevation_m.unwrap_or(0.0), ground);
+        let (route, under) = lines(sortie, uav.pad_elevation_m(sortie).unwrap_or(0.0), ground);
         let heights_m = || route.iter().chain(&under).map(|at| at.y);
         let (low_m, high_m) = (
             heights_m().fold(f64::MAX, f64::min),

@@ -113,7 +113,10 @@ pub fn draw_starts(
             .filter(|first| shows_routes && first.starts_airborne());
         let start = airborne.and_then(|sortie| sortie.waypoints.first());
         let start = start.map(|waypoint| (AIRBORNE, waypoint.position()));
-        for (shape, position) in start.into_iter().chain([(HOME, uav.home)]) {
+        for (shape, position) in start
+            .into_iter()
+            .chain(uav.pads().into_iter().map(|pad| (HOME, pad)))
+        {
             let (Point { x, y }, colour) = (view.place(position), css_colour(index));
             let id = escape_xml(&uav.id);
             writeln!(

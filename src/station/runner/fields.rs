@@ -52,6 +52,7 @@ impl Fields {
             "geofence_file",
             "obstacle_file",
             "sensitive_file",
+            "site_file",
             "dem_",
             "prescription_",
         ];

@@ -253,9 +253,7 @@ fn two_legs_from_one_corner_both_keep_their_photos() {
             ..Default::default()
         }
     });
-    let sortie = Sortie {
-        waypoints: waypoints.into(),
-    };
+    let sortie = Sortie::new(waypoints.into());
     let mut aircraft = Aircraft::new("uav1", Point::zero());
     aircraft.load(&sortie, (1, 1), frame);
     (0..20).for_each(|_| aircraft.fly(1.0));

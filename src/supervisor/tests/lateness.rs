@@ -30,9 +30,7 @@ fn crossing() -> Rig {
             (far, 40.0, 314.0),
             (far, 0.0, 350.0),
         ];
-        uav.sorties = vec![Sortie {
-            waypoints: corners.map(waypoint).into(),
-        }];
+        uav.sorties = vec![Sortie::new(corners.map(waypoint).into())];
     }
     rig.install(plan);
     rig

@@ -1,0 +1,255 @@
+//! Chooses the stops and their order: facility location with a tour, by local search on an estimate of the day.
+//!
+//! A move adds a stop, drops one, or exchanges one for another place. Each parcel goes to its cheapest stop.
+
+use rayon::prelude::*;
+
+use super::parcels::Parcel;
+use super::places::Place;
+use crate::geometry::{Point, distance_m};
+use crate::pipeline::Order;
+use crate::routing::RoutedUav;
+
+/// So high that no saving in time makes up for ground left out, in days of the parcel's own work and a set-up.
+const UNWORKED: f64 = 100.0;
+/// A sortie must have this share of its flight left for work.
+const LEAST_WORKING_SHARE: f64 = 0.1;
+/// Flight along laid lanes is mostly work. This share of it is taken to be transit.
+const TRANSIT_ALONG_LANES: f64 = 0.15;
+/// At a stop's end the fleet stands idle, and its last tanks are part full, for this share of a sortie.
+const IDLE_SORTIES: f64 = 0.4;
+const MOST_PASSES: usize = 12;
+const WORTH_A_MOVE_S: f64 = 1.0;
+
+/// The figures that the estimate rests on. Those of a UAV are the fleet's least.
+pub struct Costs {
+    pub lane_m: f64,
+    /// At work.
+    pub speed_mps: f64,
+    /// What a sortie has for its legs and links.
+    pub flight_s: f64,
+    /// How far from its pad work may be.
+    pub reach_m: f64,
+    transit_mps: f64,
+    /// The work that a tank lasts for.
+    load_s: f64,
+    /// A swap, a take-off and a landing.
+    overhead_s: f64,
+    uavs: f64,
+    drive_mps: f64,
+    setup_s: f64,
+}
+
+struct Search<'a> {
+    places: &'a [Place],
+    arrival: Point,
+    costs: &'a Costs,
+    /// By place and then by parcel: what it adds to the day from there.
+    serving_s: Vec<Vec<f32>>,
+    /// By parcel.
+    unworked_s: Vec<f32>,
+    /// How many stops at the tour's start stay as they are.
+    fixed: usize,
+}
+
+impl Costs {
+    pub fn new(order: &Order, fleet: &[RoutedUav]) -> Self {
+        let least = |of: fn(&RoutedUav) -> f64| fleet.iter().map(of).fold(f64::INFINITY, f64::min);
+        let crew = order.settings.crew;
+        let cell = order.settings.work_profile().cell;
+        let speed_mps = least(|uav| uav.model.vehicle.speed_mps);
+        let transit_mps = least(|uav| uav.model.lifted().vehicle.speed_mps);
+        let flight_s = least(|uav| uav.later.flight_s).max(0.0);
+        let beyond_m = cell.width_m.max(cell.length_m) / 2.0 - least(|uav| -uav.model.run_in_m);
+        let sight_m = crew.range_m.map_or(f64::INFINITY, |it| it - beyond_m);
+        Self {
+            lane_m: cell.width_m,
+            speed_mps,
+            flight_s,
+            reach_m: sight_m.min((1.0 - LEAST_WORKING_SHARE) * flight_s * transit_mps / 2.0),
+            transit_mps,
+            load_s: least(|uav| uav.later.work_m) / speed_mps,
+            overhead_s: least(|uav| uav.later.overhead_s),
+            uavs: fleet.len() as f64,
+            drive_mps: crew.drive_mps,
+            setup_s: crew.setup_s,
+        }
+    }
+
+    /// Whether every UAV of a place can reach all of a parcel.
+    pub fn is_in_range(&self, parcel: &Parcel, place: &Place) -> bool {
+        let reaches = |pad: Option<&Point>| {
+            pad.is_some_and(|&pad| {
+                (parcel.corners.iter()).all(|&at| distance_m(pad, at) <= self.reach_m)
+            })
+        };
+        distance_m(place.at, parcel.centre) <= self.reach_m
+            && reaches(place.pads.first())
+            && reaches(place.pads.last())
+    }
+
+    /// What a parcel adds to the day if it is worked from a place, with its share of the transits and swaps.
+    fn serving_s(&self, parcel: &Parcel, place: &Place) -> f64 {
+        if parcel.piece != place.piece || !self.is_in_range(parcel, place) {
+            return f64::INFINITY;
+        }
+        let away = parcel.centre - place.at;
+        let transit_m = parcel
+            .lanes
+            .map_or(distance_m(parcel.centre, place.at), |axes| {
+                let away = axes.to_turned(away);
+                away.y.hypot(TRANSIT_ALONG_LANES * away.x)
+            });
+        let transit_s = 2.0 * transit_m / self.transit_mps;
+        let working_s = self.load_s.min(self.flight_s - transit_s);
+        let sorties = (parcel.work_s / working_s).max(if parcel.is_plot { 0.5 } else { 0.0 });
+        let swaps_s = parcel.work_s / working_s * self.overhead_s;
+        (parcel.work_s + swaps_s + sorties * transit_s) / self.uavs
+    }
+
+    fn stop_s(&self) -> f64 {
+        let sortie_s = self.overhead_s + self.load_s.min(self.flight_s).min(self.setup_s + 600.0);
+        self.setup_s + IDLE_SORTIES * sortie_s
+    }
+}
+
+/// The places to stop at, in order, each with its parcels. If `has_begun`, the first place is the first stop.
+pub fn choose(
+    parcels: &[Parcel],
+    places: &[Place],
+    arrival: Point,
+    has_begun: bool,
+    costs: &Costs,
+) -> Vec<(usize, Vec<usize>)> {
+    let serving_s = |place| {
+        parcels
+            .iter()
+            .map(|it| costs.serving_s(it, place) as f32)
+            .collect()
+    };
+    let search = Search {
+        places,
+        arrival,
+        costs,
+        serving_s: places.par_iter().map(serving_s).collect(),
+        unworked_s: (parcels.iter())
+            .map(|it| (UNWORKED * (it.work_s + costs.setup_s + 1.0)) as f32)
+            .collect(),
+        fixed: usize::from(has_begun),
+    };
+    let mut tour: Vec<usize> = (0..search.fixed).collect();
+    for _ in 0..MOST_PASSES {
+        let before = tour.clone();
+        while search.improve(&mut tour, None) {}
+        for index in (search.fixed..tour.len()).rev() {
+            search.improve(&mut tour, Some(index));
+        }
+        search.shorten(&mut tour);
+        if tour == before {
+            break;
+        }
+    }
+    let mut stops: Vec<_> = tour.iter().map(|&place| (place, Vec::new())).collect();
+    for parcel in 0..parcels.len() {
+        let serving_s = |stop: &(usize, _)| search.serving_s[stop.0][parcel];
+        let reaching = stops.iter_mut().filter(|it| serving_s(it).is_finite());
+        if let Some(stop) = reaching.min_by(|a, b| serving_s(a).total_cmp(&serving_s(b))) {
+            stop.1.push(parcel);
+        }
+    }
+    stops
+}
+
+impl Search<'_> {
+    /// Takes a stop out, if one is named, and puts in the best place or none. False if that gains nothing.
+    fn improve(&self, tour: &mut Vec<usize>, out: Option<usize>) -> bool {
+        let mut rest = tour.clone();
+        out.map(|index| rest.remove(index));
+        let cheapest_s = self.cheapest_s(&rest);
+        let with = |place: usize| {
+            let own_s = cheapest_s.iter().zip(&self.serving_s[place]);
+            let work_s: f64 = own_s
+                .map(|(&now_s, &new_s)| f64::from(now_s.min(new_s)))
+                .sum();
+            let (added_m, index) = self.insertion(&rest, place);
+            (
+                work_s + self.costs.stop_s() + added_m / self.costs.drive_mps,
+                Some((index, place)),
+            )
+        };
+        let without = (cheapest_s.iter().copied().map(f64::from).sum(), None);
+        let options: Vec<_> = (0..self.places.len()).into_par_iter().map(with).collect();
+        let best = options
+            .into_iter()
+            .fold(without, |best, it| if it.0 < best.0 { it } else { best });
+        if let Some((index, place)) = best.1 {
+            rest.insert(index, place);
+        }
+        let is_better = self.day_s(&rest) < self.day_s(tour) - WORTH_A_MOVE_S;
+        if is_better {
+            *tour = rest;
+        }
+        is_better
+    }
+
+    /// By 2-opt, on an open path.
+    fn shorten(&self, tour: &mut [usize]) {
+        for _ in 0..MOST_PASSES {
+            for first in self.fixed..tour.len() {
+                for last in first + 1..tour.len() {
+                    let (before, after) = (self.before(tour, first), tour.get(last + 1));
+                    let links_m = |entry: usize, exit: usize| {
+                        distance_m(before, self.places[entry].at)
+                            + after.map_or(0.0, |&it| {
+                                distance_m(self.places[exit].at, self.places[it].at)
+                            })
+                    };
+                    if links_m(tour[last], tour[first]) < links_m(tour[first], tour[last]) - 1.0 {
+                        tour[first..=last].reverse();
+                    }
+                }
+            }
+        }
+    }
+
+    fn before(&self, tour: &[usize], index: usize) -> Point {
+        index
+            .checked_sub(1)
+            .map_or(self.arrival, |it| self.places[tour[it]].at)
+    }
+
+    /// How much longer the drive gets with this place where it fits best, and that index.
+    fn insertion(&self, tour: &[usize], place: usize) -> (f64, usize) {
+        let at = self.places[place].at;
+        let added_m = |index: usize| {
+            let before = self.before(tour, index);
+            let onward = tour.get(index).map(|&it| self.places[it].at);
+            distance_m(before, at)
+                + onward.map_or(0.0, |it| distance_m(at, it) - distance_m(before, it))
+        };
+        let options = (self.fixed..=tour.len()).map(|index| (added_m(index), index));
+        options
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or((0.0, 0))
+    }
+
+    fn cheapest_s(&self, tour: &[usize]) -> Vec<f32> {
+        let mut cheapest_s = self.unworked_s.clone();
+        for &place in tour {
+            (cheapest_s.iter_mut().zip(&self.serving_s[place]))
+                .for_each(|(least_s, &own_s)| *least_s = least_s.min(own_s));
+        }
+        cheapest_s
+    }
+
+    fn day_s(&self, tour: &[usize]) -> f64 {
+        let drives_m =
+            (0..tour.len()).map(|it| distance_m(self.before(tour, it), self.places[tour[it]].at));
+        self.cheapest_s(tour)
+            .into_iter()
+            .map(f64::from)
+            .sum::<f64>()
+            + tour.len() as f64 * self.costs.stop_s()
+            + drives_m.sum::<f64>() / self.costs.drive_mps
+    }
+}

@@ -1,0 +1,109 @@
+//! A crew's day: which ground is worked from which launch site, and in what order.
+//!
+//! `parcels` cuts the job into small pieces, `places` lists where the crew may stop, and `choice` picks
+//! the stops. The pipeline then plans each stop, and `timetable` joins them.
+
+mod choice;
+mod parcels;
+mod places;
+mod timetable;
+
+use rayon::prelude::*;
+
+use self::choice::{Costs, choose};
+use self::parcels::{Parcel, parcels, share_of};
+use self::places::{Place, places};
+use self::timetable::joined;
+use crate::error::refuse;
+use crate::geometry::{Frame, Point};
+use crate::pipeline::{Order, Scope, UavStart, WholeJob, prepare};
+use crate::plan::Plan;
+use crate::{Result, Stage};
+
+/// Plans one launch site's order.
+pub type PlanStop = fn(&Order) -> Result<Plan>;
+
+/// A stop of the day, and the order for it as if the crew were ready there at once.
+struct Visit {
+    at: Point,
+    order: Order,
+}
+
+/// The plan for an order whose crew moves. If `has_begun`, the crew is set up at the order's homes.
+pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<Plan> {
+    let given = &Order {
+        scope: Scope::Day,
+        ..given.clone()
+    };
+    let (order, site) = &prepare(given)?;
+    let job = WholeJob::new(order, site)?;
+    let fleet = job.fleet();
+    let homes = Place::of(
+        fleet.iter().map(|uav| uav.home).collect(),
+        job.work_piece(fleet[0].home),
+    );
+    let arrival = homes.at;
+    let mut places = places(order, site, &job, fleet.len())?;
+    // The place where the crew stands comes first.
+    places.splice(0..0, has_begun.then_some(homes));
+    let costs = Costs::new(order, &fleet);
+    let parcels = parcels(&job, &places, &costs);
+    order.control.enter(Stage::Searching)?;
+    let stops = choose(&parcels, &places, arrival, has_begun, &costs);
+    if stops.is_empty() {
+        refuse!(
+            Infeasible,
+            "no ground is in range of any site: check the sites, crew.range_m and vehicle.endurance_s"
+        );
+    }
+    let visit = |(index, (place, own)): (usize, &(usize, Vec<usize>))| {
+        let own: Vec<&Parcel> = own.iter().map(|&it| &parcels[it]).collect();
+        let place = &places[*place];
+        let (scope, left) = share_of(&own, job.layout.as_ref());
+        let is_here = has_begun && index == 0;
+        let order = Order {
+            fleet: if is_here {
+                given.fleet.clone()
+            } else {
+                parked_at(place, given, site.frame)
+            },
+            scope,
+            left,
+            // Batteries are counted once the stop's time is known.
+            batteries: None,
+            ..given.clone()
+        };
+        Visit {
+            at: place.at,
+            order,
+        }
+    };
+    let visits: Vec<Visit> = stops.iter().enumerate().map(visit).collect();
+    let plans: Vec<Plan> = (visits.par_iter())
+        .map(|it| plan_stop(&it.order))
+        .collect::<Result<_>>()?;
+    let mut plan = joined(
+        given,
+        arrival,
+        has_begun,
+        visits.into_iter().zip(plans),
+        plan_stop,
+    )?;
+    order.control.enter(Stage::Reviewing)?;
+    let of_flights = std::mem::take(&mut plan.typed_warnings);
+    job.review(&mut plan);
+    of_flights
+        .into_iter()
+        .for_each(|warning| plan.warn(warning));
+    Ok(plan)
+}
+
+/// The fleet on the pads of a place. Lost UAVs stay behind.
+fn parked_at(place: &Place, order: &Order, frame: Frame) -> Vec<UavStart> {
+    let mut pads = place.pads.iter().map(|&at| frame.to_wgs84(at));
+    let parked = |uav: &UavStart| UavStart {
+        lost: uav.lost,
+        ..UavStart::parked(&uav.id, if uav.lost { uav.home } else { pads.next() })
+    };
+    order.fleet.iter().map(parked).collect()
+}

@@ -1,0 +1,178 @@
+//! The job in parcels, each of which is worked from one stop: a small plot, or a square of a larger one.
+
+use std::collections::BTreeMap;
+
+use geo::{Area, BooleanOps, Centroid, ConvexHull, LineString, MultiPolygon, Polygon, unary_union};
+
+use super::choice::Costs;
+use super::places::Place;
+use crate::geometry::{Axes, Leg, Point, Region, SHORTEST_LEG_M};
+use crate::payload::Layout;
+use crate::pipeline::{Scope, WholeJob, long_side};
+
+/// Squares are as small as gives about this many, but no smaller than a few lanes.
+const SQUARES: f64 = 700.0;
+const LEAST_SQUARE_LANES: f64 = 4.0;
+
+pub struct Parcel {
+    /// Its convex hull, all of which must be in range.
+    pub corners: Vec<Point>,
+    pub centre: Point,
+    /// What one UAV takes over it, with no turn or transit.
+    pub work_s: f64,
+    /// The direction of its lanes, if those are laid.
+    pub lanes: Option<Axes>,
+    /// Whether it is a plot of its own, which takes a flight to get to.
+    pub is_plot: bool,
+    pub piece: usize,
+    work: Work,
+}
+
+enum Work {
+    Ground(MultiPolygon),
+    /// Each by its index in the layout, and the distances along it.
+    Legs(Vec<(usize, [f64; 2])>),
+}
+
+pub fn parcels(job: &WholeJob, places: &[Place], costs: &Costs) -> Vec<Parcel> {
+    let ground = job.open_ground();
+    let side_m = (ground.unsigned_area() / SQUARES)
+        .sqrt()
+        .min(costs.reach_m / 4.0);
+    let side_m = side_m.max(LEAST_SQUARE_LANES * costs.lane_m);
+    let mut parcels = match &job.layout {
+        Some(layout) => of_legs(layout, side_m, costs),
+        None => (ground.iter())
+            .flat_map(|plot| of_plot(plot, side_m, places, costs))
+            .collect(),
+    };
+    (parcels.iter_mut()).for_each(|it| it.piece = job.work_piece(it.centre));
+    parcels
+}
+
+/// What a stop's order is limited to, and its legs if those are laid.
+pub fn share_of(
+    parcels: &[&Parcel],
+    layout: Option<&Layout>,
+) -> (Scope, Option<Vec<(String, Leg)>>) {
+    let (mut grounds, mut spans) = (Vec::new(), Vec::new());
+    for parcel in parcels {
+        match &parcel.work {
+            Work::Ground(ground) => grounds.push(ground),
+            Work::Legs(own) => spans.extend_from_slice(own),
+        }
+    }
+    let Some(layout) = layout else {
+        return (Scope::Ground(unary_union(grounds)), None);
+    };
+    spans.sort_by(|a, b| a.0.cmp(&b.0).then(a.1[0].total_cmp(&b.1[0])));
+    spans.dedup_by(|next, last| {
+        let goes_on = next.0 == last.0 && next.1[0] == last.1[1];
+        if goes_on {
+            last.1[1] = next.1[1];
+        }
+        goes_on
+    });
+    let legs = spans.iter().map(|&(index, [from_m, to_m])| {
+        let leg = layout.legs[index].1;
+        (String::new(), Leg::new(leg.at(from_m), leg.at(to_m)))
+    });
+    let corners: LineString = parcels.iter().flat_map(|it| it.corners.clone()).collect();
+    (
+        Scope::Legs(corners.convex_hull().into()),
+        Some(legs.collect()),
+    )
+}
+
+/// The plot whole, if one sortie from one place does it, and else in squares.
+fn of_plot(plot: &Polygon, side_m: f64, places: &[Place], costs: &Costs) -> Vec<Parcel> {
+    let parcel = |ground: MultiPolygon, is_plot| {
+        Some(Parcel {
+            corners: ground.convex_hull().exterior().0.clone(),
+            centre: ground.centroid()?.0,
+            work_s: ground.unsigned_area() / costs.lane_m / costs.speed_mps,
+            lanes: None,
+            is_plot,
+            piece: 0,
+            work: Work::Ground(ground),
+        })
+    };
+    let whole = parcel(plot.clone().into(), true).filter(|it| {
+        it.work_s < costs.flight_s && places.iter().any(|place| costs.is_in_range(it, place))
+    });
+    if let Some(whole) = whole {
+        return vec![whole];
+    }
+    let axes = long_side(&plot.clone().into());
+    let region = Region::of([plot]);
+    let starts_m = |direction: Point| {
+        let (low_m, high_m) = region.extent_m(direction);
+        (0..((high_m - low_m) / side_m).ceil() as u32).map(move |it| low_m + f64::from(it) * side_m)
+    };
+    let squares = starts_m(axes.across()).flat_map(|y_m| {
+        starts_m(axes.along).map(move |x_m| {
+            let middle_m = y_m + side_m / 2.0;
+            Leg::new(
+                axes.to_frame(x_m, middle_m),
+                axes.to_frame(x_m + side_m, middle_m),
+            )
+            .strip(side_m / 2.0, 0.0)
+        })
+    });
+    squares
+        .filter_map(|it| parcel(plot.intersection(&it), false))
+        .collect()
+}
+
+/// Each leg is cut on a grid in its own direction, so that the cuts of parallel lanes line up.
+fn of_legs(layout: &Layout, side_m: f64, costs: &Costs) -> Vec<Parcel> {
+    let mut squares: BTreeMap<[i64; 3], Vec<(usize, [f64; 2])>> = BTreeMap::new();
+    for (index, (_, leg)) in layout.legs.iter().enumerate() {
+        // A lane gets the same grid either way, by a direction that no lane is likely to be square to.
+        let along = leg.axes().along;
+        let sense = (along.x + 0.618 * along.y).signum();
+        let axes = Axes {
+            along: along * sense,
+        };
+        let (start, length_m) = (axes.to_turned(leg.from), leg.length_m());
+        let first_m = (-sense * start.x).rem_euclid(side_m);
+        let marks_m = (0..).map(|mark| first_m + f64::from(mark) * side_m);
+        let shortest_m = SHORTEST_LEG_M.max(side_m / 4.0);
+        let marks_m = marks_m
+            .take_while(|&it| it < length_m - shortest_m)
+            .filter(|&it| it > shortest_m);
+        let ends_m: Vec<f64> = [0.0].into_iter().chain(marks_m).chain([length_m]).collect();
+        for &[from_m, to_m] in ends_m.array_windows() {
+            let middle = axes.to_turned(leg.at(from_m.midpoint(to_m))) / side_m;
+            let heading_deg = Leg::new(Point::zero(), axes.along)
+                .heading_rad()
+                .to_degrees();
+            let key = [heading_deg.round(), middle.x.floor(), middle.y.floor()].map(|it| it as i64);
+            squares
+                .entry(key)
+                .or_default()
+                .push((index, [from_m, to_m]));
+        }
+    }
+    let parcel = |spans: Vec<(usize, [f64; 2])>| {
+        let leg = |&(index, ends_m): &(usize, [f64; 2])| {
+            let [from, to] = ends_m.map(|it| layout.legs[index].1.at(it));
+            Leg::new(from, to)
+        };
+        let legs: Vec<Leg> = spans.iter().map(leg).collect();
+        let corners = legs
+            .iter()
+            .flat_map(|it| it.corners(costs.lane_m / 2.0, 0.0));
+        let hull = corners.collect::<LineString>().convex_hull();
+        Some(Parcel {
+            centre: hull.centroid()?.0,
+            corners: hull.exterior().0.clone(),
+            work_s: legs.iter().map(Leg::length_m).sum::<f64>() / costs.speed_mps,
+            lanes: Some(legs[0].axes()),
+            is_plot: false,
+            piece: 0,
+            work: Work::Legs(spans),
+        })
+    };
+    squares.into_values().filter_map(parcel).collect()
+}

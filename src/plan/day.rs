@@ -1,0 +1,81 @@
+//! A crew's day as a plan holds it: the stops, each sortie's pad, and the shared batteries.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Plan, Sortie, UavPlan};
+use crate::geometry::LatLon;
+use crate::vehicle::{Battery, BatteryPool};
+
+/// The stored times, and so the charges that follow from them, are rounded by up to this much.
+const ROUNDING_S: f64 = 1.0;
+
+/// A launch site of a day with several.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stop {
+    /// The middle of its pads.
+    pub place: LatLon,
+    /// The pad of each UAV, in the order of the plan's.
+    pub pads: Vec<LatLon>,
+    /// The straight line from the stop before, or from where the crew arrives.
+    pub drive_m: f64,
+    /// When the crew has set up, on the mission clock.
+    pub ready_s: f64,
+    /// When its last UAV lands.
+    pub leave_s: f64,
+}
+
+impl UavPlan {
+    /// Where this sortie lands: the UAV's pad at the sortie's stop, or else its home.
+    pub fn pad_of(&self, sortie: &Sortie) -> LatLon {
+        let pad = sortie.site.and(sortie.waypoints.last());
+        pad.map_or(self.home, |at| at.position())
+    }
+
+    /// The height of [`Self::pad_of`] in the elevation model, which the sortie's heights are above.
+    pub fn pad_elevation_m(&self, sortie: &Sortie) -> Option<f64> {
+        sortie.pad_elevation_m.or(self.home_elevation_m)
+    }
+
+    /// Every place at which it lands, or its home if it does not fly.
+    pub(crate) fn pads(&self) -> Vec<LatLon> {
+        let mut pads: Vec<_> = self.sorties.iter().map(|it| self.pad_of(it)).collect();
+        pads.dedup();
+        if pads.is_empty() {
+            vec![self.home]
+        } else {
+            pads
+        }
+    }
+}
+
+impl Plan {
+    /// The shared batteries at this time, if the sorties are flown as planned.
+    pub(crate) fn batteries_at(&self, time_s: f64) -> Vec<Battery> {
+        let Some(mut pool) = self.settings.battery_pool(&self.batteries, self.start_s) else {
+            return Vec::new();
+        };
+        self.draw_batteries(&mut pool, time_s);
+        pool.charge_until(time_s);
+        pool.batteries
+    }
+
+    /// Takes a battery for each take-off before `until_s`. False if one of them would have to wait.
+    pub(crate) fn draw_batteries(&self, pool: &mut BatteryPool, until_s: f64) -> bool {
+        let models: Vec<_> = self.uavs.iter().map(|uav| self.model_of(&uav.id)).collect();
+        let sorties = (self.uavs.iter().zip(&models))
+            .flat_map(|(uav, model)| uav.sorties.iter().map(move |sortie| (sortie, model)));
+        let mut sorties: Vec<_> = sorties
+            .filter(|(it, _)| !it.starts_airborne() && it.start_s() < until_s)
+            .collect();
+        sorties.sort_by(|a, b| a.0.start_s().total_cmp(&b.0.start_s()));
+        let mut is_on_time = true;
+        for (sortie, model) in sorties {
+            let drain_s = sortie.whole_drain_s(model);
+            let ready_s = pool.wait_for(model.charge_for(drain_s), sortie.start_s());
+            is_on_time &= ready_s <= sortie.start_s() + ROUNDING_S;
+            pool.fly(1.0 - model.charge_after(1.0, drain_s), sortie.end_s());
+        }
+        is_on_time
+    }
+}
