@@ -2,6 +2,7 @@
 //!
 //! A move adds a stop, drops one, or exchanges one for another place. Each parcel goes to its cheapest stop.
 
+use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::parcels::Parcel;
@@ -9,6 +10,7 @@ use super::places::Place;
 use crate::geometry::{Point, distance_m};
 use crate::pipeline::Order;
 use crate::routing::RoutedUav;
+use crate::vehicle::LONG_LEG_M;
 
 /// So high that no saving in time makes up for ground left out, in days of the parcel's own work and a set-up.
 const UNWORKED: f64 = 100.0;
@@ -19,6 +21,9 @@ const TRANSIT_ALONG_LANES: f64 = 0.15;
 /// At a stop's end the fleet stands idle, and its last tanks are part full, for this share of a sortie.
 const IDLE_SORTIES: f64 = 0.4;
 const MOST_PASSES: usize = 12;
+/// The search starts anew near a random place this often, or as often as looks at this many pairs of a place and a parcel for each stop.
+const MOST_RESTARTS: usize = 150;
+const RESTART_WORK: usize = 12_000_000;
 const WORTH_A_MOVE_S: f64 = 1.0;
 
 /// The figures that the estimate rests on. Those of a UAV are the fleet's least.
@@ -26,6 +31,8 @@ pub struct Costs {
     pub lane_m: f64,
     /// At work.
     pub speed_mps: f64,
+    /// From one lane to the next.
+    pub turn_s: f64,
     /// What a sortie has for its legs and links.
     pub flight_s: f64,
     /// How far from its pad work may be.
@@ -55,6 +62,7 @@ struct Search<'a> {
 impl Costs {
     pub fn new(order: &Order, fleet: &[RoutedUav]) -> Self {
         let least = |of: fn(&RoutedUav) -> f64| fleet.iter().map(of).fold(f64::INFINITY, f64::min);
+        let model = &fleet[0].model;
         let crew = order.settings.crew;
         let cell = order.settings.work_profile().cell;
         let speed_mps = least(|uav| uav.model.vehicle.speed_mps);
@@ -65,6 +73,8 @@ impl Costs {
         Self {
             lane_m: cell.width_m,
             speed_mps,
+            turn_s: model.lane_change_s(LONG_LEG_M, cell.width_m)
+                + model.cruise_s(cell.width_m + 2.0 * model.run_in_m),
             flight_s,
             reach_m: sight_m.min((1.0 - LEAST_WORKING_SHARE) * flight_s * transit_mps / 2.0),
             transit_mps,
@@ -77,7 +87,7 @@ impl Costs {
     }
 
     /// Whether every UAV of a place can reach all of a parcel.
-    pub fn is_in_range(&self, parcel: &Parcel, place: &Place) -> bool {
+    fn is_in_range(&self, parcel: &Parcel, place: &Place) -> bool {
         let reaches = |pad: Option<&Point>| {
             pad.is_some_and(|&pad| {
                 (parcel.corners.iter()).all(|&at| distance_m(pad, at) <= self.reach_m)
@@ -102,7 +112,7 @@ impl Costs {
             });
         let transit_s = 2.0 * transit_m / self.transit_mps;
         let working_s = self.load_s.min(self.flight_s - transit_s);
-        let sorties = (parcel.work_s / working_s).max(if parcel.is_plot { 0.5 } else { 0.0 });
+        let sorties = (parcel.work_s / working_s).max(parcel.plot_share / 2.0);
         let swaps_s = parcel.work_s / working_s * self.overhead_s;
         (parcel.work_s + swaps_s + sorties * transit_s) / self.uavs
     }
@@ -113,14 +123,14 @@ impl Costs {
     }
 }
 
-/// The places to stop at, in order, each with its parcels. If `has_begun`, the first place is the first stop.
+/// The estimate of the day's length, and the places to stop at in order, each with its parcels. If `has_begun`, the first place is the first stop.
 pub fn choose(
     parcels: &[Parcel],
     places: &[Place],
     arrival: Point,
     has_begun: bool,
     costs: &Costs,
-) -> Vec<(usize, Vec<usize>)> {
+) -> (f64, Vec<(usize, Vec<usize>)>) {
     let serving_s = |place| {
         parcels
             .iter()
@@ -138,29 +148,69 @@ pub fn choose(
         fixed: usize::from(has_begun),
     };
     let mut tour: Vec<usize> = (0..search.fixed).collect();
-    for _ in 0..MOST_PASSES {
-        let before = tour.clone();
-        while search.improve(&mut tour, None) {}
-        for index in (search.fixed..tour.len()).rev() {
-            search.improve(&mut tour, Some(index));
+    search.settle(&mut tour);
+    // One move at a time seldom saves a stop, since several must shift to cover its ground.
+    let random = &mut Rng::with_seed(0);
+    let restarts =
+        (RESTART_WORK / (places.len() * parcels.len() * tour.len()).max(1)).min(MOST_RESTARTS);
+    for _ in (0..restarts).filter(|_| !parcels.is_empty()) {
+        let mut trial = tour.clone();
+        let around = random.choice(places).map_or(arrival, |it| it.at);
+        for _ in 0..random.usize(2..=3) {
+            let away_m = |index: &usize| distance_m(places[trial[*index]].at, around);
+            let nearest =
+                (search.fixed..trial.len()).min_by(|a, b| away_m(a).total_cmp(&away_m(b)));
+            nearest.map(|index| trial.remove(index));
         }
-        search.shorten(&mut tour);
-        if tour == before {
-            break;
+        trial.push(random.usize(..places.len()));
+        search.settle(&mut trial);
+        if search.day_s(&trial) < search.day_s(&tour) {
+            tour = trial;
         }
     }
     let mut stops: Vec<_> = tour.iter().map(|&place| (place, Vec::new())).collect();
-    for parcel in 0..parcels.len() {
-        let serving_s = |stop: &(usize, _)| search.serving_s[stop.0][parcel];
-        let reaching = stops.iter_mut().filter(|it| serving_s(it).is_finite());
-        if let Some(stop) = reaching.min_by(|a, b| serving_s(a).total_cmp(&serving_s(b))) {
-            stop.1.push(parcel);
+    let indices = Vec::from_iter(0..parcels.len());
+    let is_one_plot = |&a: &usize, &b: &usize| {
+        parcels[a].small_plot.is_some() && parcels[a].small_plot == parcels[b].small_plot
+    };
+    for plot in indices.chunk_by(is_one_plot) {
+        if !search.assign(plot, &mut stops) {
+            plot.chunks(1)
+                .for_each(|parcel| _ = search.assign(parcel, &mut stops));
         }
     }
-    stops
+    (search.day_s(&tour), stops)
 }
 
 impl Search<'_> {
+    /// Gives the parcels to the cheapest stop that reaches them all. False if none does.
+    fn assign(&self, parcels: &[usize], stops: &mut [(usize, Vec<usize>)]) -> bool {
+        let serving_s = |stop: &(usize, _)| {
+            parcels
+                .iter()
+                .map(|&it| self.serving_s[stop.0][it])
+                .sum::<f32>()
+        };
+        let reaching = stops.iter_mut().filter(|it| serving_s(it).is_finite());
+        let cheapest = reaching.min_by(|a, b| serving_s(a).total_cmp(&serving_s(b)));
+        cheapest.map(|stop| stop.1.extend(parcels)).is_some()
+    }
+
+    /// Makes moves until none gains.
+    fn settle(&self, tour: &mut Vec<usize>) {
+        for _ in 0..MOST_PASSES {
+            let before = tour.clone();
+            while self.improve(tour, None) {}
+            for index in (self.fixed..tour.len()).rev() {
+                self.improve(tour, Some(index));
+            }
+            self.shorten(tour);
+            if *tour == before {
+                break;
+            }
+        }
+    }
+
     /// Takes a stop out, if one is named, and puts in the best place or none. False if that gains nothing.
     fn improve(&self, tour: &mut Vec<usize>, out: Option<usize>) -> bool {
         let mut rest = tour.clone();
@@ -178,10 +228,8 @@ impl Search<'_> {
             )
         };
         let without = (cheapest_s.iter().copied().map(f64::from).sum(), None);
-        let options: Vec<_> = (0..self.places.len()).into_par_iter().map(with).collect();
-        let best = options
-            .into_iter()
-            .fold(without, |best, it| if it.0 < best.0 { it } else { best });
+        let options = (0..self.places.len()).map(with);
+        let best = options.fold(without, |best, it| if it.0 < best.0 { it } else { best });
         if let Some((index, place)) = best.1 {
             rest.insert(index, place);
         }

@@ -8,6 +8,8 @@ mod parcels;
 mod places;
 mod timetable;
 
+use std::f64::consts::PI;
+
 use rayon::prelude::*;
 
 use self::choice::{Costs, choose};
@@ -15,10 +17,14 @@ use self::parcels::{Parcel, parcels, share_of};
 use self::places::{Place, places};
 use self::timetable::joined;
 use crate::error::refuse;
-use crate::geometry::{Frame, Point};
+use crate::geometry::{Axes, Frame, Point};
+use crate::payload::Layout;
 use crate::pipeline::{Order, Scope, UavStart, WholeJob, prepare};
 use crate::plan::Plan;
 use crate::{Result, Stage};
+
+/// How many directions of the lanes are tried.
+const DIRECTIONS: u32 = 4;
 
 /// Plans one launch site's order.
 pub type PlanStop = fn(&Order) -> Result<Plan>;
@@ -47,9 +53,23 @@ pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<P
     // The place where the crew stands comes first.
     places.splice(0..0, has_begun.then_some(homes));
     let costs = Costs::new(order, &fleet);
-    let parcels = parcels(&job, &places, &costs);
+    let own = job.layout(None)?;
     order.control.enter(Stage::Searching)?;
-    let stops = choose(&parcels, &places, arrival, has_begun, &costs);
+    let others = other_layouts(own.as_ref(), order, &job);
+    let options = [own]
+        .into_iter()
+        .chain(others.into_iter().map(Some))
+        .collect::<Vec<_>>();
+    let options = options.into_par_iter().map(|layout| {
+        let parcels = parcels(&job, layout.as_ref(), &costs);
+        (
+            choose(&parcels, &places, arrival, has_begun, &costs),
+            parcels,
+            layout,
+        )
+    });
+    let best = options.min_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    let ((_, stops), parcels, layout) = best.unwrap_or_default();
     if stops.is_empty() {
         refuse!(
             Infeasible,
@@ -59,7 +79,7 @@ pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<P
     let visit = |(index, (place, own)): (usize, &(usize, Vec<usize>))| {
         let own: Vec<&Parcel> = own.iter().map(|&it| &parcels[it]).collect();
         let place = &places[*place];
-        let (scope, left) = share_of(&own, job.layout.as_ref());
+        let (scope, left) = share_of(&own, layout.as_ref());
         let is_here = has_begun && index == 0;
         let order = Order {
             fleet: if is_here {
@@ -91,11 +111,27 @@ pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<P
     )?;
     order.control.enter(Stage::Reviewing)?;
     let of_flights = std::mem::take(&mut plan.typed_warnings);
-    job.review(&mut plan);
+    job.review(&mut plan, layout.as_ref());
     of_flights
         .into_iter()
         .for_each(|warning| plan.warn(warning));
     Ok(plan)
+}
+
+/// A first plan's lanes turned by even steps, as far as they work about as much of the ground.
+fn other_layouts(own: Option<&Layout>, order: &Order, job: &WholeJob) -> Vec<Layout> {
+    let is_free = order.left.is_none() && order.settings.sweep_angle_deg.is_none();
+    let Some(own) = own.filter(|_| is_free) else {
+        return Vec::new();
+    };
+    let turned = |step: u32| {
+        let axes = Axes::new(own.heading_rad() + PI * f64::from(step) / f64::from(DIRECTIONS));
+        job.layout(Some(axes))
+            .ok()
+            .flatten()
+            .filter(|it| it.works_about_as_much_as(own))
+    };
+    (1..DIRECTIONS).filter_map(turned).collect()
 }
 
 /// The fleet on the pads of a place. Lost UAVs stay behind.

@@ -1,11 +1,10 @@
-//! The job in parcels, each of which is worked from one stop: a small plot, or a square of a larger one.
+//! The job in parcels, each of which is worked from one stop: squares of the ground, or of the lanes that are laid on it.
 
 use std::collections::BTreeMap;
 
 use geo::{Area, BooleanOps, Centroid, ConvexHull, LineString, MultiPolygon, Polygon, unary_union};
 
 use super::choice::Costs;
-use super::places::Place;
 use crate::geometry::{Axes, Leg, Point, Region, SHORTEST_LEG_M};
 use crate::payload::Layout;
 use crate::pipeline::{Scope, WholeJob, long_side};
@@ -18,12 +17,14 @@ pub struct Parcel {
     /// Its convex hull, all of which must be in range.
     pub corners: Vec<Point>,
     pub centre: Point,
-    /// What one UAV takes over it, with no turn or transit.
+    /// What one UAV takes over it, with no transit.
     pub work_s: f64,
     /// The direction of its lanes, if those are laid.
     pub lanes: Option<Axes>,
-    /// Whether it is a plot of its own, which takes a flight to get to.
-    pub is_plot: bool,
+    /// The index of its plot, if one sortie can work all of that. Such a plot is divided only to save a stop.
+    pub small_plot: Option<usize>,
+    /// Its share of that plot, which takes a flight to get to.
+    pub plot_share: f64,
     pub piece: usize,
     work: Work,
 }
@@ -34,16 +35,16 @@ enum Work {
     Legs(Vec<(usize, [f64; 2])>),
 }
 
-pub fn parcels(job: &WholeJob, places: &[Place], costs: &Costs) -> Vec<Parcel> {
+pub fn parcels(job: &WholeJob, layout: Option<&Layout>, costs: &Costs) -> Vec<Parcel> {
     let ground = job.open_ground();
     let side_m = (ground.unsigned_area() / SQUARES)
         .sqrt()
         .min(costs.reach_m / 4.0);
     let side_m = side_m.max(LEAST_SQUARE_LANES * costs.lane_m);
-    let mut parcels = match &job.layout {
+    let mut parcels = match layout {
         Some(layout) => of_legs(layout, side_m, costs),
-        None => (ground.iter())
-            .flat_map(|plot| of_plot(plot, side_m, places, costs))
+        None => (ground.iter().enumerate())
+            .flat_map(|(index, plot)| of_plot(plot, index, side_m, costs))
             .collect(),
     };
     (parcels.iter_mut()).for_each(|it| it.piece = job.work_piece(it.centre));
@@ -84,25 +85,22 @@ pub fn share_of(
     )
 }
 
-/// The plot whole, if one sortie from one place does it, and else in squares.
-fn of_plot(plot: &Polygon, side_m: f64, places: &[Place], costs: &Costs) -> Vec<Parcel> {
-    let parcel = |ground: MultiPolygon, is_plot| {
+fn of_plot(plot: &Polygon, index: usize, side_m: f64, costs: &Costs) -> Vec<Parcel> {
+    let work_s = |area_m2: f64| area_m2 / costs.lane_m / costs.speed_mps;
+    let plot_m2 = plot.unsigned_area();
+    let small_plot = (work_s(plot_m2) < costs.flight_s).then_some(index);
+    let parcel = |ground: MultiPolygon| {
         Some(Parcel {
             corners: ground.convex_hull().exterior().0.clone(),
             centre: ground.centroid()?.0,
-            work_s: ground.unsigned_area() / costs.lane_m / costs.speed_mps,
+            work_s: work_s(ground.unsigned_area()),
             lanes: None,
-            is_plot,
+            small_plot,
+            plot_share: small_plot.map_or(0.0, |_| ground.unsigned_area() / plot_m2),
             piece: 0,
             work: Work::Ground(ground),
         })
     };
-    let whole = parcel(plot.clone().into(), true).filter(|it| {
-        it.work_s < costs.flight_s && places.iter().any(|place| costs.is_in_range(it, place))
-    });
-    if let Some(whole) = whole {
-        return vec![whole];
-    }
     let axes = long_side(&plot.clone().into());
     let region = Region::of([plot]);
     let starts_m = |direction: Point| {
@@ -120,7 +118,7 @@ fn of_plot(plot: &Polygon, side_m: f64, places: &[Place], costs: &Costs) -> Vec<
         })
     });
     squares
-        .filter_map(|it| parcel(plot.intersection(&it), false))
+        .filter_map(|it| parcel(plot.intersection(&it)))
         .collect()
 }
 
@@ -160,6 +158,7 @@ fn of_legs(layout: &Layout, side_m: f64, costs: &Costs) -> Vec<Parcel> {
             Leg::new(from, to)
         };
         let legs: Vec<Leg> = spans.iter().map(leg).collect();
+        let lane_starts = spans.iter().filter(|it| it.1[0] == 0.0).count();
         let corners = legs
             .iter()
             .flat_map(|it| it.corners(costs.lane_m / 2.0, 0.0));
@@ -167,9 +166,11 @@ fn of_legs(layout: &Layout, side_m: f64, costs: &Costs) -> Vec<Parcel> {
         Some(Parcel {
             centre: hull.centroid()?.0,
             corners: hull.exterior().0.clone(),
-            work_s: legs.iter().map(Leg::length_m).sum::<f64>() / costs.speed_mps,
+            work_s: legs.iter().map(Leg::length_m).sum::<f64>() / costs.speed_mps
+                + lane_starts as f64 * costs.turn_s,
             lanes: Some(legs[0].axes()),
-            is_plot: false,
+            small_plot: None,
+            plot_share: 0.0,
             piece: 0,
             work: Work::Legs(spans),
         })

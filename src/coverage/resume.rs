@@ -9,10 +9,10 @@ use super::reshape::reshape;
 use super::trim::trim_legs;
 use crate::geometry::{Leg, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
 use crate::routing::tour;
-use crate::routing::{Route, share, share_after};
+use crate::routing::{Route, out_and_back, share, share_after};
 use crate::routing::{Routes, Task};
 use crate::routing::{Search, improve};
-use crate::separation::Traffic;
+use crate::separation::{Traffic, deconflict};
 
 /// UAVs keep their own work unless a fresh division lands this much sooner.
 const WORTH_A_CHANGE: f64 = 0.02;
@@ -20,6 +20,10 @@ const MOVES_PER_LEG: f64 = 1500.0;
 const MOST_MOVES: f64 = 300_000.0;
 /// For legs that a payload has laid. Twice as many gain under 1 % on 80 ha, where tank and battery leave little to choose.
 const MOST_LAID_MOVES: f64 = 150_000.0;
+
+/// Work that advances in blocks is preferred unless it takes this share longer, on a job with so many sorties for each UAV.
+const BLOCKS_WORTH: f64 = 0.05;
+const BLOCKS_SORTIES: usize = 3;
 
 /// For each attempt, in the units of [`deconflicted`].
 const CONFLICT_WORK_PER_LEG: f64 = 12_000.0;
@@ -90,7 +94,32 @@ pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) ->
     if let Some(traffic) = traffic.filter(|_| passes.len() > 1) {
         offered.extend(pass_by_pass(passes, moves, traffic, task));
     }
-    offered
+    let is_long = handed_on.by_uav.iter().flatten().count() >= BLOCKS_SORTIES * task.fleet.len();
+    let blocks = (task.layout.is_some() && is_long).then(|| out_and_back(&all, task, costs));
+    let blocks = blocks.flatten().map(|routes| match traffic {
+        Some(traffic) => deconflict(&routes, traffic, 0.0, 0, task, costs),
+        None => routes,
+    });
+    let best_s = offered
+        .iter()
+        .map(|it| it.score_s)
+        .fold(f64::INFINITY, f64::min);
+    if std::env::var("DBG").is_ok() {
+        eprintln!(
+            "blocks {:?} annealed {best_s:.0} {:.0} {}",
+            blocks.as_ref().map(|it| (
+                it.score_s.round(),
+                it.makespan_s.round(),
+                it.by_uav.iter().flatten().count()
+            )),
+            offered[0].makespan_s,
+            offered[0].by_uav.iter().flatten().count()
+        );
+    }
+    match blocks.filter(|it| it.score_s <= (1.0 + BLOCKS_WORTH) * best_s) {
+        Some(blocks) => vec![blocks],
+        None => offered,
+    }
 }
 
 fn shared_afresh(legs: &Vec<Leg>, task: &Task) -> Routes {

@@ -7,13 +7,15 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use super::strips::Strips;
 use crate::geometry::{
     Airspace, Axes, Field, Frame, Leg, PARALLEL_SINE, Point, Rates, Region, SHORTEST_LEG_M, cross,
-    dot, envelope,
+    dot, envelope, heading_rad,
 };
 
 /// Points this near to a line are on it.
 const IN_LINE_M: f64 = 0.05;
 /// The saw edge at a strip's end is smaller than this, so its corners tell its rate.
 const LARGEST_SCRAP_M2: f64 = 50.0;
+/// A quicker layout may work this much less of the ground.
+const MOST_LOSS: f64 = 0.015;
 
 /// The ground to lay legs on, and what the fleet needs of them.
 pub struct LayoutRequest<'a> {
@@ -87,6 +89,17 @@ impl Layout {
             rates,
             top_rate_l_ha,
         }
+    }
+
+    /// That of most of its lanes.
+    pub fn heading_rad(&self) -> f64 {
+        heading_rad(self.axes.along)
+    }
+
+    /// Whether its legs are so nearly as long as another's that it may take that one's place.
+    pub fn works_about_as_much_as(&self, other: &Self) -> bool {
+        let work_m = |layout: &Self| layout.legs.iter().map(|it| it.1.length_m()).sum::<f64>();
+        work_m(self) >= (1.0 - MOST_LOSS) * work_m(other)
     }
 
     /// False for a scrap between strips where the rate is 0. Larger ground may hide a spot, and counts.

@@ -17,9 +17,8 @@ const LEAST_SORTIES: usize = 8;
 const DIRECTIONS: u32 = 12;
 /// For each round: the share of the search's effort that a layout is judged with, and how many go on.
 const ROUNDS: [(f64, usize); 2] = [(0.04, 3), (0.3, 1)];
-/// Another direction must be this much quicker, and may work this much less of the ground.
+/// Another direction must be this much quicker.
 const WORTH_A_CHANGE: f64 = 0.01;
-const MOST_LOSS: f64 = 0.015;
 
 /// The quickest of the payload's own layout and those that `lay` gives in a fan of directions.
 pub fn quickest_layout(
@@ -28,7 +27,6 @@ pub fn quickest_layout(
     candidates: &Candidates,
     open: &[OpenPass],
 ) -> Layout {
-    let work_m = |layout: &Layout| layout.legs.iter().map(|it| it.1.length_m()).sum::<f64>();
     let judged = |layout: &Layout, share: f64| {
         let mut order: Order = candidates.order.clone();
         order.settings.effort *= share;
@@ -44,9 +42,13 @@ pub fn quickest_layout(
     if judged(&own, ROUNDS[0].0).is_none_or(|it| it.sorties < LEAST_SORTIES) {
         return own;
     }
-    let least_m = (1.0 - MOST_LOSS) * work_m(&own);
     let fan = (0..DIRECTIONS).map(|it| Axes::new(PI * f64::from(it) / f64::from(DIRECTIONS)));
-    let others = fan.filter_map(|axes| lay(axes).ok().flatten().filter(|it| work_m(it) >= least_m));
+    let others = fan.filter_map(|axes| {
+        lay(axes)
+            .ok()
+            .flatten()
+            .filter(|it| it.works_about_as_much_as(&own))
+    });
     let mut layouts: Vec<(f64, Layout)> = others.map(|it| (1.0 + WORTH_A_CHANGE, it)).collect();
     layouts.push((1.0, own));
     for (share, kept) in ROUNDS {

@@ -7,7 +7,7 @@ use super::review::review_ground;
 use super::work::Work;
 use super::{Order, terrain};
 use crate::Result;
-use crate::geometry::{Leg, Point, Site};
+use crate::geometry::{Axes, Leg, Point, Site};
 use crate::payload::Layout;
 use crate::plan::Plan;
 use crate::routing::{Hills, RoutedUav, TransitCosts};
@@ -16,8 +16,6 @@ pub struct WholeJob<'a> {
     order: &'a Order,
     deployment: Deployment<'a>,
     work: Work,
-    /// The legs, if the payload lays its own.
-    pub layout: Option<Layout>,
 }
 
 impl<'a> WholeJob<'a> {
@@ -25,16 +23,21 @@ impl<'a> WholeJob<'a> {
     pub fn new(order: &'a Order, site: &'a Site) -> Result<Self> {
         let deployment = Deployment::new(order, site)?;
         let work = Work::new(order, &deployment)?;
-        let band = (deployment.ground.clone()).map(|it| terrain::band(it, order, 0.0, None));
-        let lane_m = order.settings.work_profile().cell.width_m;
-        let hills = (band.as_ref().zip(work.bounds))
-            .map(|(band, bounds)| Hills::over(bounds, lane_m, band));
         Ok(Self {
-            layout: work.layout(order, &deployment, hills.as_ref(), None)?,
             order,
             deployment,
             work,
         })
+    }
+
+    /// The legs, if the payload lays its own. With a `sweep`, new lanes have that direction.
+    pub fn layout(&self, sweep: Option<Axes>) -> Result<Option<Layout>> {
+        let ground = self.deployment.ground.clone();
+        let band = ground.map(|it| terrain::band(it, self.order, 0.0, None));
+        let lane_m = self.order.settings.work_profile().cell.width_m;
+        let hills = (band.as_ref().zip(self.work.bounds))
+            .map(|(band, bounds)| Hills::over(bounds, lane_m, band));
+        (self.work).layout(self.order, &self.deployment, hills.as_ref(), sweep)
     }
 
     /// The ground that any pass has still to cover.
@@ -75,17 +78,10 @@ impl<'a> WholeJob<'a> {
     }
 
     /// Measures what the plan's sorties do to the whole of the ground, and warns of what they leave.
-    pub fn review(&self, plan: &mut Plan) {
+    pub fn review(&self, plan: &mut Plan, layout: Option<&Layout>) {
         let frame = self.deployment.airspaces.site.frame;
         let work = plan.sorties().flat_map(|sortie| sortie.work_legs());
         let legs: Vec<Leg> = work.map(|leg| leg.over(frame)).collect();
-        review_ground(
-            plan,
-            legs,
-            self.order,
-            &self.deployment,
-            &self.work,
-            self.layout.as_ref(),
-        );
+        review_ground(plan, legs, self.order, &self.deployment, &self.work, layout);
     }
 }

@@ -4,6 +4,7 @@ mod cost;
 mod fill;
 mod hills;
 mod link;
+mod out_and_back;
 mod pose;
 mod range;
 mod router;
@@ -17,6 +18,7 @@ mod uav;
 pub use cost::Cost;
 pub use hills::Hills;
 pub use link::{LinkKind, LinkModel, LinkSegment, quickest_way};
+pub use out_and_back::out_and_back;
 pub use pose::{Pose, TOUCHING_M};
 pub use range::ground_in_range;
 pub use router::{
