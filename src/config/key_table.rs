@@ -140,6 +140,15 @@ pub const JOB_KEYS: &[Key] = &[
     key("prescription_unit", "Prescription's unit", "", Text, "l/ha, gal/ac or isoxml."),
     key("no_fly_file", "File of no-fly zones", "", File, "Zones that no leg enters."),
 
+    key("site_file", "File of launch sites", "", File, "Points, tracks and areas where the crew may stop."),
+    key("crew.stops_at_edges", "Stop along the edges", "", Flag, "The crew may stop anywhere along the fields' edges."),
+    key("crew.drive_mps", "Driving speed", "m/s", RATE, "Over the straight line between two stops."),
+    key("crew.setup_s", "Set-up", "s", Number(0.0, 1e6), "To pack up at one stop and set up at the next."),
+    key("crew.range_m", "Range of sight", "m", Number(20.0, 1e5), "How far from its pad a UAV may be. Unset, there is no limit."),
+    key("crew.batteries", "Batteries", "", Whole(1, 1000), "How many the fleet shares. Unset, they never run out."),
+    key("crew.chargers", "Chargers", "", Whole(1, 1000), "How many batteries charge at once."),
+    key("crew.charge_s", "Charging time", "s", Number(1.0, 1e6), "From empty to full."),
+
     key("mission.silence_s", "Silence", "s", Number(1.0, 3600.0), "A UAV that is not heard for this long is marked as silent."),
     key("mission.photo_feedback", "Photo feedback", "", Flag, "Ground is done only where the vehicle reports photos."),
 

@@ -22,7 +22,7 @@ const MOST_MOVES: f64 = 300_000.0;
 const MOST_LAID_MOVES: f64 = 150_000.0;
 
 /// Work that advances in blocks is preferred unless it takes this share longer, on a job with so many sorties for each UAV.
-const BLOCKS_WORTH: f64 = 0.05;
+const BLOCKS_WORTH: f64 = 0.1;
 const BLOCKS_SORTIES: usize = 3;
 
 /// For each attempt, in the units of [`deconflicted`].
@@ -104,18 +104,6 @@ pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) ->
         .iter()
         .map(|it| it.score_s)
         .fold(f64::INFINITY, f64::min);
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "blocks {:?} annealed {best_s:.0} {:.0} {}",
-            blocks.as_ref().map(|it| (
-                it.score_s.round(),
-                it.makespan_s.round(),
-                it.by_uav.iter().flatten().count()
-            )),
-            offered[0].makespan_s,
-            offered[0].by_uav.iter().flatten().count()
-        );
-    }
     match blocks.filter(|it| it.score_s <= (1.0 + BLOCKS_WORTH) * best_s) {
         Some(blocks) => vec![blocks],
         None => offered,

@@ -38,12 +38,13 @@ pub struct EntryPoint {
 }
 
 impl<'a> Airspaces<'a> {
-    /// Its walls leave room for a track that runs `corner_cut_m` off its path.
+    /// Its walls leave room for a track that runs `corner_cut_m` off its path, and lie `in_sight`.
     pub fn over(
         site: &'a Site,
         ground: Option<&Ground>,
         settings: &'a Settings,
         corner_cut_m: f64,
+        in_sight: Option<&MultiPolygon>,
     ) -> Result<Self> {
         let rules = settings.airspace;
         let work = settings.work_profile();
@@ -66,7 +67,9 @@ impl<'a> Airspaces<'a> {
             if !obstacles.0.is_empty() {
                 blocked = blocked.union(&margins.grown(&obstacles, hazards.clearance_m));
             }
-            let within = site.geofence.as_ref().map(|it| margins.shrunk(it));
+            let fenced = site.geofence.as_ref().map(|it| margins.shrunk(it));
+            let limits = fenced.into_iter().chain(in_sight.cloned());
+            let within = limits.reduce(|one, other| one.intersection(&other));
             Airspace::default().narrowed(within.as_ref(), &blocked)
         };
         let corner_count =

@@ -1,17 +1,22 @@
 //! The fleet at its site: where it may fly, the ground under it, and where each UAV starts.
 
+use std::f64::consts::TAU;
+
+use geo::{BooleanOps, MultiPolygon, Polygon};
+
 use super::airspaces::Airspaces;
 use super::fleet::PlacedUav;
 use super::homes::homes;
 use super::{Order, Scope, terrain};
 use crate::Result;
-use crate::geometry::{Ground, LatLon, Levels, Point, Site};
+use crate::geometry::{Axes, Frame, Ground, LatLon, Levels, Point, Site};
 use crate::payload::{Surroundings, WorkSpeed};
 use crate::warning::Warning;
 
 /// Each speed that a leg of low work may have is this share of the one before, down to the least.
 const SPEED_STEP: f64 = 0.75;
 const LEAST_SPEED_MPS: f64 = 1.5;
+const SIGHT_CORNERS: u32 = 90;
 
 pub struct Deployment<'a> {
     pub airspaces: Airspaces<'a>,
@@ -36,7 +41,14 @@ impl<'a> Deployment<'a> {
             .map(|uav| settings.model_of(&uav.id).corner_cut_m())
             .fold(0.0, f64::max);
         let ground = terrain::ground(order, site.frame)?;
-        let airspaces = Airspaces::over(site, ground.as_ref(), settings, corner_cut_m)?;
+        let in_sight = in_sight(order, site.frame);
+        let airspaces = Airspaces::over(
+            site,
+            ground.as_ref(),
+            settings,
+            corner_cut_m,
+            in_sight.as_ref(),
+        )?;
         let homes = homes(&order.fleet, &airspaces, settings)?;
         let pads: Vec<Point> = (homes.iter())
             .filter(|_| order.scope != Scope::Day)
@@ -110,4 +122,23 @@ impl<'a> Deployment<'a> {
     pub fn most(&self, measure: impl Fn(&PlacedUav) -> f64) -> f64 {
         self.fleet.iter().map(measure).fold(0.0, f64::max)
     }
+}
+
+/// At a stop of a day, the sky within `crew.range_m` of every pad.
+fn in_sight(order: &Order, frame: Frame) -> Option<MultiPolygon> {
+    let range_m = order.scope.share().and(order.settings.crew.range_m)?;
+    let circle = |pad: LatLon| {
+        let towards =
+            (0..SIGHT_CORNERS).map(|it| Axes::new(TAU * f64::from(it) / f64::from(SIGHT_CORNERS)));
+        // Positions are rounded, and must not pass the limit by that.
+        let corners = towards.map(|axes| frame.to_local(pad) + axes.along * (range_m - 0.1));
+        MultiPolygon::from(Polygon::new(corners.collect(), Vec::new()))
+    };
+    let pads = order
+        .fleet
+        .iter()
+        .filter(|uav| !uav.lost)
+        .filter_map(|uav| uav.home);
+    pads.map(circle)
+        .reduce(|one, other| one.intersection(&other))
 }

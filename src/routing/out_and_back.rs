@@ -15,7 +15,7 @@ const SAME_LANE_M: f64 = 0.5;
 /// A pair is not cut into parts shorter than this many lane widths, whose turns would cost more than they fill.
 const SHORTEST_PART_LANES: f64 = 8.0;
 /// Legs across the lanes are handed out in pieces of at most this share of a UAV's range.
-const CROSS_PIECE_SHARE: f64 = 0.1;
+const CROSS_PIECE_SHARE: f64 = 0.05;
 const MOST_NEAR_ENDS: usize = 12;
 const CUT_HALVINGS: usize = 8;
 const DEADLINE_HALVINGS: usize = 9;
@@ -204,10 +204,12 @@ impl Open {
         {}
         let mut turn = None;
         while let Some(pair) = self.pairs.pop_front_if(|it| sortie.take(&it.flown())) {
-            turn = Some(sortie.legs.len() - pair.lanes[1].len());
+            turn = pair.lanes[0].last().copied();
         }
-        if let Some(turn) = turn {
-            self.take_far_end(turn, sortie);
+        // A pass along the far edge is cheapest while the UAV is there.
+        self.others.retain(|other| !sortie.take_on_the_way(other));
+        if let Some(last) = sortie.legs.iter().position(|&it| Some(it) == turn) {
+            self.take_far_end(last + 1, sortie);
         }
         while self
             .near_ends
@@ -282,6 +284,34 @@ impl Filling<'_, '_> {
             self.legs = longer;
         }
         fits
+    }
+
+    /// Adds a leg where one of its ends is near to the end of a lane, if it fits.
+    fn take_on_the_way(&mut self, leg: &Leg) -> bool {
+        let mut options = Vec::new();
+        for (index, own) in self.legs.iter().enumerate() {
+            for leg in [*leg, leg.reversed()] {
+                options.extend([
+                    (distance_m(leg.to, own.from), index, leg),
+                    (distance_m(own.to, leg.from), index + 1, leg),
+                ]);
+            }
+        }
+        options.retain(|it| it.0 < self.shortest_m / 2.0);
+        let with = |&(_, index, leg): &(f64, usize, Leg)| {
+            [&self.legs[..index], &[leg], &self.legs[index..]].concat()
+        };
+        let options: Vec<_> = options.iter().map(with).collect();
+        let timed = options.into_iter().map(|legs| {
+            (
+                self.uav
+                    .flight_s(self.uav.cost_of(self.number, &legs, self.costs)),
+                legs,
+            )
+        });
+        let quickest = timed.min_by(|a, b| a.0.total_cmp(&b.0));
+        let fitting = quickest.filter(|it| self.fits(&it.1));
+        fitting.map(|it| self.legs = it.1).is_some()
     }
 
     /// The near end that is left of a pair, and this sortie with as much of the far end as fits at `turn`.
