@@ -82,6 +82,16 @@
     #   servo_off_us: 1000
     #   servo_full_us: 2000
 
+    # A live mission counts batteries, and flies from one site.
+    # crew:
+    #   batteries: 6
+    #   chargers: 1
+    #   charge_s: 3600.0
+    #   range_m: 500.0
+    #   stops_at_edges: false
+    #   drive_mps: 5.0
+    #   setup_s: 300.0
+
     mission:
       auto_replan: true
       silence_s: 10.0  # a UAV that is not heard for this long raises a warning
@@ -116,6 +126,7 @@
     # geofence_file: /home/me/fence.kml
     # obstacle_file: /home/me/wires.geojson
     # sensitive_file: /home/me/vines.geojson
+    # site_file: /home/me/tracks.geojson
     # dem_file: /home/me/hills.tif
     # dem_crs: EPSG:25832
     # dem_unit: ft

@@ -16,8 +16,6 @@ use crate::vehicle::LONG_LEG_M;
 const UNWORKED: f64 = 100.0;
 /// A sortie must have this share of its flight left for work.
 const LEAST_WORKING_SHARE: f64 = 0.1;
-/// Past this share of its reach a sortie cannot go out on one lane and come back on the next.
-const NEAR_SHARE: f64 = 0.75;
 /// Flight along laid lanes is mostly work. This share of it is taken to be transit.
 const TRANSIT_ALONG_LANES: f64 = 0.15;
 /// A stop's last sorties are part full, which adds this share of a sortie's swap, take-off and landing.
@@ -114,9 +112,6 @@ impl Costs {
             });
         let transit_s = 2.0 * transit_m / self.transit_mps;
         let working_s = self.load_s.min(self.flight_s - transit_s);
-        let is_far = 2.0 * distance_m(parcel.centre, place.at)
-            > NEAR_SHARE * self.flight_s * self.transit_mps;
-        let working_s = if is_far { working_s / 2.0 } else { working_s };
         let sorties = (parcel.work_s / working_s).max(parcel.plot_share / 2.0);
         let swaps_s = parcel.work_s / working_s * self.overhead_s;
         (parcel.work_s + swaps_s + sorties * transit_s) / self.uavs

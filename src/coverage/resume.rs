@@ -12,7 +12,7 @@ use crate::routing::tour;
 use crate::routing::{Route, out_and_back, share, share_after};
 use crate::routing::{Routes, Task};
 use crate::routing::{Search, improve};
-use crate::separation::{Traffic, deconflict};
+use crate::separation::Traffic;
 
 /// UAVs keep their own work unless a fresh division lands this much sooner.
 const WORTH_A_CHANGE: f64 = 0.02;
@@ -22,7 +22,7 @@ const MOST_MOVES: f64 = 300_000.0;
 const MOST_LAID_MOVES: f64 = 150_000.0;
 
 /// Work that advances in blocks is preferred unless it takes this share longer, on a job with so many sorties for each UAV.
-const BLOCKS_WORTH: f64 = 0.1;
+const BLOCKS_WORTH: f64 = 0.08;
 const BLOCKS_SORTIES: usize = 3;
 
 /// For each attempt, in the units of [`deconflicted`].
@@ -97,7 +97,9 @@ pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) ->
     let is_long = handed_on.by_uav.iter().flatten().count() >= BLOCKS_SORTIES * task.fleet.len();
     let blocks = (task.layout.is_some() && is_long).then(|| out_and_back(&all, task, costs));
     let blocks = blocks.flatten().map(|routes| match traffic {
-        Some(traffic) => deconflict(&routes, traffic, 0.0, 0, task, costs),
+        Some(traffic) => {
+            deconflicted(vec![routes], CONFLICT_WORK_PER_LEG, traffic, task).swap_remove(0)
+        }
         None => routes,
     });
     let best_s = offered

@@ -204,12 +204,10 @@ impl Open {
         {}
         let mut turn = None;
         while let Some(pair) = self.pairs.pop_front_if(|it| sortie.take(&it.flown())) {
-            turn = pair.lanes[0].last().copied();
+            turn = Some(sortie.legs.len() - pair.lanes[1].len());
         }
-        // A pass along the far edge is cheapest while the UAV is there.
-        self.others.retain(|other| !sortie.take_on_the_way(other));
-        if let Some(last) = sortie.legs.iter().position(|&it| Some(it) == turn) {
-            self.take_far_end(last + 1, sortie);
+        if let Some(turn) = turn {
+            self.take_far_end(turn, sortie);
         }
         while self
             .near_ends
@@ -284,34 +282,6 @@ impl Filling<'_, '_> {
             self.legs = longer;
         }
         fits
-    }
-
-    /// Adds a leg where one of its ends is near to the end of a lane, if it fits.
-    fn take_on_the_way(&mut self, leg: &Leg) -> bool {
-        let mut options = Vec::new();
-        for (index, own) in self.legs.iter().enumerate() {
-            for leg in [*leg, leg.reversed()] {
-                options.extend([
-                    (distance_m(leg.to, own.from), index, leg),
-                    (distance_m(own.to, leg.from), index + 1, leg),
-                ]);
-            }
-        }
-        options.retain(|it| it.0 < self.shortest_m / 2.0);
-        let with = |&(_, index, leg): &(f64, usize, Leg)| {
-            [&self.legs[..index], &[leg], &self.legs[index..]].concat()
-        };
-        let options: Vec<_> = options.iter().map(with).collect();
-        let timed = options.into_iter().map(|legs| {
-            (
-                self.uav
-                    .flight_s(self.uav.cost_of(self.number, &legs, self.costs)),
-                legs,
-            )
-        });
-        let quickest = timed.min_by(|a, b| a.0.total_cmp(&b.0));
-        let fitting = quickest.filter(|it| self.fits(&it.1));
-        fitting.map(|it| self.legs = it.1).is_some()
     }
 
     /// The near end that is left of a pair, and this sortie with as much of the far end as fits at `turn`.

@@ -214,7 +214,7 @@ fn samples(plan: &Plan, uav: &UavPlan, sortie: &Sortie) -> Vec<Sample> {
             (
                 time_s,
                 project(plan, to.position()),
-                to.alt_m + uav.home_elevation_m.unwrap_or(0.0),
+                to.alt_m + uav.pad_elevation_m(sortie).unwrap_or(0.0),
             )
         })
     });

@@ -42,8 +42,11 @@ pub fn audit_timeline(plan: &Plan, uav: &UavPlan) {
             sortie.waypoints[0],
             sortie.waypoints[sortie.waypoints.len() - 1],
         );
-        let is_home =
-            |at: Waypoint| at.alt_m == 0.0 && apart_m(plan, at.position(), uav.home) < SLACK_M;
+        let index = plan.uavs.iter().position(|it| it.id == uav.id).unwrap();
+        let pad = sortie
+            .site
+            .map_or(uav.home, |site| plan.stops[site].pads[index]);
+        let is_home = |at: Waypoint| at.alt_m == 0.0 && apart_m(plan, at.position(), pad) < SLACK_M;
         assert!(is_home(last), "it does not land at home");
         assert!(
             sortie.starts_airborne() || is_home(first),
@@ -129,7 +132,7 @@ pub fn audit_heights(plan: &Plan, uav: &UavPlan, sortie: &Sortie, hills: Option<
             let between = |from: f64, to: f64| from + (to - from) * (f64::from(step) / steps);
             let at = LatLon::new(between(from.lat, to.lat), between(from.lon, to.lon));
             let above_m = between(from.alt_m, to.alt_m)
-                - hills.map_or(0.0, |under| under(at) - under(uav.home));
+                - hills.map_or(0.0, |under| under(at) - under(uav.pad_of(sortie)));
             assert!(
                 (plan.altitude_m - slack_m..=most_m + slack_m).contains(&above_m),
                 "{} is {above_m} m above the ground at {at}",

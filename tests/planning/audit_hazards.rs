@@ -1,8 +1,9 @@
 //! The audit of what a flight can hit or harm: obstacles, hedges, pads, and other people's land.
 
-use field_coverage::{LatLon, Plan, Shape, UavPlan};
+use field_coverage::{LatLon, Plan, Shape, Sortie, UavPlan};
 use geo::{
-    Buffer, Contains, Coord, Distance, Euclidean, Geometry, Line, LineString, Point, Polygon,
+    Buffer, Contains, Coord, Distance, Euclidean, Geometry, Line, LineString, MultiPolygon, Point,
+    Polygon,
 };
 
 use crate::audit::{Elevation, SLACK_M, ground, project, setting, survey_legs};
@@ -19,23 +20,24 @@ pub fn audit_hazards(plan: &Plan, hills: Option<Elevation>) {
     if !is_spraying && plan.field.obstacles.is_empty() {
         return;
     }
+    let field = (setting(plan, "spray.turns") != "outside").then(|| ground(plan).buffer(SLACK_M));
     let elevation = hills.unwrap_or(|_| 0.0);
-    for uav in &plan.uavs {
-        let samples = samples(plan, uav, elevation);
+    for (uav, sortie) in plan
+        .uavs
+        .iter()
+        .flat_map(|uav| uav.sorties.iter().map(move |it| (uav, it)))
+    {
+        let samples = samples(plan, uav, sortie, elevation);
         audit_obstacles(plan, &samples, elevation);
         if is_spraying {
-            audit_low_flight(plan, &samples);
+            audit_low_flight(plan, sortie, field.as_ref(), &samples);
         }
     }
 }
 
-fn samples(plan: &Plan, uav: &UavPlan, elevation: Elevation) -> Vec<Sample> {
+fn samples(plan: &Plan, uav: &UavPlan, sortie: &Sortie, elevation: Elevation) -> Vec<Sample> {
     let mut samples = Vec::new();
-    let legs = uav
-        .sorties
-        .iter()
-        .flat_map(|it| it.waypoints.array_windows());
-    for [from, to] in legs {
+    for [from, to] in sortie.waypoints.array_windows() {
         let [start, end] = [from, to].map(|at| project(plan, at.position()));
         let steps = (Euclidean.distance(start, end) - SLACK_M).ceil();
         for step in (0..=steps as u32).filter(|_| steps > 0.0) {
@@ -43,7 +45,7 @@ fn samples(plan: &Plan, uav: &UavPlan, elevation: Elevation) -> Vec<Sample> {
             let between = |from: f64, to: f64| from + (to - from) * share;
             samples.push(Sample {
                 at: start + (end - start) * share,
-                height_m: elevation(uav.home) + between(from.alt_m, to.alt_m),
+                height_m: elevation(uav.pad_of(sortie)) + between(from.alt_m, to.alt_m),
                 ground_m: elevation(LatLon::new(
                     between(from.lat, to.lat),
                     between(from.lon, to.lon),
@@ -103,18 +105,25 @@ fn audit_obstacles(plan: &Plan, samples: &[Sample], elevation: Elevation) {
     }
 }
 
-fn audit_low_flight(plan: &Plan, samples: &[Sample]) {
+/// With a `field`, low flight must stay over it.
+fn audit_low_flight(
+    plan: &Plan,
+    sortie: &Sortie,
+    field: Option<&MultiPolygon>,
+    samples: &[Sample],
+) {
     let number = |key: &str| setting(plan, key).as_f64().unwrap_or(10.0);
     let (transit_m, pad_m) = (number("spray.transit_m"), number("spray.pad_radius_m"));
-    let field = (setting(plan, "spray.turns") != "outside").then(|| ground(plan).buffer(SLACK_M));
-    let pads = Vec::from_iter(plan.uavs.iter().map(|uav| project(plan, uav.home)));
+    let homes = Vec::from_iter(plan.uavs.iter().map(|uav| uav.home));
+    let pads = sortie.site.map_or(&homes, |site| &plan.stops[site].pads);
+    let pads = Vec::from_iter(pads.iter().map(|&pad| project(plan, pad)));
     // The model's cells only sample the true hills.
     for Sample { at, .. } in samples
         .iter()
         .filter(|it| it.height_m - it.ground_m < transit_m - 0.2)
     {
         assert!(
-            field.as_ref().is_none_or(|it| it.contains(at)),
+            field.is_none_or(|it| it.contains(at)),
             "a UAV is low outside the field, at {at:?}"
         );
         let is_clear = |pad: &Coord| Euclidean.distance(*pad, *at) >= pad_m;

@@ -36,7 +36,7 @@ fn highest_m(plan: &Plan) -> f64 {
     waypoints(plan).map(|at| at.alt_m).fold(0.0, f64::max)
 }
 
-fn warns(plan: &Plan, code: WarningCode) -> bool {
+pub fn warns(plan: &Plan, code: WarningCode) -> bool {
     plan.typed_warnings.iter().any(|it| it.code == code)
 }
 

@@ -7,6 +7,7 @@ mod audit;
 mod audit_flight;
 mod audit_hazards;
 mod audit_spray;
+mod day;
 mod fields;
 mod fleets;
 mod hazards;

@@ -1,0 +1,194 @@
+//! Days with several launch sites, and batteries that the fleet shares.
+
+use field_coverage::{Field, Plan, Plot, Progress, Shape, Sortie, WarningCode, replan};
+use geo::{Distance, Euclidean};
+
+use crate::audit::{audit, audit_over, project};
+use crate::hazards::warns;
+use crate::shapes::*;
+use crate::spraying::{SPRAYER, sprayed};
+use crate::terrain::{planned_over, rolling};
+
+/// Three pairs of plots, a kilometre apart, and a track that passes them all.
+fn farm() -> Field {
+    let plot = |west_m: f64| Plot::new(block((west_m, 0.0), (west_m + 100.0, 80.0)), Vec::new());
+    let mut field = Field::new(
+        [0.0, 150.0, 1000.0, 1150.0, 2000.0, 2150.0]
+            .map(plot)
+            .into(),
+    );
+    field.sites = vec![Shape::Line(ring(&[(-50.0, -15.0), (2300.0, -15.0)]))];
+    field
+}
+
+fn sorties(plan: &Plan) -> Vec<&Sortie> {
+    let mut sorties: Vec<_> = plan.uavs.iter().flat_map(|uav| &uav.sorties).collect();
+    sorties.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
+    sorties
+}
+
+/// The crew has time to drive and to set up, and sees every UAV.
+fn audit_day(plan: &Plan, range_m: f64) {
+    let apart_m = |one, other| Euclidean.distance(project(plan, one), project(plan, other));
+    for [before, stop] in plan.stops.array_windows() {
+        let needed_s = apart_m(before.place, stop.place) / 5.0 + 300.0;
+        assert!(stop.ready_s - before.leave_s >= needed_s - 0.1);
+    }
+    for sortie in sorties(plan) {
+        let stop = &plan.stops[sortie.site.unwrap()];
+        assert!(stop.ready_s <= sortie.start_s() && sortie.end_s() <= stop.leave_s);
+        let pad = sortie.waypoints.last().unwrap().position();
+        assert!((sortie.waypoints.iter()).all(|at| apart_m(pad, at.position()) <= range_m));
+    }
+    assert_eq!(
+        &Plan::from_bytes(&serde_json::to_vec(plan).unwrap()).unwrap(),
+        plan
+    );
+}
+
+#[test]
+fn one_stop_serves_the_plots_in_sight_of_it_and_the_stops_follow_the_track() {
+    let changes = home("a", (2300.0, -15.0)) + "crew.range_m=300";
+    let plan = audited(&farm(), &settings(&changes).with_fleet(2).unwrap());
+    audit_day(&plan, 300.0);
+    let easts_m = plan.stops.iter().map(|it| project(&plan, it.place).x);
+    assert_eq!(
+        Vec::from_iter(easts_m.map(|it| (it / 1000.0).round())),
+        [1.0, 0.0, -1.0]
+    );
+    assert!(
+        plan.coverage == 1.0 && plan.warnings.is_empty(),
+        "{:?}",
+        plan.warnings
+    );
+}
+
+#[test]
+fn each_missions_home_is_its_own_pad() {
+    let plan = audited(&farm(), &settings("crew.range_m=300"));
+    let folder = tempfile::tempdir().unwrap();
+    plan.write_to(folder.path()).unwrap();
+    let text = std::fs::read_to_string(folder.path().join("uav1-3.plan")).unwrap();
+    let file: serde_json::Value = serde_json::from_str(&text).unwrap();
+    let lon = file["mission"]["plannedHomePosition"][1].as_f64().unwrap();
+    assert!((lon - plan.stops[2].pads[0].lon).abs() < 1e-7 && lon != plan.uavs[0].home.lon);
+    assert!(plan.to_svg().contains("Stop 3"));
+}
+
+#[test]
+fn a_truck_moves_along_a_long_field_and_no_ground_is_dosed_twice() {
+    let changes = "spray.flow_follows_speed=true crew.stops_at_edges=true crew.range_m=250 spray.edge_pass=false";
+    let plan = sprayed(&rectangle(900.0, 120.0), 2, changes);
+    audit_day(&plan, 250.0);
+    assert!(
+        plan.stops.len() >= 2 && plan.dosing.unwrap().right_share > 0.96,
+        "{:?}",
+        plan.dosing
+    );
+}
+
+#[test]
+fn a_day_is_replanned_from_the_stop_where_the_crew_is() {
+    for payload in ["", SPRAYER] {
+        let settings = settings(&format!("{payload} crew.range_m=300"));
+        let plan = audited(&farm(), &settings.with_fleet(2).unwrap());
+        let stop = &plan.stops[1];
+        for time_s in [
+            stop.ready_s.midpoint(stop.leave_s),
+            stop.leave_s + 10.0,
+            plan.makespan_s,
+        ] {
+            let next = replan(&plan, &Progress::At(time_s), &["uav1".into()]).unwrap();
+            audit(&next);
+            audit_day(&next, 300.0);
+            assert!(next.coverage > plan.coverage - 0.01 && next.uavs[0].sorties.is_empty());
+            let stop = plan.stops.iter().rfind(|it| it.ready_s <= time_s).unwrap();
+            assert_eq!(next.stops[0].pads, stop.pads);
+        }
+    }
+}
+
+#[test]
+fn over_hills_each_sorties_heights_are_above_its_own_pad() {
+    let changes = "crew.stops_at_edges=true crew.range_m=200";
+    let field = field(block((-400.0, 0.0), (400.0, 80.0)), Vec::new());
+    let plan = planned_over(rolling, &field, 2, changes).unwrap();
+    audit_day(&plan, 200.0);
+    assert!(plan.stops.len() >= 2 && plan.coverage == 1.0);
+    let next = replan(&plan, &Progress::At(plan.stops[1].ready_s + 60.0), &[]).unwrap();
+    audit_over(&next, Some(rolling));
+}
+
+#[test]
+fn ground_out_of_sight_of_every_site_is_reported_and_a_job_with_none_in_sight_refused() {
+    let mut field = farm();
+    field.sites = vec![Shape::Point(place_from(ORIGIN, (125.0, -15.0)))];
+    let plan = audited(&field, &settings("crew.range_m=300"));
+    assert!((plan.coverage - 1.0 / 3.0).abs() < 0.01 && warns(&plan, WarningCode::GroundLeftOut));
+    assert!(refusal(&field, "crew.range_m=20").contains("no ground is in range of any site"));
+}
+
+#[test]
+fn with_no_sites_a_flight_out_of_sight_is_warned_of() {
+    let mut field = farm();
+    field.sites.clear();
+    let is_warned = |changes: &str| {
+        warns(
+            &audited(&field, &settings(changes)),
+            WarningCode::OutOfSight,
+        )
+    };
+    assert!(is_warned(&home("a", (0.0, -15.0))) && !is_warned(&home("a", (1100.0, -15.0))));
+    assert!(is_warned(
+        &(home("a", (1100.0, -15.0)) + "crew.range_m=500")
+    ));
+}
+
+#[test]
+fn no_take_off_comes_before_its_battery_is_charged() {
+    for (field, sites) in [(rectangle(600.0, 500.0), ""), (farm(), "crew.range_m=300")] {
+        let planned = |crew: &str| {
+            let changes = format!("vehicle.endurance_s=400 crew.charge_s=3000 {sites} {crew}");
+            audited(&field, &settings(&changes).with_fleet(2).unwrap())
+        };
+        let (free, plan) = (planned(""), planned("crew.batteries=2"));
+        assert!(plan.makespan_s > free.makespan_s + 300.0 && !plan.takeoff_delays().is_empty());
+        let (sorties, mut drawn) = (sorties(&plan), 0.0);
+        let first_landing_s = sorties.iter().map(|it| it.end_s()).fold(f64::MAX, f64::min);
+        for sortie in sorties {
+            drawn += (sortie.end_s() - sortie.start_s()) / 400.0;
+            let charged = (sortie.start_s() - first_landing_s).max(0.0) / 3000.0;
+            assert!(drawn <= 2.0 * 0.8 + charged, "{drawn} of {charged}");
+        }
+        assert!(planned("crew.batteries=2 crew.chargers=2").makespan_s < plan.makespan_s);
+    }
+}
+
+#[test]
+fn a_long_spraying_job_advances_as_a_block_on_lanes_that_lead_from_the_pad() {
+    let changes = home("a", (150.0, -12.0)) + "spray.flow_follows_speed=true spray.tank_l=10";
+    let plan = sprayed(&rectangle(300.0, 280.0), 1, &changes);
+    let sorties = sorties(&plan);
+    let mut easts_m = Vec::new();
+    for sortie in &sorties[..sorties.len() / 2] {
+        for [from, to] in sortie
+            .waypoints
+            .array_windows()
+            .filter(|[from, _]| from.survey)
+        {
+            let [from, to] = [from, to].map(|at| project(&plan, at.position()));
+            assert!(
+                (from.x - to.x).abs() < 1.0,
+                "a lane runs across the way out"
+            );
+            easts_m.push(from.x);
+        }
+    }
+    easts_m.sort_by(f64::total_cmp);
+    assert!(
+        easts_m
+            .array_windows()
+            .all(|[west, east]| east - west < 6.1),
+        "{easts_m:?}"
+    );
+}
