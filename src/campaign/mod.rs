@@ -76,6 +76,8 @@ pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<P
             "no ground is in range of any site: check the sites, crew.range_m and vehicle.endurance_s"
         );
     }
+    let pads = stops.iter().flat_map(|stop| &places[stop.0].pads);
+    let pads: Vec<_> = pads.map(|&at| site.frame.to_wgs84(at)).collect();
     let visit = |(index, (place, own)): (usize, &(usize, Vec<usize>))| {
         let own: Vec<&Parcel> = own.iter().map(|&it| &parcels[it]).collect();
         let place = &places[*place];
@@ -89,6 +91,7 @@ pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<P
             },
             scope,
             left,
+            other_pads: pads.clone(),
             // Batteries are counted once the stop's time is known.
             batteries: None,
             ..given.clone()
@@ -99,9 +102,8 @@ pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<P
         }
     };
     let visits: Vec<Visit> = stops.iter().enumerate().map(visit).collect();
-    let plans: Vec<Plan> = (visits.par_iter())
-        .map(|it| plan_stop(&it.order))
-        .collect::<Result<_>>()?;
+    let plans: Vec<Result<Plan>> = visits.par_iter().map(|it| plan_stop(&it.order)).collect();
+    let plans: Vec<Plan> = plans.into_iter().collect::<Result<_>>()?;
     let mut plan = joined(
         given,
         arrival,

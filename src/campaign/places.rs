@@ -1,6 +1,8 @@
 //! The places where the crew may stop, each with a row of pads.
 
-use geo::{Buffer, Euclidean, InteriorPoint, InterpolateLine, Length, LineString, Polygon};
+use geo::{
+    Buffer, Distance, Euclidean, InteriorPoint, InterpolateLine, Length, LineString, Polygon,
+};
 
 use crate::Result;
 use crate::error::refuse;
@@ -10,6 +12,8 @@ use crate::pipeline::{Order, WholeJob, pad_spacing_m};
 /// Places lie this far apart along a track, or further if there would be more than the most.
 const LEAST_STEP_M: f64 = 25.0;
 const MOST_PLACES: f64 = 800.0;
+/// Obstacles further from the field than a little more than this may not have been read.
+const KNOWN_GROUND_M: f64 = 900.0;
 /// A stop at a field's edge is this far outside it.
 const VERGE_M: f64 = 8.0;
 
@@ -62,7 +66,10 @@ pub fn places(order: &Order, site: &Site, job: &WholeJob, uavs: usize) -> Result
         .map(|it| (it as f64 - (uavs - 1) as f64 / 2.0) * spacing_m)
         .collect();
     let mut rows: Vec<Vec<Point>> = Vec::new();
-    for at in points {
+    for &at in points
+        .iter()
+        .step_by(points.len().div_ceil(MOST_PLACES as usize).max(1))
+    {
         let along = edge_direction(site, at).along;
         rows.push(offsets_m.iter().map(|&it| at + along * it).collect());
     }
@@ -85,7 +92,9 @@ pub fn places(order: &Order, site: &Site, job: &WholeJob, uavs: usize) -> Result
     // At a bend or at a track's end, the pads of a row come together.
     let least_m = order.settings.airspace.separation_m.max(0.9 * spacing_m);
     let place = |pads: Vec<Point>| {
-        let piece = job.pad_piece(pads[0])?;
+        let is_known = site.obstacles.is_empty()
+            || Euclidean.distance(&geo::Point(pads[0]), &site.ground) < KNOWN_GROUND_M;
+        let piece = job.pad_piece(pads[0]).filter(|_| is_known)?;
         let is_clear = |(index, &pad): (usize, &Point)| {
             job.pad_piece(pad) == Some(piece)
                 && pads[..index]

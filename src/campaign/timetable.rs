@@ -7,6 +7,7 @@ use crate::geometry::{Frame, Point, distance_m};
 use crate::pipeline::Order;
 use crate::plan::{Plan, Stop};
 use crate::trajectory::to_thousandths;
+use crate::warning::WarningCode;
 
 /// The day, with the warnings about its flights in `typed_warnings` alone. A stop at which nobody flies is left out.
 pub fn joined(
@@ -39,7 +40,8 @@ pub fn joined(
         if let Some(pool) = &mut pool {
             pool.charge_until(ready_s);
             plan.batteries.clone_from(&pool.batteries);
-            if !plan.draw_batteries(&mut pool.clone(), f64::INFINITY) {
+            let takeoffs = plan.draw_batteries(&mut pool.clone(), f64::INFINITY);
+            if takeoffs.iter().any(|it| !it.is_on_time) {
                 // A wait changes who gives way to whom, so the stop is planned again.
                 plan = plan_stop(&Order {
                     start_s: ready_s,
@@ -85,6 +87,11 @@ fn append(day: Option<Plan>, mut plan: Plan, stop: Stop) -> Plan {
         }
     }
     plan.warnings.clear();
+    // Such a warning may count sorties, and does so from the stop's first.
+    for warning in (plan.typed_warnings.iter_mut()).filter(|it| it.code == WarningCode::UsesReserve)
+    {
+        warning.text = format!("at stop {}, {}", site + 1, warning.text);
+    }
     let Some(mut day) = day else {
         plan.stops = vec![stop];
         return plan;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use geo::{BoundingRect, Contains, Distance, Euclidean, Line, LinesIter, MultiPolygon};
+use geo::{BoundingRect, Contains, Distance, Euclidean, Intersects, Line, LinesIter, MultiPolygon};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
@@ -54,6 +54,17 @@ impl Hazards {
             all,
             clearance_m,
         }
+    }
+
+    /// A line with a height that passes over the field from a vertex whose ground is not known, so that it may hang anywhere.
+    pub fn unknown_span<'a>(site: &'a Site, ground: &Ground) -> Option<&'a Footprint> {
+        let is_unknown = |span: &Leg| {
+            [span.from, span.to]
+                .iter()
+                .any(|&end| ground.height_m(end).is_none())
+                && site.ground.intersects(&Line::new(span.from, span.to))
+        };
+        (site.obstacles.iter()).find(|it| it.height_m.is_some() && it.spans.iter().any(is_unknown))
     }
 
     /// Those that a UAV at this height over the ground must go round.

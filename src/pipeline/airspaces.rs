@@ -49,6 +49,14 @@ impl<'a> Airspaces<'a> {
         let rules = settings.airspace;
         let work = settings.work_profile();
         let tolerance_m = (work.cell.width_m.min(work.cell.step_m()) / 25.0).min(0.4);
+        let low_ground = ground.filter(|_| work.low_flight.is_some());
+        if let Some(line) = low_ground.and_then(|it| Hazards::unknown_span(site, it)) {
+            refuse!(
+                Field,
+                "{} crosses the field from a vertex that is off the elevation model, so its height there is not known: draw it with a vertex at every pole",
+                line.label
+            );
+        }
         let hazards = Hazards::of(site, ground, rules.obstacle_clearance_m);
         let band_m = ground.map_or(0.0, |_| settings.tolerance_m());
         let headroom_m = HEADROOM_SEPARATIONS * (rules.vertical_separation_m + band_m);

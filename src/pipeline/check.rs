@@ -26,6 +26,12 @@ pub fn check(order: &Order) -> Result<()> {
             "a live mission flies from one launch site: unset site_file and crew.stops_at_edges, or plan the day with `field-coverage plan`"
         );
     }
+    if order.battery_pool().is_some_and(|pool| !pool.has_any()) {
+        refuse!(
+            Fleet,
+            "every battery is on a lost UAV: raise crew.batteries"
+        );
+    }
     let settings = &order.settings;
     let field = &order.field;
     let files = [

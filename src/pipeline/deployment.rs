@@ -50,7 +50,7 @@ impl<'a> Deployment<'a> {
             in_sight.as_ref(),
         )?;
         let homes = homes(&order.fleet, &airspaces, settings)?;
-        let pads: Vec<Point> = (homes.iter())
+        let pads: Vec<Point> = (homes.iter().chain(&order.other_pads))
             .filter(|_| order.scope != Scope::Day)
             // A lost UAV's home may be anywhere.
             .filter(|&&it| site.frame.check_reaches(it, "").is_ok())

@@ -21,6 +21,8 @@ pub struct Order {
     /// The legs that the last plan had still to fly, each with its UAV. None lays lanes afresh.
     pub left: Option<Vec<(String, Leg)>>,
     pub scope: Scope,
+    /// The pads of a day's other stops, on which nothing is sprayed either.
+    pub other_pads: Vec<LatLon>,
     /// What is known of the crew's batteries. None plans as if they never ran out.
     pub batteries: Option<Vec<Battery>>,
     pub control: Control,
@@ -52,8 +54,10 @@ impl Scope {
 impl Order {
     /// The crew's batteries as the plan takes over, if they are counted.
     pub fn battery_pool(&self) -> Option<BatteryPool> {
-        self.settings
-            .battery_pool(self.batteries.as_ref()?, self.start_s)
+        let mut pool = (self.settings).battery_pool(self.batteries.as_ref()?, self.start_s)?;
+        let lost = self.fleet.iter().filter(|uav| uav.lost);
+        lost.for_each(|uav| pool.lose(&uav.id));
+        Some(pool)
     }
 
     /// Whether the crew drives from stop to stop.

@@ -25,6 +25,14 @@ pub struct Stop {
     pub leave_s: f64,
 }
 
+/// A sortie from the ground, and the shared battery that it gets.
+pub(crate) struct Takeoff<'a> {
+    sortie: &'a Sortie,
+    charge: f64,
+    /// False if the battery is not charged by then.
+    pub is_on_time: bool,
+}
+
 impl UavPlan {
     /// Where this sortie lands: the UAV's pad at the sortie's stop, or else its home.
     pub fn pad_of(&self, sortie: &Sortie) -> LatLon {
@@ -60,22 +68,46 @@ impl Plan {
         pool.batteries
     }
 
-    /// Takes a battery for each take-off before `until_s`. False if one of them would have to wait.
-    pub(crate) fn draw_batteries(&self, pool: &mut BatteryPool, until_s: f64) -> bool {
+    /// The charge with which a sortie takes off, if the batteries are counted.
+    pub(crate) fn takeoff_charge(&self, sortie: &Sortie) -> Option<f64> {
+        let mut pool = self.settings.battery_pool(&self.batteries, self.start_s)?;
+        let takeoffs = self.draw_batteries(&mut pool, f64::INFINITY).into_iter();
+        let mut own = takeoffs.filter(|it| std::ptr::eq(it.sortie, sortie));
+        own.next().map(|it| it.charge)
+    }
+
+    /// Takes a battery for each take-off before `until_s`.
+    pub(crate) fn draw_batteries(&self, pool: &mut BatteryPool, until_s: f64) -> Vec<Takeoff<'_>> {
         let models: Vec<_> = self.uavs.iter().map(|uav| self.model_of(&uav.id)).collect();
         let sorties = (self.uavs.iter().zip(&models))
-            .flat_map(|(uav, model)| uav.sorties.iter().map(move |sortie| (sortie, model)));
+            .flat_map(|(uav, model)| uav.sorties.iter().map(move |sortie| (sortie, uav, model)));
         let mut sorties: Vec<_> = sorties
-            .filter(|(it, _)| !it.starts_airborne() && it.start_s() < until_s)
+            .filter(|it| it.0.starts_airborne() || it.0.start_s() < until_s)
             .collect();
         sorties.sort_by(|a, b| a.0.start_s().total_cmp(&b.0.start_s()));
-        let mut is_on_time = true;
-        for (sortie, model) in sorties {
+        let mut takeoffs = Vec::new();
+        for (sortie, uav, model) in sorties {
             let drain_s = sortie.whole_drain_s(model);
+            if sortie.starts_airborne() {
+                pool.fly_on(
+                    &uav.id,
+                    model.charge_after(uav.battery, drain_s),
+                    sortie.end_s(),
+                );
+                continue;
+            }
             let ready_s = pool.wait_for(model.charge_for(drain_s), sortie.start_s());
-            is_on_time &= ready_s <= sortie.start_s() + ROUNDING_S;
-            pool.fly(1.0 - model.charge_after(1.0, drain_s), sortie.end_s());
+            takeoffs.push(Takeoff {
+                sortie,
+                charge: pool.fullest_charge(),
+                is_on_time: ready_s <= sortie.start_s() + ROUNDING_S,
+            });
+            pool.fly(
+                &uav.id,
+                1.0 - model.charge_after(1.0, drain_s),
+                sortie.end_s(),
+            );
         }
-        is_on_time
+        takeoffs
     }
 }

@@ -240,8 +240,15 @@ fn in_order_of_time(
         let Some((uav, path)) = next.min_by(|a, b| start_s(a).total_cmp(&start_s(b))) else {
             return Ok(timelines);
         };
-        let timeline = match pool.as_mut().filter(|_| !path.starts_airborne()) {
+        let timeline = match pool.as_mut() {
             None => fly(uav, path, free_s[uav]).ok_or(Stuck(uav))?,
+            Some(pool) if path.starts_airborne() => {
+                let timeline = fly(uav, path, free_s[uav]).ok_or(Stuck(uav))?;
+                let charge = path.model.charge_for(path.usable_s);
+                let left = path.model.charge_after(charge, drain_s(&timeline));
+                pool.fly_on(fleet[uav].id, left, timeline[timeline.len() - 1].depart_s);
+                timeline
+            }
             Some(pool) => {
                 let model = &path.model;
                 let needed = model.charge_for(drain_s(&path.timeline(0.0)));
@@ -252,7 +259,7 @@ fn in_order_of_time(
                 };
                 let timeline = fly(uav, &charged, ready_s - path.swap_s).ok_or(Stuck(uav))?;
                 let used = 1.0 - model.charge_after(1.0, drain_s(&timeline));
-                pool.fly(used, timeline[timeline.len() - 1].depart_s);
+                pool.fly(fleet[uav].id, used, timeline[timeline.len() - 1].depart_s);
                 timeline
             }
         };

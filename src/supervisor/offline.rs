@@ -56,6 +56,7 @@ pub fn plan_with(field: &Field, settings: &Settings, control: &Control) -> Resul
         explored: Vec::new(),
         left: None,
         scope: Scope::Whole,
+        other_pads: Vec::new(),
         batteries: Some(Vec::new()),
         control: control.clone(),
     };
@@ -165,6 +166,7 @@ pub fn replan_with(
         explored: plan.explored.clone(),
         left: None,
         scope: Scope::Whole,
+        other_pads: Vec::new(),
         batteries: Some(plan.batteries_at(start_s)),
         control: control.clone(),
     };

@@ -66,6 +66,7 @@ impl Mission {
             fleet,
             explored,
             scope: Scope::Whole,
+            other_pads: Vec::new(),
             batteries: Some(
                 self.plan
                     .as_ref()

@@ -33,6 +33,9 @@ pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavSta
     } else {
         1.0
     };
+    let charge = plan
+        .takeoff_charge(sortie)
+        .map_or(charge, |it| it.min(charge));
     let battery = model.charge_after(charge, sortie.drain_s([0.0, time_s], &model));
     let Some(pair) = sortie
         .waypoints

@@ -8,13 +8,19 @@ use serde::{Deserialize, Serialize};
 const ROUNDING: f64 = 1e-6;
 
 /// One of the crew's batteries.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Battery {
     /// From 0 to 1; for one in the air, what it lands with.
     pub charge: f64,
     /// From when it is on the ground, on the mission clock.
     pub landed_s: f64,
+    /// The UAV that it last flew on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uav: Option<String>,
+    /// Whether it was in the air on a UAV that was lost. It is not counted on again.
+    #[serde(default)]
+    pub is_lost: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -31,6 +37,8 @@ impl Battery {
     pub(crate) const FULL: Self = Self {
         charge: 1.0,
         landed_s: 0.0,
+        uav: None,
+        is_lost: false,
     };
 }
 
@@ -48,7 +56,7 @@ impl BatteryPool {
     pub fn wait_for(&mut self, charge: f64, from_s: f64) -> f64 {
         self.charge_until(from_s);
         let charge = charge.min(1.0);
-        while !self.batteries.is_empty() && self.fullest_charge() < charge - ROUNDING {
+        while self.has_any() && self.fullest_charge() < charge - ROUNDING {
             let lacking_s = self
                 .fullest()
                 .map(|_| (charge - self.fullest_charge()) * self.charge_s);
@@ -65,13 +73,35 @@ impl BatteryPool {
         self.fullest().map_or(0.0, |it| self.batteries[it].charge)
     }
 
+    pub fn has_any(&self) -> bool {
+        self.batteries.iter().any(|it| !it.is_lost)
+    }
+
     /// Sends the fullest battery on a flight that uses this much of a charge, and gives its index.
-    pub fn fly(&mut self, used: f64, landing_s: f64) -> Option<usize> {
+    pub fn fly(&mut self, uav: &str, used: f64, landing_s: f64) -> Option<usize> {
         let index = self.fullest()?;
         let battery = &mut self.batteries[index];
         battery.charge = (battery.charge - used).max(0.0);
         battery.landed_s = landing_s;
+        battery.uav = Some(uav.into());
         Some(index)
+    }
+
+    /// Gives the battery of a UAV that is in the air the charge and the time of its new landing.
+    pub fn fly_on(&mut self, uav: &str, charge: f64, landing_s: f64) {
+        if let Some(battery) = self.in_the_air_on(uav) {
+            battery.charge = charge.clamp(0.0, 1.0);
+            battery.landed_s = landing_s;
+        }
+    }
+
+    pub fn lose(&mut self, uav: &str) {
+        (self.in_the_air_on(uav).into_iter()).for_each(|battery| battery.is_lost = true);
+    }
+
+    fn in_the_air_on(&mut self, uav: &str) -> Option<&mut Battery> {
+        let now_s = self.now_s;
+        (self.batteries.iter_mut()).find(|it| it.landed_s > now_s && it.uav.as_deref() == Some(uav))
     }
 
     pub fn charge_until(&mut self, until_s: f64) {
@@ -101,7 +131,8 @@ impl BatteryPool {
     }
 
     fn on_ground(&self) -> impl Iterator<Item = usize> {
-        (0..self.batteries.len()).filter(|&it| self.batteries[it].landed_s <= self.now_s)
+        (0..self.batteries.len())
+            .filter(|&it| self.batteries[it].landed_s <= self.now_s && !self.batteries[it].is_lost)
     }
 
     /// Of equal ones, the first.
@@ -123,11 +154,11 @@ impl BatteryPool {
 fn a_third_flight_waits_until_the_one_charger_has_filled_a_battery_enough() {
     let mut pool = BatteryPool::new(vec![Battery::FULL; 2], 1, 1000.0, 0.0);
     assert_eq!(
-        (pool.fly(0.8, 600.0), pool.fly(0.5, 700.0)),
+        (pool.fly("a", 0.8, 600.0), pool.fly("b", 0.5, 700.0)),
         (Some(0), Some(1))
     );
     // The first gets 100 s of the charger, and then the fuller one has it.
     assert!((pool.wait_for(0.9, 0.0) - 1100.0).abs() < 1e-6);
-    assert_eq!(pool.fly(0.7, 1600.0), Some(1));
+    assert_eq!(pool.fly("a", 0.7, 1600.0), Some(1));
     assert!((pool.wait_for(0.4, 0.0) - 1200.0).abs() < 1e-6);
 }

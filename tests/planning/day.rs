@@ -192,3 +192,30 @@ fn a_long_spraying_job_advances_as_a_block_on_lanes_that_lead_from_the_pad() {
         "{easts_m:?}"
     );
 }
+
+#[test]
+fn a_replan_knows_that_a_battery_took_off_part_charged_and_that_one_is_lost() {
+    let settings = settings("vehicle.endurance_s=400 crew.charge_s=3000 crew.batteries=2");
+    let plan = audited(&rectangle(600.0, 500.0), &settings.with_fleet(2).unwrap());
+    let last = *sorties(&plan).last().unwrap();
+    let next = replan(&plan, &Progress::At(last.start_s() + 1.0), &[]).unwrap();
+    let flying = next
+        .uavs
+        .iter()
+        .find(|it| it.sorties.first().is_some_and(|it| it.starts_airborne()));
+    let needed = 0.2 + (1.04 * (last.end_s() - last.start_s()) + 10.0) / 400.0;
+    assert!(
+        (flying.unwrap().battery - needed).abs() < 0.02 && needed < 0.97,
+        "{needed}"
+    );
+
+    let next = replan(&plan, &Progress::At(100.0), &["uav1".into()]).unwrap();
+    audit(&next);
+    assert_eq!(next.batteries.iter().filter(|it| it.is_lost).count(), 1);
+    for [before, after] in next.uavs[1].sorties.array_windows() {
+        assert!(
+            after.start_s() - before.end_s() > 500.0,
+            "the one battery must charge"
+        );
+    }
+}

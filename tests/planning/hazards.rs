@@ -104,6 +104,12 @@ fn a_wire_across_a_valley_is_cleared_where_it_hangs() {
     let changes = format!("{SPRAYER} altitude_m=8 terrain.tolerance_m=1.5");
     let plan = planned_over(valley, &field, 1, &changes).unwrap();
     assert!(plan.coverage > 0.9, "{}", plan.coverage);
+    let field = among(vec![wire((120.0, -140.0), (120.0, 900.0), Some(10.0))]);
+    let error = planned_over(valley, &field, 1, &changes).unwrap_err();
+    assert!(
+        error.to_string().contains("a vertex at every pole"),
+        "{error}"
+    );
 }
 
 #[test]

@@ -319,3 +319,16 @@ fn a_slow_landing_from_the_transit_height_cuts_no_sortie_to_pieces() {
         sorties.len()
     );
 }
+
+#[test]
+fn a_sprayer_in_the_air_finishes_its_load_after_a_replan() {
+    let field = field(
+        block((0.0, 0.0), (150.0, 100.0)),
+        vec![block((60.0, 40.0), (80.0, 55.0))],
+    );
+    let plan = sprayed(&field, 1, "spray.tank_l=40 vehicle.endurance_s=0");
+    for share in [0.05, 0.3, 0.8] {
+        let next = replan(&plan, &Progress::At(share * plan.makespan_s), &[]).unwrap();
+        assert_eq!(next.uavs[0].sorties.len(), 1);
+    }
+}

@@ -38,7 +38,7 @@ impl Profile {
         let frame = Frame::new(plan.origin);
         let surrounds = surrounds(plan, frame)?;
         let hills = plan.ground();
-        let home_m = uav.home_elevation_m.unwrap_or_default();
+        let home_m = uav.pad_elevation_m(sortie).unwrap_or_default();
         let mut profile = Self::default();
         let mut done_m = 0.0;
         (profile.route).extend(sortie.waypoints.first().map(|first| [0.0, first.alt_m]));

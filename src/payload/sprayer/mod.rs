@@ -137,7 +137,9 @@ impl Payload for Sprayer {
 
     fn capacity_m(&self, load_l: Option<f64>) -> f64 {
         let litres_per_m = litres(self.rate_l_ha, self.swath_m, 1.0);
-        USABLE_TANK_SHARE * (load_l.unwrap_or(self.tank_l) / litres_per_m)
+        // A load is what its own strips take, so all of them must still fit once their ends are rounded.
+        let usable_l = load_l.map_or(USABLE_TANK_SHARE * self.tank_l, |it| it / USABLE_TANK_SHARE);
+        usable_l / litres_per_m
     }
 
     fn flow_share(&self, rate_l_ha: f64, speed_mps: f64) -> f64 {

@@ -65,6 +65,8 @@ pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: 
         laid = (rest.0.par_iter())
             .flat_map_iter(|plot| lanes::of_plot(plot, request, space, has_edge_pass))
             .collect();
+        // Scraps that the earlier plan left must not cost a UAV in the air a further sortie.
+        laid.retain(|run| request.left.is_empty() || run.worth_m2 > LEAST_SWATHS * swath_m.powi(2));
         (laid.iter()).for_each(|run| strips.add(None, run, rates, swath_m));
         if laid.is_empty() {
             break;
