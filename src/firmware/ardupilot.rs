@@ -23,6 +23,7 @@ impl Firmware for Ardupilot {
             yaw: Yaw::OnTheWay,
             stops_at_waypoints: false,
             holds_fence: true,
+            speed_shortfall_mps: 0.0,
             return_height_m: 15.0,
             return_parameter: "RTL_ALT",
         }

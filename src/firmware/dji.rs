@@ -55,6 +55,7 @@ impl Firmware for Dji<'_> {
             yaw: Yaw::AtWaypoint,
             stops_at_waypoints: true,
             holds_fence: false,
+            speed_shortfall_mps: 0.0,
             return_height_m: 0.0,
             return_parameter: "the return height",
         }

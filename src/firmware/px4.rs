@@ -29,6 +29,8 @@ impl Firmware for Px4 {
             yaw: Yaw::BeforeGoingOn { accel_dps2: 20.0 },
             stops_at_waypoints: false,
             holds_fence: true,
+            // `PositionSmoothing` slows its setpoint while the UAV lags, and never hurries it. Measured on the simulator.
+            speed_shortfall_mps: 0.06,
             return_height_m: 30.0,
             return_parameter: "RTL_RETURN_ALT",
         }

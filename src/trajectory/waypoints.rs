@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use super::TimedPoint;
-use crate::firmware::item_count;
+use crate::firmware::{self, item_count};
 use crate::geometry::{Frame, distance_m};
 use crate::payload::Payload;
 use crate::sortie::Waypoint;
 use crate::vehicle::FlightModel;
+
+/// Half of what a dose may be off by, in case a UAV does keep its speed.
+const MOST_SHORTFALL_SHARE: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub struct WaypointWriter {
@@ -55,12 +58,17 @@ impl WaypointWriter {
     fn flow_share(&self, from: &TimedPoint, to: &TimedPoint, model: &FlightModel) -> Option<f64> {
         let rate_l_ha = from.rate_l_ha?;
         let mut time_s = to.arrive_s - from.depart_s;
+        let mut shortfall_mps = 0.0;
         if model.is_as_flown() {
             let lost_s = |end: &TimedPoint| (end.depart_s - end.arrive_s) / 2.0;
             time_s += lost_s(from) + lost_s(to);
+            shortfall_mps = firmware::of(model).behaviour().speed_shortfall_mps;
         }
         let speed_mps = match self.payload.profile().needs_steady_speed {
-            true => distance_m(from.at, to.at) / time_s,
+            true => {
+                let mean_mps = distance_m(from.at, to.at) / time_s;
+                mean_mps - shortfall_mps.min(MOST_SHORTFALL_SHARE * mean_mps)
+            }
             false => model.vehicle.speed_mps,
         };
         Some(self.payload.flow_share(rate_l_ha, speed_mps))

@@ -23,6 +23,7 @@ class Simulator:
     def __init__(self, program, speedup, system, home, parameters):
         self.system, self.time_s, self.heartbeat, self.vehicle_address = system, 0.0, None, None
         self.track, self.photos, self.texts, self.pump, self.gimbal = [], [], [], [], []
+        self.velocities = []
         self.height_m = self.speed_mps = 0.0
         self.is_closing = self.is_frozen = False
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
@@ -121,6 +122,7 @@ class Simulator:
                 self.speed_mps = abs(complex(message.vx, message.vy)) / 100
                 if self.is_armed:
                     self.track.append((self.time_s, message.lat / 1e7, message.lon / 1e7, self.height_m))
+                    self.velocities.append(complex(message.vy, message.vx) / 100)
             case "SERVO_OUTPUT_RAW" if self.is_armed and message.port == 0:
                 self.pump.append((message.time_usec / 1e6, getattr(message, self.PUMP_OUTPUT)))
             case "CAMERA_FEEDBACK":

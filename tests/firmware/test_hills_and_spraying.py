@@ -100,9 +100,9 @@ def test_the_pump_runs_over_the_strips_and_nowhere_else(ros, start_survey):
     assert max(astray_m, dry_m) < 2
     # The pump's top flow gives 10 L/ha on 12 m at 6 m/s.
     assert np.median(pulses_us[is_on]) == pytest.approx(2000, abs=15)
-    speeds_mps = speeds_mps[is_on]
-    # It slows on the few short strips beside the zone, which have less flow.
-    assert np.percentile(speeds_mps, [5, 95]) == pytest.approx([6, 6], rel=0.1)
+    # Strips beside the zone are flown slower, with less flow.
+    full_flow_mps = speeds_mps[is_on] * 1000 / (pulses_us[is_on] - PUMP_OFF_US)
+    assert np.percentile(full_flow_mps, [5, 95]) == pytest.approx([6, 6], rel=0.1)
     assert_on_time(survey.track(vehicle), sortie)
 
     applied = ros.folder / "out/as-applied.geojson"
