@@ -58,7 +58,11 @@ pub use error::{Error, ErrorKind, Result};
 pub use formats::{Files, Summary};
 pub use geometry::{Field, LatLon, Obstacle, Plot, Shape};
 pub use payload::Pump;
-pub use plan::{Dosing, Pass, Plan, Sortie, Stop, Strip, TakeoffDelay, UavPlan, Waypoint};
-pub use supervisor::{Progress, Reached, plan, plan_with, replan, replan_with};
+pub use plan::{
+    Conditions, Dosing, Pass, Plan, Sortie, Stop, Strip, TakeoffDelay, UavPlan, Waypoint,
+};
+pub use supervisor::{
+    Progress, Reached, Records, plan, plan_with, replan, replan_under, replan_with,
+};
 pub use vehicle::{Autopilot, Battery};
 pub use warning::{Warning, WarningCode};

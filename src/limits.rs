@@ -60,3 +60,7 @@ pub const MAX_ATTRIBUTES: usize = 4_000_000;
 pub const MAX_RATE_CHANGES: usize = 3_000_000;
 /// More than any sprayer applies.
 pub const MAX_RATE_L_HA: f64 = 5_000.0;
+/// A flight log.
+pub const MAX_LOG_BYTES: u64 = 2_000_000_000;
+/// Photos in one folder, with those within it.
+pub const MAX_PHOTOS: usize = 200_000;

@@ -89,6 +89,10 @@ pub enum WarningCode {
     BelowObstacle,
     /// A UAV flies further from its pad than its pilot can see it.
     OutOfSight,
+    /// A flight log or a set of photos is damaged, or does not show all that was flown.
+    RecordInDoubt,
+    /// A flight log shows the pump running off the planned strips.
+    SprayedAstray,
     /// Anything else, and any code of a later release.
     #[serde(other)]
     Other,

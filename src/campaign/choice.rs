@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::parcels::Parcel;
 use super::places::Place;
+use super::roads::{Access, Roads};
 use crate::geometry::{Point, distance_m};
 use crate::pipeline::Order;
 use crate::routing::RoutedUav;
@@ -49,7 +50,8 @@ pub struct Costs {
 
 struct Search<'a> {
     places: &'a [Place],
-    arrival: Point,
+    arrival: Access,
+    roads: &'a Roads,
     costs: &'a Costs,
     /// By place and then by parcel: what it adds to the day from there.
     serving_s: Vec<Vec<f32>>,
@@ -126,7 +128,7 @@ impl Costs {
 pub fn choose(
     parcels: &[Parcel],
     places: &[Place],
-    arrival: Point,
+    (arrival, roads): (Access, &Roads),
     has_begun: bool,
     costs: &Costs,
 ) -> (f64, Vec<(usize, Vec<usize>)>) {
@@ -139,6 +141,7 @@ pub fn choose(
     let search = Search {
         places,
         arrival,
+        roads,
         costs,
         serving_s: places.par_iter().map(serving_s).collect(),
         unworked_s: (parcels.iter())
@@ -154,7 +157,7 @@ pub fn choose(
         (RESTART_WORK / (places.len() * parcels.len() * tour.len()).max(1)).min(MOST_RESTARTS);
     for _ in (0..restarts).filter(|_| !parcels.is_empty()) {
         let mut trial = tour.clone();
-        let around = random.choice(places).map_or(arrival, |it| it.at);
+        let around = random.choice(places).map_or(arrival.at, |it| it.at);
         for _ in 0..random.usize(2..=3) {
             let away_m = |index: &usize| distance_m(places[trial[*index]].at, around);
             let nearest =
@@ -246,9 +249,10 @@ impl Search<'_> {
                 for last in first + 1..tour.len() {
                     let (before, after) = (self.before(tour, first), tour.get(last + 1));
                     let links_m = |entry: usize, exit: usize| {
-                        distance_m(before, self.places[entry].at)
+                        self.roads.drive_m(before, self.places[entry].access)
                             + after.map_or(0.0, |&it| {
-                                distance_m(self.places[exit].at, self.places[it].at)
+                                self.roads
+                                    .drive_m(self.places[exit].access, self.places[it].access)
                             })
                     };
                     if links_m(tour[last], tour[first]) < links_m(tour[first], tour[last]) - 1.0 {
@@ -259,20 +263,20 @@ impl Search<'_> {
         }
     }
 
-    fn before(&self, tour: &[usize], index: usize) -> Point {
+    fn before(&self, tour: &[usize], index: usize) -> Access {
         index
             .checked_sub(1)
-            .map_or(self.arrival, |it| self.places[tour[it]].at)
+            .map_or(self.arrival, |it| self.places[tour[it]].access)
     }
 
     /// How much longer the drive gets with this place where it fits best, and that index.
     fn insertion(&self, tour: &[usize], place: usize) -> (f64, usize) {
-        let at = self.places[place].at;
+        let at = self.places[place].access;
+        let drive_m = |from, to| self.roads.drive_m(from, to);
         let added_m = |index: usize| {
             let before = self.before(tour, index);
-            let onward = tour.get(index).map(|&it| self.places[it].at);
-            distance_m(before, at)
-                + onward.map_or(0.0, |it| distance_m(at, it) - distance_m(before, it))
+            let onward = tour.get(index).map(|&it| self.places[it].access);
+            drive_m(before, at) + onward.map_or(0.0, |it| drive_m(it, at) - drive_m(before, it))
         };
         let options = (self.fixed..=tour.len()).map(|index| (added_m(index), index));
         options
@@ -290,8 +294,10 @@ impl Search<'_> {
     }
 
     fn day_s(&self, tour: &[usize]) -> f64 {
-        let drives_m =
-            (0..tour.len()).map(|it| distance_m(self.before(tour, it), self.places[tour[it]].at));
+        let drives_m = (0..tour.len()).map(|it| {
+            self.roads
+                .drive_m(self.before(tour, it), self.places[tour[it]].access)
+        });
         self.cheapest_s(tour)
             .into_iter()
             .map(f64::from)

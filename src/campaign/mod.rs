@@ -1,11 +1,13 @@
 //! A crew's day: which ground is worked from which launch site, and in what order.
 //!
 //! `parcels` cuts the job into small pieces, `places` lists where the crew may stop, and `choice` picks
-//! the stops. The pipeline then plans each stop, and `timetable` joins them.
+//! the stops. The pipeline then plans each stop, and `timetable` joins them. `nights` splits a long job into days.
 
 mod choice;
+mod nights;
 mod parcels;
 mod places;
+mod roads;
 mod timetable;
 
 use std::f64::consts::PI;
@@ -13,11 +15,13 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 
 use self::choice::{Costs, choose};
+use self::nights::split_into_days;
 use self::parcels::{Parcel, parcels, share_of};
 use self::places::{Place, places};
+use self::roads::Access;
 use self::timetable::joined;
 use crate::error::refuse;
-use crate::geometry::{Axes, Frame, Point};
+use crate::geometry::{Axes, Frame};
 use crate::payload::Layout;
 use crate::pipeline::{Order, Scope, UavStart, WholeJob, prepare};
 use crate::plan::Plan;
@@ -31,12 +35,22 @@ pub type PlanStop = fn(&Order) -> Result<Plan>;
 
 /// A stop of the day, and the order for it as if the crew were ready there at once.
 struct Visit {
-    at: Point,
+    access: Access,
     order: Order,
 }
 
-/// The plan for an order whose crew moves. If `has_begun`, the crew is set up at the order's homes.
-pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<Plan> {
+/// The plan for an order: from its homes, or from stops if the crew may move.
+pub fn plan_job(order: &Order, plan_stop: PlanStop) -> Result<Plan> {
+    let mut plan = match order.has_sites() {
+        true => plan_stops(order, plan_stop)?,
+        false => plan_stop(order)?,
+    };
+    split_into_days(&mut plan)?;
+    Ok(plan)
+}
+
+fn plan_stops(given: &Order, plan_stop: PlanStop) -> Result<Plan> {
+    let has_begun = given.is_set_up;
     let given = &Order {
         scope: Scope::Day,
         ..given.clone()
@@ -44,12 +58,10 @@ pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<P
     let (order, site) = &prepare(given)?;
     let job = WholeJob::new(order, site)?;
     let fleet = job.fleet();
-    let homes = Place::of(
-        fleet.iter().map(|uav| uav.home).collect(),
-        job.work_piece(fleet[0].home),
-    );
-    let arrival = homes.at;
-    let mut places = places(order, site, &job, fleet.len())?;
+    let (mut places, roads) = places(order, site, &job, fleet.len())?;
+    let pads = fleet.iter().map(|uav| uav.home).collect();
+    let homes = Place::of(pads, job.work_piece(fleet[0].home), &roads);
+    let arrival = (homes.access, &roads);
     // The place where the crew stands comes first.
     places.splice(0..0, has_begun.then_some(homes));
     let costs = Costs::new(order, &fleet);
@@ -97,20 +109,14 @@ pub fn plan_day(given: &Order, has_begun: bool, plan_stop: PlanStop) -> Result<P
             ..given.clone()
         };
         Visit {
-            at: place.at,
+            access: place.access,
             order,
         }
     };
     let visits: Vec<Visit> = stops.iter().enumerate().map(visit).collect();
     let plans: Vec<Result<Plan>> = visits.par_iter().map(|it| plan_stop(&it.order)).collect();
     let plans: Vec<Plan> = plans.into_iter().collect::<Result<_>>()?;
-    let mut plan = joined(
-        given,
-        arrival,
-        has_begun,
-        visits.into_iter().zip(plans),
-        plan_stop,
-    )?;
+    let mut plan = joined(given, arrival, visits.into_iter().zip(plans), plan_stop)?;
     order.control.enter(Stage::Reviewing)?;
     let of_flights = std::mem::take(&mut plan.typed_warnings);
     job.review(&mut plan, layout.as_ref());

@@ -4,6 +4,7 @@ use geo::{
     Buffer, Distance, Euclidean, InteriorPoint, InterpolateLine, Length, LineString, Polygon,
 };
 
+use super::roads::{Access, Roads};
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Axes, LatLon, Leg, Point, Shape, Site, distance_m};
@@ -20,6 +21,7 @@ const VERGE_M: f64 = 8.0;
 pub struct Place {
     /// The middle of the pads.
     pub at: Point,
+    pub access: Access,
     /// One for each UAV that is not lost.
     pub pads: Vec<Point>,
     /// The piece of airspace that they are in.
@@ -27,39 +29,51 @@ pub struct Place {
 }
 
 impl Place {
-    pub fn of(pads: Vec<Point>, piece: usize) -> Self {
+    pub fn of(pads: Vec<Point>, piece: usize, roads: &Roads) -> Self {
         let sum = pads.iter().fold(Point::zero(), |sum, &pad| sum + pad);
+        let at = sum / pads.len() as f64;
         Self {
-            at: sum / pads.len() as f64,
+            at,
+            access: roads.access(at),
             pads,
             piece,
         }
     }
 }
 
-/// Each point of the field's sites, and places along each line and round each area.
-pub fn places(order: &Order, site: &Site, job: &WholeJob, uavs: usize) -> Result<Vec<Place>> {
-    let frame = site.frame;
+/// Each point of the field's sites, and places along each line and round each area. Also gives the roads between them.
+pub fn places(
+    order: &Order,
+    site: &Site,
+    job: &WholeJob,
+    uavs: usize,
+) -> Result<(Vec<Place>, Roads)> {
+    let (frame, crew) = (site.frame, order.settings.crew);
     let line = |ring: &[LatLon]| LineString::from_iter(ring.iter().map(|&at| frame.to_local(at)));
-    let (mut points, mut tracks) = (Vec::new(), Vec::new());
+    let (mut points, mut tracks, mut outlines) = (Vec::new(), Vec::new(), Vec::new());
     for shape in &order.field.sites {
         match shape {
             Shape::Point(at) => points.push(frame.to_local(*at)),
             Shape::Line(vertices) => tracks.push(line(vertices)),
             Shape::Area(plot) => {
                 let area: Polygon = plot.to_local(frame);
-                points.extend(area.interior_point().map(|it| it.0));
-                tracks.push(area.exterior().clone());
+                points.extend(
+                    area.interior_point()
+                        .map(|it| it.0)
+                        .filter(|_| !crew.stops_at_points_only),
+                );
+                outlines.push(area.exterior().clone());
             }
         }
     }
-    if order.settings.crew.stops_at_edges {
-        tracks.extend(
-            site.ground
-                .buffer(VERGE_M)
-                .iter()
-                .map(|it| it.exterior().clone()),
-        );
+    if crew.stops_at_edges {
+        let verges = site.ground.buffer(VERGE_M);
+        tracks.extend(verges.iter().map(|it| it.exterior().clone()));
+    }
+    let roads = Roads::new(&tracks);
+    tracks.extend(outlines);
+    if crew.stops_at_points_only {
+        tracks.clear();
     }
     let spacing_m = pad_spacing_m(&order.settings);
     let offsets_m: Vec<f64> = (0..uavs)
@@ -104,7 +118,7 @@ pub fn places(order: &Order, site: &Site, job: &WholeJob, uavs: usize) -> Result
         pads.iter()
             .enumerate()
             .all(is_clear)
-            .then(|| Place::of(pads, piece))
+            .then(|| Place::of(pads, piece, &roads))
     };
     let places: Vec<Place> = rows.into_iter().filter_map(place).collect();
     if places.is_empty() {
@@ -113,7 +127,7 @@ pub fn places(order: &Order, site: &Site, job: &WholeJob, uavs: usize) -> Result
             "no site has room for {uavs} pads {spacing_m} m apart that are clear of holes, zones and obstacles, inside the geofence and on the elevation model"
         );
     }
-    Ok(places)
+    Ok((places, roads))
 }
 
 /// That of the field's nearest edge.

@@ -1,9 +1,10 @@
 //! Joins the stops' plans into one day, with the drives, the set-ups and the waits for batteries between them.
 
+use super::roads::{Access, Roads};
 use super::{PlanStop, Visit};
 use crate::Result;
 use crate::error::refuse;
-use crate::geometry::{Frame, Point, distance_m};
+use crate::geometry::Frame;
 use crate::pipeline::Order;
 use crate::plan::{Plan, Stop};
 use crate::trajectory::to_thousandths;
@@ -12,8 +13,7 @@ use crate::warning::WarningCode;
 /// The day, with the warnings about its flights in `typed_warnings` alone. A stop at which nobody flies is left out.
 pub fn joined(
     order: &Order,
-    arrival: Point,
-    has_begun: bool,
+    (arrival, roads): (Access, &Roads),
     stops: impl Iterator<Item = (Visit, Plan)>,
     plan_stop: PlanStop,
 ) -> Result<Plan> {
@@ -27,11 +27,13 @@ pub fn joined(
     let mut day: Option<Plan> = None;
     let mut from = arrival;
     for (index, (visit, mut plan)) in stops.enumerate() {
-        let is_here = has_begun && index == 0;
+        let is_here = order.is_set_up && index == 0;
         if plan.sorties().next().is_none() && !is_here {
             continue;
         }
-        let drive_m = distance_m(std::mem::replace(&mut from, visit.at), visit.at);
+        let drive_m = roads.drive_m(from, visit.access);
+        let follows_tracks = roads.along_tracks_m(from, visit.access).is_some();
+        from = visit.access;
         // The mission clock starts with the first take-off.
         let ready_s = day.as_ref().map_or(order.start_s, |day| {
             to_thousandths(day.makespan_s + swap_s.max(drive_m / crew.drive_mps + crew.setup_s))
@@ -52,9 +54,10 @@ pub fn joined(
             plan.draw_batteries(pool, f64::INFINITY);
         }
         let stop = Stop {
-            place: frame.to_wgs84(visit.at),
+            place: frame.to_wgs84(visit.access.at),
             pads: plan.uavs.iter().map(|uav| uav.home).collect(),
             drive_m: drive_m.round(),
+            follows_tracks,
             ready_s,
             leave_s: plan.makespan_s,
         };

@@ -8,7 +8,7 @@ use crate::vehicle::{Battery, BatteryPool};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Crew {
-    /// Over the straight line between two stops.
+    /// Along the tracks, or else over the straight line between two stops.
     pub drive_mps: f64,
     /// From arriving at a stop to the first take-off, with the packing up afterwards.
     pub setup_s: f64,
@@ -16,6 +16,10 @@ pub struct Crew {
     pub range_m: Option<f64>,
     /// Whether it may stop anywhere along the fields' edges.
     pub stops_at_edges: bool,
+    /// Whether the sites' lines, and the edges, are only driven along.
+    pub stops_at_points_only: bool,
+    /// From a day's first take-off to its last landing.
+    pub day_s: Option<f64>,
     /// None for as many as it takes.
     pub batteries: Option<u32>,
     pub chargers: u32,
@@ -30,6 +34,8 @@ impl Default for Crew {
             setup_s: 300.0,
             range_m: None,
             stops_at_edges: false,
+            stops_at_points_only: false,
+            day_s: None,
             batteries: None,
             chargers: 1,
             charge_s: 3600.0,

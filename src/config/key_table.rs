@@ -103,6 +103,7 @@ pub const JOB_KEYS: &[Key] = &[
     key("vehicle.dji_model", "DJI model", "", Choice(&DjiModel::NAMES), "Brings that aircraft's limits and its camera."),
     key("vehicle.speed_mps", "Speed", "m/s", RATE, "Over the ground, unless the payload allows less."),
     key("vehicle.endurance_s", "Endurance", "s", Number(0.0, 1e6), "Flight time on a full battery; 0 for no limit."),
+    key("vehicle.endurance_full_s", "Endurance when full", "s", Number(1.0, 1e6), "With a full tank. The endurance above is then that with an empty one."),
     key("vehicle.reserve", "Reserve", "share", Number(0.0, 0.9), "The charge to land with."),
     key("vehicle.swap_s", "Battery swap", "s", Number(0.0, 1e6), "Time on the ground between two sorties."),
     key("vehicle.max_mission_items", "Mission items", "", Limit(12), "The most that the autopilot holds; 0 for no limit."),
@@ -142,12 +143,19 @@ pub const JOB_KEYS: &[Key] = &[
 
     key("site_file", "File of launch sites", "", File, "Points, tracks and areas where the crew may stop."),
     key("crew.stops_at_edges", "Stop along the edges", "", Flag, "The crew may stop anywhere along the fields' edges."),
-    key("crew.drive_mps", "Driving speed", "m/s", RATE, "Over the straight line between two stops."),
+    key("crew.drive_mps", "Driving speed", "m/s", RATE, "Along the tracks, or else over the straight line between two stops."),
+    key("crew.stops_at_points_only", "Stop at points only", "", Flag, "Tracks and edges are only driven along."),
+    key("crew.day_s", "Working day", "s", Number(60.0, 82_800.0), "From the first take-off to the last landing. What is left moves to the next day."),
     key("crew.setup_s", "Set-up", "s", Number(0.0, 1e6), "To pack up at one stop and set up at the next."),
     key("crew.range_m", "Range of sight", "m", Number(20.0, 1e5), "How far from its pad a UAV may be. Unset, there is no limit."),
     key("crew.batteries", "Batteries", "", Whole(1, 1000), "How many the fleet shares. Unset, they never run out."),
     key("crew.chargers", "Chargers", "", Whole(1, 1000), "How many batteries charge at once."),
     key("crew.charge_s", "Charging time", "s", Number(1.0, 1e6), "From empty to full."),
+
+    key("record.start", "First take-off", "", Text, "On the local clock, such as 07:30 or 2026-05-12 07:30."),
+    key("record.product", "Product", "", Text, "What is applied, for the record."),
+    key("record.operator", "Operator", "", Text, "Who does the work, for the record."),
+    key("record.client", "Client", "", Text, "Who it is done for, for the record."),
 
     key("mission.silence_s", "Silence", "s", Number(1.0, 3600.0), "A UAV that is not heard for this long is marked as silent."),
     key("mission.photo_feedback", "Photo feedback", "", Flag, "Ground is done only where the vehicle reports photos."),

@@ -126,6 +126,22 @@ impl Settings {
         pairs
     }
 
+    /// A key in which the two differ, among those that name a file or say how it is read.
+    pub(crate) fn other_file_than(&self, other: &Self) -> Option<String> {
+        let is_of_file = |key: &str| {
+            key.ends_with("_file")
+                || ["field_", "dem_", "prescription_"]
+                    .iter()
+                    .any(|it| key.starts_with(it))
+        };
+        let others = other.pairs();
+        let mut changed = self
+            .pairs()
+            .into_iter()
+            .filter(|pair| is_of_file(&pair.0) && !others.contains(pair));
+        changed.next().map(|pair| pair.0)
+    }
+
     /// Checks settings that came from a stored file rather than through [`Self::with`].
     pub(crate) fn check(&self) -> Result<()> {
         Self::default().with(self.pairs()).map(drop)

@@ -5,6 +5,7 @@ mod crew;
 mod fleet_camera;
 mod key_table;
 mod keys;
+mod record;
 mod settings;
 mod spray;
 mod uav_id;
@@ -14,5 +15,6 @@ pub use camera_preset::CameraPreset;
 pub use key_table::{JOB_KEYS, Key, Rule};
 #[cfg(feature = "console")]
 pub use keys::ALTERNATIVES;
+pub use record::{DAY_S, utc_time};
 pub use settings::{Holes, PlannerKind, Settings, UavSettings};
 pub use uav_id::{check_not_twin, check_uav_id, natural_order};

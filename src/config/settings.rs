@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::crew::Crew;
 use super::natural_order;
+use super::record::RecordKeys;
 use super::spray::SprayKeys;
 use crate::Result;
 use crate::error::refuse;
@@ -47,6 +48,7 @@ pub struct Settings {
     pub(crate) wind: Wind,
     pub(crate) spray: SprayKeys,
     pub(crate) crew: Crew,
+    pub(crate) record: RecordKeys,
     pub(crate) uavs: BTreeMap<String, UavSettings>,
     pub(crate) origin: Place,
     pub(crate) mission: MissionRules,
@@ -145,6 +147,7 @@ pub struct UavSettings {
     #[serde(flatten)]
     pub tuning: TuningKeys,
     pub endurance_s: Option<f64>,
+    pub endurance_full_s: Option<f64>,
     pub reserve: Option<f64>,
     pub swap_s: Option<f64>,
     pub max_mission_items: Option<u32>,
@@ -170,6 +173,7 @@ impl Default for Settings {
             wind: Wind::default(),
             spray: SprayKeys::default(),
             crew: Crew::default(),
+            record: RecordKeys::default(),
             uavs: BTreeMap::new(),
             origin: Place::default(),
             mission: MissionRules::default(),
@@ -323,6 +327,7 @@ impl Settings {
             turn_rate_dps: own.turn_rate_dps.unwrap_or(common.turn_rate_dps),
             tuning: own.tuning.or(common.tuning),
             endurance_s: own.endurance_s.unwrap_or(common.endurance_s),
+            endurance_full_s: own.endurance_full_s.or(common.endurance_full_s),
             reserve: own.reserve.unwrap_or(common.reserve),
             swap_s: own.swap_s.unwrap_or(common.swap_s),
             max_mission_items: own.max_mission_items.unwrap_or(common.max_mission_items),
@@ -401,6 +406,16 @@ impl Settings {
     pub(super) fn check_together(&self) -> Result<()> {
         let own = self.uavs.keys().map(|id| self.vehicle_of(id));
         let mut vehicles = own.chain(self.uavs.is_empty().then_some(self.vehicle));
+        self.record.check()?;
+        if (vehicles.clone()).any(|it| {
+            it.endurance_full_s
+                .is_some_and(|full_s| full_s > it.endurance_s)
+        }) {
+            refuse!(
+                Settings,
+                "vehicle.endurance_full_s is longer than vehicle.endurance_s, which is that with an empty tank"
+            );
+        }
         if vehicles.any(|vehicle| vehicle.autopilot == Autopilot::Dji && vehicle.dji().is_none()) {
             refuse!(
                 Settings,

@@ -3,8 +3,10 @@
 mod export;
 mod files;
 mod import;
+mod logs;
 mod map;
 mod output;
+mod paper;
 mod plan_json;
 mod summary;
 mod text;

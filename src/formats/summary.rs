@@ -2,6 +2,7 @@
 
 use super::text::metres;
 use crate::geometry::Frame;
+use crate::plan::DAY_S;
 use crate::{Dosing, LatLon, Plan, Sortie, Stop, UavPlan};
 
 /// What the command line prints of a plan. The wording may change between releases.
@@ -16,8 +17,8 @@ pub struct Summary {
     pub figures: Vec<(&'static str, String)>,
 }
 
-const MOST_LOADS: usize = 12;
-const MOST_LINES: usize = 8;
+const MOST_LOADS: usize = 6;
+const MOST_LINES: usize = 4;
 
 type Figures = Vec<(&'static str, String)>;
 
@@ -36,6 +37,20 @@ impl Plan {
             ],
             rows: self.uavs.iter().map(|uav| row(uav, self)).collect(),
             figures: figures(self),
+        }
+    }
+
+    /// What its loads are measured in.
+    pub(crate) fn load_unit(&self) -> &'static str {
+        "L"
+    }
+
+    /// Rounded up, so that no tank runs dry.
+    pub(super) fn load_in_words(&self, sortie: &Sortie) -> String {
+        let load = (sortie.litres(self.lane_spacing_m) * 10.0).ceil() / 10.0;
+        match sortie.starts_airborne() {
+            true => "in the air".into(),
+            false => format!("{load:.1} {}", self.load_unit()),
         }
     }
 }
@@ -64,7 +79,13 @@ fn spraying_figures(plan: &Plan, dosing: &Dosing) -> Figures {
         .fold(0.0, |sum, it| sum + it.litres(plan.lane_spacing_m));
     let treated_ha =
         plan.sorties().fold(0.0, |sum, it| sum + it.work_m()) * plan.lane_spacing_m / 1e4;
-    let hours = (plan.makespan_s - plan.start_s).max(1.0) / 3600.0;
+    let nights = (plan.makespan_s / DAY_S).floor() - (plan.start_s / DAY_S).floor();
+    let off_s = plan
+        .settings
+        .crew
+        .day_s
+        .map_or(0.0, |day_s| nights * (DAY_S - day_s));
+    let hours = (plan.makespan_s - plan.start_s - off_s).max(1.0) / 3600.0;
     let right = (dosing.right_share * 1000.0).floor() / 10.0;
     let dosed = format!("{right:.1} %; {:.0} m² is in two strips", dosing.twice_m2);
     let rate = treated_ha / hours;
@@ -75,15 +96,11 @@ fn spraying_figures(plan: &Plan, dosing: &Dosing) -> Figures {
     let mut figures = vec![("Dosed right", dosed), ("Spray", spray)];
     figures.extend(speed_figure(plan));
     for uav in plan.uavs.iter().filter(|uav| !uav.sorties.is_empty()) {
-        // Rounded up, so that no tank runs dry.
-        let load = |sortie: &Sortie| match sortie.starts_airborne() {
-            true => "in the air".into(),
-            false => format!(
-                "{:.1} L",
-                (sortie.litres(plan.lane_spacing_m) * 10.0).ceil() / 10.0
-            ),
-        };
-        let loads: Vec<_> = uav.sorties.iter().map(load).collect();
+        let loads: Vec<_> = uav
+            .sorties
+            .iter()
+            .map(|it| plan.load_in_words(it))
+            .collect();
         figures.push(("Fill to", format!("{}: {}", uav.id, listed_loads(&loads))));
     }
     figures
@@ -98,7 +115,7 @@ fn listed_loads(loads: &[String]) -> String {
         count => format!("{count} × {}", run[0]),
     });
     let more = rest.iter().map(|run| run.len()).sum::<usize>();
-    let more = (more > 0).then(|| format!("and {more} more, which plan.geojson and --json list"));
+    let more = (more > 0).then(|| format!("and {more} more"));
     Vec::from_iter(entries.chain(more)).join(", ")
 }
 
@@ -264,20 +281,33 @@ fn stop_figures(plan: &Plan) -> Figures {
     let line = |(index, stop): (usize, &Stop)| {
         let LatLon { lat, lon, .. } = stop.place;
         let sorties = plan.sorties().filter(|it| it.site == Some(index)).count();
-        let [from_min, to_min] = [stop.ready_s, stop.leave_s].map(|it| it / 60.0);
+        let [from, to] = [stop.ready_s, stop.leave_s].map(|it| plan.settings.record.wall_time(it));
         let plural = if sorties == 1 { "" } else { "s" };
         format!(
-            "{} at {lat:.6},{lon:.6}: {sorties} sortie{plural}, from {from_min:.0} to {to_min:.0} min",
+            "{} at {lat:.6},{lon:.6}: {sorties} sortie{plural}, from {from} to {to}",
             index + 1
         )
     };
     let mut figures = first_few("Stop", plan.stops.iter().enumerate().map(line).collect());
     if plan.stops.len() > 1 {
         let km = plan.stops[1..].iter().map(|it| it.drive_m).sum::<f64>() / 1000.0;
-        figures.push((
-            "Drive",
-            format!("{km:.1} km, taken as straight lines between the stops"),
-        ));
+        let way = match plan.stops[1..]
+            .iter()
+            .filter(|it| !it.follows_tracks)
+            .count()
+        {
+            0 => "along the tracks".into(),
+            count => format!(
+                "with {count} of the drives taken as straight lines, since no track connects their stops"
+            ),
+        };
+        figures.push(("Drive", format!("{km:.1} km, {way}")));
+    }
+    if let Some([battery_min, charger_min]) = plan.savings_s().map(|it| it.map(|it| it / 60.0)) {
+        figures.push(("Batteries", match battery_min.max(charger_min) {
+            ..0.5 => "neither one more nor another charger would save time".into(),
+            _ => format!("one more would save about {battery_min:.0} min, and one more charger {charger_min:.0} min"),
+        }));
     }
     figures
 }
@@ -286,7 +316,9 @@ fn stop_figures(plan: &Plan) -> Figures {
 fn first_few(label: &'static str, mut lines: Vec<String>) -> Figures {
     if let more @ 2.. = lines.len().saturating_sub(MOST_LINES) {
         lines.truncate(MOST_LINES);
-        lines.push(format!("and {more} more, which plan.json has"));
+        lines.push(format!(
+            "and {more} more, which `field-coverage report` lists"
+        ));
     }
     lines.into_iter().map(|line| (label, line)).collect()
 }
@@ -322,7 +354,18 @@ fn figures(plan: &Plan) -> Figures {
     figures.extend(terrain_figures(plan));
     figures.extend(source_figures(plan));
     figures.extend(stop_figures(plan));
-    figures.push(("Duration", format!("{minutes:.1} min")));
+    let [first_day, last_day] = [plan.start_s, plan.makespan_s].map(|it| (it / DAY_S).floor());
+    figures.push((
+        "Duration",
+        match plan.settings.crew.day_s.filter(|_| last_day > first_day) {
+            Some(_) => format!(
+                "{} days, with {:.1} min on the last",
+                last_day - first_day + 1.0,
+                plan.makespan_s % DAY_S / 60.0
+            ),
+            None => format!("{minutes:.1} min"),
+        },
+    ));
     if plan.revision > 1 {
         let percent = plan.explored_share * 100.0;
         figures.push((
@@ -351,6 +394,6 @@ mod tests {
         let loads = |litres: &[u32]| Vec::from_iter(litres.iter().map(|it| format!("{it} L")));
         assert_eq!(listed_loads(&loads(&[40, 40, 40, 7])), "3 × 40 L, 7 L");
         let long = listed_loads(&loads(&Vec::from_iter(1..=20)));
-        assert!(long.contains("12 L, and 8 more"), "{long}");
+        assert!(long.contains("6 L, and 14 more"), "{long}");
     }
 }

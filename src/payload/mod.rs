@@ -15,7 +15,7 @@ use geo::{Area, InteriorPoint, MultiPolygon};
 pub use self::camera::{Camera, ENOUGH_VIEWS, Imaging, Overlap};
 pub use self::effector::{Action, Effector, Pump};
 pub use self::layout::{Dose, Layout, LayoutRequest, WorkSpeed};
-pub use self::profile::{Cell, Trigger, WIDEST_CELL_M, WorkProfile};
+pub use self::profile::{Cell, Tank, Trigger, WIDEST_CELL_M, WorkProfile};
 pub use self::sprayer::{Dosing, Sprayer, Turns, litres};
 use crate::Result;
 use crate::geometry::{Field, Hazards, LatLon, Leg, Point, Site, Terrain};

@@ -20,6 +20,16 @@ pub struct WorkProfile {
     pub lift_m: f64,
     /// None for work so high that all flight is at its height.
     pub low_flight: Option<LowFlight>,
+    /// None for a payload that uses nothing up.
+    pub tank: Option<Tank>,
+}
+
+/// A load that gets lighter as the work goes on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tank {
+    /// How far it lasts at the top rate.
+    pub work_m: f64,
+    pub top_rate_l_ha: f64,
 }
 
 /// A payload that fires once for each cell.

@@ -4,6 +4,7 @@ use geo::{Area, BooleanOps};
 
 use super::Order;
 use super::airspaces::Airspaces;
+use super::field_order::in_field_order;
 use super::fleet::PlacedUav;
 use super::pattern::{OpenPass, Pattern};
 use super::repair::{Flights, repair};
@@ -22,6 +23,8 @@ const REACH: f64 = 0.48;
 const ESTIMATE_ERROR_S: f64 = 10.0;
 /// Over hills the true time can also be only this share of it.
 const HILLY_SHARE: f64 = 0.95;
+/// Finishing the plots in turn may take this share longer.
+const TIDY_SHARE: f64 = 0.02;
 pub const SAME_AREA_M2: f64 = 1.0;
 
 pub struct Candidates<'a> {
@@ -92,8 +95,24 @@ impl Candidates<'_> {
                 has_lost_work = false;
             }
         }
+        let mut best = best?;
+        if let Some(routes) =
+            in_field_order(&chosen.routes, self.fleet, &self.airspaces.site.ground)
+            && let Ok((fleet, false)) = self.sorties(&routes)
+            && let Ok(tidy) = schedule(&fleet, self.traffic, pool.as_ref())
+        {
+            let (relaxations, end_s) = rank(&best);
+            if rank(&tidy)
+                <= (
+                    relaxations,
+                    end_s + TIDY_SHARE * (end_s - self.order.start_s),
+                )
+            {
+                best = tidy;
+            }
+        }
         Ok(Choice {
-            timelines: best?.timelines,
+            timelines: best.timelines,
             has_lost_work,
             routes: chosen.routes.clone(),
         })

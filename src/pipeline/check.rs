@@ -1,6 +1,6 @@
 //! Refuses an order that no planner could fill, before any work is spent on it.
 
-use super::{Order, Scope};
+use super::Order;
 use crate::Result;
 use crate::config::check_not_twin;
 use crate::error::refuse;
@@ -19,12 +19,6 @@ pub fn check(order: &Order) -> Result<()> {
     }
     if order.fleet.iter().all(|uav| uav.lost) {
         refuse!(Fleet, "no UAV is left to fly");
-    }
-    if order.scope == Scope::Whole && order.has_sites() {
-        refuse!(
-            Settings,
-            "a live mission flies from one launch site: unset site_file and crew.stops_at_edges, or plan the day with `field-coverage plan`"
-        );
     }
     if order.battery_pool().is_some_and(|pool| !pool.has_any()) {
         refuse!(

@@ -6,6 +6,7 @@ mod candidates;
 mod check;
 mod deployment;
 mod direction;
+mod field_order;
 mod fleet;
 mod home_plot;
 mod homes;

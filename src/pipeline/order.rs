@@ -21,6 +21,8 @@ pub struct Order {
     /// The legs that the last plan had still to fly, each with its UAV. None lays lanes afresh.
     pub left: Option<Vec<(String, Leg)>>,
     pub scope: Scope,
+    /// Whether a crew that may move is set up at the homes. If not, they are only where it arrives.
+    pub is_set_up: bool,
     /// The pads of a day's other stops, on which nothing is sprayed either.
     pub other_pads: Vec<LatLon>,
     /// What is known of the crew's batteries. None plans as if they never ran out.

@@ -144,7 +144,10 @@ fn battery(placed: &PlacedUav, uav: &UavPlan) -> Option<Warning> {
     let short_s = first.whole_drain_s(&placed.model) - placed.model.usable_s(uav.battery);
     let id = &uav.id;
     // The plan's times are rounded, and with them what slopes and wind drain.
-    let rounding_s = if uav.home_elevation_m.is_some() || placed.model.is_in_wind() {
+    let rounding_s = if uav.home_elevation_m.is_some()
+        || placed.model.is_in_wind()
+        || placed.model.load_drain_per_m > 0.0
+    {
         0.5
     } else {
         0.002

@@ -12,12 +12,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use self::day::Stop;
+pub(crate) use crate::config::DAY_S;
 use crate::config::Settings;
 use crate::geometry::{Field, Frame, Ground, LatLon, Plot};
 pub use crate::payload::Dosing;
 use crate::payload::{Cell, Payload, Pump};
 use crate::sortie::is_default;
-pub use crate::sortie::{Pass, Sortie, Strip, Waypoint};
+pub use crate::sortie::{Conditions, Pass, Sortie, Strip, Waypoint};
 use crate::vehicle::{Autopilot, Battery, Course, FlightModel};
 use crate::warning::Warning;
 
@@ -201,9 +202,21 @@ impl Plan {
                 pass: leg.start.pass,
                 rate_l_ha: leg.start.rate_l_ha,
                 unsure: false,
+                conditions: self.conditions([leg.start.depart_s, leg.end.arrive_s], leg.start),
             }));
         }
         strips
+    }
+
+    /// What the record says of a leg that applies something, if it is flown at these times of the mission clock.
+    pub(crate) fn conditions(&self, times_s: [f64; 2], start: &Waypoint) -> Option<Conditions> {
+        let Settings { record, wind, .. } = &self.settings;
+        (start.rate_l_ha > 0.0).then(|| Conditions {
+            start: record.wall_time(times_s[0]),
+            end: record.wall_time(times_s[1]),
+            wind_mps: wind.speed_mps,
+            wind_from_deg: wind.from_deg,
+        })
     }
 
     /// None for level ground.
@@ -238,6 +251,9 @@ impl Plan {
             let mut ready_s = uav.ready_s.max(self.start_s);
             for (sortie, number) in uav.sorties.iter().zip(1..) {
                 let stop = sortie.site.and_then(|site| self.stops.get(site));
+                if self.settings.crew.day_s.is_some() {
+                    ready_s = ready_s.max((sortie.start_s() / DAY_S).floor() * DAY_S);
+                }
                 let delay_s = sortie.start_s() - stop.map_or(ready_s, |it| it.ready_s.max(ready_s));
                 if delay_s > 0.5 && !sortie.starts_airborne() {
                     delays.push(TakeoffDelay {
@@ -284,8 +300,13 @@ impl Sortie {
             let step = Frame::new(from.position()).to_local(to.position());
             model.extra_drain_s(Course { step, rise_m }, time_s) * own_s / time_s
         };
-        to_s.min(self.end_s()) - from_s.max(self.start_s())
-            + self.waypoints.array_windows().map(extra_s).sum::<f64>()
+        let (start_s, end_s) = (from_s.max(self.start_s()), to_s.min(self.end_s()));
+        let laden = self.work_legs().filter(|_| model.load_drain_per_m > 0.0);
+        let loads_s = laden.map(|leg| {
+            let carried_s = leg.time_at_s(0.5).min(end_s) - start_s;
+            model.load_drain_s(leg.start.rate_l_ha, leg.length_m(), carried_s.max(0.0))
+        });
+        end_s - start_s + (self.waypoints.array_windows().map(extra_s).chain(loads_s)).sum::<f64>()
     }
 
     /// How much of its UAV's endurance the whole sortie takes.

@@ -5,6 +5,9 @@ use super::{Pose, Route, TransitCosts};
 use crate::geometry::{Leg, Point};
 use crate::vehicle::FlightModel;
 
+/// The mean litre is carried for half of a flight, and through the take-off.
+const CARRIED_SHARE: f64 = 0.55;
+
 #[derive(Clone, Debug)]
 pub struct RoutedUav {
     /// Where its first sortie starts, within the airspace.
@@ -68,7 +71,8 @@ impl RoutedUav {
 
     /// How much of the battery's endurance a flight takes.
     pub fn drain_s(&self, cost: Cost) -> f64 {
-        self.flight_s(cost) + cost.slope_wind[0].drained_s
+        let laden = 1.0 + CARRIED_SHARE * self.model.load_drain_per_m * cost.work_m;
+        self.flight_s(cost) * laden + cost.slope_wind[0].drained_s
     }
 
     /// What a sortie with legs adds to the route's time.

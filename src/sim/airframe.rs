@@ -8,14 +8,21 @@ use crate::geometry::{Frame, Point, distance_m};
 use crate::station::Assignment;
 use crate::vehicle::{FlightModel, Segment, Vehicle};
 
+/// A sortie that starts further than this from its pad is from another one.
+const NUDGED_M: f64 = 5.0;
+const DRIVE_MPS: f64 = 8.0;
+/// It stands this long on a new pad before it takes off.
+const SETTLE_S: f64 = 30.0;
+
 pub struct Airframe {
     /// Above home, and exactly 0 on the ground, as in a plan.
     pub altitude_m: f64,
     pub battery: f64,
     model: FlightModel,
-    /// Its origin is the UAV's home.
+    /// Its origin is the UAV's first home.
     frame: Frame,
     position: Point,
+    pad: Point,
     tasks: VecDeque<Task>,
     /// So that a sortie published again, as after the planner's restart, is not flown again.
     flown: Option<Assignment>,
@@ -29,6 +36,11 @@ enum Task {
         speed_mps: f64,
         /// Up or down. It is set as the move begins.
         vertical_mps: Option<f64>,
+    },
+    /// The crew takes it to another pad, which becomes its home.
+    Carry {
+        to: Point,
+        left_s: f64,
     },
     Wait {
         left_s: f64,
@@ -46,6 +58,7 @@ impl Airframe {
             model: FlightModel::new(vehicle, f64::INFINITY),
             frame: Frame::new(home),
             position: Point::zero(),
+            pad: Point::zero(),
             tasks: VecDeque::new(),
             flown: None,
         }
@@ -53,7 +66,7 @@ impl Airframe {
 
     /// The same UAV, at home with a full battery.
     pub fn renewed(&self) -> Self {
-        Self::new(self.frame.origin(), self.model.vehicle)
+        Self::new(self.frame.to_wgs84(self.pad), self.model.vehicle)
     }
 
     pub fn position(&self) -> LatLon {
@@ -85,7 +98,26 @@ impl Airframe {
         if !has_taken_off {
             let busy_s: f64 = self.tasks.iter().map(Task::wait_s).sum();
             let left_s = (assignment.takeoff.delay_s - busy_s).max(0.0);
-            self.tasks.push_back(Task::Wait { left_s });
+            let to = self.frame.to_local(assignment.uav.home);
+            let is_elsewhere = !sortie.starts_airborne()
+                && assignment.has_work()
+                && distance_m(to, self.pad) > NUDGED_M;
+            if is_elsewhere {
+                let drive_s = left_s.min(distance_m(to, self.pad) / DRIVE_MPS);
+                let settle_s = (left_s - drive_s).min(SETTLE_S);
+                self.tasks.extend([
+                    Task::Wait {
+                        left_s: left_s - drive_s - settle_s,
+                    },
+                    Task::Carry {
+                        to,
+                        left_s: drive_s,
+                    },
+                    Task::Wait { left_s: settle_s },
+                ]);
+            } else {
+                self.tasks.push_back(Task::Wait { left_s });
+            }
         }
         // If it took off while this sortie was being planned, it does not land again to start it.
         let skipped = usize::from(has_taken_off && !sortie.starts_airborne());
@@ -121,7 +153,7 @@ impl Airframe {
     pub fn return_home(&mut self) {
         self.tasks.clear();
         for altitude_m in [self.altitude_m, 0.0] {
-            self.go(Point::zero(), altitude_m, self.model.vehicle.speed_mps);
+            self.go(self.pad, altitude_m, self.model.vehicle.speed_mps);
         }
     }
 
@@ -184,6 +216,12 @@ impl Airframe {
                 self.altitude_m = *altitude_m - rise_m * (1.0 - share);
                 time_s - needed_s
             }
+            Task::Carry { to, left_s } => {
+                self.position = self.position + (*to - self.position) * (time_s / *left_s).min(1.0);
+                self.pad = self.position;
+                *left_s -= time_s;
+                -*left_s
+            }
             Task::Wait { left_s } | Task::SwapBattery { left_s } => {
                 *left_s -= time_s;
                 -*left_s
@@ -201,7 +239,9 @@ impl Airframe {
 impl Task {
     fn wait_s(&self) -> f64 {
         match *self {
-            Self::Wait { left_s } | Self::SwapBattery { left_s } => left_s,
+            Self::Carry { left_s, .. } | Self::Wait { left_s } | Self::SwapBattery { left_s } => {
+                left_s
+            }
             Self::Go { .. } => 0.0,
         }
     }

@@ -7,7 +7,7 @@ mod waypoint;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::legs::SortieLeg;
-pub use self::strip::{Pass, Strip};
+pub use self::strip::{Conditions, Pass, Strip};
 pub use self::waypoint::Waypoint;
 use crate::geometry::Frame;
 

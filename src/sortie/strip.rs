@@ -48,4 +48,21 @@ pub struct Strip {
     /// Whether it may not have been sprayed after all. It is not sprayed again.
     #[serde(default, skip_serializing_if = "is_default")]
     pub unsure: bool,
+    /// When it was sprayed, and in what wind. Plans of formats 1 and 2 have none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub conditions: Option<Conditions>,
+}
+
+/// What an application record says of a strip, besides its place and its rate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Conditions {
+    /// When its leg began: in UTC if a flight log shows that, and else as planned, on the local clock.
+    pub start: String,
+    /// When its leg ended.
+    pub end: String,
+    /// The wind that it was planned for; 0 if none was given.
+    pub wind_mps: f64,
+    /// Where that blew from, clockwise from north.
+    pub wind_from_deg: f64,
 }

@@ -15,7 +15,7 @@ const SMALLEST_RADIUS_M: f64 = 1.0;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Assignment {
-    /// The UAV, without its sorties.
+    /// The UAV, without its sorties. Its home is this sortie's pad.
     pub uav: UavPlan,
     /// The plan's.
     pub revision: u32,
@@ -59,6 +59,8 @@ impl Assignment {
         let sortie_count = sorties.len() as u32;
         let sortie = number.and_then(|number| sorties.into_iter().nth(number - 1));
         let sortie = sortie.unwrap_or_default();
+        uav.home = uav.pad_of(&sortie);
+        uav.home_elevation_m = uav.pad_elevation_m(&sortie);
         Self {
             revision: plan.revision,
             number: number.map(|number| number as u32),

@@ -10,6 +10,7 @@ use super::phase::FlightPhase;
 use super::telemetry::NUDGED_M;
 use super::tracker::Tracker;
 use super::triggers::Reason;
+use crate::campaign::plan_job;
 use crate::error::refuse;
 use crate::geometry::{Field, Frame};
 use crate::pipeline::{Order, UavStart, make_plan};
@@ -62,8 +63,12 @@ struct Context {
     control: Control,
 }
 
-/// [`make_plan`], with a warning for each two lost UAVs whose ways home cross.
 pub fn plan_order(order: &Order) -> Result<Plan> {
+    plan_job(order, plan_stop)
+}
+
+/// [`make_plan`], with a warning for each two lost UAVs whose ways home cross.
+fn plan_stop(order: &Order) -> Result<Plan> {
     let mut plan = make_plan(order)?;
     let separation_m = order.settings.airspace.separation_m;
     for notice in crossing_ways_home(&order.fleet, Frame::new(order.origin), separation_m) {

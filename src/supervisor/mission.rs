@@ -167,13 +167,21 @@ impl Mission {
         plan.map_or_else(|| self.settings.work_altitude_m(), |plan| plan.altitude_m)
     }
 
+    /// On a tour, that is only where the crew arrived.
     pub(super) fn configured_home(&self, id: &str) -> Option<LatLon> {
-        self.settings.uavs.get(id)?.home.position()
+        let home = self.settings.uavs.get(id)?.home.position();
+        home.filter(|_| !self.is_on_tour())
     }
 
     pub(super) fn home_of(&self, id: &str) -> Option<LatLon> {
-        self.configured_home(id)
+        let planned = || {
+            self.tracker_of(id)
+                .filter(|_| self.is_on_tour())
+                .map(|it| it.uav().home)
+        };
+        (self.pad_at_stop(id).or(self.configured_home(id)))
             .or_else(|| self.uavs.get(id)?.learnt_home)
+            .or_else(planned)
     }
 
     /// Whether a UAV's home is learnt from many fixes, as it waits to join a mission over hills. Its
@@ -190,8 +198,8 @@ impl Mission {
 
     /// Whether a UAV's home is no longer where the plan has it.
     pub(super) fn has_moved(&self, uav: &UavPlan) -> bool {
-        self.home_of(&uav.id)
-            .is_some_and(|home| Frame::new(uav.home).distance_m(home) > AT_HOME_M / 2.0)
+        let home = self.home_of(&uav.id).filter(|_| !self.is_on_tour());
+        home.is_some_and(|home| Frame::new(uav.home).distance_m(home) > AT_HOME_M / 2.0)
     }
 
     /// Whether the latest field or settings are not those of the plan in force.

@@ -4,7 +4,7 @@
 //! A report passes through `filter` (outliers), `map_matching` (progress along the sortie), `phase`
 //! (on the ground or in the air) and `tracker` (credit for work), in the order that `telemetry` gives.
 //! `triggers` decides that a plan is due, `order` describes the fleet to the planner, and `job` puts
-//! the result in force. `offline` replans with no telemetry.
+//! the result in force. `offline` replans with no telemetry, by a `progress` that may rest on `records`.
 
 mod clock;
 mod conflicts;
@@ -19,10 +19,13 @@ mod offline;
 mod order;
 mod phase;
 mod photo_log;
+mod progress;
 mod progress_bound;
+mod records;
 mod silence;
 mod snapshot;
 mod status;
+mod stops;
 mod telemetry;
 #[cfg(test)]
 mod tests;
@@ -37,7 +40,9 @@ pub use job::{Job, Outcome, Request};
 pub use lateness::Takeoff;
 pub use mission::Mission;
 pub use notice::{Notice, NoticeCode};
-pub use offline::{Progress, Reached, plan, plan_with, replan, replan_with};
+pub use offline::{plan, plan_with, replan, replan_under, replan_with};
 pub use phase::AT_HOME_M;
+pub use progress::{Progress, Reached};
+pub use records::{Fix, Flight, Outputs, Photo, Recording, Records};
 pub use snapshot::Snapshot;
 pub use status::{Phase, Status, UavState, UavStatus};

@@ -66,6 +66,7 @@ impl Mission {
             fleet,
             explored,
             scope: Scope::Whole,
+            is_set_up: is_anyone_aloft || self.current_stop().is_some(),
             other_pads: Vec::new(),
             batteries: Some(
                 self.plan
@@ -88,7 +89,7 @@ impl Mission {
             let planned = self.tracker_of(&uav.id)?.uav();
             let stands_elsewhere = uav.aloft.is_none() && self.has_moved(planned);
             Some(UavStart {
-                home: Some(planned.home),
+                home: self.pad_at_stop(&uav.id).or(Some(planned.home)),
                 lost: uav.lost || stands_elsewhere,
                 ..uav.clone()
             })

@@ -110,9 +110,15 @@ impl Mission {
         if let Some((count, at)) = photo {
             tracker.see_photo(count, at);
         }
+        // The van may drive along a route that is yet to be flown.
+        let is_carried = tracker.sortie().is_some_and(|it| it.site.is_some())
+            && uav.phase.is_on_ground()
+            && !uav.is_within(AT_HOME_M, tracker.pad())
+            && !tracker.progress.has_begun
+            && uav.altitude_m().is_none_or(|it| it.abs() < threshold_m);
         if uav.is_withdrawn() {
             tracker.interrupt(clock_s);
-        } else if let Some(position) = report.fix() {
+        } else if let Some(position) = report.fix().filter(|_| !is_carried) {
             let has_moved = interval_s > LONGEST_GAP_S || uav.reports.rest_s(clock_s) < REST_S;
             tracker.follow(&Sample {
                 position,
@@ -177,7 +183,7 @@ impl Mission {
         // A sortie that is under way ends at the home that it was planned for.
         let under_way = tracker.filter(|it| it.progress.has_begun);
         let home = under_way
-            .map(|it| it.uav().home)
+            .map(Tracker::pad)
             .or(self.configured_home(id))
             .or(uav.learnt_home);
         let is_within = |reach_m| home.is_none_or(|home| uav.is_within(reach_m, home));
@@ -228,7 +234,7 @@ impl Mission {
             // A UAV that flies to the new farm is not brought there.
             uav.earlier_farm
                 .take_if(|_| uav.reads_down.is_some_and(|(is_down, _)| !is_down));
-        } else if uav.phase == FlightPhase::Parked && uav.is_within(AT_HOME_M, tracker.uav().home) {
+        } else if uav.phase == FlightPhase::Parked && uav.is_within(AT_HOME_M, tracker.pad()) {
             let landing = tracker.touch_down(clock_s);
             let photos = tracker.photo_warnings.drain(..).map(|it| it.notice(id));
             let notices = [landing].into_iter().chain(photos);

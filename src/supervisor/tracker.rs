@@ -125,11 +125,17 @@ impl Tracker {
         self.uav().sorties.get(self.progress.sortie)
     }
 
+    /// Where that sortie lands, or the last one did.
+    pub fn pad(&self) -> LatLon {
+        let uav = self.uav();
+        (self.sortie().or(uav.sorties.last())).map_or(uav.home, |it| uav.pad_of(it))
+    }
+
     /// How much higher than the home the ground is under a UAV with this height above home, if that is known.
     pub fn ground_m(&self, position: LatLon, altitude_m: Option<f64>) -> Option<f64> {
         let uav = self.uav();
         // At home it reports 0, whatever the elevation model and the noise of its position say.
-        if Frame::new(uav.home).distance_m(position) < NOISE_M {
+        if Frame::new(self.pad()).distance_m(position) < NOISE_M {
             Some(0.0)
         } else if uav
             .effector(self.plan.photo_spacing_m)
@@ -140,7 +146,9 @@ impl Tracker {
             let leg = self.matcher.leg_at(self.progress.along_m)?;
             Some(altitude_m? - self.sortie()?.waypoints[leg.waypoint].alt_m)
         } else {
-            Some(self.ground.as_ref()?.height_m(self.to_local(position)?)? - uav.home_elevation_m?)
+            let pad_m = (self.sortie().or(uav.sorties.last()))
+                .map_or(uav.home_elevation_m, |it| uav.pad_elevation_m(it));
+            Some(self.ground.as_ref()?.height_m(self.to_local(position)?)? - pad_m?)
         }
     }
 

@@ -140,7 +140,7 @@ impl Mission {
         match reason {
             Reason::NewInput => true,
             // A fleet that is still assembling is part of the first plan.
-            Reason::Joined(_) if self.uavs.values().all(|uav| !uav.has_flown) => true,
+            Reason::Joined(_) if !self.has_anyone_flown() => true,
             Reason::Moved(_) if !self.is_anyone_flying() => true,
             // The ground can wait until the silent UAV is heard again, or written off.
             Reason::Dropout(_) if self.is_anyone_silent_in_flight() => false,
@@ -226,7 +226,7 @@ impl Mission {
     fn has_dropped_out(&self, tracker: &Tracker) -> bool {
         let planned = tracker.uav();
         let is_away =
-            |uav: &Uav| !uav.phase.is_on_ground() && !uav.is_within(AT_HOME_M, planned.home);
+            |uav: &Uav| !uav.phase.is_on_ground() && !uav.is_within(AT_HOME_M, tracker.pad());
         let has_flying_left =
             |other: &Tracker| other.sortie().is_some() && self.is_fit(&other.uav().id);
         let may_cross_others = || {
@@ -282,7 +282,10 @@ impl Mission {
 
     fn has_finished(&self, tracker: &Tracker) -> bool {
         let id = &tracker.uav().id;
-        !tracker.legs.is_empty()
+        // At an earlier stop than the last, the others' work is out of its reach.
+        let is_last_stop = self.current_stop() == tracker.plan.stops.last();
+        is_last_stop
+            && !tracker.legs.is_empty()
             && !tracker.has_work_ahead()
             && self.is_fit(id)
             && !self.is_silent(id)

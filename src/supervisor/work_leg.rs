@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::config::utc_time;
 use crate::geometry::{Frame, Leg};
 use crate::payload::{Cell, Credit, Payload, Progress, Span};
 use crate::plan::{Plan, Strip, UavPlan, Waypoint};
@@ -22,6 +23,10 @@ pub struct WorkLeg {
     pub confirmed_m: Vec<Span>,
     /// How far it may have been flown.
     pub begun_m: f64,
+    /// When it is planned to start and to end, on the mission clock.
+    planned_s: [f64; 2],
+    /// When a flight log first and last shows the UAV on it, in Unix time.
+    pub logged_s: Option<[f64; 2]>,
 }
 
 /// One UAV's legs of work, in the order of flight.
@@ -43,6 +48,8 @@ pub fn work_legs(uav: &UavPlan, plan: &Plan) -> Vec<WorkLeg> {
                     waypoint: leg.index,
                     confirmed_m: Vec::new(),
                     begun_m: 0.0,
+                    planned_s: [leg.start.depart_s, leg.end.arrive_s],
+                    logged_s: None,
                 }),
         );
     }
@@ -124,6 +131,13 @@ impl WorkLeg {
         let unsure = credit.unsure_m.into_iter().map(|span| (span, true));
         let mut spans: Vec<_> = done.chain(unsure).collect();
         spans.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0));
+        let conditions = || {
+            let mut conditions = plan.conditions(self.planned_s, &self.start)?;
+            if let Some([Some(start), Some(end)]) = self.logged_s.map(|it| it.map(utc_time)) {
+                (conditions.start, conditions.end) = (start, end);
+            }
+            Some(conditions)
+        };
         let strip = |((from_m, to_m), unsure): (Span, bool)| Strip {
             uav: uav.into(),
             from: frame.to_wgs84(self.line.at(from_m)),
@@ -133,6 +147,7 @@ impl WorkLeg {
             pass: self.start.pass,
             rate_l_ha: self.start.rate_l_ha,
             unsure,
+            conditions: conditions(),
         };
         spans.into_iter().map(strip).collect()
     }

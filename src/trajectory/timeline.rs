@@ -4,7 +4,7 @@
 //! vehicle is a few seconds off this near a corner, and on time again once it is at speed.
 
 use super::{Shutter, SortiePath};
-use crate::geometry::{Leg, Point, ProfilePoint};
+use crate::geometry::{Leg, Point, ProfilePoint, distance_m};
 use crate::routing::{Pose, TOUCHING_M};
 use crate::vehicle::{Corner, Course, FlightModel, Pace, Segment};
 
@@ -23,7 +23,7 @@ pub struct TimedPoint {
     pub arrive_s: f64,
     pub depart_s: f64,
     pub wait_s: f64,
-    /// The endurance that slopes and wind have taken up to here, beyond the time.
+    /// The endurance that slopes and wind have taken up to here, beyond the time. The last point has the load's too.
     pub drained_s: f64,
     pub survey: bool,
     pub rate_l_ha: Option<f64>,
@@ -83,6 +83,14 @@ impl SortiePath {
             ..Corner::at_rest(last.leg_m())
         }));
         writer.rise_to(0.0);
+        let load_s = |[from, to]: &[TimedPoint; 2]| {
+            let carried_s = from.depart_s.midpoint(to.arrive_s) - start_s;
+            Some(
+                self.model
+                    .load_drain_s(from.rate_l_ha?, distance_m(from.at, to.at), carried_s),
+            )
+        };
+        writer.here.drained_s += writer.done.array_windows().filter_map(load_s).sum::<f64>();
         writer.done.push(writer.here);
         writer.done
     }

@@ -28,6 +28,9 @@ pub struct FlightModel {
     pub items: ItemPrices,
     /// How far it flies straight before a leg of work and after it, so as to be at speed on it.
     pub run_in_m: f64,
+    /// The share by which carrying the load for a metre of work at the top rate raises the power.
+    pub load_drain_per_m: f64,
+    top_rate_l_ha: f64,
     /// The model at the transit height, if the payload slows it only at the work's.
     transit: Option<Arc<Self>>,
     wind_mps: Point,
@@ -64,6 +67,8 @@ impl FlightModel {
             work_s_per_m: 0.0,
             items: ItemPrices::default(),
             run_in_m: 0.0,
+            load_drain_per_m: 0.0,
+            top_rate_l_ha: 1.0,
             transit: None,
             wind_mps: Point::zero(),
         }
@@ -81,6 +86,14 @@ impl FlightModel {
             model.run_in_m = model.as_flown().run_in_at_m(f64::INFINITY);
         }
         model.wind_mps = wind.velocity_mps();
+        if let Some((tank, full_s)) = work
+            .tank
+            .zip(vehicle.endurance_full_s)
+            .filter(|it| it.0.top_rate_l_ha > 0.0)
+        {
+            model.load_drain_per_m = (vehicle.endurance_s / full_s - 1.0) / tank.work_m;
+            model.top_rate_l_ha = tank.top_rate_l_ha;
+        }
         if work.lift_m > 0.0 {
             let transit = Self {
                 wind_mps: model.wind_mps,
@@ -133,6 +146,8 @@ impl FlightModel {
             let flown = Self::new(self.vehicle.as_flown(), f64::INFINITY);
             Self {
                 wind_mps: self.wind_mps,
+                load_drain_per_m: self.load_drain_per_m,
+                top_rate_l_ha: self.top_rate_l_ha,
                 transit: (self.transit.as_ref()).map(|it| Arc::new(it.as_flown())),
                 ..flown
             }
@@ -243,6 +258,12 @@ impl FlightModel {
         let airspeed_mps = distance_m(course.step / time_s, self.wind_mps);
         let still_w = power_w(course.length_m() / time_s, 0.0);
         time_s * (power_w(airspeed_mps, course.rise_m / time_s) / still_w - 1.0).max(0.0)
+    }
+
+    /// How many seconds of its endurance it takes to carry a strip's load for this long. The power is
+    /// taken to rise evenly with the load.
+    pub fn load_drain_s(&self, rate_l_ha: f64, length_m: f64, carried_s: f64) -> f64 {
+        self.load_drain_per_m * rate_l_ha / self.top_rate_l_ha * length_m * carried_s
     }
 
     /// At most how many times its drain in still air a level flight takes.

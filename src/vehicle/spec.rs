@@ -45,6 +45,8 @@ pub struct Vehicle {
     pub tuning: TuningKeys,
     /// 0 for no limit.
     pub endurance_s: f64,
+    /// With a full tank, if that is shorter.
+    pub endurance_full_s: Option<f64>,
     pub reserve: f64,
     pub swap_s: f64,
     /// 0 for no limit.
@@ -68,6 +70,7 @@ impl Default for Vehicle {
             turn_rate_dps: 45.0,
             tuning: TuningKeys::default(),
             endurance_s: 1800.0,
+            endurance_full_s: None,
             reserve: 0.2,
             swap_s: 120.0,
             max_mission_items: 500,

@@ -3,6 +3,7 @@
 
 mod archives;
 mod as_saved;
+mod carrying_on;
 mod command_line;
 mod damage;
 mod dji;
@@ -15,6 +16,7 @@ mod gml;
 mod harm;
 mod in_memory;
 mod limits;
+mod logbook;
 mod manual;
 mod map;
 mod models;

@@ -43,7 +43,7 @@ fn every_key_is_in_the_table_with_its_default_and_no_other() {
 #[test]
 fn every_flag_and_camera_is_on_the_command_line_page() {
     let (page, shell) = (page("command-line.md"), Shell::new());
-    for command in ["plan", "replan", "fields"] {
+    for command in ["plan", "replan", "report", "fields"] {
         let help = shell.succeed(&format!("{command} --help"));
         let flags = help
             .lines()
@@ -90,6 +90,7 @@ fn the_pages_commands_run() {
     let pages = [
         "command-line.md",
         "configuration.md",
+        "day.md",
         "dji.md",
         "obstacle-files.md",
         "patterns.md",

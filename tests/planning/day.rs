@@ -219,3 +219,122 @@ fn a_replan_knows_that_a_battery_took_off_part_charged_and_that_one_is_lost() {
         );
     }
 }
+
+#[test]
+fn a_drive_follows_the_track_round_a_bend_and_may_be_eighty_kilometres() {
+    let plot = |west_m: f64| Plot::new(block((west_m, 0.0), (west_m + 100.0, 80.0)), Vec::new());
+    let mut field = Field::new(vec![plot(-40_000.0), plot(40_000.0)]);
+    let ends = [(-39_950.0, -15.0), (40_050.0, -15.0)];
+    field.sites = ends.map(|at| Shape::Point(place_from(ORIGIN, at))).into();
+    let drive = |field: &Field| {
+        let plan = field_coverage::plan(field, &settings("crew.range_m=300")).unwrap();
+        assert_eq!((plan.coverage, plan.stops.len()), (1.0, 2));
+        (
+            (plan.stops[1].drive_m / 1000.0).round(),
+            plan.stops[1].follows_tracks,
+        )
+    };
+    assert_eq!(drive(&field), (80.0, false));
+    field
+        .sites
+        .push(Shape::Line(ring(&[ends[0], (0.0, -30_000.0), ends[1]])));
+    assert_eq!(drive(&field), (100.0, true));
+}
+
+#[test]
+fn a_job_that_outlasts_the_day_goes_on_the_next_morning() {
+    let planned = |more: &str| {
+        audited(
+            &farm(),
+            &settings(&format!("crew.range_m=300 {more}"))
+                .with_fleet(2)
+                .unwrap(),
+        )
+    };
+    let (whole, split) = (planned(""), planned("crew.day_s=1000"));
+    audit_day(&split, 300.0);
+    assert!(whole.makespan_s > 1000.0 && split.makespan_s > 86_400.0);
+    assert!(
+        sorties(&split)
+            .iter()
+            .all(|it| it.end_s() % 86_400.0 <= 1000.0)
+    );
+    assert_eq!(split.takeoff_delays().len(), whole.takeoff_delays().len());
+    assert!(refusal(&farm(), "crew.range_m=300 crew.day_s=60").contains("crew.day_s"));
+}
+
+#[test]
+fn what_one_more_battery_would_save_is_about_what_it_does() {
+    let planned = |count: u32| {
+        let changes = format!("vehicle.endurance_s=400 crew.charge_s=3000 crew.batteries={count}");
+        audited(
+            &rectangle(600.0, 500.0),
+            &settings(&changes).with_fleet(2).unwrap(),
+        )
+    };
+    let (plan, richer) = (planned(2), planned(3));
+    let (_, line) = plan
+        .summary()
+        .figures
+        .into_iter()
+        .find(|it| it.0 == "Batteries")
+        .unwrap();
+    let said_min: f64 = line.split(' ').find_map(|it| it.parse().ok()).unwrap();
+    let saved_min = (plan.makespan_s - richer.makespan_s) / 60.0;
+    assert!(
+        saved_min > 10.0 && (said_min / saved_min - 1.0).abs() < 0.15,
+        "{line}: {saved_min}"
+    );
+}
+
+#[test]
+fn a_heavy_tank_shortens_the_flight() {
+    let planned = |more: &str| {
+        sprayed(
+            &rectangle(300.0, 200.0),
+            1,
+            &format!(
+                "spray.flow_follows_speed=true spray.tank_l=40 vehicle.endurance_s=700 {more}"
+            ),
+        )
+    };
+    let (light, heavy) = (planned(""), planned("vehicle.endurance_full_s=350"));
+    assert!(heavy.uavs[0].sorties.len() > light.uavs[0].sorties.len());
+    for sortie in &heavy.uavs[0].sorties {
+        let (mut load_l, mut drain_s) = (sortie.litres(6.0), 0.0);
+        for [from, to] in sortie.waypoints.array_windows() {
+            let length_m = Euclidean.distance(
+                project(&heavy, from.position()),
+                project(&heavy, to.position()),
+            );
+            let used_l = from.rate_l_ha * 6.0 * length_m / 1e4;
+            drain_s += (to.depart_s - from.depart_s) * (1.0 + (load_l - used_l / 2.0) / 40.0);
+            load_l -= used_l;
+        }
+        assert!(drain_s <= 0.8 * 700.0, "{drain_s}");
+    }
+    assert!(refusal(&farm(), "vehicle.endurance_full_s=5000").contains("endurance_full_s"));
+}
+
+#[test]
+fn one_field_is_finished_before_the_next_is_begun() {
+    let plot = |west_m: f64| Plot::new(block((west_m, 0.0), (west_m + 150.0, 150.0)), Vec::new());
+    let changes = home("a", (170.0, -12.0)) + "spray.flow_follows_speed=true spray.tank_l=10";
+    let plan = sprayed(&Field::new(vec![plot(0.0), plot(200.0)]), 1, &changes);
+    let is_east = |sortie: &&Sortie| {
+        let work = sortie
+            .waypoints
+            .array_windows()
+            .filter(|[from, _]| from.survey);
+        let lines = work.map(|ends| ends.each_ref().map(|at| project(&plan, at.position())));
+        lines
+            .map(|[from, to]| Euclidean.distance(from, to).copysign(from.x))
+            .sum::<f64>()
+            > 0.0
+    };
+    let sides: Vec<bool> = sorties(&plan).iter().map(is_east).collect();
+    assert!(
+        sides.len() > 6 && sides.chunk_by(PartialEq::eq).count() == 2,
+        "{sides:?}"
+    );
+}

@@ -1,5 +1,6 @@
 //! The commands, their flags and their help.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand};
@@ -30,7 +31,10 @@ Examples:
 const REPLAN_EXAMPLES: &str = "\
 Examples:
   field-coverage replan plan/plan.json --at 300 --lost uav2
-  field-coverage replan plan/plan.json --reached uav1=24 uav2=17 uav3-2=9 --lost uav2";
+  field-coverage replan plan/plan.json --reached uav1=24 uav2=17 uav3-2=9 --lost uav2
+  field-coverage replan plan/plan.json --log 00000041.BIN 00000042.BIN
+  field-coverage replan plan/plan.json --photos DCIM
+  field-coverage replan plan/plan.json --done uav1-1..3 --landed uav1-4=17 --set wind.speed_mps=3";
 
 /// Plans camera surveys and spraying of farm fields for one UAV or a fleet.
 #[derive(Parser)]
@@ -50,7 +54,9 @@ pub enum Command {
     Plan(Box<PlanArguments>),
     /// Share what is left of a plan among the UAVs that still fly
     #[command(after_help = REPLAN_EXAMPLES)]
-    Replan(ReplanArguments),
+    Replan(Box<ReplanArguments>),
+    /// Write the crew's sheet, and the client's report and application record
+    Report(ReportArguments),
     /// Draw, check and fly jobs on a map in the browser
     Serve(ServeArguments),
     /// List a file's fields: index, name and hectares
@@ -76,6 +82,9 @@ pub struct FieldsArguments {
 
 #[derive(Args)]
 pub struct HazardArguments {
+    /// Points, tracks or areas where the crew may stop: plans a day that moves between them
+    #[arg(long, value_name = "FILE", help_heading = "Field")]
+    pub sites: Option<String>,
     /// Wires, poles, trees and buildings as lines, points and polygons, with `height` and `radius` in metres
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub obstacles: Option<String>,
@@ -97,9 +106,6 @@ pub struct PlanArguments {
     /// A file with the polygon that no UAV may leave
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub geofence: Option<String>,
-    /// Points, tracks or areas where the crew may stop: plans a day that moves between them
-    #[arg(long, value_name = "FILE", help_heading = "Field")]
-    pub sites: Option<String>,
     #[command(flatten)]
     pub hazards: HazardArguments,
     /// An elevation model to follow: GeoTIFF, .hgt, .hgt.zip, .asc, .xyz, .vrt or a folder; repeat it for several tiles
@@ -156,19 +162,12 @@ pub struct PlanArguments {
     #[arg(long, value_name = "NAME", value_parser = ["min_time", "trapezoid", "wavefront"], help_heading = "Survey")]
     pub planner: Option<String>,
 
-    /// How many UAVs fly [default: those configured or given a home, or 1]
-    #[arg(long, value_name = "N", help_heading = "Fleet")]
-    pub uavs: Option<usize>,
-    /// Where a UAV takes off; repeat it for the next UAV [default: at the field's edge]
-    #[arg(long, value_name = "LAT,LON", value_parser = home, allow_hyphen_values = true, help_heading = "Fleet")]
-    pub home: Vec<LatLon>,
+    #[command(flatten)]
+    pub fleet: FleetArguments,
 
     /// A YAML file of settings, or the node's parameter file; flags override it
     #[arg(long, value_name = "FILE", help_heading = "Settings")]
     pub config: Option<PathBuf>,
-    /// Any setting by its dotted key, such as vehicle.speed_mps=8
-    #[arg(long, value_name = "KEY=VALUE", value_parser = setting, help_heading = "Settings")]
-    pub set: Vec<(String, String)>,
 
     /// The folder for the plan, its missions and its map
     #[arg(
@@ -181,7 +180,29 @@ pub struct PlanArguments {
 }
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("progress").required(true))]
+pub struct FleetArguments {
+    /// How many UAVs fly [default: those configured or given a home, or 1]
+    #[arg(long, value_name = "N", help_heading = "Fleet")]
+    pub uavs: Option<usize>,
+    /// Where a UAV takes off; repeat it for the next UAV [default: at the field's edge]
+    #[arg(long, value_name = "LAT,LON", value_parser = home, allow_hyphen_values = true, help_heading = "Fleet")]
+    pub home: Vec<LatLon>,
+    /// Any setting by its dotted key, such as vehicle.speed_mps=8
+    #[arg(long, value_name = "KEY=VALUE", value_parser = setting, help_heading = "Settings")]
+    pub set: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub struct ReportArguments {
+    /// A plan.json. What was flown before it is reported as done
+    pub plan: PathBuf,
+    /// The folder for the files [default: that of the plan]
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("progress").required(true).multiple(true))]
 pub struct ReplanArguments {
     /// The plan.json that is being flown
     pub plan: PathBuf,
@@ -190,18 +211,33 @@ pub struct ReplanArguments {
         long,
         value_name = "SECONDS",
         group = "progress",
+        conflicts_with_all = ["reached", "log", "photos", "done", "landed"],
         allow_negative_numbers = true
     )]
     pub at: Option<f64>,
     /// The last item that each UAV reached, as its ground station numbers it; uav1-2=9 is item 9
     /// of uav1's second sortie
-    #[arg(long, value_name = "UAV=ITEM", group = "progress", num_args = 1.., value_parser = reached)]
+    #[arg(long, value_name = "UAV=ITEM", group = "progress", conflicts_with_all = ["log", "photos", "done", "landed"], num_args = 1.., value_parser = reached)]
     pub reached: Vec<Reached>,
+    /// Flight logs: ArduPilot's .bin, PX4's .ulg or a ground station's .tlog
+    #[arg(long, value_name = "FILE", group = "progress", num_args = 1..)]
+    pub log: Vec<PathBuf>,
+    /// Folders of geotagged photos
+    #[arg(long, value_name = "DIR", group = "progress", num_args = 1..)]
+    pub photos: Vec<PathBuf>,
+    /// Sorties that were flown whole: uav1-2 is uav1's second, and uav1-1..3 its first three
+    #[arg(long, value_name = "SORTIE", group = "progress", num_args = 1.., value_parser = sorties)]
+    pub done: Vec<(String, RangeInclusive<usize>)>,
+    /// Sorties that were broken off, each with the last item that it reached, or 0 if it was not flown
+    #[arg(long, value_name = "SORTIE=ITEM", group = "progress", num_args = 1.., value_parser = reached)]
+    pub landed: Vec<Reached>,
     /// A UAV that has dropped out; repeat it for several
     #[arg(long, value_name = "UAV", value_delimiter = ',')]
     pub lost: Vec<String>,
     #[command(flatten)]
     pub hazards: HazardArguments,
+    #[command(flatten)]
+    pub fleet: FleetArguments,
     /// The folder for the new plan [default: plan-REVISION]
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     pub out: Option<PathBuf>,
@@ -246,4 +282,16 @@ fn reached(text: &str) -> Result<Reached, &'static str> {
         Some(Reached::new(uav, sortie.parse().ok()?, item.parse().ok()?))
     });
     parsed.ok_or("give a UAV and an item, such as uav1=24, or uav1-2=24 in its second sortie")
+}
+
+fn sorties(text: &str) -> Result<(String, RangeInclusive<usize>), &'static str> {
+    let (uav, numbers) = text.split_once('-').unwrap_or((text, "1"));
+    let (first, last) = numbers.split_once("..").unwrap_or((numbers, numbers));
+    let range = first
+        .parse::<u16>()
+        .ok()
+        .zip(last.parse::<u16>().ok())
+        .filter(|it| it.0 <= it.1);
+    let parsed = range.map(|(first, last)| (uav.into(), first.into()..=last.into()));
+    parsed.ok_or("give a UAV and its sortie, such as uav1-2, or several as uav1-1..3")
 }

@@ -12,9 +12,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use field_coverage::{Error, ErrorKind, Field, Plan, Progress, Settings, WarningCode};
+use field_coverage::{Error, ErrorKind, Field, Plan, Progress, Records, Settings, WarningCode};
 
-use arguments::{Arguments, Command, FieldsArguments, PlanArguments, ReplanArguments};
+use arguments::{
+    Arguments, Command, FieldsArguments, FleetArguments, PlanArguments, ReplanArguments,
+    ReportArguments,
+};
 use report::Report;
 
 /// The search makes many small lists on several threads, which the system's allocator makes wait for each other.
@@ -43,7 +46,8 @@ fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::parse();
     let outcome = match command {
         Command::Plan(arguments) => plan(&arguments),
-        Command::Replan(arguments) => replan(arguments),
+        Command::Replan(arguments) => replan(&arguments),
+        Command::Report(arguments) => paperwork(&arguments),
         Command::Fields(arguments) => fields(&arguments),
         Command::Serve(arguments) => Err(serve::run(arguments)),
         Command::Cameras => Ok(cameras::report()),
@@ -72,22 +76,14 @@ fn main() -> ExitCode {
 }
 
 fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
-    if let Some(count) = arguments.uavs.filter(|&count| count < arguments.home.len()) {
-        return Err(Refusal {
-            kind: ErrorKind::Fleet,
-            message: format!(
-                "--home is given {} times, but --uavs is {count}",
-                arguments.home.len()
-            ),
-        });
-    }
+    check_homes(&arguments.fleet)?;
     let settings = settings::for_plan(arguments)?;
     let (file, folder) = (&arguments.source.field, &arguments.out);
     let (field, warnings) = Field::read(file, &settings)?;
     let zone_files = [
         &arguments.no_fly,
         &arguments.geofence,
-        &arguments.sites,
+        &arguments.hazards.sites,
         &arguments.hazards.obstacles,
         &arguments.hazards.sensitive,
         &arguments.prescription,
@@ -112,25 +108,83 @@ fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
     Ok(report::of_plan(&plan, folder))
 }
 
+fn check_homes(arguments: &FleetArguments) -> Result<(), Refusal> {
+    if let Some(count) = arguments.uavs.filter(|&count| count < arguments.home.len()) {
+        return Err(Refusal {
+            kind: ErrorKind::Fleet,
+            message: format!(
+                "--home is given {} times, but --uavs is {count}",
+                arguments.home.len()
+            ),
+        });
+    }
+    Ok(())
+}
+
 fn add_file_warnings(plan: &mut Plan, warnings: Vec<String>) {
     let typed = warnings.iter().map(|it| WarningCode::FieldFile.because(it));
     plan.typed_warnings.splice(0..0, typed);
     plan.warnings.splice(0..0, warnings);
 }
 
-fn replan(arguments: ReplanArguments) -> Result<Report, Refusal> {
+fn progress_of(arguments: &ReplanArguments) -> Result<Progress, Error> {
+    if let Some(time_s) = arguments.at {
+        return Ok(Progress::At(time_s));
+    } else if !arguments.reached.is_empty() {
+        return Ok(Progress::Reached(arguments.reached.clone()));
+    }
+    let mut records = Records::default();
+    arguments
+        .log
+        .iter()
+        .try_for_each(|it| records.read_log(it))?;
+    arguments
+        .photos
+        .iter()
+        .try_for_each(|it| records.read_photos(it))?;
+    for (uav, numbers) in &arguments.done {
+        numbers
+            .clone()
+            .for_each(|number| records.tick_off(uav, number));
+    }
+    arguments
+        .landed
+        .iter()
+        .for_each(|it| records.landed_after(it.clone()));
+    Ok(Progress::Recorded(records))
+}
+
+fn paperwork(arguments: &ReportArguments) -> Result<Report, Refusal> {
+    let beside = arguments
+        .plan
+        .parent()
+        .filter(|it| !it.as_os_str().is_empty());
+    let folder = arguments
+        .out
+        .as_deref()
+        .or(beside)
+        .unwrap_or(Path::new("."));
+    Plan::read(&arguments.plan)?.write_paperwork_to(folder)?;
+    Ok(report::of_paperwork(folder))
+}
+
+fn replan(arguments: &ReplanArguments) -> Result<Report, Refusal> {
+    check_homes(&arguments.fleet)?;
     let mut earlier = Plan::read(&arguments.plan)?;
-    let settings = settings::for_replan(&earlier.settings, &arguments.hazards)?;
-    let warnings = earlier.field.add_zone_files(&settings)?;
-    let flown = arguments
-        .at
-        .map_or(Progress::Reached(arguments.reached), Progress::At);
+    let files = settings::files_for_replan(&earlier.settings, &arguments.hazards)?;
+    if arguments.hazards.sites.is_some() {
+        earlier.field.sites.clear();
+    }
+    let warnings = earlier.field.add_zone_files(&files)?;
+    let settings = settings::for_replan(&earlier.settings, arguments)?;
+    let flown = progress_of(arguments)?;
     let mut plan = progress::while_doing("replanning", |control| {
-        field_coverage::replan_with(&earlier, &flown, &arguments.lost, control)
+        field_coverage::replan_under(&earlier, &flown, &arguments.lost, &settings, control)
     })?;
     let folder =
-        (arguments.out).unwrap_or_else(|| PathBuf::from(format!("plan-{}", plan.revision)));
-    let hazard_files = [&arguments.hazards.obstacles, &arguments.hazards.sensitive];
+        (arguments.out.clone()).unwrap_or_else(|| PathBuf::from(format!("plan-{}", plan.revision)));
+    let hazards = &arguments.hazards;
+    let hazard_files = [&hazards.obstacles, &hazards.sensitive, &hazards.sites];
     for input in hazard_files.into_iter().flatten() {
         check_not_overwritten(input.as_ref(), &folder)?;
     }

@@ -53,6 +53,17 @@ pub fn of_fields(fields: &[Field], warnings: Vec<String>) -> Report {
     }
 }
 
+pub fn of_paperwork(folder: &Path) -> Report {
+    let place = folder.display();
+    Report {
+        text: format!(
+            "Written to {place}: sheet.html for the crew; report.html, record.csv and record.geojson for the client\n"
+        ),
+        json: json!({"out": folder.to_string_lossy()}),
+        warnings: Vec::new(),
+    }
+}
+
 fn uav_json(uav: &UavPlan, plan: &Plan) -> Value {
     let sorties = || uav.sorties.iter();
     json!({

@@ -1,9 +1,11 @@
 //! From the configuration file and the flags to settings. Every flag is some setting's key.
 
-use field_coverage::{LatLon, Result, Settings};
+use field_coverage::{Result, Settings};
 use serde_json::Value;
 
-use crate::arguments::{FieldsArguments, HazardArguments, PlanArguments};
+use crate::arguments::{
+    FieldsArguments, FleetArguments, HazardArguments, PlanArguments, ReplanArguments,
+};
 
 type Changes = Vec<(String, Value)>;
 
@@ -17,13 +19,14 @@ pub fn for_reading(arguments: &FieldsArguments) -> Changes {
 
 fn for_hazards(arguments: &HazardArguments) -> Changes {
     given([
+        ("site_file", arguments.sites.clone().into()),
         ("obstacle_file", arguments.obstacles.clone().into()),
         ("sensitive_file", arguments.sensitive.clone().into()),
     ])
 }
 
 /// A plan's settings with only the files that a replan is given: the plan holds what the others had.
-pub fn for_replan(planned: &Settings, arguments: &HazardArguments) -> Result<Settings> {
+pub fn files_for_replan(planned: &Settings, arguments: &HazardArguments) -> Result<Settings> {
     let files = [
         "no_fly_file",
         "geofence_file",
@@ -32,6 +35,16 @@ pub fn for_replan(planned: &Settings, arguments: &HazardArguments) -> Result<Set
         "site_file",
     ];
     (planned.with(files.map(|key| (key, "")))?).with(for_hazards(arguments))
+}
+
+pub fn for_replan(planned: &Settings, arguments: &ReplanArguments) -> Result<Settings> {
+    with_fleet(planned.with(for_keys(&arguments.fleet))?, &arguments.fleet)
+}
+
+fn for_keys(arguments: &FleetArguments) -> Changes {
+    (arguments.set.iter())
+        .map(|(key, value)| (key.clone(), value.as_str().into()))
+        .collect()
 }
 
 pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
@@ -52,7 +65,6 @@ pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
         ("prescription_unit", arguments.rate_unit.clone().into()),
         ("no_fly_file", arguments.no_fly.clone().into()),
         ("geofence_file", arguments.geofence.clone().into()),
-        ("site_file", arguments.sites.clone().into()),
         ("planner", arguments.planner.clone().into()),
         ("altitude_m", number(arguments.altitude)),
         ("margin_m", number(arguments.margin)),
@@ -69,16 +81,17 @@ pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
         ),
     ]));
     changes.extend(for_hazards(&arguments.hazards));
-    changes.extend((arguments.set.iter()).map(|(key, value)| (key.clone(), value.as_str().into())));
+    changes.extend(for_keys(&arguments.fleet));
     let mut settings = configured.unwrap_or_default();
     if !changes.is_empty() {
         settings = settings.with(changes)?;
     }
-    with_fleet(settings, arguments.uavs, &arguments.home)
+    with_fleet(settings, &arguments.fleet)
 }
 
-fn with_fleet(settings: Settings, count: Option<usize>, homes: &[LatLon]) -> Result<Settings> {
-    let settings = match count {
+fn with_fleet(settings: Settings, arguments: &FleetArguments) -> Result<Settings> {
+    let homes = &arguments.home;
+    let settings = match arguments.uavs {
         Some(count) => settings.with_fleet(count)?,
         None if homes.is_empty() => return Ok(settings),
         None => settings.with_fleet(settings.uav_ids().len().max(homes.len()))?,

@@ -37,6 +37,7 @@ enum Content {
     Geofence,
     Obstacles,
     Sensitive,
+    Sites,
     Settings,
 }
 
@@ -65,6 +66,7 @@ impl Import {
             Content::Geofence => self.beside_field(job, files, "geofence_file", Role::Geofence),
             Content::Obstacles => self.beside_field(job, files, "obstacle_file", Role::Obstacle),
             Content::Sensitive => self.beside_field(job, files, "sensitive_file", Role::Sensitive),
+            Content::Sites => self.beside_field(job, files, "site_file", Role::Site),
             Content::Settings => self.settings(files),
         }
     }

@@ -27,9 +27,10 @@ use crate::{Field, Result, Settings};
 pub const FIELD_FILE: &str = "field.geojson";
 const SETTINGS_FILE: &str = "settings.yaml";
 /// The shapes that have a file of their own: its key, and its name.
-const SIDE_FILES: [(Role, &str, &str); 2] = [
+const SIDE_FILES: [(Role, &str, &str); 3] = [
     (Role::Obstacle, "obstacle_file", "obstacles.geojson"),
     (Role::Sensitive, "sensitive_file", "sensitive.geojson"),
+    (Role::Site, "site_file", "sites.geojson"),
 ];
 
 /// It may be unfinished or wrong, and is saved all the same.

@@ -33,6 +33,8 @@ pub enum Role {
     Geofence,
     Obstacle,
     Sensitive,
+    /// Where the crew may stop.
+    Site,
 }
 
 /// As in GeoJSON, where a ring ends on its first corner.
@@ -76,6 +78,12 @@ impl Shape {
         let sensitive = sensitive.map(|it| Self::new(Role::Sensitive, "", Geometry::of(it)));
         (plots.chain(no_fly).chain(geofence))
             .chain(obstacles.chain(sensitive))
+            .chain(
+                field
+                    .sites
+                    .iter()
+                    .map(|it| Self::new(Role::Site, "", Geometry::of(it))),
+            )
             .collect()
     }
 }

@@ -74,7 +74,15 @@ pub async fn archive(State(state): Shared, Path(id): Path<u64>) -> Response {
 }
 
 fn file_of(plan: &Plan, name: &str) -> Outcome<Vec<u8>> {
-    let file = plan.to_files()?.into_iter().find(|(own, _)| own == name);
+    let is_paper = ["sheet.", "report.", "record."]
+        .iter()
+        .any(|it| name.starts_with(it));
+    let files = if is_paper {
+        plan.paperwork()?
+    } else {
+        plan.to_files()?
+    };
+    let file = files.into_iter().find(|(own, _)| own == name);
     let missing = || Refusal::missing(format!("the plan has no file {name:?}"));
     file.map(|(_, content)| content).ok_or_else(missing)
 }

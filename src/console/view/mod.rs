@@ -14,6 +14,8 @@ use crate::{Autopilot, Dosing, LatLon, Plan, Sortie, UavPlan, Waypoint};
 
 type Position = [f64; 2];
 
+const REMARKS: [&str; 2] = ["Drive", "Batteries"];
+
 #[derive(Serialize)]
 pub struct PlanView {
     /// Names it in the routes under `/api/plans`.
@@ -37,9 +39,19 @@ pub struct PlanView {
     shapes: Vec<super::job::Shape>,
     unreachable: Vec<Vec<Vec<Position>>>,
     uavs: Vec<UavView>,
+    stops: Vec<StopView>,
+    /// The summary's lines that the page has no figure of its own for.
+    remarks: Vec<(&'static str, String)>,
     warnings: Vec<Message>,
     /// What a pilot must know before loading the mission files.
     file_notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct StopView {
+    place: Position,
+    ready_s: f64,
+    leave_s: f64,
 }
 
 #[derive(Serialize)]
@@ -56,6 +68,8 @@ struct UavView {
 struct SortieView {
     start_s: f64,
     end_s: f64,
+    /// The index of its stop.
+    site: Option<usize>,
     /// How long it waits on the ground for other UAVs.
     delay_s: Option<f64>,
     length_m: f64,
@@ -73,6 +87,11 @@ impl PlanView {
         let rings = |plot: &crate::Plot| {
             let rings = [&plot.boundary].into_iter().chain(&plot.holes);
             Vec::from_iter(rings.map(|ring| ring.iter().copied().map(position).collect()))
+        };
+        let stop = |it: &crate::Stop| StopView {
+            place: position(it.place),
+            ready_s: it.ready_s,
+            leave_s: it.leave_s,
         };
         Self {
             id: *id,
@@ -93,6 +112,13 @@ impl PlanView {
             shapes: super::job::Shape::all_of(&plan.field),
             unreachable: plan.unreachable.iter().map(rings).collect(),
             uavs: UavView::all_of(plan),
+            stops: plan.stops.iter().map(stop).collect(),
+            remarks: plan
+                .summary()
+                .figures
+                .into_iter()
+                .filter(|it| REMARKS.contains(&it.0))
+                .collect(),
             warnings: Message::of_plan(plan),
             file_notes: plan.file_notes(),
         }
@@ -133,6 +159,7 @@ impl SortieView {
         Self {
             start_s: sortie.start_s(),
             end_s: sortie.end_s(),
+            site: sortie.site,
             delay_s,
             length_m: sortie.length_m(),
             photos: (!is_spraying).then(|| sortie.photos(plan.photo_spacing_m)),

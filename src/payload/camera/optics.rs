@@ -96,6 +96,7 @@ impl Camera {
                 needs_steady_speed: false,
                 lift_m: 0.0,
                 low_flight: None,
+                tank: None,
             },
         }
     }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use self::dosing::Dosing;
 use super::{
     Cell, Credit, Effector, Layout, LayoutRequest, Outcome, Payload, Progress, Pump, Review,
-    Surroundings, WorkProfile, strips,
+    Surroundings, Tank, WorkProfile, strips,
 };
 use crate::Result;
 use crate::error::refuse;
@@ -76,6 +76,10 @@ impl Payload for Sprayer {
             needs_steady_speed: !self.flow_follows_speed,
             lift_m: (self.transit_m - self.altitude_m).max(0.0),
             low_flight: Some(self.low_flight),
+            tank: Some(Tank {
+                work_m: self.capacity_m(None),
+                top_rate_l_ha: self.rate_l_ha,
+            }),
         }
     }
 

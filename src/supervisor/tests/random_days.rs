@@ -1,4 +1,4 @@
-//! Seeded missions with mishaps: surveys on level ground, surveys over hills in a wind, and spraying.
+//! Seeded missions with mishaps: surveys on level ground, surveys over hills in a wind, spraying, and days with several stops.
 //!
 //! `MISSIONS=1000 cargo test --release random_days -- --nocapture` flies more of them, from
 //! `FIRST_SEED` on.
@@ -10,9 +10,9 @@ use geo::{Area, BooleanOps, Buffer, unary_union};
 use rayon::prelude::*;
 
 use super::mishaps::{fly_through, random_field};
-use super::rig::{Rig, SPRAYER, frame, pad};
-use crate::WarningCode;
+use super::rig::{Rig, SPRAYER, frame, pad, ring};
 use crate::geometry::{Heights, Leg, Placement, Point, Terrain, disc, distance_m};
+use crate::{Plot, Shape, WarningCode};
 
 const PLANNERS: [&str; 4] = ["min_time", "min_time", "trapezoid", "wavefront"];
 
@@ -107,6 +107,52 @@ fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
     assert_eq!((missed_m2, intrusion_m), (0.0, 0.0));
     // Each replan takes every UAV back by its braking distance, and a merged corner may overlap old ground.
     assert!(twice <= 0.08 && replans > 1.0 && used < 1.0);
+}
+
+/// Three fields along a track, of which each is out of sight of the next one's stop.
+#[test]
+fn a_crew_that_moves_from_stop_to_stop_misses_nothing_and_keeps_apart() {
+    let names = [
+        "m² missed",
+        "m inside the separation",
+        "stops flown from",
+        "replans",
+    ];
+    let ([_, _, stops, replans], [missed_m2, intrusion_m, ..]) = fly_days(8, names, |seed| {
+        let random = &mut Rng::with_seed(seed);
+        let mut field = random_field(random, 120.0);
+        for east_m in [900.0, 1900.0] {
+            let plot = random_field(random, 120.0).plots.remove(0);
+            let moved = plot
+                .boundary
+                .iter()
+                .map(|&at| frame().to_local(at))
+                .map(|at| (at.x + east_m, at.y));
+            field
+                .plots
+                .push(Plot::new(ring(&Vec::from_iter(moved)), Vec::new()));
+        }
+        field.sites = vec![Shape::Line(ring(&[(-200.0, -20.0), (2100.0, -20.0)]))];
+        let changes = [
+            ("vehicle.endurance_s", "600"),
+            ("crew.range_m", "500"),
+            ("effort", "0.1"),
+        ];
+        let mut rig = Rig::new(field, random.usize(2..=3), &changes);
+        let mut fields = std::collections::BTreeSet::new();
+        fly_through(&mut rig, random, |rig| {
+            let flying = rig.fleet.iter().filter(|it| it.is_flying());
+            fields.extend(flying.map(|it| (it.home().x / 950.0).round() as i32));
+        });
+        [
+            missed_m2(&rig, seed),
+            intrusion_m(&rig, seed),
+            fields.len() as f64,
+            f64::from(rig.status().revision - 1),
+        ]
+    });
+    assert_eq!((missed_m2, intrusion_m, stops), (0.0, 0.0, 3.0));
+    assert!(replans > 0.5);
 }
 
 fn hills(at: Point) -> f64 {

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use geo::{Area, BooleanOps, MultiPolygon, Polygon, unary_union};
 
 use super::aircraft::Aircraft;
-use crate::geometry::{Frame, Point, Site, distance_m};
+use crate::geometry::{Frame, Leg, Point, Site, distance_m};
 use crate::supervisor::tracker::Tracker;
 use crate::supervisor::{Mission, Notice, NoticeCode, Observation, Phase, Request, Status};
 use crate::{Field, LatLon, Plan, Plot, Result, Settings};
@@ -138,7 +138,15 @@ impl Rig {
 
     pub fn join(&mut self) {
         let count = self.fleet.len();
-        let mut aircraft = Aircraft::new(&format!("uav{}", count + 1), pad(count));
+        // On a tour it comes out of the van, wherever that is.
+        let beside_stop = self
+            .mission
+            .current_stop()
+            .map(|it| frame().to_local(it.place) + pad(count - 1) / 2.0);
+        let mut aircraft = Aircraft::new(
+            &format!("uav{}", count + 1),
+            beside_stop.unwrap_or(pad(count)),
+        );
         let Settings { vehicle, wind, .. } = self.mission.settings();
         let endurance_s = vehicle.endurance_s;
         (aircraft.speed_mps, aircraft.wind_mps) = (vehicle.speed_mps, wind.velocity_mps());
@@ -158,7 +166,7 @@ impl Rig {
     pub fn step(&mut self) {
         self.now_s += 1.0;
         for uav in 0..self.fleet.len() {
-            if !self.failed.contains(&uav) && self.now_s >= self.uploaded_s {
+            if !self.failed.contains(&uav) && self.now_s >= self.uploaded_s && !self.carry(uav) {
                 self.tend(uav);
             }
             if self.is_held(uav) {
@@ -242,6 +250,27 @@ impl Rig {
             "{id} at {:.0}, {:.0} and {alt_m:.0} m on {loaded:?}, {state:?}, {late_s:?} s late{held}",
             at.x, at.y
         )
+    }
+
+    /// Drives a parked UAV towards its next pad, once the fleet is done with the stops before. True until it is there.
+    fn carry(&mut self, uav: usize) -> bool {
+        let sortie_of = |uav: usize| Some(self.mission.current_sortie(&self.fleet[uav].id)?.1);
+        let Some(sortie) = sortie_of(uav).filter(|it| it.site.is_some() && !it.starts_airborne())
+        else {
+            return false;
+        };
+        let way = Leg::new(
+            self.fleet[uav].at,
+            frame().to_local(sortie.waypoints[0].position()),
+        );
+        if self.fleet[uav].is_flying() || way.length_m() < 0.1 {
+            return false;
+        }
+        let mut others = (0..self.fleet.len()).filter(|it| !self.failed.contains(it));
+        if others.all(|other| sortie_of(other).is_none_or(|it| it.site >= sortie.site)) {
+            self.fleet[uav].at = way.at(way.length_m().min(8.0));
+        }
+        true
     }
 
     /// Loads the UAV's sortie when it is due, with a fresh battery if it is on the ground and needs one.

@@ -45,7 +45,7 @@ export interface Setup {
   allows_commands: boolean;
 }
 
-export type Role = "plot" | "hole" | "no_fly" | "geofence" | "obstacle" | "sensitive";
+export type Role = "plot" | "hole" | "no_fly" | "geofence" | "obstacle" | "sensitive" | "site";
 
 export type Geometry =
   | { type: "Point"; coordinates: Position }
@@ -111,6 +111,7 @@ export type Waypoint = [at: Position, arrive_s: number, depart_s: number, starts
 export interface Sortie {
   start_s: number;
   end_s: number;
+  site: number | null;
   delay_s: number | null;
   length_m: number;
   photos: number | null;
@@ -124,6 +125,12 @@ export interface Uav {
   lost: boolean;
   formats: string[];
   sorties: Sortie[];
+}
+
+export interface Stop {
+  place: Position;
+  ready_s: number;
+  leave_s: number;
 }
 
 export interface Plan {
@@ -145,6 +152,8 @@ export interface Plan {
   shapes: Shape[];
   unreachable: Position[][][];
   uavs: Uav[];
+  stops: Stop[];
+  remarks: [label: string, text: string][];
   warnings: Message[];
   file_notes: string[];
 }

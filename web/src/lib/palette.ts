@@ -9,5 +9,6 @@ export const GREEN = "#17532f";
 export const RED = "#b3151b";
 export const AMBER = "#9a5200";
 export const WATER = "#35607f";
+export const BROWN = "#7a4a12";
 export const VIOLET = "#7b2d8b";
 export const DOSES = ["#deebf7", "#4f9bd0"] as const;

@@ -16,6 +16,7 @@ export const ROLE_NAMES: Record<Role, string> = {
   geofence: "Geofence",
   obstacle: "Obstacle",
   sensitive: "Sensitive ground",
+  site: "Launch site",
 };
 
 export function partsOf(shapes: Shape[]): Part[] {

@@ -33,7 +33,9 @@ function homes() {
       ? planned.map((uav) => uav.id)
       : job.value.fleet;
   return ids.flatMap((id, index) => {
-    const at = (isLive.value ? undefined : homeOf(id)) ?? planned.find((uav) => uav.id === id)?.home;
+    // In a day of several stops, a home is only where the crew arrives.
+    const chosen = shownPlan.value?.stops.length ? undefined : planned.find((uav) => uav.id === id)?.home;
+    const at = (isLive.value ? undefined : homeOf(id)) ?? chosen;
     return at ? [{ id, index, at }] : [];
   });
 }

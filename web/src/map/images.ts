@@ -1,6 +1,6 @@
 // The map's patterns and numbers are drawn here when they are first needed, so it fetches no sprites or fonts.
 
-import { AMBER, INK, RED, uavColour, VIOLET, WATER } from "../lib/palette";
+import { AMBER, BROWN, INK, RED, uavColour, VIOLET, WATER } from "../lib/palette";
 
 const TILE = 24;
 
@@ -10,6 +10,7 @@ const PATTERNS: Record<string, [colour: string, path: string, width: number]> = 
   hole: [WATER, "M6 6h.1M18 18h.1", 4.5],
   obstacle: [INK, "M12 0V24M0 12H24", 1.5],
   sensitive: [VIOLET, "M3 8l5 7l5-7", 2],
+  site: [BROWN, "M0 12H24", 1.5],
   unreachable: [AMBER, "M0 0L24 24M24 0L0 24", 3],
 };
 

@@ -5,7 +5,7 @@ import type { Feature } from "geojson";
 import type { ExpressionSpecification, Map } from "maplibre-gl";
 import type { Role } from "../api/types";
 import { extentOf } from "../lib/geo";
-import { AMBER, GREEN, INK, RED, VIOLET, WATER } from "../lib/palette";
+import { AMBER, BROWN, GREEN, INK, RED, VIOLET, WATER } from "../lib/palette";
 import { geometryOf, partsOf, roleOf, type Part } from "../lib/parts";
 import { basemap } from "../state/basemap";
 import { job } from "../state/job";
@@ -25,7 +25,7 @@ const isType = (type: string): ExpressionSpecification => ["==", ["geometry-type
 
 // prettier-ignore
 const COLOUR: ExpressionSpecification = ["match", ["get", "role"],
-  "plot", GREEN, "hole", WATER, "no_fly", RED, "sensitive", VIOLET, "unreachable", AMBER, INK];
+  "plot", GREEN, "hole", WATER, "no_fly", RED, "sensitive", VIOLET, "site", BROWN, "unreachable", AMBER, INK];
 
 /** An obstacle's radius, true to the map's scale, times a factor. */
 // prettier-ignore

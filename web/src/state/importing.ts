@@ -17,6 +17,7 @@ export const CONTENTS = {
   geofence: "A geofence",
   obstacles: "Obstacles",
   sensitive: "Sensitive ground",
+  sites: "Launch sites and tracks",
   dem_file: "An elevation model",
   prescription_file: "A prescription of rates",
   orthomosaic: "An orthomosaic, as the basemap",

@@ -20,7 +20,7 @@ export function keyNamed(name: string): Key | undefined {
 /** One of the library's messages as a sentence, with the form's labels in place of its keys. */
 export function inWords(message: string): string {
   const text = withUsUnits(message)
-    .replace(/^(field|obstacles|sensitive)\.geojson: /, "")
+    .replace(/^(field|obstacles|sensitive|sites)\.geojson: /, "")
     .replace(/\binputs\//g, "")
     .replace(/\b[a-z]+(?:[._]\w+)+/g, (word) => {
       const label = keyNamed(word)?.label;

@@ -7,6 +7,7 @@ const PATHS = {
   geofence: "M4 8V4h4M16 4h4v4M20 16v4h-4M8 20H4v-4M11 4h2M20 11v2M11 20h2M4 11v2",
   obstacle: "M8 21l4-18l4 18M5 8h14M7 13h10",
   sensitive: "M5 19C4 9 10 4 20 4c0 10-5 16-15 15M5 19l8-8",
+  site: "M2 16V7h12v9M14 10h4l3 3v3M2 16h19M6 16a2 2 0 1 0 .1 0M17 16a2 2 0 1 0 .1 0",
   undo: "M8 5L3 10l5 5M3 10h11a5 5 0 0 1 0 10h-3",
   redo: "M16 5l5 5l-5 5M21 10H10a5 5 0 0 0 0 10h3",
   folder: "M3 6h6l2 2h10v11H3z",

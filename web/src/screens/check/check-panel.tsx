@@ -2,6 +2,7 @@ import type { Plan } from "../../api/types";
 import { area, distance, load, quantity } from "../../lib/units";
 import { duration, percent, sum } from "../../lib/words";
 import { plan } from "../../state/plan";
+import { inWords } from "../../state/setup";
 import { Figures, Section } from "../../ui/blocks";
 import { Icon } from "../../ui/icon";
 import { Warnings } from "../../ui/warnings";
@@ -14,6 +15,7 @@ function figuresOf(shown: Plan): Record<string, string | null | false> {
   const { dosing, nine_view_share, closest_approach_m, unreachable_area_m2 } = shown;
   return {
     "Last landing": duration(shown.makespan_s),
+    Stops: shown.stops.length > 0 && String(shown.stops.length),
     Field: area(shown.field_area_m2),
     Covered: percent(shown.coverage, 1),
     [dosing ? "Stays dry" : "Left out"]: unreachable_area_m2 >= 0.5 && area(unreachable_area_m2),
@@ -43,6 +45,11 @@ export function CheckPanel() {
       </Section>
       <Section title="Figures">
         <Figures figures={figuresOf(shown)} />
+        {shown.remarks.map(([label, text]) => (
+          <p key={label}>
+            <strong>{label}:</strong> {inWords(text)}
+          </p>
+        ))}
       </Section>
       <RouteList plan={shown} />
       <Legend plan={shown} />

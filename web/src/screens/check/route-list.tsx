@@ -7,10 +7,10 @@ import { focus } from "../../state/view";
 import { Badge, Section } from "../../ui/blocks";
 import { Button } from "../../ui/buttons";
 
-export function describeSortie({ start_s, end_s, photos, litres, delay_s }: Sortie): string {
+export function describeSortie({ start_s, end_s, photos, litres, delay_s, site }: Sortie): string {
   const work = litres === null ? count(photos ?? 0, "photo") : `fill to ${load(litres)}`;
-  const wait = delay_s === null ? "" : ` · waits ${duration(delay_s)} for the others`;
-  return `${clock(start_s)} to ${clock(end_s)} · ${work}${wait}`;
+  const wait = delay_s === null ? "" : ` · waits ${duration(delay_s)}`;
+  return `${site === null ? "" : `Stop ${site + 1} · `}${clock(start_s)} to ${clock(end_s)} · ${work}${wait}`;
 }
 
 function Sorties({ uav }: { uav: Uav }) {

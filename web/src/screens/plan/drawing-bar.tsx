@@ -30,7 +30,7 @@ export function DrawingBar() {
   const { role, type } = tool.value;
   return (
     <div class="drawing-bar" role="group" aria-label="Drawing">
-      {(role === "obstacle" || role === "sensitive") && (
+      {["obstacle", "sensitive", "site"].includes(role) && (
         <Segments
           label="Kind of shape"
           options={TYPES}

@@ -1,7 +1,7 @@
 // The job's shapes and files: the tools that add them, and their list.
 
 import { useSignal } from "@preact/signals";
-import type { Role, Shape } from "../../api/types";
+import type { Geometry, Role, Shape } from "../../api/types";
 import { partsOf, ROLE_NAMES, roleOf, type Part } from "../../lib/parts";
 import { area, quantity } from "../../lib/units";
 import { count } from "../../lib/words";
@@ -19,12 +19,13 @@ import { Setting } from "./setting";
 import { ShapeEditor } from "./shape-editor";
 
 const FEW_PARTS = 5;
+const FIRST_TYPES: Partial<Record<Role, Geometry["type"]>> = { obstacle: "Point", site: "LineString" };
 
 function Tools() {
   const choose = (role: Role) => {
     const wasChosen = tool.value?.role === role;
     resetView();
-    if (!wasChosen) tool.value = { role, type: role === "obstacle" ? "Point" : "Polygon" };
+    if (!wasChosen) tool.value = { role, type: FIRST_TYPES[role] ?? "Polygon" };
   };
   return (
     <div class="tools" role="group" aria-label="Draw">
@@ -36,7 +37,7 @@ function Tools() {
           label={`Draw: ${ROLE_NAMES[role]}`}
           onClick={() => choose(role)}
         >
-          {ROLE_NAMES[role].replace(/ (zone|ground)/, "")}
+          {ROLE_NAMES[role].replace(/ (zone|ground)/, "").replace("Launch s", "S")}
         </Button>
       ))}
     </div>

@@ -65,7 +65,7 @@ export function ImportDialog() {
         />
       )}
       {failure !== undefined && <Callout severity="error">{inWords(failure)}</Callout>}
-      {["fields", "geofence", "obstacles", "sensitive"].includes(content) && <Hints {...wanted} />}
+      {["fields", "geofence", "obstacles", "sensitive", "sites"].includes(content) && <Hints {...wanted} />}
       <div class="row end">
         <Button onClick={nextImport}>Cancel</Button>
         <Button

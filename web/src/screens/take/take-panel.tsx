@@ -18,6 +18,12 @@ const APPS: Record<string, string> = {
   kmz: "DJI's apps open a .kmz",
 };
 const OTHER_FILES = ["map.svg", "plan.kml", "plan.geojson", "plan.json"];
+const PAPERWORK = {
+  "sheet.html": "Crew sheet",
+  "report.html": "Client's report",
+  "record.csv": "Record, CSV",
+  "record.geojson": "Record, GeoJSON",
+};
 /** With more, each UAV's list starts folded. */
 const FEW_SORTIES = 12;
 
@@ -94,6 +100,13 @@ export function TakePanel() {
         )}
       </Section>
       <Singly plan={plan} />
+      <Section title="Paperwork">
+        <div class="row wrap">
+          {Object.entries(PAPERWORK).map(([name, text]) => (
+            <FileButton key={name} plan={plan} name={name} text={text} />
+          ))}
+        </div>
+      </Section>
       <Section title="The whole plan">
         <div class="row wrap">
           {OTHER_FILES.map((name) => (
