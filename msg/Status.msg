@@ -22,3 +22,5 @@ bool is_planning  # a plan is being made
 string planning_stage  # preparing, searching, separating or reviewing; empty unless is_planning
 float64 planning_time_s  # how long that has taken so far
 uint32 waiting_requests  # calls of replan that wait for it
+uint32 spots_done  # in a job of spots, how many are dosed
+uint32 spots  # and how many there are; 0 in any other job

@@ -55,9 +55,9 @@ mod warning;
 pub use config::{CameraPreset, Settings};
 pub use control::{Control, Stage};
 pub use error::{Error, ErrorKind, Result};
-pub use formats::{Files, Summary};
-pub use geometry::{Field, LatLon, Obstacle, Plot, Shape};
-pub use payload::Pump;
+pub use formats::{Files, Summary, Zoning};
+pub use geometry::{Field, LatLon, Obstacle, Plot, Shape, Spot};
+pub use payload::{Material, Pump, SpotCount};
 pub use plan::{
     Conditions, Dosing, Pass, Plan, Sortie, Stop, Strip, TakeoffDelay, UavPlan, Waypoint,
 };

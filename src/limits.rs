@@ -64,3 +64,7 @@ pub const MAX_RATE_L_HA: f64 = 5_000.0;
 pub const MAX_LOG_BYTES: u64 = 2_000_000_000;
 /// Photos in one folder, with those within it.
 pub const MAX_PHOTOS: usize = 200_000;
+/// Targets of spot treatment in one job.
+pub const MAX_SPOTS: usize = 100_000;
+/// Their vertices together.
+pub const MAX_SPOT_VERTICES: usize = 1_000_000;

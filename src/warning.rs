@@ -93,6 +93,10 @@ pub enum WarningCode {
     RecordInDoubt,
     /// A flight log shows the pump running off the planned strips.
     SprayedAstray,
+    /// Some spots do not get their whole dose.
+    SpotsMissed,
+    /// The ground is a little narrower than the swath, and is planned for a narrower one.
+    NarrowedSwath,
     /// Anything else, and any code of a later release.
     #[serde(other)]
     Other,

@@ -129,7 +129,7 @@ fn plan_stops(given: &Order, plan_stop: PlanStop) -> Result<Plan> {
 /// A first plan's lanes turned by even steps, as far as they work about as much of the ground.
 fn other_layouts(own: Option<&Layout>, order: &Order, job: &WholeJob) -> Vec<Layout> {
     let is_free = order.left.is_none() && order.settings.sweep_angle_deg.is_none();
-    let Some(own) = own.filter(|_| is_free) else {
+    let Some(own) = own.filter(|it| is_free && it.is_sweep) else {
         return Vec::new();
     };
     let turned = |step: u32| {

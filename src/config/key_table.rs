@@ -98,6 +98,17 @@ pub const JOB_KEYS: &[Key] = &[
     key("spray.servo", "ArduPilot servo", "", Whole(1, 32), "The output that drives the pump. Unset, it is 9."),
     key("spray.servo_off_us", "Pulse when off", "µs", Whole(500, 2500), "Unset, it is 1000 µs."),
     key("spray.servo_full_us", "Pulse at top flow", "µs", Whole(500, 2500), "Unset, it is 2000 µs."),
+    key("spray.spot_margin_m", "Spot margin", "m", Number(0.0, 50.0), "How far a strip reaches past a spot, for the position's error. Unset, it is 0.5 m."),
+    key("spray.hover_l", "Dose from a hover", "L", Number(0.001, 100.0), "Each spot gets this much from a hover over its centre, as for trees."),
+
+    key("spread.swath_m", "Spreading width", "m", Number(1.0, 100.0), "The width of a strip."),
+    key("spread.rate_kg_ha", "Spreading rate", "kg/ha", Number(0.1, 5000.0), "A prescription replaces it."),
+    key("spread.hopper_kg", "Hopper", "kg", Number(0.1, 10_000.0), "What one sortie can carry."),
+    key("spread.max_flow_kg_min", "Spreader's flow", "kg/min", Number(0.1, 10_000.0), "Its top flow. It limits the speed."),
+
+    key("row_file", "File of rows", "", File, "The crop's rows as lines, or one AB line for each block."),
+    key("rows.spacing_m", "Row spacing", "m", Number(0.3, 100.0), "Repeats each block's AB line at this distance."),
+    key("rows.lanes", "Lanes", "", Choice(&["on", "between"]), "Whether a sprayer flies on the rows or between them."),
 
     key("vehicle.autopilot", "Autopilot", "", Choice(&["px4", "ardupilot", "dji"]), "The firmware that missions are made for."),
     key("vehicle.dji_model", "DJI model", "", Choice(&DjiModel::NAMES), "Brings that aircraft's limits and its camera."),
@@ -138,7 +149,11 @@ pub const JOB_KEYS: &[Key] = &[
     key("dem_unit", "Model's unit", "", Text, "m, ft or us-ft, whatever the file says."),
     key("prescription_file", "Prescription", "", File, "A map of rates to spray."),
     key("prescription_column", "Prescription's column", "", Text, "Its column, band, product or task."),
-    key("prescription_unit", "Prescription's unit", "", Text, "l/ha, gal/ac or isoxml."),
+    key("prescription_unit", "Prescription's unit", "", Text, "l/ha, gal/ac or isoxml; for a spreader kg/ha or lb/ac."),
+    key("prescription_rates", "Rates by zone", "", Text, "For a map of zone numbers, such as 1=0, 2=15, 3=25."),
+    key("prescription_default_rate", "Rate off the map", "", Number(0.0, 5000.0), "In L/ha or kg/ha, for ground that the map leaves out. Unset, that stays dry."),
+    key("prescription_percent", "Share of the map's rates", "%", Number(1.0, 1000.0), "Scales all of them."),
+    key("spot_file", "File of spots", "", File, "Patches to treat: polygons, points with a radius, or a mask."),
     key("no_fly_file", "File of no-fly zones", "", File, "Zones that no leg enters."),
 
     key("site_file", "File of launch sites", "", File, "Points, tracks and areas where the crew may stop."),

@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 use super::crew::Crew;
 use super::natural_order;
 use super::record::RecordKeys;
-use super::spray::SprayKeys;
+use super::spray::{SprayKeys, SpreadKeys};
 use crate::Result;
 use crate::error::refuse;
 use crate::firmware::item_prices;
 use crate::geometry::LatLon;
 use crate::limits::MAX_UAVS;
-use crate::payload::{Camera, Imaging, Overlap, Payload, WorkProfile};
+use crate::payload::{Camera, Imaging, Overlap, Payload, RowKeys, WorkProfile};
 use crate::vehicle::{Autopilot, DjiModel, FlightModel, MotionKind, TuningKeys, Vehicle, Wind};
 
 const DEFAULT_ALTITUDE_M: f64 = 60.0;
@@ -47,6 +47,8 @@ pub struct Settings {
     pub(crate) terrain: TerrainRules,
     pub(crate) wind: Wind,
     pub(crate) spray: SprayKeys,
+    pub(crate) spread: SpreadKeys,
+    pub(crate) rows: RowKeys,
     pub(crate) crew: Crew,
     pub(crate) record: RecordKeys,
     pub(crate) uavs: BTreeMap<String, UavSettings>,
@@ -63,12 +65,17 @@ pub struct Settings {
     pub(crate) obstacle_file: String,
     pub(crate) sensitive_file: String,
     pub(crate) site_file: String,
+    pub(crate) spot_file: String,
+    pub(crate) row_file: String,
     pub(crate) dem_file: String,
     pub(crate) dem_crs: String,
     pub(crate) dem_unit: String,
     pub(crate) prescription_file: String,
     pub(crate) prescription_column: String,
     pub(crate) prescription_unit: String,
+    pub(crate) prescription_rates: String,
+    pub(crate) prescription_default_rate: Option<f64>,
+    pub(crate) prescription_percent: f64,
     pub(crate) state_file: String,
     pub(crate) output_dir: String,
     pub(crate) use_sim_time: bool,
@@ -172,6 +179,8 @@ impl Default for Settings {
             terrain: TerrainRules::default(),
             wind: Wind::default(),
             spray: SprayKeys::default(),
+            spread: SpreadKeys::default(),
+            rows: RowKeys::default(),
             crew: Crew::default(),
             record: RecordKeys::default(),
             uavs: BTreeMap::new(),
@@ -188,12 +197,17 @@ impl Default for Settings {
             obstacle_file: String::new(),
             sensitive_file: String::new(),
             site_file: String::new(),
+            spot_file: String::new(),
+            row_file: String::new(),
             dem_file: String::new(),
             dem_crs: String::new(),
             dem_unit: String::new(),
             prescription_file: String::new(),
             prescription_column: String::new(),
             prescription_unit: String::new(),
+            prescription_rates: String::new(),
+            prescription_default_rate: None,
+            prescription_percent: 100.0,
             state_file: String::new(),
             output_dir: String::new(),
             use_sim_time: false,
@@ -344,6 +358,7 @@ impl Settings {
                 settings.sweep_angle_deg,
                 settings.cross_hatch,
                 settings.margin_m,
+                settings.rows,
                 settings.imaging(),
                 settings
                     .sprayer()
@@ -374,6 +389,7 @@ impl Settings {
                 settings.terrain,
                 settings.wind.velocity_mps(),
                 settings.spray,
+                settings.spread,
                 settings.crew,
             )
         };

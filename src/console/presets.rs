@@ -30,6 +30,14 @@ const SPRAY_FORM: &[&str] = &[
     "wind.speed_mps",
     "wind.from_deg",
 ];
+const SPREAD_FORM: &[&str] = &[
+    "spread.rate_kg_ha",
+    "spread.swath_m",
+    "spread.hopper_kg",
+    "spread.max_flow_kg_min",
+    "altitude_m",
+    "spray.buffer_m",
+];
 const AIRCRAFT_FORM: &[&str] = &["vehicle.speed_mps", "vehicle.endurance_s"];
 
 /// With this margin, nearly all of a small field is in nine photos: see `docs/patterns.md`.
@@ -79,14 +87,30 @@ pub fn jobs() -> Vec<Preset> {
         SPRAY_FORM,
         json!({"spray.swath_m": 6, "spray.rate_l_ha": 20, "spray.tank_l": 30, "spray.max_flow_l_min": 8}),
     );
+    let spreading = Preset::new(
+        "Spread",
+        "For granules and seed. These figures are only a start: give your own spreader's.",
+        SPREAD_FORM,
+        json!({"spread.swath_m": 7, "spread.rate_kg_ha": 30, "spread.hopper_kg": 40, "spread.max_flow_kg_min": 20}),
+    );
     // A survey's height must not become a sprayer's, and any spraying key makes a spraying job.
     let is_of_one_kind = |name: &&str| {
-        ["spray.", "prescription_", "altitude_m", "gsd_cm"]
-            .iter()
-            .any(|start| name.starts_with(start))
+        [
+            "spray.",
+            "spread.",
+            "spot_",
+            "prescription_",
+            "altitude_m",
+            "gsd_cm",
+        ]
+        .iter()
+        .any(|start| name.starts_with(start))
     };
     let cleared = JOB_KEYS.iter().map(|key| key.name).filter(is_of_one_kind);
-    as_group(vec![survey(), scouting, model, spraying], cleared)
+    as_group(
+        vec![survey(), scouting, model, spraying, spreading],
+        cleared,
+    )
 }
 
 pub fn aircraft() -> Vec<Preset> {

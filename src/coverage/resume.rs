@@ -12,7 +12,7 @@ use crate::routing::tour;
 use crate::routing::{Route, out_and_back, share, share_after};
 use crate::routing::{Routes, Task};
 use crate::routing::{Search, improve};
-use crate::separation::Traffic;
+use crate::separation::{Traffic, deconflict};
 
 /// UAVs keep their own work unless a fresh division lands this much sooner.
 const WORTH_A_CHANGE: f64 = 0.02;
@@ -95,11 +95,11 @@ pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) ->
         offered.extend(pass_by_pass(passes, moves, traffic, task));
     }
     let is_long = handed_on.by_uav.iter().flatten().count() >= BLOCKS_SORTIES * task.fleet.len();
-    let blocks = (task.layout.is_some() && is_long).then(|| out_and_back(&all, task, costs));
+    let blocks = (task.layout.is_some_and(|it| it.is_sweep) && is_long)
+        .then(|| out_and_back(&all, task, costs));
+    // They are only scored, since a search for fewer conflicts would shuffle their sorties.
     let blocks = blocks.flatten().map(|routes| match traffic {
-        Some(traffic) => {
-            deconflicted(vec![routes], CONFLICT_WORK_PER_LEG, traffic, task).swap_remove(0)
-        }
+        Some(traffic) => deconflict(&routes, traffic, 0.0, 0, task, costs),
         None => routes,
     });
     let best_s = offered

@@ -67,7 +67,10 @@ impl Dialect for Px4 {
         let outward = frame.leg(at.position(), after.position());
         let is_straight = inward.length_m().min(outward.length_m()) > 0.0
             && dot(inward.axes().along, outward.axes().along) > 0.9999;
-        if at.mid_leg || !is_straight {
+        if at.mid_leg
+            || !is_straight
+            || before.survey && at.hold_s > 0.0 && inward.length_m() < radius_m
+        {
             return *at;
         }
         let ahead_m = (radius_m - DELAY_M).clamp(0.0, outward.length_m());

@@ -11,10 +11,11 @@ mod plan_json;
 mod summary;
 mod text;
 mod yaml;
+mod zoning;
 
 #[cfg(feature = "ros")]
 pub(crate) use map::RateClasses;
-pub use {files::Files, summary::Summary};
+pub use {files::Files, summary::Summary, zoning::Zoning};
 #[cfg(feature = "console")]
 pub(crate) use {files::Location, import::Crs};
 pub(crate) use {map::uav_colour, text::escape_xml};
@@ -28,6 +29,6 @@ pub(crate) type Flown = (Vec<Strip>, Vec<(String, Vec<LatLon>)>);
 pub(crate) fn records(plan: &Plan, flown: Option<&Flown>) -> [(&'static str, Option<String>); 2] {
     let map = flown.map(|(explored, tracks)| map::draw_map(plan, explored, tracks));
     let sprayed = flown.filter(|_| plan.is_spraying());
-    let applied = sprayed.map(|(explored, _)| export::as_applied(explored));
+    let applied = sprayed.map(|(explored, _)| export::as_applied(explored, plan));
     [("flown.svg", map), ("as-applied.geojson", applied)]
 }

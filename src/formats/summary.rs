@@ -2,6 +2,7 @@
 
 use super::text::metres;
 use crate::geometry::Frame;
+use crate::payload::litres;
 use crate::plan::DAY_S;
 use crate::{Dosing, LatLon, Plan, Sortie, Stop, UavPlan};
 
@@ -25,7 +26,9 @@ type Figures = Vec<(&'static str, String)>;
 impl Plan {
     /// Its figures in words, as suits its payload.
     pub fn summary(&self) -> Summary {
-        let work = self.dosing.map_or("Photos", |_| "Litres");
+        let work = self
+            .dosing
+            .map_or("Photos", |_| self.material.pick("Litres", "Kilograms"));
         Summary {
             titles: [
                 "UAV",
@@ -40,17 +43,12 @@ impl Plan {
         }
     }
 
-    /// What its loads are measured in.
-    pub(crate) fn load_unit(&self) -> &'static str {
-        "L"
-    }
-
     /// Rounded up, so that no tank runs dry.
     pub(super) fn load_in_words(&self, sortie: &Sortie) -> String {
         let load = (sortie.litres(self.lane_spacing_m) * 10.0).ceil() / 10.0;
         match sortie.starts_airborne() {
             true => "in the air".into(),
-            false => format!("{load:.1} {}", self.load_unit()),
+            false => format!("{load:.1} {}", self.material.unit()),
         }
     }
 }
@@ -90,11 +88,19 @@ fn spraying_figures(plan: &Plan, dosing: &Dosing) -> Figures {
     let dosed = format!("{right:.1} %; {:.0} m² is in two strips", dosing.twice_m2);
     let rate = treated_ha / hours;
     let spray = format!(
-        "{total_l:.1} L, from {}; {rate:.1} ha an hour",
-        metres(plan.altitude_m)
+        "{total_l:.1} {}, from {}{}",
+        plan.material.unit(),
+        metres(plan.altitude_m),
+        dosing
+            .spots
+            .map_or(format!("; {rate:.1} ha an hour"), |_| String::new())
     );
-    let mut figures = vec![("Dosed right", dosed), ("Spray", spray)];
-    figures.extend(speed_figure(plan));
+    let mut figures = vec![
+        ("Dosed right", dosed),
+        (plan.material.pick("Spray", "Spread"), spray),
+    ];
+    figures.extend(spot_figures(plan, dosing, total_l));
+    figures.extend(speed_figure(plan).filter(|_| plan.settings.hover_l().is_none()));
     for uav in plan.uavs.iter().filter(|uav| !uav.sorties.is_empty()) {
         let loads: Vec<_> = uav
             .sorties
@@ -102,6 +108,42 @@ fn spraying_figures(plan: &Plan, dosing: &Dosing) -> Figures {
             .map(|it| plan.load_in_words(it))
             .collect();
         figures.push(("Fill to", format!("{}: {}", uav.id, listed_loads(&loads))));
+    }
+    figures
+}
+
+fn spot_figures(plan: &Plan, dosing: &Dosing, planned_l: f64) -> Figures {
+    let Some(spots) = dosing.spots else {
+        return Vec::new();
+    };
+    let done = match spots.done {
+        0 => String::new(),
+        count => format!(", {count} of them before this plan"),
+    };
+    let mut figures = vec![(
+        "Spots",
+        format!("{} of {} get their dose{done}", spots.hit, spots.total),
+    )];
+    if spots.whole_field_l > 0.0 {
+        let frame = Frame::new(plan.origin);
+        let earlier_l: f64 = plan
+            .explored
+            .iter()
+            .map(|it| {
+                litres(
+                    it.rate_l_ha,
+                    it.width_m,
+                    frame.leg(it.from, it.to).length_m(),
+                )
+            })
+            .sum();
+        let percent = 100.0 * (1.0 - (planned_l + earlier_l) / spots.whole_field_l);
+        let (whole_l, unit, clean_ha) = (
+            spots.whole_field_l,
+            plan.material.unit(),
+            dosing.unwanted_m2 / 1e4,
+        );
+        figures.push(("Saved", format!("{percent:.1} % of the whole field's {whole_l:.0} {unit}; {clean_ha:.2} ha of clean ground is treated too")));
     }
     figures
 }
@@ -268,8 +310,9 @@ fn source_figures(plan: &Plan) -> Figures {
         Some((
             "Rates",
             format!(
-                "{}{low:.1} to {high:.1} L/ha{unit}",
-                named(&settings.prescription_file)
+                "{}{low:.1} to {high:.1} {}/ha{unit}",
+                named(&settings.prescription_file),
+                plan.material.unit()
             ),
         ))
     });

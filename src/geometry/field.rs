@@ -5,7 +5,8 @@ use std::sync::Arc;
 use geo::{Area, LineString, Polygon};
 use serde::{Deserialize, Serialize};
 
-use super::{Frame, LatLon, Obstacle, Point, Prescription, Shape, Terrain};
+use super::spot::check_spots;
+use super::{Frame, LatLon, Obstacle, Point, Prescription, Shape, Spot, Terrain};
 use crate::Result;
 use crate::error::refuse;
 use crate::limits::{MAX_RADIUS_M, MAX_VERTICES};
@@ -32,6 +33,12 @@ pub struct Field {
     /// Where the crew may stop. With none, all flights are from the UAVs' homes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sites: Vec<Shape>,
+    /// What a sprayer is to treat. With none, it treats the whole field.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub spots: Vec<Spot>,
+    /// The crop's rows, which the lanes follow.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rows: Vec<Vec<LatLon>>,
     /// From `dem_file`. None for level ground.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) terrain: Option<Arc<Terrain>>,
@@ -75,6 +82,9 @@ pub struct Plot {
     pub boundary: Vec<LatLon>,
     /// Ponds, yards and woods: never surveyed, and by default not overflown.
     pub holes: Vec<Vec<LatLon>>,
+    /// The direction of its lanes, clockwise from north. None leaves that to the job.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lane_bearing_deg: Option<f64>,
 }
 
 impl Field {
@@ -126,6 +136,7 @@ impl Field {
     /// Refuses what the frame cannot hold.
     pub(crate) fn check_within(&self, frame: Frame) -> Result<()> {
         self.check_numbers()?;
+        check_spots(&self.spots, frame)?;
         (self.terrain.iter()).try_for_each(|terrain| terrain.check(frame))?;
         (self.prescription.iter()).try_for_each(|prescription| prescription.check(frame))?;
         self.vertices()
@@ -149,6 +160,12 @@ impl Field {
                 "the field has a vertex at {vertex}, which is no latitude and longitude"
             );
         }
+        if self.plots.iter().any(|it| {
+            it.lane_bearing_deg
+                .is_some_and(|it| !(-360.0..=360.0).contains(&it))
+        }) {
+            refuse!(Field, "a plot's lane bearing is not from -360 to 360°");
+        }
         (self.obstacles.iter().enumerate()).try_for_each(|(index, it)| it.check(index))
     }
 
@@ -160,6 +177,7 @@ impl Field {
         let obstacles = self.obstacles.iter().map(|obstacle| &obstacle.shape);
         plots
             .chain(&self.no_fly)
+            .chain(&self.rows)
             .chain([&self.geofence])
             .flatten()
             .copied()
@@ -175,7 +193,9 @@ impl Field {
 /// A plan stays in force for the same ground under another name.
 impl PartialEq for Plot {
     fn eq(&self, other: &Self) -> bool {
-        self.boundary == other.boundary && self.holes == other.holes
+        self.boundary == other.boundary
+            && self.holes == other.holes
+            && self.lane_bearing_deg == other.lane_bearing_deg
     }
 }
 
@@ -186,6 +206,7 @@ impl Plot {
             name: String::new(),
             boundary,
             holes,
+            lane_bearing_deg: None,
         }
     }
 

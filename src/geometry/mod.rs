@@ -2,6 +2,7 @@
 
 mod airspace;
 mod band;
+mod blocks;
 mod edges;
 mod field;
 mod frame;
@@ -19,7 +20,9 @@ mod rates;
 mod rectangle;
 mod region;
 mod ring;
+mod salesman;
 mod site;
+mod spot;
 mod stretch;
 mod terrain;
 mod tiles;
@@ -28,6 +31,7 @@ mod way;
 
 pub use airspace::{Airspace, Margins};
 pub use band::{HeightBand, THINNEST_BAND_M};
+pub use blocks::Block;
 pub use edges::GroundEdges;
 pub use field::{Field, Plot};
 pub use frame::{Frame, LatLon};
@@ -45,7 +49,9 @@ pub use rates::Rates;
 pub use rectangle::Rectangle;
 pub use region::{HalfPlane, Region};
 pub use ring::{crosses_itself, is_scribble};
+pub use salesman::short_tour;
 pub use site::{Footprint, Site};
+pub use spot::Spot;
 pub use stretch::{Cylinder, Stretch};
 pub use terrain::{Heights, Placement, Terrain};
 pub use tiles::{Tiles, envelope};

@@ -79,6 +79,11 @@ impl Axes {
         }
     }
 
+    /// From degrees clockwise from north.
+    pub fn of_bearing(bearing_deg: f64) -> Self {
+        Self::new((90.0 - bearing_deg).to_radians())
+    }
+
     pub fn across(self) -> Point {
         Point {
             x: -self.along.y,

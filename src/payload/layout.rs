@@ -4,11 +4,13 @@ use geo::{Area, MultiPolygon, Polygon};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
+use super::Surroundings;
 use super::strips::Strips;
 use crate::geometry::{
-    Airspace, Axes, Field, Frame, Leg, PARALLEL_SINE, Point, Rates, Region, SHORTEST_LEG_M, cross,
-    dot, envelope, heading_rad,
+    Airspace, Axes, Block, Field, Frame, Leg, PARALLEL_SINE, Point, Rates, Region, SHORTEST_LEG_M,
+    cross, dot, envelope, heading_rad,
 };
+use crate::sortie::Strip;
 
 /// Points this near to a line are on it.
 const IN_LINE_M: f64 = 0.05;
@@ -20,6 +22,13 @@ const MOST_LOSS: f64 = 0.015;
 /// The ground to lay legs on, and what the fleet needs of them.
 pub struct LayoutRequest<'a> {
     pub field: &'a Field,
+    pub surroundings: Surroundings<'a>,
+    /// The plots that have a direction of their own.
+    pub blocks: &'a [Block],
+    /// Where the first UAV takes off.
+    pub home: Point,
+    /// What earlier plans have worked.
+    pub explored: &'a [Strip],
     pub frame: Frame,
     pub target: &'a MultiPolygon,
     /// The part of the target that is not worked yet.
@@ -32,10 +41,12 @@ pub struct LayoutRequest<'a> {
     pub airspaces: Vec<&'a Airspace>,
     /// The speeds that a leg may have, the fleet's full speed first.
     pub speeds: Vec<WorkSpeed>,
-    /// The directions that are worth trying for a plot's lanes.
-    pub directions: &'a (dyn Fn(&Region) -> Vec<Axes> + Sync),
+    /// The directions that are worth trying for a plot's lanes, with its own if it has one.
+    pub directions: &'a (dyn Fn(&Region, Option<Axes>) -> Vec<Axes> + Sync),
     /// The share by which slopes and wind lengthen the time on lanes in a direction.
     pub slowing: &'a (dyn Fn(Axes) -> f64 + Sync),
+    /// What a corner adds to the time, from the length before it, its angle in radians and the length after it.
+    pub corner_s: &'a (dyn Fn(f64, f64, f64) -> f64 + Sync),
 }
 
 /// A speed of work, and the open air that a leg needs before and after it to be flown at that speed.
@@ -52,9 +63,19 @@ pub struct Dose {
     pub rate_l_ha: f64,
     /// None at full speed.
     pub slowed: Option<WorkSpeed>,
+    /// How long the vehicle stands at its end with the payload running; 0 on a strip that is flown through.
+    pub hover_s: f64,
+}
+
+impl Dose {
+    /// A vehicle comes to rest for this long before it doses from a hover.
+    pub const SETTLE_S: f64 = 2.0;
 }
 
 pub struct Layout {
+    /// Whether the legs are lanes across the ground, which another direction might serve as well.
+    pub is_sweep: bool,
+    hover_s: f64,
     /// Each with the UAV that was to fly it.
     pub legs: Vec<(Option<String>, Leg)>,
     /// The parts of lanes that need no work.
@@ -70,7 +91,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(strips: Strips, rates: Rates, top_rate_l_ha: f64) -> Self {
+    pub(super) fn new(strips: Strips, rates: Rates, top_rate_l_ha: f64, is_sweep: bool) -> Self {
         let doses = &strips.doses;
         let axes = (doses.get(doses.len() / 2)).map_or(Axes::new(0.0), |dose| dose.leg.axes());
         let boxed = |dose: &Dose| {
@@ -80,6 +101,8 @@ impl Layout {
         };
         let amounts = doses.iter().map(|it| it.leg.length_m() * it.rate_l_ha);
         Self {
+            is_sweep,
+            hover_s: doses.first().map_or(0.0, |it| it.hover_s),
             demand_m: amounts.sum::<f64>() / top_rate_l_ha,
             doses: RTree::bulk_load(doses.iter().map(boxed).collect()),
             has_slowed_legs: doses.iter().any(|dose| dose.slowed.is_some()),
@@ -173,6 +196,7 @@ impl Layout {
             leg: Leg::new(from, to),
             rate_l_ha: changes.get(index).map_or(0.0, |change| change.1),
             slowed,
+            hover_s: self.hover_s,
         };
         ends.array_windows().zip(0..).map(dose).collect()
     }

@@ -4,9 +4,11 @@
 mod camera;
 mod effector;
 mod layout;
+mod material;
 mod profile;
 mod sprayer;
 mod strips;
+mod targets;
 
 use std::fmt::Debug;
 
@@ -15,8 +17,11 @@ use geo::{Area, InteriorPoint, MultiPolygon};
 pub use self::camera::{Camera, ENOUGH_VIEWS, Imaging, Overlap};
 pub use self::effector::{Action, Effector, Pump};
 pub use self::layout::{Dose, Layout, LayoutRequest, WorkSpeed};
+pub use self::material::Material;
 pub use self::profile::{Cell, Tank, Trigger, WIDEST_CELL_M, WorkProfile};
 pub use self::sprayer::{Dosing, Sprayer, Turns, litres};
+pub use self::strips::RowKeys;
+pub use self::targets::{SpotCount, Targets};
 use crate::Result;
 use crate::geometry::{Field, Hazards, LatLon, Leg, Point, Site, Terrain};
 use crate::sortie::{Sortie, Strip, Waypoint};
@@ -44,6 +49,11 @@ pub trait Payload: Debug + Send + Sync {
     /// The part of the site that is to be worked.
     fn target(&self, surroundings: &Surroundings) -> Result<MultiPolygon> {
         Ok(surroundings.site.ground.clone())
+    }
+
+    /// The width to plan with, if all of the site is a little narrower than its own.
+    fn narrowed_m(&self, _site: &Site) -> Option<f64> {
+        None
     }
 
     /// Its own legs, which may be cut but not moved. None leaves the choice of legs to the planners.
@@ -77,6 +87,7 @@ pub trait Payload: Debug + Send + Sync {
 /// A site, and what stands on it.
 #[derive(Clone, Copy)]
 pub struct Surroundings<'a> {
+    pub field: &'a Field,
     pub site: &'a Site,
     pub hazards: &'a Hazards,
     /// Every UAV's home.
@@ -128,6 +139,7 @@ pub struct Review {
     pub gsd_cm: Option<f64>,
     pub nine_view_share: Option<f64>,
     pub dosing: Option<Dosing>,
+    pub missed_spots: Vec<usize>,
     /// About the missed ground, if it is more than any plan leaves.
     pub missed: Option<Warning>,
     pub warnings: Vec<Warning>,

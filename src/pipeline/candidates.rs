@@ -10,7 +10,7 @@ use super::pattern::{OpenPass, Pattern};
 use super::repair::{Flights, repair};
 use super::sight::Sight;
 use crate::coverage::{self, Left};
-use crate::geometry::{Airspace, Leg, Levels};
+use crate::geometry::{Airspace, Leg, Levels, PARALLEL_SINE, cross};
 use crate::payload::Layout;
 use crate::routing::{Hills, Route, RoutedUav, Routes, Task, TransitCosts, ground_in_range};
 use crate::separation::{Schedule, Traffic, UavSorties, schedule};
@@ -211,11 +211,21 @@ impl Candidates<'_> {
                 .is_some_and(|it| it.works_in_corners),
             ..Task::new(ground, &costs, cell, fleet.clone())
         };
+        let open = match self.layout {
+            Some(_) => open,
+            None => self.pattern.by_block(open),
+        };
         let whole: Vec<_> = open.iter().map(|it| task(it, it.ground.clone())).collect();
         coverage::check_sorties(whole.iter())?;
         let pass = |(open, whole): (&OpenPass, _)| -> (Left, Task) {
             let left = (self.order.left.iter().flatten())
-                .filter(|(_, leg)| self.pattern.pass_of(leg).serves(open.pass));
+                .filter(|(_, leg)| self.pattern.pass_of(leg).serves(open.pass))
+                .filter(|(_, leg)| {
+                    self.pattern.blocks.is_empty()
+                        || open.sweep.is_none_or(|it| {
+                            cross(it.along, leg.axes().along).abs() < PARALLEL_SINE
+                        })
+                });
             let ground = ground_in_range(open.ground.clone(), &fleet, &costs);
             let in_range = if ground == open.ground {
                 whole

@@ -30,6 +30,8 @@ pub fn check(order: &Order) -> Result<()> {
     let field = &order.field;
     let files = [
         ("dem_file", &settings.dem_file, field.terrain.is_some()),
+        ("spot_file", &settings.spot_file, !field.spots.is_empty()),
+        ("row_file", &settings.row_file, !field.rows.is_empty()),
         (
             "prescription_file",
             &settings.prescription_file,
@@ -52,7 +54,7 @@ pub fn check(order: &Order) -> Result<()> {
             .filter(|uav| !uav.lost)
             .map(|uav| &uav.id)
     };
-    settings.check_payload(flying())?;
+    settings.check_payload(field, flying())?;
     for id in flying().filter(|_| settings.wind.speed_mps > 0.0) {
         let strongest_mps = settings.model_of(id).strongest_wind_mps();
         if settings.wind.speed_mps > strongest_mps {

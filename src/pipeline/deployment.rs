@@ -9,7 +9,7 @@ use super::fleet::PlacedUav;
 use super::homes::homes;
 use super::{Order, Scope, terrain};
 use crate::Result;
-use crate::geometry::{Axes, Frame, Ground, LatLon, Levels, Point, Site};
+use crate::geometry::{Axes, Field, Frame, Ground, LatLon, Levels, Point, Site};
 use crate::payload::{Surroundings, WorkSpeed};
 use crate::warning::Warning;
 
@@ -19,6 +19,7 @@ const LEAST_SPEED_MPS: f64 = 1.5;
 const SIGHT_CORNERS: u32 = 90;
 
 pub struct Deployment<'a> {
+    field: &'a Field,
     pub airspaces: Airspaces<'a>,
     /// The airspace by height, if the work is low.
     pub levels: Option<Levels>,
@@ -76,6 +77,7 @@ impl<'a> Deployment<'a> {
         let flown = (0..airspaces.pieces.len()).filter(is_flown);
         let flown = flown.map(|piece| &airspaces.pieces[piece]).collect();
         Ok(Self {
+            field: &order.field,
             levels: airspaces.levels(flown, &pads)?,
             pads,
             airspaces,
@@ -88,6 +90,7 @@ impl<'a> Deployment<'a> {
 
     pub fn surroundings(&self) -> Surroundings<'_> {
         Surroundings {
+            field: self.field,
             site: self.airspaces.site,
             hazards: &self.airspaces.hazards,
             pads: &self.pads,

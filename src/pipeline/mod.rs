@@ -60,13 +60,15 @@ struct Draft<'a> {
 
 /// The checked order, with the settings that its field calls for, and the field in the local frame.
 pub fn prepare(given: &Order) -> Result<(Order, Site)> {
-    let order = Order {
+    let mut order = Order {
         settings: given.settings.for_field(&given.field),
         ..given.clone()
     };
     order.control.enter(Stage::Preparing)?;
     check(&order)?;
     let site = Site::new(&order.field, Frame::new(order.origin))?;
+    let narrowed_m = order.settings.payload().narrowed_m(&site);
+    order.settings = order.settings.narrowed_to(narrowed_m);
     check_size(&site.ground, order.settings.work_profile().cell)?;
     Ok((order, site))
 }
@@ -99,7 +101,10 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
         levels: deployment.levels.as_ref(),
     };
     order.control.enter(Stage::Searching)?;
-    if order.left.is_none() && order.settings.sweep_angle_deg.is_none() {
+    if order.left.is_none()
+        && order.settings.sweep_angle_deg.is_none()
+        && layout.as_ref().is_some_and(|it| it.is_sweep)
+    {
         layout = layout
             .map(|own| quickest_layout(own, |axes| lay(Some(axes)), &candidates, work.to_fly()));
     }
@@ -150,6 +155,7 @@ impl Draft<'_> {
             coverage: 0.0,
             nine_view_share: None,
             dosing: None,
+            material: settings.material(),
             explored_share: 0.0,
             start_s: to_thousandths(order.start_s),
             makespan_s: to_thousandths(makespan_s(timelines).max(order.start_s)),
@@ -166,6 +172,7 @@ impl Draft<'_> {
             stops: Vec::new(),
             batteries: order.battery_pool().map_or(Vec::new(), |it| it.batteries),
             unreachable: Vec::new(),
+            missed_spots: Vec::new(),
             explored: order.explored.clone(),
             field: order.field.clone(),
             settings: given.settings.clone(),

@@ -6,7 +6,7 @@ use geo::{Area, BooleanOps, Buffer, MinimumRotatedRect, MultiPolygon};
 use super::airspaces::Airspaces;
 use super::measure::{unexplored, unplanned};
 use crate::Settings;
-use crate::geometry::{Axes, Frame, Leg, PARALLEL_SINE, SEAM_M, cross, dot};
+use crate::geometry::{Axes, Block, Field, Frame, Leg, PARALLEL_SINE, SEAM_M, Site, cross, dot};
 use crate::payload::Cell;
 use crate::plan::{Pass, Strip};
 
@@ -24,18 +24,41 @@ pub struct Pattern {
     /// The lanes' direction, if it is fixed. In a cross-hatch, that of the first pass.
     sweep: Option<Axes>,
     is_crossed: bool,
+    /// The plots that have a direction of their own. A cross-hatch has none.
+    pub blocks: Vec<Block>,
     frame: Frame,
 }
 
 impl Pattern {
-    pub fn new(settings: &Settings, ground: &MultiPolygon, frame: Frame) -> Self {
-        let given = (settings.sweep_angle_deg)
-            .map(|bearing_deg| Axes::new((90.0 - bearing_deg).to_radians()));
+    pub fn new(settings: &Settings, field: &Field, site: &Site) -> Self {
+        let given = settings.sweep_angle_deg.map(Axes::of_bearing);
         Self {
-            sweep: given.or_else(|| settings.cross_hatch.then(|| long_side(ground))),
+            sweep: given.or_else(|| settings.cross_hatch.then(|| long_side(&site.ground))),
             is_crossed: settings.cross_hatch,
-            frame,
+            blocks: if settings.cross_hatch {
+                Vec::new()
+            } else {
+                Block::all_of(field, site.frame)
+            },
+            frame: site.frame,
         }
+    }
+
+    /// The same ground, with a pass for each block and one for the rest.
+    pub fn by_block(&self, mut open: Vec<OpenPass>) -> Vec<OpenPass> {
+        for block in &self.blocks {
+            let ground = open[0].ground.intersection(&block.area);
+            open[0].ground = open[0].ground.difference(&block.area);
+            open.push(OpenPass {
+                pass: Pass::Both,
+                sweep: Some(block.sweep),
+                ground,
+            });
+        }
+        if open.iter().any(|it| !it.ground.0.is_empty()) {
+            open.retain(|it| self.blocks.is_empty() || !it.ground.0.is_empty());
+        }
+        open
     }
 
     /// For each pass, the ground that its explored strips do not show.

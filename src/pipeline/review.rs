@@ -46,6 +46,7 @@ pub fn review_ground(
     plan.gsd_cm = review.gsd_cm.unwrap_or_default();
     plan.nine_view_share = review.nine_view_share;
     plan.dosing = review.dosing;
+    plan.missed_spots = review.missed_spots;
 
     let repairs = site.warnings.iter();
     let mut found = Vec::from_iter(repairs.map(|text| warning!(FieldRepaired, "{text}")));

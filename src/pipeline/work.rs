@@ -11,6 +11,7 @@ use crate::geometry::{Axes, Leg};
 use crate::payload::{Cell, Layout, LayoutRequest};
 use crate::routing::{Hills, slowing_s_per_m};
 use crate::trajectory::Timelines;
+use crate::vehicle::Corner;
 
 pub struct Work {
     pub pattern: Pattern,
@@ -35,7 +36,7 @@ impl Work {
         let payload = settings.payload();
         let cell = payload.profile().cell;
         let target = payload.target(&deployment.surroundings())?;
-        let pattern = Pattern::new(settings, &site.ground, site.frame);
+        let pattern = Pattern::new(settings, &order.field, site);
         let done = Vec::from_iter(order.explored.iter().filter(|strip| payload.counts(strip)));
         let grown = (settings.margin_m > 0.0).then(|| with_margin(airspaces, settings.margin_m));
         (grown.iter()).try_for_each(|ground| check_size(ground, cell))?;
@@ -83,6 +84,13 @@ impl Work {
         let none = MultiPolygon::empty();
         order.settings.payload().lay(&LayoutRequest {
             field: &order.field,
+            surroundings: deployment.surroundings(),
+            blocks: &self.pattern.blocks,
+            home: fleet[0].home,
+            explored: &order.explored,
+            corner_s: &|before_m, turn_rad, after_m| {
+                model.turn_s(Corner::new(before_m, turn_rad, after_m))
+            },
             frame: airspaces.site.frame,
             target: &self.target,
             open: if matches!(order.scope, Scope::Legs(_)) {
@@ -94,7 +102,9 @@ impl Work {
             left: order.left.as_deref().unwrap_or_default(),
             airspaces: levels.iter().flat_map(|it| &it.low.0).collect(),
             speeds: deployment.work_speeds(),
-            directions: &|plot| directions_for(plot, self.cell.width_m, sweep.or(open.sweep)),
+            directions: &|plot, own| {
+                directions_for(plot, self.cell.width_m, own.or(sweep).or(open.sweep))
+            },
             slowing: &|axes| slowing_s_per_m(axes, hills, model) * model.vehicle.speed_mps,
         })
     }

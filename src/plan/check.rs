@@ -154,7 +154,8 @@ fn is_time(time_s: f64) -> bool {
 }
 
 fn is_rate(rate_l_ha: f64) -> bool {
-    (0.0..=1e5).contains(&rate_l_ha)
+    // The leg of a hover is very short for what it gets.
+    (0.0..=1e8).contains(&rate_l_ha)
 }
 
 fn is_whole(sortie: &Sortie) -> bool {

@@ -16,7 +16,7 @@ pub(crate) use crate::config::DAY_S;
 use crate::config::Settings;
 use crate::geometry::{Field, Frame, Ground, LatLon, Plot};
 pub use crate::payload::Dosing;
-use crate::payload::{Cell, Payload, Pump};
+use crate::payload::{Cell, Material, Payload, Pump};
 use crate::sortie::is_default;
 pub use crate::sortie::{Conditions, Pass, Sortie, Strip, Waypoint};
 use crate::vehicle::{Autopilot, Battery, Course, FlightModel};
@@ -47,6 +47,9 @@ pub struct Plan {
     /// Only a spraying plan has this. Its `coverage` is of the ground inside the buffer.
     #[serde(default, skip_serializing_if = "is_default")]
     pub dosing: Option<Dosing>,
+    /// What such a plan applies, and so the unit of its rates and loads.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub material: Material,
     /// The share of the same ground that was explored before this plan. A pass of a cross-hatch counts half.
     pub explored_share: f64,
     /// When this plan takes over, on the mission clock.
@@ -85,6 +88,9 @@ pub struct Plan {
     pub explored: Vec<Strip>,
     /// The ground of `unreachable_area_m2`.
     pub unreachable: Vec<Plot>,
+    /// The indices of the field's spots that do not get their whole dose.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub missed_spots: Vec<usize>,
     /// The field as it was given.
     pub field: Field,
     /// The settings as they were given.
@@ -229,9 +235,9 @@ impl Plan {
 
     /// The model that this UAV's sorties were timed with.
     pub(crate) fn model_of(&self, id: &str) -> FlightModel {
-        match self.field.prescription {
-            Some(_) => self.settings.for_field(&self.field).model_of(id),
-            None => self.settings.model_of(id),
+        match self.field.prescription.is_some() || !self.field.spots.is_empty() {
+            true => self.settings.for_field(&self.field).model_of(id),
+            false => self.settings.model_of(id),
         }
     }
 

@@ -132,7 +132,12 @@ fn dosed_cost(leg: &Leg, layout: &Layout, model: &FlightModel) -> Cost {
     });
     let slowed_s = doses.iter().map(|dose| {
         let length_m = dose.leg.length_m();
-        (length_m / pace(dose).speed_mps - model.cruise_s(length_m)).max(0.0)
+        let hover_s = if dose.hover_s > 0.0 {
+            dose.hover_s + Dose::SETTLE_S
+        } else {
+            0.0
+        };
+        (length_m / pace(dose).speed_mps - model.cruise_s(length_m)).max(0.0) + hover_s
     });
     Cost {
         work_m: doses.iter().map(|dose| layout.demand_of_m(dose)).sum(),

@@ -99,10 +99,11 @@ pub fn replan_under(
 ) -> Result<Plan> {
     plan.check()?;
     lost.iter().try_for_each(|id| find(plan, id).map(drop))?;
-    if settings.is_spraying() != plan.settings.is_spraying() {
+    let kind = |it: &Settings| (it.is_spraying(), it.material(), it.hover_l().is_some());
+    if kind(settings) != kind(&plan.settings) {
         refuse!(
             Settings,
-            "a replan cannot turn a survey into spraying, or back: plan the field anew"
+            "a replan cannot change the kind of job, such as from a survey to spraying: plan the field anew"
         );
     }
     if let Some(key) = settings.other_file_than(&plan.settings) {

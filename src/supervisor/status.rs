@@ -6,7 +6,7 @@ use super::mission::Mission;
 use super::notice::Notice;
 use super::tracker::Tracker;
 use super::uav::Uav;
-use super::work_leg::done_share;
+use super::work_leg::{WorkLeg, done_share};
 use crate::geometry::LatLon;
 
 /// How a mission stands at one moment.
@@ -19,6 +19,8 @@ pub struct Status {
     pub revision: u32,
     /// The share of the ground that is done, from 0 to 1.
     pub explored: f64,
+    /// In a job of spots: how many are dosed, and how many there are.
+    pub spots: Option<[usize; 2]>,
     /// The time until the last landing, if all goes as planned.
     pub time_left_s: f64,
     /// Whether the latest field or settings were refused, and are still wanted.
@@ -103,6 +105,20 @@ impl Mission {
             // The two ends are measured areas. Between them, lane length stands in for area.
             explored: plan.map_or(0.0, |it| {
                 it.coverage - (it.coverage - it.explored_share) * (1.0 - share)
+            }),
+            spots: plan.and_then(|it| it.dosing?.spots).map(|count| {
+                let is_dosed = |leg: &&WorkLeg| {
+                    Some(leg.credit()).is_some_and(|it| it.left.is_empty() && !it.done_m.is_empty())
+                };
+                let legs = self
+                    .trackers
+                    .iter()
+                    .flat_map(|it| &it.legs)
+                    .filter(is_dosed);
+                [
+                    (count.done + legs.map(|it| it.spots).sum::<usize>()).min(count.hit),
+                    count.total,
+                ]
             }),
             time_left_s: self.time_left_s(self.clock_s(now_s)),
             is_outdated: self.triggers.failure.is_some() && self.has_unplanned_input(),

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use rstar::RTree;
+
 use crate::config::utc_time;
-use crate::geometry::{Frame, Leg};
+use crate::geometry::{Frame, Leg, envelope};
 use crate::payload::{Cell, Credit, Payload, Progress, Span};
 use crate::plan::{Plan, Strip, UavPlan, Waypoint};
 
@@ -23,6 +25,8 @@ pub struct WorkLeg {
     pub confirmed_m: Vec<Span>,
     /// How far it may have been flown.
     pub begun_m: f64,
+    /// How many of the job's spots have their centre under it.
+    pub spots: usize,
     /// When it is planned to start and to end, on the mission clock.
     planned_s: [f64; 2],
     /// When a flight log first and last shows the UAV on it, in Unix time.
@@ -33,6 +37,21 @@ pub struct WorkLeg {
 pub fn work_legs(uav: &UavPlan, plan: &Plan) -> Vec<WorkLeg> {
     let payload = plan.payload();
     let frame = Frame::new(plan.origin);
+    let centres = plan
+        .field
+        .spots
+        .iter()
+        .filter_map(|it| Some(it.centre(frame)?.into()));
+    let centres: RTree<[f64; 2]> = RTree::bulk_load(centres.collect());
+    let spots_under = |leg: Leg| {
+        let aside_m = plan
+            .settings
+            .hover_l()
+            .map_or(plan.lane_spacing_m / 2.0, |_| leg.length_m());
+        let near = centres.locate_in_envelope(envelope(leg.corners(aside_m, 0.0)));
+        near.filter(|&&at| leg.strip_holds(at.into(), aside_m, 0.0))
+            .count()
+    };
     let mut legs = Vec::new();
     for (sortie, flight) in uav.sorties.iter().enumerate() {
         legs.extend(
@@ -48,6 +67,7 @@ pub fn work_legs(uav: &UavPlan, plan: &Plan) -> Vec<WorkLeg> {
                     waypoint: leg.index,
                     confirmed_m: Vec::new(),
                     begun_m: 0.0,
+                    spots: spots_under(leg.over(frame)),
                     planned_s: [leg.start.depart_s, leg.end.arrive_s],
                     logged_s: None,
                 }),

@@ -81,12 +81,16 @@ impl SortiePath {
     }
 
     pub fn work_to(&mut self, point: Point, dose: Option<&Dose>) {
+        let mut end = PathPoint::new(point);
         if let Some(last) = self.points.last_mut() {
+            if let Some(dose) = dose.filter(|it| it.hover_s > 0.0) {
+                (last.shutter.hold_s, end.shutter.hold_s) = (Dose::SETTLE_S, dose.hover_s);
+            }
             last.survey = true;
             last.rate_l_ha = dose.map(|it| it.rate_l_ha);
             last.slowed_mps = dose.and_then(|it| Some(it.slowed?.speed_mps));
         }
-        self.points.push(PathPoint::new(point));
+        self.points.push(end);
     }
 
     pub fn fly_link(&mut self, segments: &[LinkSegment]) {

@@ -32,6 +32,8 @@ pub enum DjiApp {
     },
     /// DJI Fly has no distance trigger, so every photo takes a waypoint.
     Fly,
+    /// A third party's app, which imports a table of waypoints.
+    Litchi,
 }
 
 const fn pilot2(payload: u8, lenses: &'static str) -> DjiApp {
@@ -39,7 +41,7 @@ const fn pilot2(payload: u8, lenses: &'static str) -> DjiApp {
 }
 
 #[rustfmt::skip]
-const AIRCRAFT: [DjiAircraft; 12] = [
+const AIRCRAFT: [DjiAircraft; 20] = [
     DjiAircraft { name: "mavic-3e", app: pilot2(66, "wide"), drone: [77, 0], max_speed_mps: 15.0, sensor_width_mm: 17.3, focal_length_mm: 12.29, image_px: [5280, 3956], min_interval_s: 0.7 },
     // The bands see less than the colour camera, so lanes that suit them suit both.
     DjiAircraft { name: "mavic-3m", app: pilot2(68, "visable,narrow_band"), drone: [77, 2], max_speed_mps: 15.0, sensor_width_mm: 5.13, focal_length_mm: 4.34, image_px: [2592, 1944], min_interval_s: 2.0 },
@@ -53,6 +55,14 @@ const AIRCRAFT: [DjiAircraft; 12] = [
     DjiAircraft { name: "air-3", app: DjiApp::Fly, drone: [68, 0], max_speed_mps: 15.0, sensor_width_mm: 9.65, focal_length_mm: 6.72, image_px: [4032, 3024], min_interval_s: 2.0 },
     DjiAircraft { name: "air-3s", app: DjiApp::Fly, drone: [68, 0], max_speed_mps: 15.0, sensor_width_mm: 12.8, focal_length_mm: 9.0, image_px: [8192, 6144], min_interval_s: 5.0 },
     DjiAircraft { name: "mavic-3-classic", app: DjiApp::Fly, drone: [68, 0], max_speed_mps: 15.0, sensor_width_mm: 17.3, focal_length_mm: 12.29, image_px: [5280, 3956], min_interval_s: 2.0 },
+    DjiAircraft { name: "mavic-3t", app: pilot2(67, "wide"), drone: [77, 1], max_speed_mps: 15.0, sensor_width_mm: 6.4, focal_length_mm: 4.4, image_px: [4000, 3000], min_interval_s: 2.0 },
+    DjiAircraft { name: "matrice-30t", app: pilot2(53, "wide"), drone: [67, 1], max_speed_mps: 15.0, sensor_width_mm: 6.4, focal_length_mm: 4.5, image_px: [4000, 3000], min_interval_s: 2.0 },
+    DjiAircraft { name: "matrice-4t", app: pilot2(89, "visable"), drone: [99, 1], max_speed_mps: 15.0, sensor_width_mm: 9.7, focal_length_mm: 6.72, image_px: [4032, 3024], min_interval_s: 2.0 },
+    DjiAircraft { name: "matrice-3d", app: pilot2(80, "wide"), drone: [91, 0], max_speed_mps: 15.0, sensor_width_mm: 17.3, focal_length_mm: 12.29, image_px: [5280, 3956], min_interval_s: 0.7 },
+    DjiAircraft { name: "phantom-4-pro", app: DjiApp::Litchi, drone: [0, 0], max_speed_mps: 15.0, sensor_width_mm: 13.2, focal_length_mm: 8.8, image_px: [5472, 3648], min_interval_s: 2.0 },
+    DjiAircraft { name: "mavic-2-pro", app: DjiApp::Litchi, drone: [0, 0], max_speed_mps: 15.0, sensor_width_mm: 13.2, focal_length_mm: 10.3, image_px: [5472, 3648], min_interval_s: 2.0 },
+    DjiAircraft { name: "mavic-air-2", app: DjiApp::Litchi, drone: [0, 0], max_speed_mps: 12.0, sensor_width_mm: 6.35, focal_length_mm: 4.8, image_px: [4000, 3000], min_interval_s: 2.0 },
+    DjiAircraft { name: "air-2s", app: DjiApp::Litchi, drone: [0, 0], max_speed_mps: 15.0, sensor_width_mm: 13.05, focal_length_mm: 9.18, image_px: [5472, 3648], min_interval_s: 2.0 },
 ];
 
 impl DjiModel {
@@ -87,10 +97,18 @@ impl From<DjiModel> for &str {
 }
 
 impl DjiApp {
+    pub fn file_ending(self) -> &'static str {
+        match self {
+            Self::Litchi => "csv",
+            _ => "kmz",
+        }
+    }
+
     pub fn most_waypoints(self) -> usize {
         match self {
             Self::Pilot2 { .. } => 65_535,
             Self::Fly => 200,
+            Self::Litchi => 99,
         }
     }
 }

@@ -31,6 +31,7 @@ mod rasters;
 mod rasters_damaged;
 mod settings;
 mod sketch;
+mod spots;
 mod support;
 mod tables;
 mod task_rates;

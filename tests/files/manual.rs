@@ -79,10 +79,13 @@ fn the_pages_commands_run() {
             "farm.geojson",
             "fleet.yaml",
             "hills.asc",
+            "ndvi.asc",
             "obstacles.geojson",
             "plot.geojson",
             "rates.geojson",
             "spray.yaml",
+            "spread.yaml",
+            "weeds.geojson",
         ]
         .map(|name| format!("examples/{name}"))
         .map(|name| (name.clone(), fs::read(in_project(&name)).unwrap())),
@@ -95,6 +98,7 @@ fn the_pages_commands_run() {
         "obstacle-files.md",
         "patterns.md",
         "planners.md",
+        "spots.md",
         "spraying.md",
         "terrain.md",
         "../README.md",

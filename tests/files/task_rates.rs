@@ -115,7 +115,7 @@ fn two_liquids_a_mass_and_another_unit_are_refused() {
     assert_halves(&read(&liquids, &urea).unwrap(), [5.0, 6.0]);
     assert_says(
         read(&two_products("0006"), &urea).unwrap_err(),
-        &["masses (DDI 6"],
+        &["DDI 6, the rates are masses"],
     );
     let gallons = read(&two_products("0006"), &[("prescription_unit", "gal/ac")]).unwrap_err();
     assert_says(gallons, &["in doubt", "DDI"]);

@@ -24,6 +24,11 @@ pub fn strip(leg: Line, swath_m: f64) -> Polygon {
 
 pub fn audit_strips(plan: &Plan) {
     let number = |key: &str| setting(plan, &format!("spray.{key}")).as_f64();
+    let of_spreader = |key: &str| setting(plan, &format!("spread.{key}")).as_f64();
+    let top_flow = number("max_flow_l_min")
+        .or(of_spreader("max_flow_kg_min"))
+        .unwrap();
+    let capacity = number("tank_l").or(of_spreader("hopper_kg")).unwrap();
     let swath_m = plan.lane_spacing_m;
     let strips = |legs: Vec<Line>| Vec::from_iter(legs.into_iter().map(|leg| strip(leg, swath_m)));
     let earlier = plan
@@ -58,7 +63,7 @@ pub fn audit_strips(plan: &Plan) {
             let length_m =
                 Euclidean.distance(project(plan, from.position()), project(plan, to.position()));
             let litres = from.rate_l_ha * swath_m * length_m / 1e4;
-            let most_l = number("max_flow_l_min").unwrap() * (to.arrive_s - from.depart_s) / 60.0;
+            let most_l = top_flow * (to.arrive_s - from.depart_s) / 60.0;
             assert!(litres <= 1.01 * most_l, "the pump is too slow");
             assert!(
                 [from.rate_l_ha, from.flow_share]
@@ -73,10 +78,7 @@ pub fn audit_strips(plan: &Plan) {
             );
             load_l += litres;
         }
-        assert!(
-            load_l <= number("tank_l").unwrap() * 1.0001,
-            "{load_l} L do not fit"
-        );
+        assert!(load_l <= capacity * 1.0001, "{load_l} L do not fit");
         assert!((sortie.litres(swath_m) - load_l).abs() < 0.01);
     }
 }

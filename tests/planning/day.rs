@@ -313,7 +313,11 @@ fn a_heavy_tank_shortens_the_flight() {
         }
         assert!(drain_s <= 0.8 * 700.0, "{drain_s}");
     }
-    assert!(refusal(&farm(), "vehicle.endurance_full_s=5000").contains("endurance_full_s"));
+    assert!(
+        settings("")
+            .with([("vehicle.endurance_full_s", 5000)])
+            .is_err()
+    );
 }
 
 #[test]

@@ -19,6 +19,7 @@ mod properties;
 mod replans;
 mod separation;
 mod shapes;
+mod spots;
 mod spraying;
 mod terrain;
 mod wind;

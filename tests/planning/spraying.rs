@@ -146,7 +146,7 @@ fn each_zone_gets_its_rate() {
 fn scattered_spots_are_a_short_route() {
     let spots = [(40.0, 40.0), (250.0, 60.0), (150.0, 240.0)]
         .map(|(x, y)| (block((x, y), (x + 12.0, y + 12.0)), 20.0));
-    let plan = by_prescription(&rectangle(300.0, 300.0), &spots);
+    let plan = by_prescription_with(&rectangle(300.0, 300.0), &spots, "spray.spot_margin_m=0");
     let [sortie] = &plan.uavs[0].sorties[..] else {
         panic!("one sortie would do")
     };

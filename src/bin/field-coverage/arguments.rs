@@ -6,8 +6,10 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, Parser, Subcommand};
 use field_coverage::{CameraPreset, LatLon, Reached};
 
+use crate::agras::AgrasArguments;
 use crate::cameras;
 use crate::serve::ServeArguments;
+use crate::zones::ZonesArguments;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,6 +28,7 @@ Examples:
   field-coverage plan farm.geojson --config fleet.yaml --set vehicle.endurance_s=900
   field-coverage plan farm.geojson --dem hills.tif --set wind.speed_mps=6 --set wind.from_deg=270
   field-coverage plan farm.geojson --config spray.yaml --prescription rates.zip
+  field-coverage plan farm.geojson --config spray.yaml --spots weeds.geojson
   field-coverage plan farm.geojson --config spray.yaml --obstacles wires.kml --sensitive vines.zip";
 
 const REPLAN_EXAMPLES: &str = "\
@@ -57,6 +60,10 @@ pub enum Command {
     Replan(Box<ReplanArguments>),
     /// Write the crew's sheet, and the client's report and application record
     Report(ReportArguments),
+    /// Turn an index map, such as NDVI, into a prescription of a few zones
+    Zones(ZonesArguments),
+    /// Write the boundary and the rates for a DJI Agras's card
+    Agras(AgrasArguments),
     /// Draw, check and fly jobs on a map in the browser
     Serve(ServeArguments),
     /// List a file's fields: index, name and hectares
@@ -94,6 +101,25 @@ pub struct HazardArguments {
 }
 
 #[derive(Args)]
+pub struct RateArguments {
+    /// A map of rates to spray, in any of the field's formats, ISOXML or GeoTIFF
+    #[arg(long, value_name = "FILE", help_heading = "Spraying")]
+    pub prescription: Option<String>,
+    /// Its column, band or product [default: rate]
+    #[arg(long, value_name = "NAME", help_heading = "Spraying")]
+    pub rate_column: Option<String>,
+    /// Their unit, such as l/ha, gal/ac, kg/ha or lb/ac [default: the file's, or l/ha or kg/ha]
+    #[arg(long, value_name = "UNIT", help_heading = "Spraying")]
+    pub rate_unit: Option<String>,
+    /// The rate of each zone, for a map of zone numbers
+    #[arg(long, value_name = "ZONE=RATE,...", help_heading = "Spraying")]
+    pub rates: Option<String>,
+    /// Patches to treat: polygons, points with a `radius`, or a mask; repeat it for several files
+    #[arg(long, value_name = "FILE", help_heading = "Spraying")]
+    pub spots: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct PlanArguments {
     #[command(flatten)]
     pub source: FieldsArguments,
@@ -111,15 +137,11 @@ pub struct PlanArguments {
     /// An elevation model to follow: GeoTIFF, .hgt, .hgt.zip, .asc, .xyz, .vrt or a folder; repeat it for several tiles
     #[arg(long, value_name = "FILE", help_heading = "Field")]
     pub dem: Vec<String>,
-    /// A map of rates to spray, in any of the field's formats, ISOXML or GeoTIFF
-    #[arg(long, value_name = "FILE", help_heading = "Spraying")]
-    pub prescription: Option<String>,
-    /// Its column, band or product [default: rate]
-    #[arg(long, value_name = "NAME", help_heading = "Spraying")]
-    pub rate_column: Option<String>,
-    /// Their unit, such as l/ha or gal/ac [default: the file's, or l/ha]
-    #[arg(long, value_name = "UNIT", help_heading = "Spraying")]
-    pub rate_unit: Option<String>,
+    /// The crop's rows as lines, or an AB line for each block: the lanes follow them
+    #[arg(long, value_name = "FILE", help_heading = "Field")]
+    pub rows: Option<String>,
+    #[command(flatten)]
+    pub rates: RateArguments,
 
     /// Height above home, or above the ground with --dem [default: 60, or 3 to spray]
     #[arg(
@@ -269,7 +291,7 @@ fn home(text: &str) -> Result<LatLon, &'static str> {
         .ok_or("give latitude and longitude in degrees, such as 52.5197,5.62")
 }
 
-fn setting(text: &str) -> Result<(String, String), &'static str> {
+pub fn setting(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) = text
         .split_once('=')
         .ok_or("give a key and a value, such as effort=3")?;

@@ -1,11 +1,13 @@
 //! `field-coverage`: plans and replans surveys from the command line, with no ROS.
 
+mod agras;
 mod arguments;
 mod cameras;
 mod progress;
 mod report;
 mod serve;
 mod settings;
+mod zones;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -30,6 +32,15 @@ struct Refusal {
     message: String,
 }
 
+impl Refusal {
+    fn of_file(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self {
+            kind: ErrorKind::File,
+            message: format!("{} cannot be written: {cause}", path.display()),
+        }
+    }
+}
+
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
         Self {
@@ -48,6 +59,8 @@ fn main() -> ExitCode {
         Command::Plan(arguments) => plan(&arguments),
         Command::Replan(arguments) => replan(&arguments),
         Command::Report(arguments) => paperwork(&arguments),
+        Command::Zones(arguments) => zones::run(arguments),
+        Command::Agras(arguments) => agras::run(arguments),
         Command::Fields(arguments) => fields(&arguments),
         Command::Serve(arguments) => Err(serve::run(arguments)),
         Command::Cameras => Ok(cameras::report()),
@@ -86,10 +99,12 @@ fn plan(arguments: &PlanArguments) -> Result<Report, Refusal> {
         &arguments.hazards.sites,
         &arguments.hazards.obstacles,
         &arguments.hazards.sensitive,
-        &arguments.prescription,
+        &arguments.rates.prescription,
+        &arguments.rows,
     ]
     .into_iter()
-    .flatten();
+    .flatten()
+    .chain(&arguments.rates.spots);
     for input in zone_files.map(Path::new).chain([file.as_path()]) {
         check_not_overwritten(input, folder)?;
     }
@@ -236,6 +251,7 @@ fn check_not_overwritten(input: &Path, folder: &Path) -> Result<(), Refusal> {
     let is_mission = (name
         .strip_suffix(".plan")
         .or(name.strip_suffix(".kmz"))
+        .or(name.strip_suffix(".csv"))
         .and_then(|stem| stem.rsplit_once('-')))
     .is_some_and(|(_, number)| number.parse::<u32>().is_ok());
     let is_output = is_mission || ["plan.json", "plan.geojson", "plan.kml"].contains(&&*name);

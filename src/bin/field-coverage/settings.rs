@@ -4,7 +4,7 @@ use field_coverage::{Result, Settings};
 use serde_json::Value;
 
 use crate::arguments::{
-    FieldsArguments, FleetArguments, HazardArguments, PlanArguments, ReplanArguments,
+    FieldsArguments, FleetArguments, HazardArguments, PlanArguments, RateArguments, ReplanArguments,
 };
 
 type Changes = Vec<(String, Value)>;
@@ -15,6 +15,21 @@ pub fn for_reading(arguments: &FieldsArguments) -> Changes {
         ("field_axes", arguments.axes.clone().into()),
         ("field_encoding", arguments.encoding.clone().into()),
     ])
+}
+
+pub fn for_rates(arguments: &RateArguments) -> Changes {
+    given([
+        ("prescription_file", arguments.prescription.clone().into()),
+        ("prescription_column", arguments.rate_column.clone().into()),
+        ("prescription_unit", arguments.rate_unit.clone().into()),
+        ("prescription_rates", arguments.rates.clone().into()),
+        ("spot_file", lines(&arguments.spots).into()),
+    ])
+}
+
+/// A key takes several files or names as lines.
+pub fn lines(list: &[String]) -> Option<String> {
+    Some(list.join("\n")).filter(|joined| !joined.is_empty())
 }
 
 fn for_hazards(arguments: &HazardArguments) -> Changes {
@@ -33,6 +48,7 @@ pub fn files_for_replan(planned: &Settings, arguments: &HazardArguments) -> Resu
         "obstacle_file",
         "sensitive_file",
         "site_file",
+        "row_file",
     ];
     (planned.with(files.map(|key| (key, "")))?).with(for_hazards(arguments))
 }
@@ -49,7 +65,6 @@ fn for_keys(arguments: &FleetArguments) -> Changes {
 
 pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
     let configured = arguments.config.as_ref().map(Settings::read).transpose()?;
-    let lines = |list: &[String]| Some(list.join("\n")).filter(|joined| !joined.is_empty());
     let mut changes = for_reading(&arguments.source);
     changes.extend(
         arguments
@@ -60,9 +75,7 @@ pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
     changes.extend(given([
         ("field_feature", lines(&arguments.feature).into()),
         ("dem_file", lines(&arguments.dem).into()),
-        ("prescription_file", arguments.prescription.clone().into()),
-        ("prescription_column", arguments.rate_column.clone().into()),
-        ("prescription_unit", arguments.rate_unit.clone().into()),
+        ("row_file", arguments.rows.clone().into()),
         ("no_fly_file", arguments.no_fly.clone().into()),
         ("geofence_file", arguments.geofence.clone().into()),
         ("planner", arguments.planner.clone().into()),
@@ -81,6 +94,7 @@ pub fn for_plan(arguments: &PlanArguments) -> Result<Settings> {
         ),
     ]));
     changes.extend(for_hazards(&arguments.hazards));
+    changes.extend(for_rates(&arguments.rates));
     changes.extend(for_keys(&arguments.fleet));
     let mut settings = configured.unwrap_or_default();
     if !changes.is_empty() {
@@ -110,7 +124,7 @@ fn number(value: Option<f64>) -> Value {
     }
 }
 
-fn given<const N: usize>(flags: [(&str, Value); N]) -> Changes {
+pub fn given<const N: usize>(flags: [(&str, Value); N]) -> Changes {
     let set = flags.into_iter().filter(|(_, value)| !value.is_null());
     set.map(|(key, value)| (key.to_owned(), value)).collect()
 }

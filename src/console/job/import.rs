@@ -10,7 +10,7 @@ use super::{FIELD_FILE, Job};
 use crate::config::{JOB_KEYS, Key, Rule};
 use crate::formats::Location;
 use crate::limits::MAX_SETTINGS_BYTES;
-use crate::{ErrorKind, Field, Files, Plot, Result, Settings};
+use crate::{ErrorKind, Field, Files, Plot, Result, Settings, Zoning};
 
 /// Which file to read, and how.
 #[derive(Deserialize)]
@@ -26,6 +26,11 @@ pub struct Import {
     axes: String,
     #[serde(default)]
     encoding: String,
+    /// For an index map: the zones' rates, and the breaks between them.
+    #[serde(default)]
+    rates: Vec<f64>,
+    #[serde(default)]
+    breaks: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -38,6 +43,7 @@ enum Content {
     Obstacles,
     Sensitive,
     Sites,
+    Index,
     Settings,
 }
 
@@ -49,6 +55,8 @@ pub struct Imported {
     fleet: Vec<String>,
     settings: BTreeMap<String, Value>,
     warnings: Vec<String>,
+    /// What an index map gives, as GeoJSON, with a line about each zone.
+    prescription: Option<(String, Vec<String>)>,
 }
 
 #[derive(Serialize)]
@@ -67,6 +75,7 @@ impl Import {
             Content::Obstacles => self.beside_field(job, files, "obstacle_file", Role::Obstacle),
             Content::Sensitive => self.beside_field(job, files, "sensitive_file", Role::Sensitive),
             Content::Sites => self.beside_field(job, files, "site_file", Role::Site),
+            Content::Index => self.zones(job, files),
             Content::Settings => self.settings(files),
         }
     }
@@ -104,6 +113,27 @@ impl Import {
             shapes: Shape::all_of(&field),
             name: Some(field.name),
             warnings,
+            ..Imported::default()
+        })
+    }
+
+    /// Its cells are a swath wide.
+    fn zones(&self, job: &Job, files: &Files) -> Result<Imported> {
+        let settings = job.to_settings()?;
+        if !job.has(Role::Plot) || !settings.is_spraying() {
+            return Err(
+                ErrorKind::Settings.because("open the field and choose Spray or Spread first")
+            );
+        }
+        let (field, _) = Field::read_from(files, FIELD_FILE, &Settings::default())?;
+        let zoning = Zoning {
+            unit: format!("{}/ha", settings.material().unit()),
+            breaks: self.breaks.clone(),
+            cell_m: settings.work_profile().cell.width_m,
+            ..Zoning::new(self.rates.clone())
+        };
+        Ok(Imported {
+            prescription: Some(zoning.apply_from(&field, files, &self.file, &self.hints()?)?),
             ..Imported::default()
         })
     }

@@ -20,6 +20,9 @@ pub struct Shape {
     /// Of an obstacle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     radius_m: Option<f64>,
+    /// Of a plot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    lane_bearing_deg: Option<f64>,
     geometry: Geometry,
 }
 
@@ -53,6 +56,7 @@ impl Shape {
             name: name.into(),
             height_m: None,
             radius_m: None,
+            lane_bearing_deg: None,
             geometry,
         }
     }
@@ -61,7 +65,10 @@ impl Shape {
         let zone = |role, ring: &Vec<LatLon>| Self::new(role, "", Geometry::of_rings([ring]));
         let plots = field.plots.iter().map(|plot| {
             let name = [&plot.name, &field.name][usize::from(plot.name.is_empty())];
-            Self::new(Role::Plot, name, Geometry::of_plot(plot))
+            Self {
+                lane_bearing_deg: plot.lane_bearing_deg,
+                ..Self::new(Role::Plot, name, Geometry::of_plot(plot))
+            }
         });
         let no_fly = field.no_fly.iter().map(|ring| zone(Role::NoFly, ring));
         let geofence = (!field.geofence.is_empty()).then(|| zone(Role::Geofence, &field.geofence));
@@ -118,6 +125,9 @@ fn position(at: &LatLon) -> Position {
 pub fn to_geojson<'a>(shapes: impl Iterator<Item = &'a Shape>) -> String {
     let feature = |shape: &Shape| {
         let mut properties = json!({"role": shape.role, "name": shape.name});
+        if let Some(bearing_deg) = shape.lane_bearing_deg {
+            properties["lane_bearing_deg"] = bearing_deg.into();
+        }
         if shape.role == Role::Obstacle {
             // With its unit, a height of 0 is level with the ground and not an empty cell.
             let height = shape.height_m.map(|height_m| format!("{height_m} m"));

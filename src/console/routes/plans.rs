@@ -74,6 +74,10 @@ pub async fn archive(State(state): Shared, Path(id): Path<u64>) -> Response {
 }
 
 fn file_of(plan: &Plan, name: &str) -> Outcome<Vec<u8>> {
+    if name == "agras.zip" {
+        let failed = |error| Refusal::broken(format!("the archive cannot be written: {error}"));
+        return zipped(plan.field.to_agras(&plan.settings)?).map_err(failed);
+    }
     let is_paper = ["sheet.", "report.", "record."]
         .iter()
         .any(|it| name.starts_with(it));

@@ -28,7 +28,9 @@ pub struct Patch {
 impl Coverage {
     pub fn of(plan: &Plan) -> Result<Self> {
         if plan.is_spraying() {
-            let strips = plan.planned_strips();
+            let mut strips = plan.planned_strips();
+            // The legs of hovers have no ground to speak of.
+            strips.retain(|_| plan.settings.hover_l().is_none());
             return Ok(Self::Doses(strips.iter().map(Patch::of_strip).collect()));
         }
         let site = Site::new(&plan.field, Frame::new(plan.origin))?;

@@ -10,11 +10,11 @@ pub use self::profile::Profile;
 use super::plans::Kept;
 use crate::geometry::Frame;
 use crate::station::Message;
-use crate::{Autopilot, Dosing, LatLon, Plan, Sortie, UavPlan, Waypoint};
+use crate::{Dosing, LatLon, Plan, Sortie, UavPlan, Waypoint};
 
 type Position = [f64; 2];
 
-const REMARKS: [&str; 2] = ["Drive", "Batteries"];
+const REMARKS: [&str; 4] = ["Spots", "Saved", "Drive", "Batteries"];
 
 #[derive(Serialize)]
 pub struct PlanView {
@@ -28,6 +28,10 @@ pub struct PlanView {
     coverage: f64,
     nine_view_share: Option<f64>,
     dosing: Option<Dosing>,
+    /// That of the loads, and with `/ha` of the rates.
+    unit: &'static str,
+    /// Each spot's outline, and whether it lacks its dose.
+    spots: Vec<(Vec<Position>, bool)>,
     altitude_m: f64,
     gsd_cm: f64,
     lane_spacing_m: f64,
@@ -60,7 +64,7 @@ struct UavView {
     home: Position,
     lost: bool,
     /// The extensions of its mission files.
-    formats: &'static [&'static str],
+    formats: Vec<&'static str>,
     sorties: Vec<SortieView>,
 }
 
@@ -103,6 +107,8 @@ impl PlanView {
             coverage: plan.coverage,
             nine_view_share: plan.nine_view_share,
             dosing: plan.dosing,
+            unit: plan.material.unit(),
+            spots: spots(plan),
             altitude_m: plan.altitude_m,
             gsd_cm: plan.gsd_cm,
             lane_spacing_m: plan.lane_spacing_m,
@@ -138,10 +144,7 @@ impl UavView {
                 id: uav.id.clone(),
                 home: position(uav.home),
                 lost: uav.lost,
-                formats: match uav.autopilot {
-                    Autopilot::Dji => &["kmz"],
-                    _ => &["plan", "waypoints"],
-                },
+                formats: plan.mission_endings(&uav.id),
                 sorties: uav.sorties.iter().zip(1..).map(sortie).collect(),
             }
         };
@@ -167,6 +170,29 @@ impl SortieView {
             waypoints: sortie.waypoints.iter().map(waypoint).collect(),
         }
     }
+}
+
+fn spots(plan: &Plan) -> Vec<(Vec<Position>, bool)> {
+    let frame = Frame::new(plan.origin);
+    let outlines = plan
+        .field
+        .spots
+        .iter()
+        .enumerate()
+        .flat_map(|(index, spot)| {
+            let is_missed = plan.missed_spots.binary_search(&index).is_ok();
+            let outline = move |part: geo::Polygon| {
+                (
+                    part.exterior()
+                        .coords()
+                        .map(|&at| position(frame.to_wgs84(at)))
+                        .collect(),
+                    is_missed,
+                )
+            };
+            spot.area(frame).into_iter().map(outline)
+        });
+    outlines.collect()
 }
 
 fn lane_bearing_deg(plan: &Plan) -> Option<usize> {

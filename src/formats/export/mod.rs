@@ -1,5 +1,6 @@
 //! A plan for other programs: missions for ground stations, and the whole plan for GIS.
 
+mod agras;
 pub(super) mod dji;
 mod geojson;
 mod kml;
@@ -13,6 +14,12 @@ impl Plan {
     /// Outputs word and draw a spraying plan differently.
     pub(crate) fn is_spraying(&self) -> bool {
         self.dosing.is_some()
+    }
+
+    /// The endings of a UAV's mission files, the usual one first.
+    pub(crate) fn mission_endings(&self, id: &str) -> Vec<&'static str> {
+        let dji = self.settings.vehicle_of(id).dji();
+        dji.map_or(vec!["plan", "waypoints"], |it| vec![it.app.file_ending()])
     }
 
     /// What the work's height is measured from, in words.
@@ -35,7 +42,10 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
         for (sortie, number) in uav.sorties.iter().zip(1..) {
             let name = |extension| format!("{}-{number}.{extension}", uav.id);
             if let Some(aircraft) = model.vehicle.dji() {
-                files.push((name("kmz"), dji::write(sortie, aircraft, &model, plan)?));
+                files.push((
+                    name(aircraft.app.file_ending()),
+                    dji::write(sortie, aircraft, &model, plan)?,
+                ));
                 continue;
             }
             let pad = uav.pad_of(sortie);
@@ -58,8 +68,10 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
 }
 
 /// What was seen sprayed, as GeoJSON with a polygon for each strip.
-pub(crate) fn as_applied(strips: &[crate::Strip]) -> String {
-    geojson::write(&Vec::from_iter(strips.iter().map(shapes::applied)))
+pub(crate) fn as_applied(strips: &[crate::Strip], plan: &Plan) -> String {
+    geojson::write(&Vec::from_iter(
+        strips.iter().map(|it| shapes::applied(it, plan.material)),
+    ))
 }
 
 /// QGroundControl uploads all three lists of a `.plan`, and the format allows none to be left out.

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::firmware::fence::clockwise;
 use crate::formats::uav_colour;
-use crate::{LatLon, Obstacle, Plan, Plot, UavPlan, Waypoint};
+use crate::{LatLon, Material, Obstacle, Plan, Plot, UavPlan, Waypoint};
 
 const FIELD_GREEN: [u8; 3] = [90, 160, 70];
 const WARNING_RED: [u8; 3] = [200, 30, 30];
@@ -67,7 +67,7 @@ pub fn of(plan: &Plan) -> Vec<Shape<'_>> {
         });
     }
     for (index, uav) in plan.uavs.iter().enumerate() {
-        shapes.extend(flights(uav, uav_colour(index), plan.lane_spacing_m));
+        shapes.extend(flights(uav, uav_colour(index), plan));
     }
     shapes
 }
@@ -125,7 +125,7 @@ fn closed_clockwise(ring: &[LatLon]) -> Option<Vec<LatLon>> {
 }
 
 /// The rate is the one that the pump was set for: no flow is measured.
-pub fn applied(strip: &crate::Strip) -> Shape<'static> {
+pub fn applied(strip: &crate::Strip, material: Material) -> Shape<'static> {
     let frame = crate::geometry::Frame::new(strip.from);
     let leg = frame.leg(strip.from, strip.to);
     let [a, b, c, d] = leg
@@ -143,8 +143,11 @@ pub fn applied(strip: &crate::Strip) -> Shape<'static> {
         colour,
         details: vec![
             ("uav", json!(strip.uav)),
-            ("rate_l_ha", json!(strip.rate_l_ha)),
-            ("litres", json!(litres)),
+            (
+                material.pick("rate_l_ha", "rate_kg_ha"),
+                json!(strip.rate_l_ha),
+            ),
+            (material.pick("litres", "kilograms"), json!(litres)),
             (
                 "source",
                 json!("reported positions, and the rate that was commanded"),
@@ -154,7 +157,7 @@ pub fn applied(strip: &crate::Strip) -> Shape<'static> {
     }
 }
 
-fn flights(uav: &UavPlan, colour: [u8; 3], swath_m: f64) -> Vec<Shape<'_>> {
+fn flights<'a>(uav: &'a UavPlan, colour: [u8; 3], plan: &Plan) -> Vec<Shape<'a>> {
     let home = |pad| Shape {
         name: format!("{} home", uav.id),
         role: "home",
@@ -189,8 +192,11 @@ fn flights(uav: &UavPlan, colour: [u8; 3], swath_m: f64) -> Vec<Shape<'_>> {
             if uav.pump.is_some() {
                 let rates = work().map(|leg| leg.start.rate_l_ha).collect();
                 survey.details.extend([
-                    ("rates_l_ha", rates),
-                    ("litres", json!(sortie.litres(swath_m))),
+                    (plan.material.pick("rates_l_ha", "rates_kg_ha"), rates),
+                    (
+                        plan.material.pick("litres", "kilograms"),
+                        json!(sortie.litres(plan.lane_spacing_m)),
+                    ),
                 ]);
             }
             shapes.push(survey);

@@ -14,6 +14,9 @@ const LONGEST_NAME: usize = 200;
 const NAME_KEYS: &str = "name fieldname field plot parcel paddock title label navn naam nom nombre \
     nome schlagname schlag bezeichnung perceel marknr fieldid identifier id fid objectid";
 /// Attributes that may say what a shape is.
+/// A shapefile cuts a name off after ten letters.
+const BEARING_KEYS: &str =
+    "bearing bearingdeg lanebearing lanebearingdeg lanebeari sweepangledeg rowbearing rowbearin";
 const KIND_KEYS: &str = "type kind layer category class featuretype boundarytype";
 /// OpenStreetMap's tags for things that stand.
 const TAG_KEYS: &str = "power natural barrier manmade building aerialway";
@@ -61,6 +64,7 @@ pub struct Shape {
     /// Single points: labels beside other geometry, or with a radius the centres of circles.
     pub pins: Vec<[f64; 2]>,
     pub size: Size,
+    pub lane_bearing_deg: Option<f64>,
     pub standing: Standing,
     pub rules: Rules,
     /// Only in a rate map.
@@ -195,10 +199,24 @@ impl Shape {
         let (mut name, mut role, mut kind, mut unknown_role) = (None, None, None, None);
         let (mut sizes, mut standing, mut tag) = (Vec::new(), Standing::Unsaid, None);
         let (mut is_finished, mut is_no_fly, mut is_obstacle) = (false, false, false);
+        let mut lane_bearing_deg = None;
         for (key, value) in attributes {
             let (key, value) = (squashed(key.as_ref()), value.as_ref().trim());
             if value.is_empty() {
                 continue;
+            }
+            if words::is_among(&key, BEARING_KEYS) {
+                let number = value
+                    .trim_end_matches(['°', ' '])
+                    .replace(',', ".")
+                    .parse::<f64>();
+                lane_bearing_deg = number.ok().filter(|it| it.abs() <= 360.0);
+                if lane_bearing_deg.is_none() && warnings.len() < 10 {
+                    warnings.push(format!(
+                        "the lane bearing {} is no number of degrees, and was ignored",
+                        quoted(value)
+                    ));
+                }
             }
             if is_of_size(&key) {
                 sizes.push((key.clone(), value.to_owned()));
@@ -252,6 +270,7 @@ impl Shape {
             standing: standing.max(Standing::of(&name)).min(most),
             name: tag.filter(|_| name.is_empty()).unwrap_or(name),
             size: Size::of(&sizes),
+            lane_bearing_deg,
             ..Self::default()
         }
     }

@@ -81,6 +81,10 @@ impl Placer {
         for path in &shape.paths {
             self.add_path(path, &shape, &mut feature, notes)?;
         }
+        feature
+            .plots
+            .iter_mut()
+            .for_each(|it| it.lane_bearing_deg = shape.lane_bearing_deg);
         let is_round = matches!(shape.role, Role::NoFly | Role::Geofence | Role::Hole);
         let radius_m =
             (shape.size.radius_m).filter(|&m| is_round && m > 0.0 && m <= LARGEST_RADIUS_M);

@@ -68,6 +68,7 @@ pub use crs::Crs;
 use feature::Feature;
 use hints::Hints;
 use notes::Notes;
+pub use rates::{is_a_rate_unit, read_index};
 use role::Role;
 
 impl Field {
@@ -167,9 +168,19 @@ impl Field {
         let (terrain, model) = elevation::read(&field, files, settings, &mut warnings)?.unzip();
         field.terrain = terrain.map(Arc::new);
         field.readings.model = model.unwrap_or_default();
-        let (prescription, rates) = rates::read(&field, files, settings, &mut warnings)?.unzip();
-        field.prescription = prescription.map(Arc::new);
-        field.readings.rates = rates.unwrap_or_default();
+        if !(settings.spot_file.is_empty() || settings.prescription_file.is_empty()) {
+            refuse!(Settings, "give spot_file or prescription_file, not both");
+        }
+        // Spots that were given by hand stay.
+        if field.prescription.take().is_some() || !settings.spot_file.is_empty() {
+            field.spots = rates::spots::read(&field, files, settings, &mut warnings)?;
+        }
+        field.readings.rates.clear();
+        if let Some(map) = rates::read(&field, files, settings, &mut warnings)? {
+            field.spots = rates::spots::on_field(map.spots, &field)?;
+            (field.prescription, field.readings.rates) =
+                (Some(Arc::new(map.prescription)), map.words);
+        }
         *self = field;
         Ok(warnings)
     }

@@ -11,6 +11,7 @@ use super::surroundings::Surroundings;
 use super::{Contents, hazards, in_file, read_contents};
 use crate::error::refuse;
 use crate::formats::files::{Files, Location};
+use crate::geometry::Block;
 use crate::geometry::Frame;
 use crate::limits::{MAX_CORNERS, MAX_VERTICES};
 use crate::{Field, LatLon, Plot, Result, Settings, Shape};
@@ -43,25 +44,53 @@ pub fn add_zone_files(
     }
     if !settings.site_file.is_empty() {
         let file = Location::new(&settings.site_file, files);
-        let noted = add_sites(field, &file, settings);
-        warnings.extend(in_file(&file, noted.map_err(|error| error.at(&file))?));
+        let sites = plain_shapes(field, &file, "site", settings, &mut warnings);
+        field.sites.extend(sites.map_err(|error| error.at(&file))?);
+    }
+    if !settings.row_file.is_empty() {
+        let file = Location::new(&settings.row_file, files);
+        let shapes = plain_shapes(field, &file, "row", settings, &mut warnings)
+            .map_err(|error| error.at(&file))?;
+        let lines = shapes.into_iter().map(|shape| match shape {
+            crate::Shape::Line(line) => Ok(line),
+            _ => refuse!(
+                File,
+                "{file}: rows must be lines, and it has a point or a polygon"
+            ),
+        });
+        field.rows = lines.collect::<Result<_>>()?;
+        if Block::all_of(field, Frame::new(field.centre()?))
+            .iter()
+            .all(|it| it.rows.is_empty())
+        {
+            refuse!(Field, "{file}: none of its rows lies on the field");
+        }
     }
     Ok(warnings)
 }
 
-/// Sites are points, lines and areas with no attributes, as sensitive ground is, and are read in the same way.
-fn add_sites(field: &mut Field, file: &Location, settings: &Settings) -> Result<Vec<String>> {
+/// Points, lines and areas with no attributes, which are read as sensitive ground is. Messages call one a `kind`.
+fn plain_shapes(
+    field: &Field,
+    file: &Location,
+    kind: &str,
+    settings: &Settings,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<crate::Shape>> {
     let mut read = Field::new(field.plots.clone());
-    let warnings = add_zone_file(&mut read, file, Role::Sensitive, settings).map_err(|error| {
+    let renamed = |error: crate::Error| {
         error
             .kind()
-            .because(error.to_string().replace("sensitive ground", "site"))
-    })?;
+            .because(error.to_string().replace("sensitive ground", kind))
+    };
+    warnings.extend(in_file(
+        file,
+        add_zone_file(&mut read, file, Role::Sensitive, settings).map_err(renamed)?,
+    ));
     if read.sensitive.is_empty() {
-        refuse!(Field, "it holds no site near the field");
+        refuse!(Field, "it holds no {kind} near the field");
     }
-    field.sites.append(&mut read.sensitive);
-    Ok(warnings)
+    Ok(read.sensitive)
 }
 
 fn add_zone_file(

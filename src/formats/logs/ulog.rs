@@ -1,5 +1,7 @@
 //! PX4's ULog, `.ulg`. Its topics are the messages of the same names in PX4's source.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use px4_ulog::stream_parser::{DataMessage, LogParser, ParseableFieldType};
 
 use super::{Reading, Recorder};
@@ -7,6 +9,7 @@ use crate::LatLon;
 use crate::formats::files::Input;
 use crate::supervisor::Outputs;
 
+const FILE_HEADER_BYTES: usize = 16;
 const NAVIGATION_STATE_AUTO_MISSION: u8 = 3;
 const ARMING_STATE_ARMED: u8 = 2;
 const DO_SET_ACTUATOR: u32 = 187;
@@ -29,16 +32,9 @@ pub fn read(input: &mut dyn Input) -> Reading {
     };
     let mut parser = LogParser::default();
     parser.set_data_message_callback(&mut collect);
-    let is_whole = loop {
-        match input.fill_buf() {
-            Ok([]) => break !parser.has_leftover(),
-            Ok(bytes) if parser.consume_bytes(bytes).is_ok() => {
-                let count = bytes.len();
-                input.consume(count);
-            }
-            _ => break false,
-        }
-    };
+    // The parser indexes past the end of some damaged messages.
+    let is_whole =
+        catch_unwind(AssertUnwindSafe(|| feed(input, &mut parser))).is_ok_and(|it| it.is_some());
     drop(parser);
     events.sort_by(|a, b| a.0.total_cmp(&b.0));
     Reading {
@@ -46,6 +42,29 @@ pub fn read(input: &mut dyn Input) -> Reading {
         damage: (!is_whole)
             .then(|| "it is damaged or cut short, and was read as far as it is sound".into()),
     }
+}
+
+/// Gives the parser the header, and each message that defines or holds data. None at the first that is not sound.
+fn feed(input: &mut dyn Input, parser: &mut LogParser) -> Option<()> {
+    let mut message = vec![0; FILE_HEADER_BYTES];
+    input.read_exact(&mut message).ok()?;
+    parser.consume_bytes(&message).ok()?;
+    while !input.fill_buf().ok()?.is_empty() {
+        let mut header = [0; 3];
+        input.read_exact(&mut header).ok()?;
+        let size = usize::from(u16::from_le_bytes([header[0], header[1]]));
+        message.splice(.., header);
+        message.resize(header.len() + size, 0);
+        input.read_exact(&mut message[header.len()..]).ok()?;
+        match header[2] {
+            b'B' | b'F' | b'A' | b'D' if size > header.len() => {
+                parser.consume_bytes(&message).ok()?
+            }
+            b'I' | b'M' | b'P' | b'Q' | b'R' | b'L' | b'C' | b'S' | b'O' => {}
+            _ => return None,
+        }
+    }
+    Some(())
 }
 
 fn recorded(events: Vec<(f64, Event)>) -> Recorder {

@@ -65,7 +65,7 @@ pub fn label_places(obstacle: &Obstacle, view: &View) -> Vec<Point> {
     places
 }
 
-fn draw_shape(out: &mut Formatter, view: &View, shape: &Shape, radius_m: f64) -> fmt::Result {
+pub fn draw_shape(out: &mut Formatter, view: &View, shape: &Shape, radius_m: f64) -> fmt::Result {
     let radius = radius_m * view.pixels_per_m;
     let outline = fmt::from_fn(|out| match shape {
         Shape::Area(plot) => ([&plot.boundary].into_iter().chain(&plot.holes))

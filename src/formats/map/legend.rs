@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::ground::{self, Shading};
-use super::{css_colour, escape_xml, hazards, is_crowded, relief, routes};
+use super::{css_colour, escape_xml, hazards, is_crowded, relief, routes, spots};
 use crate::formats::text::{metres, one_line};
 use crate::payload::ENOUGH_VIEWS;
 use crate::{Plan, Sortie, UavPlan};
@@ -26,7 +26,7 @@ pub fn title(plan: &Plan) -> String {
         .filter(|name| !name.is_empty())
         .unwrap_or_else(|| {
             if plan.is_spraying() {
-                "Spraying"
+                plan.material.pick("Spraying", "Spreading")
             } else {
                 "Survey"
             }
@@ -202,6 +202,14 @@ impl Legend {
                 area(hazards::NEVER_OVERFLOWN),
                 "Obstacle, never overflown",
             ),
+            (!field.spots.is_empty(), area(spots::SPOT), "Spot to treat"),
+            (
+                plan.dosing
+                    .and_then(|it| it.spots)
+                    .is_some_and(|it| it.hit < it.total),
+                area(spots::MISSED),
+                "Spot that lacks its dose",
+            ),
             (
                 !field.sensitive.is_empty(),
                 area(hazards::SENSITIVE),
@@ -257,7 +265,8 @@ fn work_figures(plan: &Plan) -> Vec<String> {
         let total_l = sorties().fold(0.0, |sum, sortie| sum + sortie.litres(lanes_m));
         let percent = (dosing.right_share * 1000.0).floor() / 10.0;
         lines.push(format!(
-            "{percent:.1} % dosed right, {total_l:.1} L to spray"
+            "{percent:.1} % dosed right, {total_l:.1} {}",
+            plan.material.pick("L to spray", "kg to spread")
         ));
         lines.push(format!("{altitude} above {datum}, swath {lanes_m:.1} m"));
     } else {

@@ -8,6 +8,7 @@ mod profiles;
 mod rates;
 mod relief;
 mod routes;
+mod spots;
 mod view;
 
 use std::fmt::{self, Display};
@@ -80,6 +81,7 @@ pub fn draw_map(plan: &Plan, explored: &[Strip], tracks: &[Track]) -> String {
         )?;
         ground::draw(out, &view, plan, &shading)?;
         hazards::draw_sensitive(out, &view, plan)?;
+        spots::draw(out, &view, plan)?;
         if shows_routes {
             routes::draw_planned(out, &view, plan)?;
         }

@@ -78,11 +78,15 @@ pub fn layers(plan: &Plan, sprayed: &[Strip], shows_routes: bool) -> Vec<Layer> 
     };
     let kinds = [
         (
-            "To spray",
+            plan.material.pick("To spray", "To spread"),
             &planned[..],
             Vec::from_iter(classes.with(PLANNED)),
         ),
-        ("Sprayed", sprayed, classes.sprayed().collect()),
+        (
+            plan.material.pick("Sprayed", "Spread"),
+            sprayed,
+            classes.sprayed().collect(),
+        ),
     ];
     let mut layers = Vec::new();
     for (verb, strips, colours) in kinds {
@@ -102,7 +106,10 @@ pub fn layers(plan: &Plan, sprayed: &[Strip], shows_routes: bool) -> Vec<Layer> 
             };
             layers.push(Layer {
                 style: format!(r#"fill="rgb({red},{green},{blue})""#),
-                meaning: format!("{verb}: {range} L/ha"),
+                meaning: match plan.settings.hover_l() {
+                    Some(each_l) => format!("{verb}: {each_l} {} each", plan.material.unit()),
+                    None => format!("{verb}: {range} {}/ha", plan.material.unit()),
+                },
                 strips: own.cloned().collect(),
             });
         }

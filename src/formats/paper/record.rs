@@ -31,6 +31,7 @@ pub struct Entry {
     /// From the first strip's start to the last one's end.
     pub conditions: Option<Conditions>,
     shapes: Vec<Polygon>,
+    is_of_hovers: bool,
 }
 
 pub struct Record {
@@ -53,9 +54,9 @@ impl Status {
 }
 
 impl Entry {
-    /// The mean over its strips. None if nothing is applied.
+    /// The mean over its strips. None if nothing is applied, or only from hovers.
     pub fn rate_per_ha(&self) -> Option<f64> {
-        (self.amount > 0.0).then(|| 1e4 * self.amount / self.area_m2)
+        (self.amount > 0.0 && !self.is_of_hovers).then(|| 1e4 * self.amount / self.area_m2)
     }
 
     fn add(&mut self, shape: Polygon, amount: f64, conditions: Option<&Conditions>) {
@@ -96,6 +97,7 @@ impl Record {
                 amount: 0.0,
                 conditions: None,
                 shapes: Vec::new(),
+                is_of_hovers: plan.settings.hover_l().is_some(),
             };
             entries
                 .entry((field.to_owned(), status, occasion))
@@ -139,7 +141,7 @@ impl Record {
         Self {
             entries: entries.into_values().collect(),
             product: plan.settings.record.product.clone(),
-            unit: plan.load_unit(),
+            unit: plan.material.unit(),
             frame,
         }
     }

@@ -3,7 +3,7 @@
 use super::fields::Fields;
 use super::page::Page;
 use crate::plan::DAY_S;
-use crate::{Autopilot, LatLon, Plan, Sortie, UavPlan};
+use crate::{LatLon, Plan, Sortie, UavPlan};
 
 const TITLES: [&str; 8] = [
     "Done",
@@ -28,6 +28,8 @@ pub fn write(plan: &Plan, fields: &Fields) -> String {
         [
             "Field",
             "Spray",
+            "Spread",
+            "Spots",
             "Resolution",
             "Drive",
             "Batteries",
@@ -80,11 +82,7 @@ pub fn write(plan: &Plan, fields: &Fields) -> String {
             .find(|it| it.uav == uav.id && it.sortie == number);
         let [start, end] =
             [sortie.start_s(), sortie.end_s()].map(|it| time_of_day(&record.wall_time(it)));
-        let extension = if uav.autopilot == Autopilot::Dji {
-            "kmz"
-        } else {
-            "plan"
-        };
+        let extension = plan.mission_endings(&uav.id)[0];
         [
             "☐".into(),
             if sortie.starts_airborne() {

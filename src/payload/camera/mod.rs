@@ -82,6 +82,7 @@ impl Payload for Imaging {
             gsd_cm: Some(self.gsd_cm),
             nine_view_share: Some(views.well_seen_share),
             dosing: None,
+            missed_spots: Vec::new(),
             missed: unsurveyed(outcome),
             warnings: slowed
                 .into_iter()

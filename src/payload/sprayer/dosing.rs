@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Sprayer, litres};
 use crate::geometry::{Grid, Point, Rates};
-use crate::payload::Outcome;
+use crate::payload::{Outcome, SpotCount};
 
 const FINEST_STEP_M: f64 = 0.37;
 const MOST_POINTS: f64 = 3e5;
@@ -20,7 +20,7 @@ const PARTS: f64 = 100.0;
 pub struct Dosing {
     /// What the rate, or the prescription, asks for on that ground.
     pub wanted_l: f64,
-    /// The share of it whose dose is within a tenth of what is wanted.
+    /// The share of the ground that has a rate whose dose is within a tenth of what is wanted.
     pub right_share: f64,
     /// The ground in two strips: where a lane ends in a pass along the edge.
     pub twice_m2: f64,
@@ -28,6 +28,9 @@ pub struct Dosing {
     pub unwanted_m2: f64,
     /// The ground that may or may not have been sprayed before this plan, and is left alone.
     pub unsure_m2: f64,
+    /// Only a job of spots has this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spots: Option<SpotCount>,
 }
 
 impl Dosing {
@@ -71,26 +74,32 @@ impl Dosing {
                 for (column, (_, (dose, count))) in own.filter(|(_, (winding, _))| *winding != 0) {
                     let wanted = rates
                         .rate_l_ha((inside.at(column, row) + inside.at(column + 1, row + 1)) / 2.0);
-                    points += 1.0;
+                    points += f64::from(wanted > 0.0);
                     wanted_l_ha += wanted;
                     right += f64::from(
-                        (f64::from(dose) / PARTS - wanted).abs() <= RIGHT_WITHIN * wanted,
+                        wanted > 0.0
+                            && (f64::from(dose) / PARTS - wanted).abs() <= RIGHT_WITHIN * wanted,
                     );
                     twice += f64::from(count > 1);
                     unwanted += f64::from(count > 0 && wanted == 0.0);
                 }
             }
         }
-        let unsure = outcome.explored.iter().filter(|strip| strip.unsure);
         Self {
             wanted_l: litres(wanted_l_ha, step_m, step_m),
             right_share: right / points.max(1.0),
             twice_m2: twice * step_m * step_m,
             unwanted_m2: unwanted * step_m * step_m,
-            unsure_m2: unsure.fold(0.0, |sum, strip| {
-                sum + frame.leg(strip.from, strip.to).length_m() * strip.width_m
-            }),
+            unsure_m2: Self::unsure_m2(outcome),
+            spots: None,
         }
+    }
+
+    pub(super) fn unsure_m2(outcome: &Outcome) -> f64 {
+        let unsure = outcome.explored.iter().filter(|strip| strip.unsure);
+        unsure.fold(0.0, |sum, it| {
+            sum + outcome.site.frame.leg(it.from, it.to).length_m() * it.width_m
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use geo::{Area, BooleanOps, Euclidean, Intersects, Length, MultiPolygon, Polygon
 
 use super::{Dosing, Sprayer};
 use crate::geometry::{LatLon, Point};
-use crate::payload::{NOTABLE_M2, Outcome, Payload};
+use crate::payload::{Material, NOTABLE_M2, Outcome, Payload};
 use crate::warning::{Warning, warning};
 
 /// Square ends leave up to this share of a small field dry.
@@ -66,9 +66,21 @@ impl Sprayer {
                 ),
                 false => warning!(
                     PayloadLimitsSpeed,
-                    "spray.max_flow_l_min limits the spraying speed to {speed_mps:.1} m/s"
+                    "{} limits the {} speed to {speed_mps:.1} m/s",
+                    self.material
+                        .pick("spray.max_flow_l_min", "spread.max_flow_kg_min"),
+                    self.material.pick("spraying", "spreading")
                 ),
             });
+        }
+        if self.swath_m < self.full_swath_m {
+            warnings.push(warning!(
+                NarrowedSwath,
+                "the ground is too narrow for a swath of {} m, so the flow is set for {} m: fly lower or close a nozzle, or {:.2} m of each buffer is wetted",
+                self.full_swath_m,
+                self.swath_m,
+                (self.full_swath_m - self.swath_m) / 2.0
+            ));
         }
         warnings.extend(self.kept_dry(outcome));
         if let Some(place) =
@@ -91,7 +103,7 @@ impl Sprayer {
             );
             warnings.push(warning.at(first.map(|strip| strip.from)));
         }
-        if dosing.unwanted_m2 >= NOTABLE_M2 {
+        if dosing.unwanted_m2 >= NOTABLE_M2 && dosing.spots.is_none() {
             let warning = warning!(
                 SpraysUnwanted,
                 "{:.0} m² with a rate of 0 is wetted, beside strips or in gaps too short to switch for: make what must stay dry a hole",
@@ -99,7 +111,7 @@ impl Sprayer {
             );
             warnings.push(warning);
         }
-        if self.altitude_m > HIGHEST_SPRAY_M {
+        if self.altitude_m > HIGHEST_SPRAY_M && self.material == Material::Liquid {
             warnings.push(warning!(
                 SpraysHigh,
                 "spray drifts far from a height of {:.0} m: check altitude_m",

@@ -1,13 +1,13 @@
 //! The lanes of one plot: side by side in the best direction, with headlands where those are worth more.
 
 use geo::orient::Direction;
-use geo::{Orient, Polygon};
+use geo::{InteriorPoint, Orient, Polygon};
 use rayon::prelude::*;
 
 use super::fit::{FreeSpace, Lane, turned};
 use super::headland::{Pattern, passes};
 use super::worth::{Pricing, Run, TIME_PRICE};
-use crate::geometry::{Axes, Leg, Region};
+use crate::geometry::{Axes, Block, Leg, Region};
 use crate::payload::LayoutRequest;
 
 /// How many of the best plain sweeps are tried with headlands.
@@ -34,7 +34,11 @@ pub fn of_plot(
     let space = &space.over(&plot);
     let pricing = space.pricing;
     let lanes = ground.edges.iter().map(Leg::length_m).sum::<f64>() / pricing.swath_m;
-    let mut directions = (request.directions)(&ground);
+    let own = plot
+        .interior_point()
+        .and_then(|at| Block::holding(request.blocks, at.0))
+        .map(|it| it.sweep);
+    let mut directions = (request.directions)(&ground, own);
     directions.truncate((MOST_EDGE_VISITS / (lanes * ground.edges.len() as f64)).max(2.0) as usize);
     let judged =
         |sweep: &Sweep, pattern: Pattern| (pattern.worth_m2() - sweep.slowing_m2, pattern.runs());

@@ -2,17 +2,22 @@
 //!
 //! `fit` finds where a strip of full width has room, `worth` chooses its speed, `lanes` and `headland`
 //! choose the lanes and the passes along the edge, and `rates` cuts them where the prescription changes.
+//! `rows`, `spots` and `hovers` lay legs that follow a crop, and legs for single targets.
 
 mod fit;
 mod headland;
+pub mod hovers;
 mod lanes;
 mod rates;
+mod rows;
+pub mod spots;
 mod worth;
 
-use geo::{Area, BooleanOps, unary_union};
+use geo::{Area, BooleanOps, MultiPolygon, unary_union};
 use rayon::prelude::*;
 
 use self::fit::FreeSpace;
+pub use self::rows::RowKeys;
 use self::worth::{Pricing, Run};
 use super::{Dose, LayoutRequest};
 use crate::geometry::{Leg, Rates, Region, SEAM_M};
@@ -33,7 +38,13 @@ pub struct Strips {
 }
 
 /// What is left of an earlier plan, as far as it still fits the target, and new lanes on the rest of the open ground.
-pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: bool) -> Strips {
+pub fn lay(
+    request: &LayoutRequest,
+    rates: &Rates,
+    swath_m: f64,
+    has_edge_pass: bool,
+    rows: RowKeys,
+) -> Strips {
     let space = &FreeSpace {
         airspaces: request.airspaces.clone(),
         pricing: Pricing {
@@ -41,17 +52,27 @@ pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: 
             speeds: &request.speeds,
         },
     };
-    let edges = Region::of(request.target);
     let mut strips = Strips::default();
     let mut laid: Vec<Run> = Vec::new();
-    for (id, leg) in request.left {
-        let parts = space.parts_of(leg, &edges).into_iter();
-        for part in parts.filter_map(|it| space.pricing.kept(&it)) {
-            strips.add(Some(id), &part, rates, swath_m);
-            laid.push(part);
-        }
+    for (id, run) in kept_runs(request, space, request.target) {
+        strips.add(Some(id), &run, rates, swath_m);
+        laid.push(run);
     }
     let mut rest = request.open.clone();
+    for block in request.blocks.iter().filter(|it| !it.rows.is_empty()) {
+        let ground = Region::of(&rest.intersection(&block.area));
+        // A replan has what is left of the rows among its legs.
+        let lines = rows::lines(block, rows, swath_m)
+            .into_iter()
+            .filter(|_| request.left.is_empty());
+        for run in lines
+            .flat_map(|it| space.parts_of(&it, &ground))
+            .filter_map(|it| space.pricing.best(&it))
+        {
+            strips.add(None, &run, rates, swath_m);
+        }
+        rest = rest.difference(&block.area);
+    }
     let is_obstructed = space.airspaces.iter().any(|it| !it.is_unbounded());
     for _ in 0..if is_obstructed { MOST_ROUNDS } else { 1 } {
         if !laid.is_empty() {
@@ -73,6 +94,24 @@ pub fn lay(request: &LayoutRequest, rates: &Rates, swath_m: f64, has_edge_pass: 
         }
     }
     strips
+}
+
+/// What is left of an earlier plan, as far as it still lies on this ground, each with its UAV.
+fn kept_runs<'a>(
+    request: &LayoutRequest<'a>,
+    space: &FreeSpace,
+    ground: &MultiPolygon,
+) -> Vec<(&'a String, Run)> {
+    let edges = Region::of(ground);
+    let parts = request.left.iter().flat_map(|(id, leg)| {
+        space
+            .parts_of(leg, &edges)
+            .into_iter()
+            .map(move |it| (id, it))
+    });
+    parts
+        .filter_map(|(id, part)| Some((id, space.pricing.kept(&part)?)))
+        .collect()
 }
 
 impl Strips {

@@ -5,7 +5,7 @@ use crate::payload::{Dose, WorkSpeed};
 
 const STEP_M: f64 = 0.5;
 /// An autopilot all but stops for a shorter leg.
-const SHORTEST_M: f64 = 4.0;
+pub const SHORTEST_M: f64 = 4.0;
 /// Rates that differ by less than this share are not worth two mission items.
 const ALIKE: f64 = 0.05;
 
@@ -22,6 +22,7 @@ pub fn doses(lane: &Leg, slowed: Option<WorkSpeed>, rates: &Rates, swath_m: f64)
             leg: *lane,
             slowed,
             rate_l_ha,
+            hover_s: 0.0,
         }];
     }
     let axes = lane.axes();
@@ -72,6 +73,7 @@ pub fn doses(lane: &Leg, slowed: Option<WorkSpeed>, rates: &Rates, swath_m: f64)
                 leg: Leg::new(from, lane.at(*done_m)),
                 rate_l_ha: (run.rate_l_ha * 1000.0).floor() / 1000.0,
                 slowed,
+                hover_s: 0.0,
             })
         });
     ends.collect()

@@ -79,6 +79,8 @@ impl Report {
             planning_stage: convert::name(status.planning.map(|it| it.stage)),
             planning_time_s: status.planning.map_or(0.0, |it| it.elapsed_s),
             waiting_requests: status.planning.map_or(0, |it| it.waiting as u32),
+            spots_done: status.mission.spots.map_or(0, |it| it[0] as u32),
+            spots: status.mission.spots.map_or(0, |it| it[1] as u32),
         };
         self.send(node, &message);
     }

@@ -1,6 +1,7 @@
-//! DJI's `.kmz`: one sortie in WPML, for DJI Pilot 2 or DJI Fly.
+//! DJI's `.kmz`: one sortie in WPML, for DJI Pilot 2 or DJI Fly. For Litchi it is a `.csv`.
 
 mod actions;
+mod litchi;
 mod template;
 mod waylines;
 mod xml;
@@ -46,6 +47,9 @@ pub fn write(
         speed_mps: model.as_flown().vehicle.speed_mps,
         pitch_deg: (plan.settings.camera.gimbal_pitch_deg).unwrap_or(STRAIGHT_DOWN_DEG),
     };
+    if aircraft.app == DjiApp::Litchi {
+        return Ok(litchi::write(&route.waypoints, route.pitch_deg).into());
+    }
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, text) in [
         (TEMPLATE, template::write(&route)),
@@ -62,13 +66,18 @@ pub fn notes(plan: &Plan) -> Vec<String> {
     let flying = plan.uavs.iter().filter(|uav| !uav.sorties.is_empty());
     let aircraft = flying.filter_map(|uav| plan.settings.vehicle_of(&uav.id).dji());
     let apps: Vec<DjiApp> = aircraft.map(|aircraft| aircraft.app).collect();
+    let has_kmz = apps.iter().any(|it| *it != DjiApp::Litchi);
     let notes = [
         (
-            !apps.is_empty(),
+            apps.contains(&DjiApp::Litchi),
+            "no Litchi has opened a .csv of this program, and it holds no fence: after the import, set the path to straight lines, the heading to auto and the finish action to land",
+        ),
+        (
+            has_kmz,
             "no DJI aircraft has flown a .kmz of this program: check the route in the app, and be ready to take over",
         ),
         (
-            !apps.is_empty(),
+            has_kmz,
             "a .kmz holds no fence, and Return to Home flies straight across zones and holes",
         ),
         (
@@ -102,7 +111,7 @@ impl Route<'_> {
     fn document(&self, content: impl FnOnce(&mut Xml)) -> String {
         let namespace = match self.aircraft.app {
             DjiApp::Pilot2 { .. } => "http://www.dji.com/wpmz/1.0.6",
-            DjiApp::Fly => "http://www.uav.com/wpmz/1.0.2",
+            DjiApp::Fly | DjiApp::Litchi => "http://www.uav.com/wpmz/1.0.2",
         };
         Xml::document(namespace, content)
     }

@@ -4,13 +4,13 @@
 
 use std::collections::BTreeMap;
 
+use super::meaning::Meaning;
 use crate::error::refuse;
 use crate::formats::import::area::Area;
 use crate::geometry::{Point, Prescription, RateChange};
-use crate::limits::{MAX_RATE_CHANGES, MAX_RATE_L_HA};
+use crate::limits::{MAX_RATE_CHANGES, MAX_RATE_L_HA, MAX_SPOTS};
 use crate::{Field, LatLon, Result};
 
-const THINNEST_ROW_M: f64 = 0.25;
 const MOST_ROWS: f64 = 2500.0;
 /// A gap or an overlap between zones that is no wider comes from rounding their corners.
 const CRACK_DM: i32 = 2;
@@ -27,6 +27,9 @@ pub struct Canvas {
     nearest: Option<(f64, LatLon)>,
     /// The rate of ground that is in no zone.
     pub default_l_ha: Option<f32>,
+    pub meaning: Meaning,
+    /// The zones that have a rate, as they were given. None once there are too many for a job of spots.
+    pub zones: Option<Vec<(Vec<Vec<LatLon>>, f64)>>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,15 +44,17 @@ struct Span {
 pub struct Tally {
     pub field_m2: f64,
     pub mapped_m2: f64,
+    /// The ground with a rate above 0.
+    pub wanted_m2: f64,
     pub overlap_m2: f64,
     pub first_overlap: Option<LatLon>,
     pub top_l_ha: f64,
 }
 
 impl Canvas {
-    pub fn over(field: &Field, margin_m: f64) -> Result<Self> {
+    pub fn over(field: &Field, margin_m: f64, meaning: Meaning) -> Result<Self> {
         let area = Area::of_plots(field)?.grown(margin_m.max(0.0) + 1.0);
-        let row_m = (2.0 * area.half.x.max(area.half.y) / MOST_ROWS).max(THINNEST_ROW_M);
+        let row_m = (2.0 * area.half.x.max(area.half.y) / MOST_ROWS).max(meaning.thinnest_row_m());
         let mut canvas = Self {
             area,
             row_m,
@@ -57,6 +62,8 @@ impl Canvas {
             work: 0,
             nearest: None,
             default_l_ha: None,
+            meaning,
+            zones: Some(Vec::new()),
         };
         for plot in &field.plots {
             let rings = plot.holes.iter().chain([&plot.boundary]);
@@ -106,12 +113,26 @@ impl Canvas {
             return Ok(false);
         }
         let spans = self.spans_in(rings.iter())?;
-        let is_on_canvas = !spans.is_empty();
+        let Point { x, y } = self.area.frame.to_local(first) - self.area.middle;
+        // A small zone may lie between two rows.
+        let is_on_canvas =
+            !spans.is_empty() || x.abs() < self.area.half.x && y.abs() < self.area.half.y;
         if is_on_canvas {
             let rate_l_ha =
                 rate_l_ha().map_err(|error| error.at(format_args!("the zone at {first}")))?;
             for (row, ends_dm) in spans {
                 self.add(row, ends_dm, rate_l_ha)?;
+            }
+            self.zones.take_if(|it| it.len() >= MAX_SPOTS);
+            if let Some((zones, rate_l_ha)) = self
+                .zones
+                .as_mut()
+                .zip(self.meaning.rate_of(rate_l_ha).ok())
+            {
+                zones.extend(
+                    (rate_l_ha > 0.0 && rate_l_ha <= MAX_RATE_L_HA)
+                        .then(|| (rings.to_vec(), rate_l_ha)),
+                );
             }
         }
         Ok(is_on_canvas)
@@ -128,8 +149,11 @@ impl Canvas {
         Ok(())
     }
 
-    pub fn add(&mut self, row: usize, ends_dm: [i32; 2], rate_l_ha: f64) -> Result<()> {
-        if !(0.0..=MAX_RATE_L_HA).contains(&rate_l_ha) {
+    pub fn add(&mut self, row: usize, ends_dm: [i32; 2], number: f64) -> Result<()> {
+        let rate_l_ha = self.meaning.rate_of(number)?;
+        if !(0.0..=MAX_RATE_L_HA).contains(&rate_l_ha)
+            && !matches!(self.meaning, Meaning::Index { .. })
+        {
             let north_m = self.area.low().y + (row as f64 + 0.5) * self.row_m;
             let at = (self.area.frame).to_wgs84((f64::from(ends_dm[0]) / 10.0, north_m).into());
             refuse!(
@@ -252,6 +276,7 @@ impl Canvas {
                 let area_m2 = f64::from(width_dm) / 10.0 * self.row_m;
                 tally.field_m2 += area_m2;
                 tally.mapped_m2 += lowest.map_or(0.0, |_| area_m2);
+                tally.wanted_m2 += if rate_l_ha > 0.0 { area_m2 } else { 0.0 };
                 tally.top_l_ha = tally.top_l_ha.max(rate_l_ha.into());
                 if open.len() > 1 && !is_crack {
                     let at =

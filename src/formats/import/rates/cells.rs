@@ -3,7 +3,7 @@
 use super::Reading;
 use super::canvas::Canvas;
 use super::column::{are_classes, listed};
-use super::unit::{self, Name};
+use super::unit::Name;
 use crate::Result;
 use crate::error::refuse;
 use crate::formats::import::raster::{Content, Mosaic, Raster, Systems};
@@ -44,9 +44,9 @@ pub fn draw_raster(raster: Raster, reading: &mut Reading) -> Result<()> {
     if is_assumed
         && (raster.content == Content::Classes || has_word(&raster.source.file_name(), INDICES))
     {
-        return Err(unit::needed(
-            "its palette or its name shows it to hold classes or an index",
-        ));
+        return Err(reading
+            .units
+            .needed("its palette or its name shows it to hold classes or an index"));
     }
     let area = reading.canvas.area;
     let mut systems = Systems::new(area.frame.origin(), "the file");
@@ -75,9 +75,9 @@ pub fn draw_raster(raster: Raster, reading: &mut Reading) -> Result<()> {
                 .map(|&own| own.into()),
         )
     {
-        return Err(unit::needed(
-            "its cells seem to hold the numbers of classes",
-        ));
+        return Err(reading
+            .units
+            .needed("its cells seem to hold the numbers of classes"));
     }
     let place = |at| (mapping.place(area.frame.to_wgs84(at)) - window.first_node()) / step;
     let cell_m = mapping.cell_m(area.frame.origin());

@@ -65,6 +65,12 @@ pub fn has_rates(shapes: &[&Shape], wanted: &str) -> bool {
     (columns(shapes).into_iter()).any(|(name, has_number)| has_number && is_it(name))
 }
 
+/// The column whose name says that it numbers the zones.
+pub fn numbering_zones<'a>(shapes: &[&'a Shape]) -> Option<&'a str> {
+    let mut numeric = columns(shapes).into_iter().filter(|it| it.1).map(|it| it.0);
+    numeric.find(|name| has_word(name, "zone zona class classe klasse dn gridcode cluster"))
+}
+
 /// As the file spells it.
 pub fn choose(shapes: &[&Shape], wanted: &str, warnings: &mut Vec<String>) -> Result<String> {
     let (columns, wanted) = (columns(shapes), wanted.trim());
@@ -104,7 +110,10 @@ pub fn choose(shapes: &[&Shape], wanted: &str, warnings: &mut Vec<String>) -> Re
             ));
             Ok(only.into())
         }
-        [] => refuse!(File, "it has no column \"{USUAL}\": {choices}"),
+        [] => refuse!(
+            File,
+            "it has no column \"{USUAL}\": {choices}. If it is a map of patches that all get the job's rate, give it with --spots (spot_file)"
+        ),
         _ => refuse!(
             File,
             "several columns may be the rate: give prescription_column one of {}",

@@ -1,12 +1,14 @@
 //! The prescription of a job, from the file that `prescription_file` names.
 //!
 //! `zones`, `points`, `task_data` and `cells` each draw one kind of map on a `Canvas`, in litres a hectare.
-//! `column` and `unit` say what the file's numbers are.
+//! `column`, `unit` and `meaning` say what the file's numbers are. `spots` reads single targets.
 
 mod canvas;
 mod cells;
 mod column;
+mod meaning;
 mod points;
+pub mod spots;
 mod task;
 mod task_data;
 mod task_grid;
@@ -24,9 +26,10 @@ use super::raster::{Content, Raster, each_source};
 use crate::error::refuse;
 use crate::formats::files::{Files, Location};
 use crate::formats::text::quoted;
-use crate::geometry::{Frame, Prescription};
+use crate::geometry::{Frame, Point, Prescription, Spot};
 use crate::{Field, Result, Settings};
 use canvas::Canvas;
+use meaning::{INDEX_OFFSET, Meaning};
 use unit::Units;
 
 /// A map that leaves out less of the field than this only has another idea of its edge.
@@ -35,6 +38,7 @@ const NOTABLE_SHARE: f64 = 0.01;
 const NOTABLE_OVERLAP_M2: f64 = 10.0;
 /// A UAV's highest rate is seldom outside this.
 const USUAL_L_HA: std::ops::RangeInclusive<f64> = 2.0..=300.0;
+const USUAL_KG_HA: std::ops::RangeInclusive<f64> = 1.0..=600.0;
 
 /// What each kind of map is read with, and onto.
 struct Reading<'a> {
@@ -48,43 +52,101 @@ struct Reading<'a> {
     warnings: Vec<String>,
 }
 
-/// With words for the column and the unit that were used. None if no file is named.
+/// A prescription as it was read.
+pub struct RateMap {
+    pub prescription: Prescription,
+    /// Its patches, if it is better flown as spots than as lanes.
+    pub spots: Vec<Spot>,
+    /// The column and the unit that were used.
+    pub words: String,
+}
+
+impl<'a> Reading<'a> {
+    fn new(field: &Field, settings: &'a Settings, units: Units, meaning: Meaning) -> Result<Self> {
+        Ok(Self {
+            settings,
+            units: if matches!(meaning, Meaning::Rates(_)) {
+                units
+            } else {
+                units.bare()
+            },
+            column: settings.prescription_column.trim().into(),
+            canvas: Canvas::over(field, settings.margin_m, meaning)?,
+            layers: BTreeSet::new(),
+            warnings: Vec::new(),
+        })
+    }
+}
+
+/// An index such as NDVI on the field, at points of the frame that is given with it. It is None where the file has none.
+pub fn read_index(
+    field: &Field,
+    path: &Location,
+    settings: &Settings,
+    row_m: f64,
+) -> Result<(Frame, impl Fn(Point) -> Option<f64> + use<>)> {
+    let mut reading = Reading::new(
+        field,
+        settings,
+        Units::given("", settings.material())?,
+        Meaning::Index { row_m },
+    )?;
+    draw(path, &mut reading).map_err(|error| named(error, path))?;
+    let (map, _) = reading.canvas.into_prescription()?;
+    Ok((Frame::new(map.origin), move |at| {
+        Some(map.rate_l_ha(at))
+            .filter(|&it| it > 0.0)
+            .map(|it| it - INDEX_OFFSET)
+    }))
+}
+
+pub fn is_a_rate_unit(text: &str) -> bool {
+    unit::Unit::named(text).is_some()
+}
+
+/// The readers of rasters name their file themselves.
+fn named(error: crate::Error, path: &Location) -> crate::Error {
+    match error.to_string().starts_with(&path.to_string()) {
+        true => error,
+        false => error.at(path),
+    }
+}
+
+/// None if no file is named.
 pub fn read(
     field: &Field,
     files: Option<&Files>,
     settings: &Settings,
     warnings: &mut Vec<String>,
-) -> Result<Option<(Prescription, String)>> {
+) -> Result<Option<RateMap>> {
     if settings.prescription_file.is_empty() {
         return Ok(None);
     }
     let path = &Location::new(&settings.prescription_file, files);
-    let mut reading = Reading {
-        settings,
-        units: Units::given(&settings.prescription_unit)?,
-        column: settings.prescription_column.trim().into(),
-        canvas: Canvas::over(field, settings.margin_m)?,
-        layers: BTreeSet::new(),
-        warnings: Vec::new(),
-    };
-    let drawn = draw(path, &mut reading);
-    let words = match reading.column.as_str() {
-        "" => reading.units.in_words(),
-        column => format!("from {}, {}", quoted(column), reading.units.in_words()),
-    };
-    let outcome = drawn.and_then(|()| finish(reading));
-    // The readers of rasters name their file themselves.
-    let is_named =
-        |error: &crate::Error| error.to_string().starts_with(&settings.prescription_file);
-    let (prescription, remarks) = outcome.map_err(|error| {
-        if is_named(&error) {
-            error
-        } else {
-            error.at(path)
-        }
-    })?;
+    let units = Units::given(&settings.prescription_unit, settings.material())?;
+    let meaning = Meaning::of(settings, &units)?;
+    let mut reading = Reading::new(field, settings, units, meaning)?;
+    draw(path, &mut reading).map_err(|error| named(error, path))?;
+    if let Some(rate_l_ha) = settings.prescription_default_rate {
+        reading.canvas.set_default(rate_l_ha)?;
+    }
+    let words = [
+        Some(&reading.column)
+            .filter(|it| !it.is_empty())
+            .map(|it| format!("from {}", quoted(it))),
+        Some(reading.units.in_words()).filter(|it| !it.is_empty()),
+        matches!(reading.canvas.meaning, Meaning::Zones(_)).then(|| "by the table of zones".into()),
+        (settings.prescription_percent != 100.0)
+            .then(|| format!("at {} %", settings.prescription_percent)),
+    ];
+    let words = Vec::from_iter(words.into_iter().flatten()).join(", ");
+    let (prescription, spots, remarks) = finish(reading).map_err(|error| named(error, path))?;
     warnings.extend(in_file(path, remarks));
-    Ok(Some((prescription, words)))
+    Ok(Some(RateMap {
+        prescription,
+        spots,
+        words,
+    }))
 }
 
 fn draw(path: &Location, reading: &mut Reading) -> Result<()> {
@@ -171,9 +233,10 @@ fn only_raster(path: &Location) -> Result<Option<Raster>> {
     Ok(found)
 }
 
-fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
+fn finish(reading: Reading) -> Result<(Prescription, Vec<Spot>, Vec<String>)> {
     let Reading {
-        canvas,
+        settings,
+        mut canvas,
         units,
         layers,
         mut warnings,
@@ -183,7 +246,9 @@ fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
         .nearest()
         .map_or("is empty".into(), |at| format!("is at {at}"));
     let default_l_ha = canvas.default_l_ha;
+    let zones = canvas.zones.take().filter(|it| !it.is_empty());
     let (prescription, tally) = canvas.into_prescription()?;
+    let (material, unit) = (settings.material(), settings.material().unit());
     let field = prescription.origin;
     if tally.mapped_m2 == 0.0 {
         refuse!(
@@ -209,15 +274,21 @@ fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
         );
     }
     if units.is_assumed.get() && tally.top_l_ha <= 1.0 {
-        return Err(unit::needed(
+        return Err(units.needed(
             "its numbers on the field are at most 1, as those of an index or a share are",
         ));
     }
+    let spots = spots::of_sparse_map(
+        &prescription,
+        zones.filter(|_| tally.overlap_m2 == 0.0),
+        &tally,
+    );
     let left_out = 1.0 - tally.mapped_m2 / tally.field_m2;
-    if left_out >= NOTABLE_SHARE {
+    if left_out >= NOTABLE_SHARE && spots.is_empty() && settings.prescription_default_rate.is_none()
+    {
         let percent = 100.0 * left_out;
         warnings.push(match default_l_ha {
-            Some(rate) => format!("{percent:.1} % of the field is in none of its zones, and gets the task's default rate of {rate} L/ha"),
+            Some(rate) => format!("{percent:.1} % of the field is in none of its zones, and gets the task's default rate of {rate} {unit}/ha"),
             None => format!("it gives no rate for {percent:.1} % of the field, which is not sprayed"),
         });
     }
@@ -230,12 +301,16 @@ fn finish(reading: Reading) -> Result<(Prescription, Vec<String>)> {
             tally.overlap_m2
         ));
     }
-    if !USUAL_L_HA.contains(&tally.top_l_ha) {
+    if !material
+        .pick(USUAL_L_HA, USUAL_KG_HA)
+        .contains(&tally.top_l_ha)
+    {
         warnings.push(format!(
-            "its highest rate on the field, {} L/ha, is unusual for a tank mix: check prescription_column and prescription_unit",
-            tally.top_l_ha as f32
+            "its highest rate on the field, {} {unit}/ha, is unusual for {}: check prescription_column and prescription_unit",
+            tally.top_l_ha as f32,
+            material.pick("a tank mix", "granules or seed")
         ));
     }
     prescription.check(Frame::new(field))?;
-    Ok((prescription, warnings))
+    Ok((prescription, spots, warnings))
 }

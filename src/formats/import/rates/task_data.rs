@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::column::listed;
 use super::task::{LinkedMap, Product, Status, Task, Zone, task, text_of};
-use super::unit::Name;
+use super::unit::{Name, of_other_kind};
 use super::{Reading, zones};
 use crate::error::refuse;
 use crate::formats::import::bundle::{Bundle, split_folder};
@@ -68,9 +68,10 @@ pub fn draw(bundle: &mut Bundle, name: &str, reading: &mut Reading) -> Result<()
     if let Some(linked) = &product.linked {
         return draw_linked(bundle, folder, linked, reading);
     }
+    let stated = reading.settings.material().pick("0.01 mm³/m²", "mg/m²");
     let unit_l_ha = reading
         .units
-        .l_ha(&Name::default(), &[("its DDI", "0.01 mm³/m²")])?;
+        .l_ha(&Name::default(), &[("its DDI", stated)])?;
     let rate_in = |zone: &Zone| Some(zone.values.iter().find(|(own, _)| own == product)?.1);
     if let Some(grid) = &task.grid {
         let by_code = task
@@ -104,7 +105,8 @@ pub fn draw(bundle: &mut Bundle, name: &str, reading: &mut Reading) -> Result<()
             reading.canvas.fill(&rings, || Ok(rate * unit_l_ha))?;
         }
         if zone.code.is_some() && zone.code == task.default_zone {
-            reading.canvas.set_default(rate * unit_l_ha)?;
+            let rate_l_ha = reading.canvas.meaning.rate_of(rate * unit_l_ha)?;
+            reading.canvas.set_default(rate_l_ha)?;
         }
     }
     Ok(())
@@ -220,23 +222,29 @@ fn choose<'a>(mut maps: Vec<Map<'a>>, reading: &mut Reading) -> Result<Map<'a>> 
     }
     maps.retain(is_open);
     let first_ddi = maps.first().map(|map| map.product.ddi);
-    maps.retain(|map| VOLUMES.contains(&map.product.ddi));
+    let material = reading.settings.material();
+    let [own, other] = material.pick([VOLUMES, MASSES], [MASSES, VOLUMES]);
+    maps.retain(|map| own.contains(&map.product.ddi));
     match (maps.len(), first_ddi) {
         (_, None) => refuse!(
             File,
             "none of its tasks has a grid, or treatment zones with polygons and rates"
         ),
-        (0, Some(ddi)) if MASSES.contains(&ddi) => refuse!(
-            File,
-            "its rates are masses (DDI {ddi}, mg/m²), as for seed or granules, and a sprayer needs a volume (DDI 1)"
-        ),
+        (0, Some(ddi)) if other.contains(&ddi) => {
+            refuse!(File, "by its DDI {ddi}, {}", of_other_kind(material))
+        }
         (0, Some(ddi)) => refuse!(
             File,
-            "its rates are of the DDI {ddi}, and a sprayer needs a volume on an area (DDI 1)"
+            "its rates are of the DDI {ddi}, and {}",
+            material.pick(
+                "a sprayer needs a volume on an area (DDI 1)",
+                "a spreader needs a mass on an area (DDI 6)"
+            )
         ),
         (2.., _) if has_any_here => refuse!(
             File,
-            "it has several liquids or tasks for this field: give prescription_column one of {}",
+            "it has several {} or tasks for this field: give prescription_column one of {}",
+            material.pick("liquids", "products"),
             choices(&maps)
         ),
         _ => {

@@ -2,19 +2,19 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::Result;
 use crate::error::refuse;
 use crate::formats::import::bundle::{Bundle, split_folder};
 use crate::formats::import::hints::Limits;
 use crate::formats::import::json::Json;
 use crate::formats::import::words::{INDICES, is_among, words};
 use crate::formats::text::{decode, quoted, squashed};
+use crate::{Material, Result};
 
 const US_GALLON_L: f64 = 3.785_411_784;
 const ACRE_HA: f64 = 0.404_685_642_24;
 /// ISOXML counts hundredths of a cubic millimetre on a square metre.
 const ISOXML_L_HA: f64 = 1e-4;
-const CHOICES: &str = "l/ha, gal/ac or isoxml";
+const POUND_KG: f64 = 0.453_592_37;
 
 const VOLUMES_L: [(&str, f64); 9] = [
     ("l lt ltr liter liters litre litres litro litros", 1.0),
@@ -30,11 +30,17 @@ const VOLUMES_L: [(&str, f64); 9] = [
     ("m3", 1e3),
     ("mm3", 1e-6),
 ];
-const MASSES: &str =
-    "kg kgs kilogram kilograms g mg t dt ton tons tonne tonnes lb lbs pound pounds";
+const MASSES_KG: [(&str, f64); 6] = [
+    ("kg kgs kilogram kilograms", 1.0),
+    ("g", 1e-3),
+    ("mg", 1e-6),
+    ("dt", 100.0),
+    ("t tonne tonnes", 1e3),
+    ("lb lbs pound pounds", POUND_KG),
+];
 /// Other words that show a number to be no plain L/ha.
 const OTHER_UNITS: &str =
-    "oz ozs ounce ounces fl cwt bu seeds sds ksds pct percent ppm cc dl hl mm";
+    "ton tons oz ozs ounce ounces fl cwt bu seeds sds ksds pct percent ppm cc dl hl mm";
 const AREAS_HA: [(&str, f64); 3] = [
     ("ha hectare hectares hektar", 1.0),
     ("ac acre acres a", ACRE_HA),
@@ -45,10 +51,21 @@ const AREAS_HA: [(&str, f64); 3] = [
 pub enum Unit {
     /// So many litres a hectare.
     Volume(f64),
-    Mass,
+    /// So many kilograms a hectare.
+    Mass(f64),
 }
 
 impl Unit {
+    /// Its size in the unit of this material. None if it is of the other kind.
+    fn size_for(self, material: Material) -> Option<f64> {
+        match (self, material) {
+            (Self::Volume(size), Material::Liquid) | (Self::Mass(size), Material::Granules) => {
+                Some(size)
+            }
+            _ => None,
+        }
+    }
+
     /// Such as `L/ha`, `gallons per acre`, `l ha-1`, `GPA` and Deere's `gal1ac-1`.
     pub fn named(text: &str) -> Option<Self> {
         let name = squashed(&text.replace('³', "3").replace('²', "2"));
@@ -68,8 +85,9 @@ impl Unit {
                 .filter_map(|&joint| rest.strip_suffix(joint));
             amounts.find_map(|amount| {
                 let volume = VOLUMES_L.iter().find(|(all, _)| is_among(amount, all));
+                let mass = MASSES_KG.iter().find(|(all, _)| is_among(amount, all));
                 (volume.map(|(_, litres)| Self::Volume(litres / area_ha)))
-                    .or(is_among(amount, MASSES).then_some(Self::Mass))
+                    .or(mass.map(|(_, kg)| Self::Mass(kg / area_ha)))
             })
         })
     }
@@ -91,8 +109,12 @@ pub fn in_name(column: &str) -> Option<String> {
 /// Whether a name hints at a unit that it does not spell out: `rate_gal`, `Rate (oz/ac)`, `NDVI`.
 fn hints_at_unit(name: &str) -> bool {
     let words = words(name);
-    let lists = VOLUMES_L.iter().chain(&AREAS_HA).map(|(all, _)| *all);
-    let mut known = (lists.chain([MASSES, OTHER_UNITS, INDICES])).flat_map(|all| all.split(' '));
+    let lists = VOLUMES_L
+        .iter()
+        .chain(&MASSES_KG)
+        .chain(&AREAS_HA)
+        .map(|(all, _)| *all);
+    let mut known = (lists.chain([OTHER_UNITS, INDICES])).flat_map(|all| all.split(' '));
     // A shapefile cuts a name off after ten letters.
     let cut = words
         .last()
@@ -111,6 +133,9 @@ fn hints_at_unit(name: &str) -> bool {
 
 /// Settles a rate's unit between the setting and what the file states.
 pub struct Units {
+    material: Material,
+    /// Whether the file's numbers are no rates, so that nothing that it says of a unit counts.
+    is_bare: bool,
     given: Option<(String, f64)>,
     /// Whether L/ha was taken for a rate of which nothing states the unit.
     pub is_assumed: Cell<bool>,
@@ -119,28 +144,57 @@ pub struct Units {
 }
 
 impl Units {
-    pub fn given(text: &str) -> Result<Self> {
-        let given = match Unit::named(text) {
+    pub fn given(text: &str, material: Material) -> Result<Self> {
+        let choices = choices(material);
+        let given = match Unit::named(text).map(|it| it.size_for(material)) {
             _ if text.trim().is_empty() => None,
-            Some(Unit::Volume(l_ha)) => {
-                Some((format!("prescription_unit is {}", quoted(text)), l_ha))
-            }
-            Some(Unit::Mass) => refuse!(
+            Some(Some(size)) => Some((format!("prescription_unit is {}", quoted(text)), size)),
+            Some(None) => refuse!(
                 Settings,
-                "prescription_unit is {}, a mass, and a sprayer meters a volume: it must be {CHOICES}",
-                quoted(text)
+                "prescription_unit is {}, {}: it must be {choices}",
+                quoted(text),
+                material.pick(
+                    "a mass, and a sprayer meters a volume",
+                    "a volume, and a spreader meters a mass"
+                )
             ),
             None => refuse!(
                 Settings,
-                "prescription_unit is {}; it must be {CHOICES}",
+                "prescription_unit is {}; it must be {choices}",
                 quoted(text)
             ),
         };
         Ok(Self {
+            material,
+            is_bare: false,
             given,
             is_assumed: Cell::new(false),
             statements: RefCell::default(),
         })
+    }
+
+    /// Leaves the file's numbers as they are.
+    pub fn bare(self) -> Self {
+        Self {
+            is_bare: true,
+            ..self
+        }
+    }
+
+    /// That of the setting, or 1.
+    pub fn given_size(&self) -> f64 {
+        self.given.as_ref().map_or(1.0, |it| it.1)
+    }
+
+    /// The refusal of numbers that cannot be taken for rates in the usual unit.
+    pub fn needed(&self, cause: impl std::fmt::Display) -> crate::Error {
+        let (of, choices) = (
+            self.material.pick("a liquid", "granules"),
+            choices(self.material),
+        );
+        crate::ErrorKind::File.because(format!(
+            "{cause}: if these are rates of {of}, give --rate-unit (prescription_unit) {choices}. Zone numbers take --rates, and an index `field-coverage zones`"
+        ))
     }
 
     pub fn is_given(&self) -> bool {
@@ -150,7 +204,10 @@ impl Units {
     /// Litres a hectare in the unit. Each statement is who makes it, and a unit or nothing.
     /// `name` is that of the column or the band, which may state a unit or only hint at one.
     pub fn l_ha(&self, name: &Name, statements: &[(&str, &str)]) -> Result<f64> {
-        let mut settled = self.given.clone();
+        if self.is_bare {
+            return Ok(1.0);
+        }
+        let (mut settled, material) = (self.given.clone(), self.material);
         let in_name = [("the column's name", name.unit.as_str())];
         for (source, text) in in_name
             .iter()
@@ -158,35 +215,32 @@ impl Units {
             .filter(|(_, text)| !text.is_empty())
         {
             let says = || format!("{source} says {}", quoted(text));
-            match (Unit::named(text), &settled) {
-                (Some(Unit::Mass), _) => refuse!(
-                    File,
-                    "{}: the rates are masses, as for seed or granules, and a sprayer needs a volume such as L/ha",
-                    says()
-                ),
-                (Some(Unit::Volume(own)), Some((other, l_ha)))
-                    if (own / l_ha - 1.0).abs() > 1e-6 =>
-                {
+            match (Unit::named(text).map(|it| it.size_for(material)), &settled) {
+                (Some(None), _) => refuse!(File, "{}: {}", says(), of_other_kind(material)),
+                (Some(Some(own)), Some((other, l_ha))) if (own / l_ha - 1.0).abs() > 1e-6 => {
                     refuse!(
                         File,
                         "the unit is in doubt: {other}, but {}. Remove or correct one of them",
                         says()
                     )
                 }
-                (Some(Unit::Volume(l_ha)), _) => settled = Some((says(), l_ha)),
+                (Some(Some(l_ha)), _) => settled = Some((says(), l_ha)),
                 (None, _) if self.given.is_some() => {}
                 (None, _) => refuse!(
                     File,
-                    "{}, which is no known volume on an area: if it is one, give prescription_unit {CHOICES}",
-                    says()
+                    "{}, which is no known {} on an area: if it is one, give prescription_unit {}",
+                    says(),
+                    material.pick("volume", "mass"),
+                    choices(material)
                 ),
             }
         }
         if settled.is_none() {
             if let Some(hint) = &name.hint {
-                return Err(needed(format_args!(
-                    "the name {} hints at a unit, but at no whole volume on an area",
-                    quoted(hint)
+                return Err(self.needed(format_args!(
+                    "the name {} hints at a unit, but at no whole {} on an area",
+                    quoted(hint),
+                    material.pick("volume", "mass")
                 )));
             }
             self.is_assumed.set(true);
@@ -203,13 +257,14 @@ impl Units {
 
     /// The units that were used and why, for the summary.
     pub fn in_words(&self) -> String {
-        let used = self.statements.borrow();
+        let (used, unit) = (self.statements.borrow(), self.material.unit());
         let stated = used.iter().map(|(statement, l_ha)| match l_ha {
-            1.0 => format!("read as L/ha, since {statement}"),
+            1.0 => format!("read as {unit}/ha, since {statement}"),
             _ => format!("converted, since {statement}"),
         });
-        let assumed = "read as L/ha, since the file names no unit (prescription_unit)";
-        let all = stated.chain(self.is_assumed.get().then(|| assumed.into()));
+        let assumed =
+            format!("read as {unit}/ha, since the file names no unit (prescription_unit)");
+        let all = stated.chain(self.is_assumed.get().then_some(assumed));
         all.collect::<Vec<_>>().join("; ")
     }
 }
@@ -231,11 +286,16 @@ impl Name {
     }
 }
 
-/// The refusal of numbers that cannot be taken for L/ha.
-pub fn needed(cause: impl std::fmt::Display) -> crate::Error {
-    crate::ErrorKind::File.because(format!(
-        "{cause}: if these are rates of a liquid, give --rate-unit (prescription_unit) {CHOICES}"
-    ))
+fn choices(material: Material) -> &'static str {
+    material.pick("l/ha, gal/ac or isoxml", "kg/ha or lb/ac")
+}
+
+/// Why rates of the other kind than this material's cannot be used.
+pub fn of_other_kind(material: Material) -> &'static str {
+    material.pick(
+        "the rates are masses, as for seed or granules, and a sprayer needs a volume such as L/ha: to spread them, set the keys of spread",
+        "the rates are volumes, and a spreader needs a mass such as kg/ha",
+    )
 }
 
 /// Columns and their units, from the JSON beside a shapefile of John Deere's whose name starts so.
@@ -291,10 +351,17 @@ mod tests {
                 assert!(Unit::named(text).is_some_and(is_right), "{text}");
             }
         }
-        assert_eq!(
-            ["kg/ha", "lb1ac-1", "mg/m²"].map(Unit::named),
-            [Some(Unit::Mass); 3]
-        );
+        for (text, kg_ha) in [
+            ("kg/ha", 1.0),
+            ("lb1ac-1", 1.120_851),
+            ("mg/m²", 0.01),
+            ("t/ha", 1e3),
+        ] {
+            assert!(
+                matches!(Unit::named(text), Some(Unit::Mass(own)) if (own / kg_ha - 1.0_f64).abs() < 1e-6),
+                "{text}"
+            );
+        }
         assert_eq!(
             ["", "ha", "oz/ac", "l/min", "seeds/ac"].map(Unit::named),
             [None; 5]

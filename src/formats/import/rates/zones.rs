@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::column::{self, number_and_unit};
-use super::unit::{Name, Unit};
+use super::meaning::Meaning;
+use super::unit::{Name, Unit, Units};
 use super::{Reading, points};
 use crate::error::refuse;
 use crate::formats::files::Location;
@@ -64,7 +65,7 @@ fn all_in_degrees(mut drawings: Vec<Drawing>, hints: &Hints) -> Result<Vec<Drawi
     Ok(drawings)
 }
 
-fn to_degrees(drawing: &mut Drawing, hints: &Hints) -> Result<()> {
+pub fn to_degrees(drawing: &mut Drawing, hints: &Hints) -> Result<()> {
     let Some(first) = drawing.points().next() else {
         return Ok(());
     };
@@ -190,7 +191,9 @@ pub fn draw(
             "it records what was sprayed, and as a prescription would dose that twice: give the job's plan.json to replan"
         );
     }
-    let column = column::choose(&shapes, wanted, &mut reading.warnings)?;
+    let numbering = column::numbering_zones(&shapes)
+        .filter(|_| wanted.is_empty() && matches!(reading.canvas.meaning, Meaning::Zones(_)));
+    let column = column::choose(&shapes, numbering.unwrap_or(wanted), &mut reading.warnings)?;
     reading.column.clone_from(&column);
     let (own_key, name) = (squashed(&column), Name::of(&column));
     // A shapefile cuts a name off after ten or eleven letters.
@@ -217,18 +220,7 @@ pub fn draw(
                 );
                 continue;
             };
-            let rate_l_ha = || {
-                let (number, unit) = number_and_unit(value).ok_or_else(|| {
-                    let (column, value) = (quoted(&column), quoted(value));
-                    ErrorKind::File
-                        .because(format!("its {column} is {value}, which is no plain number"))
-                })?;
-                let own = (unit_columns(shape, &own_key, reading.units.is_given()).into_iter())
-                    .map(|unit| ("its unit column", unit))
-                    .chain([("its rate", unit)]);
-                let all: Vec<_> = statements.iter().copied().chain(own).collect();
-                Ok(number * reading.units.l_ha(&name, &all)?)
-            };
+            let rate_l_ha = || rate_of(shape, (&column, &name, value), &statements, &reading.units);
             for &[lon, lat] in &shape.pins {
                 points.push((LatLon::new(lat, lon), rate_l_ha()?));
                 products.extend(product_of(shape));
@@ -255,6 +247,28 @@ pub fn draw(
     }
     reading.warnings.extend(notes.into_warnings());
     Ok(())
+}
+
+/// The rate that a shape's value in a column stands for, by all that is stated of its unit.
+pub fn rate_of(
+    shape: &Shape,
+    (column, name, value): (&str, &Name, &str),
+    statements: &[(&str, &str)],
+    units: &Units,
+) -> Result<f64> {
+    let Some((number, unit)) = number_and_unit(value) else {
+        refuse!(
+            File,
+            "its {} is {}, which is no plain number",
+            quoted(column),
+            quoted(value)
+        );
+    };
+    let own = unit_columns(shape, &squashed(column), units.is_given()).into_iter();
+    let own = own
+        .map(|unit| ("its unit column", unit))
+        .chain([("its rate", unit)]);
+    Ok(number * units.l_ha(name, &Vec::from_iter(statements.iter().copied().chain(own)))?)
 }
 
 pub fn several_products(names: BTreeSet<impl AsRef<str>>) -> crate::Error {
