@@ -185,7 +185,7 @@ fn each_plot_keeps_its_own_bearing_for_a_sprayer_and_for_a_camera() {
 #[test]
 fn a_verge_is_sprayed_along_its_length() {
     let plan = sprayed(&rectangle(800.0, 9.5), 1, "spray.turns=outside");
-    assert!(plan.dosing.unwrap().right_share > 0.9 && plan.uavs[0].distance_m() < 1900.0);
+    assert!(plan.dosing.unwrap().right_share > 0.9 && plan.uavs[0].sorties[0].length_m() < 1900.0);
 }
 
 #[test]

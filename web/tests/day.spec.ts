@@ -2,7 +2,10 @@ import type { Plan, Shape } from "../src/api/types";
 import { expect, test } from "./support/fixtures";
 import { at, survey } from "./support/jobs";
 
-test("a day along a track: a stop is dragged, and the crew's sheet is taken away", async ({ pilot, server }) => {
+test("a day along a track: a stop is dragged, and the crew's sheet is taken away", async ({
+  pilot,
+  server,
+}) => {
   const job = survey(1, { margin_m: 0, "crew.range_m": 400, "crew.batteries": 2 }, [1200, 150]);
   const track: Shape = {
     role: "site",

@@ -57,6 +57,7 @@ export interface Shape {
   name: string;
   height_m?: number;
   radius_m?: number;
+  lane_bearing_deg?: number;
   geometry: Geometry;
 }
 
@@ -96,6 +97,7 @@ export interface Imported {
   fleet: string[];
   settings: Record<string, Value>;
   warnings: string[];
+  prescription: [geojson: string, zones: string[]] | null;
 }
 
 export interface Message {
@@ -143,6 +145,8 @@ export interface Plan {
   coverage: number;
   nine_view_share: number | null;
   dosing: { right_share: number; twice_m2: number } | null;
+  unit: "L" | "kg";
+  spots: [outline: Position[], isMissed: boolean][];
   altitude_m: number;
   gsd_cm: number;
   lane_spacing_m: number;
@@ -207,6 +211,7 @@ export interface Status {
     phase: "waiting_for_field" | "waiting_for_fleet" | "surveying" | "complete";
     revision: number;
     explored: number;
+    spots: [done: number, total: number] | null;
     time_left_s: number;
     uavs: UavStatus[];
   };

@@ -12,6 +12,7 @@ export interface Unit {
 
 const FEET_PER_METRE = 1 / 0.3048;
 const GALLONS_PER_LITRE = 1 / 3.785411784;
+const POUNDS_PER_KILOGRAM = 1 / 0.45359237;
 const ACRES_PER_HECTARE = 1 / 0.40468564224;
 
 const US_UNITS: Record<string, Unit> = {
@@ -23,6 +24,9 @@ const US_UNITS: Record<string, Unit> = {
   L: { label: "gal", perStored: GALLONS_PER_LITRE },
   "L/min": { label: "gal/min", perStored: GALLONS_PER_LITRE },
   "L/ha": { label: "gal/ac", perStored: GALLONS_PER_LITRE / ACRES_PER_HECTARE },
+  kg: { label: "lb", perStored: POUNDS_PER_KILOGRAM },
+  "kg/min": { label: "lb/min", perStored: POUNDS_PER_KILOGRAM },
+  "kg/ha": { label: "lb/ac", perStored: POUNDS_PER_KILOGRAM / ACRES_PER_HECTARE },
 };
 
 export const MINUTES: Unit = { label: "min", perStored: 1 / 60 };
@@ -43,15 +47,15 @@ export const area = (area_m2: number): string => quantity(area_m2 / 1e4, "ha", a
 export const distance = (length_m: number): string => quantity(length_m / 1000, "km", 1);
 
 /** Rounded up, so that no tank runs dry. */
-export function load(litres: number): string {
-  const { label, perStored } = unitFor("L");
-  return `${(Math.ceil(litres * perStored * 10) / 10).toFixed(1)} ${label}`;
+export function load(amount: number, stored: string): string {
+  const { label, perStored } = unitFor(stored);
+  return `${(Math.ceil(amount * perStored * 10) / 10).toFixed(1)} ${label}`;
 }
 
 /** The library's messages are metric. In US units, each of their quantities is followed by its equal. */
 export function withUsUnits(text: string): string {
   if (system.value !== "us") return text;
-  const metric = /(?:(\d[\d.]*) to )?(\d[\d.]*) (m\/s|L\/ha|L\/min|km|ha|m|L)(?![\w/²])/g;
+  const metric = /(?:(\d[\d.]*) to )?(\d[\d.]*) (m\/s|L\/ha|L\/min|kg\/ha|kg\/min|kg|km|ha|m|L)(?![\w/²])/g;
   return text.replace(metric, (said, from: string | undefined, to: string, stored: string) => {
     const { label, perStored } = unitFor(stored);
     const ends = [from ?? [], to].flat().map((end) => Number((Number(end) * perStored).toPrecision(3)));

@@ -20,10 +20,11 @@ import { addPin } from "./pin";
 import { addPointHandle } from "./point-handle";
 import { addRoutes } from "./routes";
 import { addFields, addZones } from "./shapes";
+import { addSpots } from "./spots";
 import { addStops } from "./stops";
 
 /** From the bottom up. */
-const LAYERS = [addGrid, addBasemap, addFields, addCoverage, addZones, addRoutes, addEditor];
+const LAYERS = [addGrid, addBasemap, addFields, addCoverage, addZones, addSpots, addRoutes, addEditor];
 const MARKERS = [addHomes, addStops, addLaneHandle, addPointHandle, addAircraft, addPin];
 
 export const camera = remembered<{ center: Position; zoom: number }>("camera", {

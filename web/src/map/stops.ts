@@ -33,7 +33,11 @@ export function addStops(map: Map): void {
     const isMovable = step.value === "plan" && tool.value === null;
     markers.keepOnly(stops.map((_, index) => String(index)));
     for (const [index, { place }] of stops.entries()) {
-      const element = markers.ensure(String(index), place).setLngLat(place).setDraggable(isMovable).getElement();
+      const element = markers
+        .ensure(String(index), place)
+        .setLngLat(place)
+        .setDraggable(isMovable)
+        .getElement();
       element.textContent = String(index + 1);
       element.ariaLabel = element.title = `Stop ${index + 1}`;
       element.toggleAttribute("disabled", !isMovable);

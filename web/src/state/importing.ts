@@ -20,6 +20,9 @@ export const CONTENTS = {
   sites: "Launch sites and tracks",
   dem_file: "An elevation model",
   prescription_file: "A prescription of rates",
+  spot_file: "Spots to treat, such as weeds",
+  index: "An index map, such as NDVI",
+  row_file: "The crop's rows",
   orthomosaic: "An orthomosaic, as the basemap",
   settings: "Settings",
 };
@@ -32,6 +35,8 @@ export interface Import {
   companions: File[];
   content: Content;
   hints: { crs: string; axes: string; encoding: string };
+  /** For an index map, as they were typed. */
+  zoning: { rates: string; breaks: string };
   /** The file's fields, once it is known to have several. */
   choices?: Choice[];
   chosen: number[];
@@ -51,6 +56,8 @@ const uploaded = new WeakMap<File, { job: string; name: string }>();
 
 function guess({ name }: File): Content {
   if (/\.ya?ml$/i.test(name)) return "settings";
+  if (/ndvi|ndre|index/i.test(name) && RASTER.test(name)) return "index";
+  if (/weed|spot/i.test(name) && hasField.value) return "spot_file";
   return RASTER.test(name) ? "dem_file" : "fields";
 }
 
@@ -82,9 +89,26 @@ function addToJob({ name, shapes, fleet, settings, warnings }: Imported): void {
 /** A file of settings replaces the job's, all but its files. */
 function clearedSettings(): Record<string, null> {
   const replaced = Object.keys(job.value.settings).filter(
-    (key) => !/^(dem_|prescription_|no_fly_)/.test(key),
+    (key) => !/^(dem_|prescription_|no_fly_|spot_|row_file)/.test(key),
   );
   return Object.fromEntries(replaced.map((key) => [key, null]));
+}
+
+/** The zones become the job's prescription, as a file beside the index map. */
+async function addZones(file: string, zoning: Import["zoning"]): Promise<void> {
+  const [rates, breaks] = [zoning.rates, zoning.breaks].map((text) =>
+    text
+      .split(/[\s,;]+/)
+      .filter(Boolean)
+      .map(Number),
+  );
+  if ([rates, breaks].flat().some(Number.isNaN))
+    throw new Error("Give numbers with a decimal point, and commas between them.");
+  const path = `jobs/${(await ensureSaved()).id}/import`;
+  const { prescription } = await send<Imported>("POST", path, { file, content: "index", rates, breaks });
+  if (!prescription) return;
+  set({ prescription_file: await addInput(new File([prescription[0]], "zones.geojson")) });
+  tell("info", ...prescription[1]);
 }
 
 /** Gives the fields to choose from, if the operator must do that first. */
@@ -100,8 +124,13 @@ async function carryOut(wanted: Import): Promise<Choice[] | undefined> {
     const tiles = wanted.companions.filter((it) => it === wanted.file || RASTER.test(it.name));
     set({ dem_file: tiles.map((tile) => uploaded.get(tile)?.name).join("\n") });
     imports.value = imports.value.filter((it) => it.file === wanted.file || !tiles.includes(it.file));
-  } else if (content === "no_fly_file" || content === "prescription_file") {
+  } else if (content === "no_fly_file" || content === "prescription_file" || content === "row_file") {
     set({ [content]: file });
+  } else if (content === "spot_file") {
+    const known = String(job.value.settings.spot_file ?? "").split("\n");
+    set({ spot_file: [...new Set([...known, file])].join("\n").trim() });
+  } else if (content === "index") {
+    await addZones(file, wanted.zoning);
   } else {
     const path = `jobs/${(await ensureSaved()).id}/import`;
     if (content === "fields" && !wanted.choices) {
@@ -142,9 +171,10 @@ export async function openFiles(files: File[]): Promise<void> {
   if (companions.length === 0 || imports.value.length > 0) return;
   const mains = companions.filter((file) => !SIDECAR.test(file.name));
   const hints = { crs: "", axes: "", encoding: "" };
+  const zoning = { rates: "", breaks: "" };
   goTo("plan");
   imports.value = (mains.length > 0 ? mains : companions.slice(0, 1)).map((file) => {
-    return { file, companions, content: guess(file), hints, chosen: [], isBusy: false };
+    return { file, companions, content: guess(file), hints, zoning, chosen: [], isBusy: false };
   });
   runIfPlain();
 }

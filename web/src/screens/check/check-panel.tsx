@@ -21,7 +21,8 @@ function figuresOf(shown: Plan): Record<string, string | null | false> {
     [dosing ? "Stays dry" : "Left out"]: unreachable_area_m2 >= 0.5 && area(unreachable_area_m2),
     "In 9 photos": nine_view_share !== null && percent(nine_view_share, 1),
     "Dosed right": dosing && percent(dosing.right_share, 1),
-    Spray: dosing && load(sum(sorties.map((it) => it.litres ?? 0))),
+    [shown.unit === "kg" ? "Granules" : "Spray"]:
+      dosing && load(sum(sorties.map((it) => it.litres ?? 0)), shown.unit),
     Photos: !dosing && String(sum(sorties.map((it) => it.photos ?? 0))),
     "One pixel": !dosing && quantity(shown.gsd_cm, "cm", 2),
     Height: quantity(shown.altitude_m, "m"),

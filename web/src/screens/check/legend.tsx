@@ -6,12 +6,12 @@ import { showsCoverage } from "../../state/view";
 import { Section } from "../../ui/blocks";
 import { Checkbox } from "../../ui/inputs";
 
-function Doses() {
-  const [low, high] = doseRange.value.map((rate) => quantity(rate, "L/ha", 1));
+function Doses({ unit }: { unit: string }) {
+  const [low, high] = doseRange.value.map((rate) => quantity(rate, `${unit}/ha`, 1));
   return (
     <li>
       <span class="swatch" style={{ background: `linear-gradient(90deg, ${DOSES.join()})` }} />
-      {low === high ? `Sprayed with ${low}` : `From ${low} (light) to ${high} (dark)`}
+      {low === high ? `Dosed with ${low}` : `From ${low} (light) to ${high} (dark)`}
     </li>
   );
 }
@@ -29,7 +29,17 @@ export function Legend({ plan }: { plan: Plan }) {
         <li>
           <span class="swatch transit" /> Other flight
         </li>
-        {coverage.value?.kind === "doses" && <Doses />}
+        {coverage.value?.kind === "doses" && <Doses unit={plan.unit} />}
+        {plan.spots.length > 0 && (
+          <li>
+            <span class="swatch spot" /> Spot to treat
+          </li>
+        )}
+        {plan.spots.some(([, isMissed]) => isMissed) && (
+          <li>
+            <span class="swatch missed" /> Spot that misses its dose
+          </li>
+        )}
         {coverage.value?.kind === "thin_views" && (
           <li>
             <span class="swatch thin" />{" "}

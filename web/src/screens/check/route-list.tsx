@@ -7,13 +7,16 @@ import { focus } from "../../state/view";
 import { Badge, Section } from "../../ui/blocks";
 import { Button } from "../../ui/buttons";
 
-export function describeSortie({ start_s, end_s, photos, litres, delay_s, site }: Sortie): string {
-  const work = litres === null ? count(photos ?? 0, "photo") : `fill to ${load(litres)}`;
+export function describeSortie(
+  { start_s, end_s, photos, litres, delay_s, site }: Sortie,
+  unit: string,
+): string {
+  const work = litres === null ? count(photos ?? 0, "photo") : `fill to ${load(litres, unit)}`;
   const wait = delay_s === null ? "" : ` · waits ${duration(delay_s)}`;
   return `${site === null ? "" : `Stop ${site + 1} · `}${clock(start_s)} to ${clock(end_s)} · ${work}${wait}`;
 }
 
-function Sorties({ uav }: { uav: Uav }) {
+function Sorties({ uav, unit }: { uav: Uav; unit: string }) {
   return (
     <ul class="list nested">
       {uav.sorties.map((sortie, index) => {
@@ -23,7 +26,7 @@ function Sorties({ uav }: { uav: Uav }) {
           <li key={index}>
             <button class="entry stacked" aria-pressed={isLit} onClick={toggle}>
               <span>Sortie {index + 1}</span>
-              <span class="hint">{describeSortie(sortie)}</span>
+              <span class="hint">{describeSortie(sortie, unit)}</span>
             </button>
           </li>
         );
@@ -59,7 +62,7 @@ export function RouteList({ plan }: { plan: Plan }) {
                     : "not needed"}
                 </span>
               </button>
-              {isOpen && <Sorties uav={uav} />}
+              {isOpen && <Sorties uav={uav} unit={plan.unit} />}
             </li>
           );
         })}

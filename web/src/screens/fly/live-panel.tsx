@@ -41,7 +41,7 @@ function EndButton({ kind }: Pick<Flight, "kind">) {
 }
 
 function Overview({ current, status }: { current: Flight; status: Status }) {
-  const { explored, time_left_s, revision } = status.mission;
+  const { explored, spots, time_left_s, revision } = status.mission;
   const { place } = saved.value;
   const isJobNewer = place && current.job?.[0] === place.id && current.job[1] !== place.version;
   return (
@@ -51,6 +51,7 @@ function Overview({ current, status }: { current: Flight; status: Status }) {
           <Figures
             figures={{
               "Ground done": percent(explored),
+              "Spots done": spots && spots.join(" of "),
               "Time left": clock(time_left_s),
               Revision: String(revision),
             }}

@@ -48,6 +48,29 @@ function Hints({ hints, failure }: Import) {
   );
 }
 
+function Zones({ zoning }: Import) {
+  return (
+    <div class="stack">
+      <p class="hint">
+        Give each zone's rate in L/ha or kg/ha, from the lowest index to the highest. With no breaks, the
+        zones have equal areas.
+      </p>
+      <TextInput
+        label="Rates"
+        placeholder="30, 20, 10"
+        value={zoning.rates}
+        onCommit={(rates) => changeImport({ zoning: { ...zoning, rates } })}
+      />
+      <TextInput
+        label="Breaks"
+        placeholder="0.4, 0.6"
+        value={zoning.breaks}
+        onCommit={(breaks) => changeImport({ zoning: { ...zoning, breaks } })}
+      />
+    </div>
+  );
+}
+
 export function ImportDialog() {
   const [wanted] = imports.value;
   if (!wanted) return null;
@@ -64,6 +87,7 @@ export function ImportDialog() {
           onChange={(indexes) => changeImport({ chosen: indexes })}
         />
       )}
+      {content === "index" && <Zones {...wanted} />}
       {failure !== undefined && <Callout severity="error">{inWords(failure)}</Callout>}
       {["fields", "geofence", "obstacles", "sensitive", "sites"].includes(content) && <Hints {...wanted} />}
       <div class="row end">

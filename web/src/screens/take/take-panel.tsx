@@ -16,6 +16,7 @@ const APPS: Record<string, string> = {
   plan: "QGroundControl opens a .plan",
   waypoints: "Mission Planner opens a .waypoints",
   kmz: "DJI's apps open a .kmz",
+  csv: "Litchi's Mission Hub opens a .csv",
 };
 const OTHER_FILES = ["map.svg", "plan.kml", "plan.geojson", "plan.json"];
 const PAPERWORK = {
@@ -60,7 +61,7 @@ function Singly({ plan }: { plan: Plan }) {
                   <li key={at} class="row tight sortie">
                     <div class="grow">
                       Sortie {at + 1}
-                      <p class="hint">{describeSortie(sortie)}</p>
+                      <p class="hint">{describeSortie(sortie, plan.unit)}</p>
                     </div>
                     {formats.map((format) => (
                       <FileButton
@@ -107,6 +108,14 @@ export function TakePanel() {
           ))}
         </div>
       </Section>
+      {plan.dosing && (
+        <Section title="DJI Agras">
+          <p class="hint">
+            It plans its own route from the boundary and the rates. No controller has opened these files yet.
+          </p>
+          <FileButton plan={plan} name="agras.zip" text="Files for its card" />
+        </Section>
+      )}
       <Section title="The whole plan">
         <div class="row wrap">
           {OTHER_FILES.map((name) => (
