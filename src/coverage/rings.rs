@@ -8,9 +8,10 @@ use geo::{LineString, MultiPolygon, Simplify};
 use crate::geometry::{Arc, Curve, Point, Pose2, Steering, Walls, angle_rad, cross, distance_m};
 
 /// How far a pass may lie beside the edge so that it has fewer bends.
-pub const RING_TOLERANCE_M: f64 = 0.05;
+pub const RING_TOLERANCE_M: f64 = 0.04;
 /// A swath that is missed is as bad as this many times its length in driving.
 const MISSED_WEIGHT: f64 = 3.0;
+const WEAVE_WEIGHT: f64 = 1.0;
 /// A curve must save this much to be tried in place of one that is found.
 const SLACK_M: f64 = 0.2;
 /// How long one curve may be, in radii. The longer is tried only if the shorter finds no pass.
@@ -137,11 +138,14 @@ impl Fitter<'_> {
     /// The curve in place of the edge between two samples, and what it loses, if that is less than `most_m`.
     fn bend(&self, start: &Sample, end: &Sample, most_m: f64) -> Option<(f64, Curve)> {
         let edge_m = end.along_m - start.along_m;
+        let turn_rad = angle_rad(start.pose.along, end.pose.along).abs();
         let mut best = None;
         let mut least_m = most_m;
         Steering::forwards(self.radius_m).curves(start.pose, end.pose, |arcs| {
             let longer_m = arcs.iter().map(Arc::length_m).sum::<f64>() - edge_m;
-            let length_loss_m = longer_m.max(-longer_m / 2.0);
+            // Areas on both sides of the edge cancel, so a curve that weaves must pay for that.
+            let weave_rad = arcs.iter().map(|it| it.turn_rad().abs()).sum::<f64>() - turn_rad;
+            let length_loss_m = longer_m.max(-longer_m / 2.0) + WEAVE_WEIGHT * weave_rad * self.radius_m;
             if length_loss_m >= least_m {
                 return;
             }

@@ -256,8 +256,4 @@ impl Curve {
     pub fn swept_m2(&self) -> f64 {
         self.0.iter().map(Arc::swept_m2).sum()
     }
-
-    pub fn passes_within(&self, reach_m: f64, point: Point) -> bool {
-        self.0.iter().any(|arc| arc.distance_m(point) < reach_m)
-    }
 }

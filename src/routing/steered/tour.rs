@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::geometry::Point;
 
-const MOVES_PER_LANE: f64 = 1500.0;
+const MOVES_PER_LANE: f64 = 800.0;
 const MOST_MOVES: f64 = 1e6;
 
 /// A lane and the direction in which it is travelled.
