@@ -64,5 +64,5 @@ pub use plan::{
 pub use supervisor::{
     Progress, Reached, Records, plan, plan_with, replan, replan_under, replan_with,
 };
-pub use vehicle::{Autopilot, Battery};
+pub use vehicle::{Autopilot, Battery, VehicleKind};
 pub use warning::{Warning, WarningCode};

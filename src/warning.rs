@@ -97,6 +97,10 @@ pub enum WarningCode {
     SpotsMissed,
     /// The ground is a little narrower than the swath, and is planned for a narrower one.
     NarrowedSwath,
+    /// A ground machine has no room at its home, and starts from another place.
+    HomeMoved,
+    /// A ground machine is given no work, and is an obstacle.
+    StaysParked,
     /// Anything else, and any code of a later release.
     #[serde(other)]
     Other,

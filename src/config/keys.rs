@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::key_table::{Key, Rule};
+use super::steered::defaults_of;
 use super::{Settings, UavSettings, check_uav_id};
 use crate::error::refuse;
 use crate::{ErrorKind, Result};
@@ -100,6 +101,14 @@ impl Settings {
             let autopilot = format!("{section}.autopilot");
             if !given.contains(&autopilot) {
                 set(&mut tree, &autopilot, &"dji".into())?;
+            }
+        }
+        // A value that is still the last kind's default follows the kind.
+        let kind = serde_json::from_value(tree["vehicle"]["kind"].clone()).unwrap_or_default();
+        for ((key, old), (_, new)) in defaults_of(self.kind()).into_iter().zip(defaults_of(kind)) {
+            let slot = tree.pointer_mut(&format!("/{}", key.replace('.', "/")));
+            if let Some(slot) = slot.filter(|it| **it == old && !given.iter().any(|it| it == key)) {
+                *slot = new;
             }
         }
         let mut settings: Self = serde_json::from_value(tree)

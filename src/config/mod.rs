@@ -8,6 +8,7 @@ mod keys;
 mod record;
 mod settings;
 mod spray;
+mod steered;
 mod uav_id;
 
 pub use camera_preset::CameraPreset;
@@ -17,4 +18,5 @@ pub use key_table::{JOB_KEYS, Key, Rule};
 pub use keys::ALTERNATIVES;
 pub use record::{DAY_S, utc_time};
 pub use settings::{Holes, PlannerKind, Settings, UavSettings};
+pub use steered::{Guidance, Headlands};
 pub use uav_id::{check_not_twin, check_uav_id, natural_order};

@@ -9,6 +9,7 @@ use super::crew::Crew;
 use super::natural_order;
 use super::record::RecordKeys;
 use super::spray::{SprayKeys, SpreadKeys};
+use super::steered::ImplementKeys;
 use crate::Result;
 use crate::error::refuse;
 use crate::firmware::item_prices;
@@ -49,6 +50,7 @@ pub struct Settings {
     pub(crate) spray: SprayKeys,
     pub(crate) spread: SpreadKeys,
     pub(crate) rows: RowKeys,
+    pub(crate) implement: ImplementKeys,
     pub(crate) crew: Crew,
     pub(crate) record: RecordKeys,
     pub(crate) uavs: BTreeMap<String, UavSettings>,
@@ -181,6 +183,7 @@ impl Default for Settings {
             spray: SprayKeys::default(),
             spread: SpreadKeys::default(),
             rows: RowKeys::default(),
+            implement: ImplementKeys::default(),
             crew: Crew::default(),
             record: RecordKeys::default(),
             uavs: BTreeMap::new(),
@@ -311,6 +314,9 @@ impl Settings {
 
     /// The one place that chooses the payload.
     pub(crate) fn payload(&self) -> Arc<dyn Payload> {
+        if let Some(implement) = self.implement() {
+            return Arc::new(implement);
+        }
         match self.sprayer() {
             Some(sprayer) => Arc::new(sprayer),
             None => Arc::new(self.imaging()),
@@ -347,6 +353,7 @@ impl Settings {
             max_mission_items: own.max_mission_items.unwrap_or(common.max_mission_items),
             autopilot: own.autopilot.unwrap_or(common.autopilot),
             dji_model: own.dji_model.or(common.dji_model),
+            steering: common.steering,
         }
     }
 
@@ -360,6 +367,7 @@ impl Settings {
                 settings.margin_m,
                 settings.rows,
                 settings.imaging(),
+                (settings.vehicle.steering, settings.implement),
                 settings
                     .sprayer()
                     .map(|sprayer| (sprayer.swath_m, sprayer.buffer_m)),
@@ -446,6 +454,16 @@ impl Settings {
                 "camera.focal_length_mm and camera.sensor_width_mm go together"
             );
         }
+        if self.uavs.len() > MAX_UAVS {
+            refuse!(
+                TooLarge,
+                "{} UAVs are configured; the limit is {MAX_UAVS}",
+                self.uavs.len()
+            );
+        }
+        if self.is_on_ground() {
+            return Ok(());
+        }
         let WorkProfile {
             altitude_m, cell, ..
         } = self.work_profile();
@@ -467,13 +485,6 @@ impl Settings {
                 "lanes would be {:.2} m and photos {:.2} m apart, under {SMALLEST_CELL_M} m: raise altitude_m or lower the overlap",
                 cell.width_m,
                 cell.length_m
-            );
-        }
-        if self.uavs.len() > MAX_UAVS {
-            refuse!(
-                TooLarge,
-                "{} UAVs are configured; the limit is {MAX_UAVS}",
-                self.uavs.len()
             );
         }
         Ok(())

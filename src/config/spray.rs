@@ -160,7 +160,8 @@ impl Settings {
 
     /// Whether a stored plan with this cell and this dosing can have been made for their payload.
     pub(crate) fn could_give(&self, cell: Cell, dosing: Option<Dosing>) -> bool {
-        cell.is_sound(self.is_spraying()) && dosing.is_some() == self.is_spraying()
+        cell.is_sound(self.is_spraying() || self.is_on_ground())
+            && dosing.is_some() == self.is_spraying()
     }
 
     /// These settings with the rate that sets the speed: the highest of a prescription, or of the spots.

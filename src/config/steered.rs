@@ -27,6 +27,7 @@ pub struct ImplementKeys {
     pub lane_through: Place,
     pub capacity_ha: Option<f64>,
     pub harvests: Option<bool>,
+    pub guidance: Option<Guidance>,
     servo: Option<u8>,
     servo_off_us: Option<u16>,
     servo_on_us: Option<u16>,
@@ -40,13 +41,27 @@ pub enum Headlands {
     Last,
 }
 
+/// The system that gets files of its own, besides the missions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Guidance {
+    Nav2,
+    Isoxml,
+    Agopengps,
+}
+
 /// The keys whose defaults depend on the kind of vehicle, with those of this kind.
 pub(super) fn defaults_of(kind: VehicleKind) -> [(&'static str, Value); 4] {
     let stock = Settings::default();
     let (autopilot, endurance_s) = (Autopilot::Ardupilot, stock.vehicle.endurance_s);
     let clearance_m = stock.airspace.obstacle_clearance_m;
     let (autopilot, speed_mps, endurance_s, clearance_m) = match kind {
-        VehicleKind::Multirotor => (stock.vehicle.autopilot, stock.vehicle.speed_mps, endurance_s, clearance_m),
+        VehicleKind::Multirotor => (
+            stock.vehicle.autopilot,
+            stock.vehicle.speed_mps,
+            endurance_s,
+            clearance_m,
+        ),
         VehicleKind::Vtol => (autopilot, 25.0, endurance_s, clearance_m),
         VehicleKind::FixedWing => (autopilot, 22.0, endurance_s, clearance_m),
         VehicleKind::Ground => (autopilot, 2.0, 0.0, 1.0),
@@ -94,25 +109,58 @@ impl Settings {
         let (is_ground, is_steered) = (self.is_on_ground(), kind.is_steered());
         let has_sites = !field.sites.is_empty() || self.crew.stops_at_edges;
         let misfits = [
-            ("vehicle.min_turn_radius_m", keys.min_turn_radius_m.is_some() && !is_steered),
-            ("vehicle.run_in_m", keys.run_in_m.is_some() && !kind.is_wing()),
-            ("vehicle.runway_deg", keys.runway_deg.is_some() && !kind.is_wing()),
+            (
+                "vehicle.min_turn_radius_m",
+                keys.min_turn_radius_m.is_some() && !is_steered,
+            ),
+            (
+                "vehicle.run_in_m",
+                keys.run_in_m.is_some() && !kind.is_wing(),
+            ),
+            (
+                "vehicle.runway_deg",
+                keys.runway_deg.is_some() && !kind.is_wing(),
+            ),
             ("vehicle.width_m", keys.width_m.is_some() && !is_ground),
-            ("vehicle.edge_clearance_m", keys.edge_clearance_m.is_some() && !is_ground),
-            ("vehicle.reverses", keys.reverses == Some(true) && !is_ground),
-            ("the implement section", self.implement != ImplementKeys::default() && !is_ground),
-            ("the spray section or a prescription", self.is_spraying() && is_steered),
+            (
+                "vehicle.edge_clearance_m",
+                keys.edge_clearance_m.is_some() && !is_ground,
+            ),
+            (
+                "vehicle.reverses",
+                keys.reverses == Some(true) && !is_ground,
+            ),
+            (
+                "the implement section",
+                self.implement != ImplementKeys::default() && !is_ground,
+            ),
+            (
+                "spraying, spreading or a prescription",
+                self.is_spraying() && is_steered,
+            ),
             ("an elevation model", field.terrain.is_some() && is_steered),
             ("sensitive ground", !field.sensitive.is_empty() && is_ground),
+            ("a file of rows", !field.rows.is_empty() && is_steered),
+            (
+                "the rows section",
+                self.rows != crate::payload::RowKeys::default() && is_steered,
+            ),
+            ("crew.day_s", self.crew.day_s.is_some() && is_steered),
             ("cross_hatch", self.cross_hatch && is_steered),
             ("margin_m", self.margin_m > 0.0 && is_ground),
             ("a day of several launch sites", has_sites && is_steered),
-            ("crew.batteries", self.crew.batteries.is_some() && is_steered),
+            (
+                "crew.batteries",
+                self.crew.batteries.is_some() && is_steered,
+            ),
             ("crew.range_m", self.crew.range_m.is_some() && is_steered),
         ];
         let name = kind.name();
         if let Some((what, _)) = misfits.iter().find(|it| it.1) {
-            refuse!(Settings, "{what} cannot be used where vehicle.kind is {name}");
+            refuse!(
+                Settings,
+                "{what} cannot be used where vehicle.kind is {name}"
+            );
         }
         for id in fleet.iter().filter(|_| is_steered) {
             if self.vehicle_of(id).autopilot != Autopilot::Ardupilot {
@@ -143,11 +191,18 @@ impl Settings {
         let through = tool.lane_through;
         let fault = if !missing.is_empty() {
             &format!("a ground machine needs {}", missing.join(", "))
-        } else if keys.min_turn_radius_m.is_some_and(|it| it > 0.0 && it < TIGHTEST_MACHINE_M) {
-            &format!("vehicle.min_turn_radius_m must be 0 for a skid steer, or else at least {TIGHTEST_MACHINE_M}")
+        } else if keys
+            .min_turn_radius_m
+            .is_some_and(|it| it > 0.0 && it < TIGHTEST_MACHINE_M)
+        {
+            &format!(
+                "vehicle.min_turn_radius_m must be 0 for a skid steer, or else at least {TIGHTEST_MACHINE_M}"
+            )
         } else if !self.payload().effector().is_sound() {
             "implement.servo_off_us and implement.servo_on_us must differ"
-        } else if through != Place::default() && (through.position().is_none() || self.sweep_angle_deg.is_none()) {
+        } else if through != Place::default()
+            && (through.position().is_none() || self.sweep_angle_deg.is_none())
+        {
             "implement.lane_through needs both lat and lon, and sweep_angle_deg"
         } else if harvests && tool.headlands == Some(Headlands::Last) {
             "a harvester cuts its headlands first: unset implement.headlands"

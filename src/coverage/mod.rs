@@ -8,7 +8,9 @@ mod min_time;
 mod patch;
 mod reshape;
 mod resume;
+mod rings;
 mod size;
+mod swaths;
 mod tidy;
 mod trapezoid;
 mod trim;
@@ -16,7 +18,9 @@ mod wavefront;
 
 pub use directions::directions_for;
 pub use resume::{Left, resume, route_as_laid};
+pub use rings::{RING_TOLERANCE_M, rings};
 pub use size::{check_size, check_sorties};
+pub use swaths::{Swath, SwathRules};
 
 use self::tidy::tidy;
 use crate::Result;

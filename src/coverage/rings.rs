@@ -59,7 +59,8 @@ impl Fitter<'_> {
         let mut starts = Vec::from_iter(0..edges.len());
         starts.sort_by(|&a, &b| edges[b].length_m().total_cmp(&edges[a].length_m()));
         // The longest edge may lie in a dead end, which no pass can enter.
-        starts.sort_by_cached_key(|&it| !self.walls.allow_circle(middle(&edges[it]), self.radius_m));
+        starts
+            .sort_by_cached_key(|&it| !self.walls.allow_circle(middle(&edges[it]), self.radius_m));
         starts.iter().take(STARTS_TRIED).find_map(|&first| {
             let samples = self.samples(edges, first);
             (REACHES.iter()).find_map(|reach| self.chain(&samples, reach * self.radius_m))
@@ -79,7 +80,11 @@ impl Fitter<'_> {
         for index in 0..=count {
             let edge = edge_at(index);
             let (length_m, half_m) = (edge.length_m(), edge.length_m() / 2.0);
-            let mut marks_m = vec![half_m, fillet_m(index + count - 1), length_m - fillet_m(index)];
+            let mut marks_m = vec![
+                half_m,
+                fillet_m(index + count - 1),
+                length_m - fillet_m(index),
+            ];
             let mut from_end_m = self.radius_m / 2.0;
             while from_end_m < half_m {
                 marks_m.extend([from_end_m, length_m - from_end_m]);
@@ -145,7 +150,8 @@ impl Fitter<'_> {
             let longer_m = arcs.iter().map(Arc::length_m).sum::<f64>() - edge_m;
             // Areas on both sides of the edge cancel, so a curve that weaves must pay for that.
             let weave_rad = arcs.iter().map(|it| it.turn_rad().abs()).sum::<f64>() - turn_rad;
-            let length_loss_m = longer_m.max(-longer_m / 2.0) + WEAVE_WEIGHT * weave_rad * self.radius_m;
+            let length_loss_m =
+                longer_m.max(-longer_m / 2.0) + WEAVE_WEIGHT * weave_rad * self.radius_m;
             if length_loss_m >= least_m {
                 return;
             }

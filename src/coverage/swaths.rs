@@ -88,7 +88,11 @@ impl SwathRules {
 
     /// The swaths on these rows. Those that lie side by side follow each other, cell by cell.
     pub fn swaths(&self, area: &MultiPolygon, rows: Rows) -> Vec<Swath> {
-        let spans = self.spans(&Vec::from_iter(area.lines_iter()), rows.axes, rows.through_m);
+        let spans = self.spans(
+            &Vec::from_iter(area.lines_iter()),
+            rows.axes,
+            rows.through_m,
+        );
         let mut cells: Vec<Vec<&[Span]>> = Vec::new();
         for run in spans.chunk_by(|a, b| self.bridges(a, b)) {
             let (first, last) = (run[0], run[run.len() - 1]);
@@ -105,7 +109,10 @@ impl SwathRules {
         }
         let leg = |span: &Span| {
             let y = rows.through_m + span.row as f64 * self.width_m;
-            Leg::new(rows.axes.to_frame(span.from_m, y), rows.axes.to_frame(span.to_m, y))
+            Leg::new(
+                rows.axes.to_frame(span.from_m, y),
+                rows.axes.to_frame(span.to_m, y),
+            )
         };
         let swath = |run: &[Span]| Swath {
             legs: run.iter().map(leg).collect(),
@@ -151,7 +158,13 @@ impl SwathRules {
             let rows = row_at(low.y - self.reach_m).ceil()..=row_at(high.y + self.reach_m).floor();
             for row in *rows.start() as i64..=*rows.end() as i64 {
                 let y = through_m + row as f64 * self.width_m;
-                let x_at = |y: f64| if y >= high.y { high.x } else { low.x + slope * (y - low.y).max(0.0) };
+                let x_at = |y: f64| {
+                    if y >= high.y {
+                        high.x
+                    } else {
+                        low.x + slope * (y - low.y).max(0.0)
+                    }
+                };
                 let (a, b) = (x_at(y - self.reach_m), x_at(y + self.reach_m));
                 spans.push(Span {
                     row,

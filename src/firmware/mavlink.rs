@@ -20,10 +20,14 @@ pub enum Command {
     Waypoint = 16,
     Land = 21,
     Takeoff = 22,
+    VtolTakeoff = 84,
+    VtolLand = 85,
+    Delay = 93,
     ConditionYaw = 115,
     ChangeSpeed = 178,
     SetServo = 183,
     SetActuator = 187,
+    SetReverse = 194,
     MountControl = 205,
     TriggerDistance = 206,
 }
@@ -79,8 +83,9 @@ pub fn mavlink_items(mission: &Mission, autopilot: Autopilot) -> Vec<Item> {
             items.push(item);
         }
     };
-    match autopilot {
-        Autopilot::Ardupilot => encode::<Ardupilot>(mission, sink),
+    match (super::steered(mission.kind), autopilot) {
+        (Some(firmware), _) => firmware.encode(mission, sink),
+        (None, Autopilot::Ardupilot) => encode::<Ardupilot>(mission, sink),
         _ => encode::<Px4>(mission, sink),
     }
     items
@@ -95,15 +100,23 @@ pub fn action_item(action: Action, autopilot: Autopilot) -> Item {
     }
 }
 
-struct Writer<'a, 's> {
+pub(super) struct ItemWriter<'a, 's> {
     sink: &'a mut ItemSink<'s>,
     /// The last waypoint that is reached.
-    waypoint: usize,
+    pub waypoint: usize,
     follows_action: bool,
 }
 
-impl Writer<'_, '_> {
-    fn push(&mut self, mut item: Item) {
+impl<'a, 's> ItemWriter<'a, 's> {
+    pub fn new(sink: &'a mut ItemSink<'s>) -> Self {
+        Self {
+            sink,
+            waypoint: 0,
+            follows_action: false,
+        }
+    }
+
+    pub fn push(&mut self, mut item: Item) {
         item.waypoint = self.waypoint;
         self.follows_action = item.frame == ItemFrame::NoPosition;
         (self.sink)(MissionItem::Mavlink(item));
@@ -119,11 +132,7 @@ pub(super) fn encode<D: Dialect>(mission: &Mission, sink: &mut ItemSink) {
         ..
     } = *mission;
     let is_airborne = waypoints.first().is_some_and(Waypoint::is_aloft);
-    let mut out = Writer {
-        sink,
-        waypoint: 0,
-        follows_action: false,
-    };
+    let mut out = ItemWriter::new(sink);
     if D::HAS_HOME_ITEM {
         out.push(Item::home(mission.home));
     }
@@ -246,7 +255,17 @@ impl Item {
         }
     }
 
-    fn of<D: Dialect>(action: Action) -> Self {
+    /// A command to go somewhere, with its first parameter.
+    pub(super) fn going(command: Command, first: f32, position: LatLon, alt_m: f64) -> Self {
+        Self {
+            frame: ItemFrame::AboveHome,
+            position,
+            alt_m,
+            ..Self::action(command, [first, 0.0, 0.0, 0.0])
+        }
+    }
+
+    pub(super) fn of<D: Dialect>(action: Action) -> Self {
         let trigger =
             |spacing_m, shoot| Self::action(Command::TriggerDistance, [spacing_m, 0.0, shoot, 0.0]);
         match action {
@@ -262,7 +281,7 @@ impl Item {
         }
     }
 
-    fn speed(speed_mps: f64) -> Self {
+    pub(super) fn speed(speed_mps: f64) -> Self {
         let params = [GROUND_SPEED, speed_mps as f32, THROTTLE_UNCHANGED, 0.0];
         Self::action(Command::ChangeSpeed, params)
     }
@@ -297,6 +316,7 @@ mod tests {
             ..Waypoint::default()
         };
         let mission = Mission {
+            kind: crate::VehicleKind::Multirotor,
             waypoints: &Vec::from_iter(waypoints.iter().map(waypoint)),
             home: LatLon::new(52.0, 5.0),
             speed_mps: 8.0,

@@ -7,8 +7,10 @@ mod ardupilot;
 pub mod dji;
 pub mod fence;
 mod mavlink;
+mod plane;
 mod prices;
 mod px4;
+mod rover;
 mod simplify;
 
 use self::ardupilot::Ardupilot;
@@ -16,12 +18,14 @@ use self::dji::{Dji, DjiWaypoint};
 #[cfg(feature = "mavlink")]
 pub use self::mavlink::{Command, action_item};
 pub use self::mavlink::{Item, ItemFrame, mavlink_items};
+use self::plane::Arduplane;
 pub use self::prices::item_prices;
 use self::px4::Px4;
+use self::rover::Ardurover;
 use crate::geometry::{Frame, LatLon};
 use crate::payload::Effector;
 use crate::sortie::Waypoint;
-use crate::vehicle::{Autopilot, FlightModel};
+use crate::vehicle::{Autopilot, FlightModel, VehicleKind};
 
 pub trait Firmware {
     /// Gives the sink each item that the autopilot stores, in order.
@@ -45,6 +49,7 @@ pub enum MissionItem {
 
 /// A sortie, and what the encoder must know of its UAV.
 pub struct Mission<'a> {
+    pub kind: VehicleKind,
     pub waypoints: &'a [Waypoint],
     pub home: LatLon,
     pub speed_mps: f64,
@@ -93,6 +98,9 @@ pub enum Yaw {
 }
 
 pub fn of(model: &FlightModel) -> Box<dyn Firmware + '_> {
+    if let Some(firmware) = steered(model.vehicle.steering.kind) {
+        return firmware;
+    }
     match model.vehicle.autopilot {
         Autopilot::Px4 => Box::new(Px4),
         Autopilot::Ardupilot => Box::new(Ardupilot),
@@ -100,9 +108,20 @@ pub fn of(model: &FlightModel) -> Box<dyn Firmware + '_> {
     }
 }
 
+/// None for a multirotor, whose firmware depends on its autopilot.
+fn steered(kind: VehicleKind) -> Option<Box<dyn Firmware>> {
+    match kind {
+        VehicleKind::Multirotor => None,
+        VehicleKind::Vtol => Some(Box::new(Arduplane { is_vtol: true })),
+        VehicleKind::FixedWing => Some(Box::new(Arduplane { is_vtol: false })),
+        VehicleKind::Ground => Some(Box::new(Ardurover)),
+    }
+}
+
 /// How many items these waypoints take on a UAV with this model.
 pub fn item_count(waypoints: &[Waypoint], model: &FlightModel, effector: Effector) -> usize {
     of(model).count(&Mission {
+        kind: model.vehicle.steering.kind,
         waypoints,
         home: waypoints.last().copied().unwrap_or_default().position(),
         speed_mps: model.lifted().vehicle.speed_mps,

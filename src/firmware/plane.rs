@@ -22,10 +22,15 @@ impl Firmware for Arduplane {
             true => (Command::VtolTakeoff, 0.0, Command::VtolLand),
             false => (Command::Takeoff, TAKEOFF_PITCH_DEG, Command::Land),
         };
-        let speed = Item::action(Command::ChangeSpeed, [AIRSPEED, mission.speed_mps as f32, -1.0, 0.0]);
+        let speed = Item::action(
+            Command::ChangeSpeed,
+            [AIRSPEED, mission.speed_mps as f32, -1.0, 0.0],
+        );
         let mut out = ItemWriter::new(sink);
         out.push(Item::home(mission.home));
-        effector.setup(is_airborne).for_each(|it| out.push(Item::of::<Ardupilot>(it)));
+        effector
+            .setup(is_airborne)
+            .for_each(|it| out.push(Item::of::<Ardupilot>(it)));
         if is_airborne {
             out.push(speed);
         }
@@ -41,7 +46,10 @@ impl Firmware for Arduplane {
             } else if index > 0 && !at.shapes_turn {
                 out.push(go(Command::Waypoint, 0.0));
             }
-            effector.action_at(before, at).into_iter().for_each(|it| out.push(Item::of::<Ardupilot>(it)));
+            effector
+                .action_at(before, at)
+                .into_iter()
+                .for_each(|it| out.push(Item::of::<Ardupilot>(it)));
             if let Some(corner) = corner(at) {
                 out.push(Item::going(Command::Waypoint, 0.0, corner, at.alt_m));
             }

@@ -135,8 +135,9 @@ fn earlier_missions(folder: &Path, plan: &Plan) -> io::Result<Vec<String>> {
 fn uav_of_mission(file_name: &str) -> Option<&str> {
     let (stem, extension) = file_name.rsplit_once('.')?;
     let (id, number) = stem.rsplit_once('-')?;
-    (matches!(extension, "plan" | "waypoints" | "kmz" | "csv") && number.parse::<u32>().is_ok())
-        .then_some(id)
+    (matches!(extension, "plan" | "waypoints" | "kmz" | "csv" | "nav2")
+        && number.parse::<u32>().is_ok())
+    .then_some(id)
 }
 
 fn fleet_of_plan_in(folder: &Path) -> Option<Vec<String>> {

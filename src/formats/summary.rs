@@ -29,6 +29,20 @@ impl Plan {
         let work = self
             .dosing
             .map_or("Photos", |_| self.material.pick("Litres", "Kilograms"));
+        if self.settings.is_on_ground() {
+            return Summary {
+                titles: [
+                    "Machine",
+                    "Sorties",
+                    "Distance",
+                    "Driving time",
+                    "Hectares",
+                    "Back at",
+                ],
+                rows: self.uavs.iter().map(|uav| row(uav, self)).collect(),
+                figures: figures(self),
+            };
+        }
         Summary {
             titles: [
                 "UAV",
@@ -63,6 +77,9 @@ fn row(uav: &UavPlan, plan: &Plan) -> [String; 6] {
         format!("{:.1} min", total(&|it| it.end_s() - it.start_s()) / 60.0),
         match plan.dosing {
             Some(_) => format!("{:.1}", total(&|it| it.litres(plan.lane_spacing_m))),
+            None if plan.settings.is_on_ground() => {
+                format!("{:.2}", total(&Sortie::work_m) * plan.lane_spacing_m / 1e4)
+            }
             None => total(&|it| it.photos(plan.photo_spacing_m) as f64).to_string(),
         },
         uav.sorties
@@ -191,6 +208,16 @@ fn speed_figure(plan: &Plan) -> Option<(&'static str, String)> {
     Some(("Speed", format!("{top_mps:.1} m/s on the strips{slower}")))
 }
 
+fn ground_figures(plan: &Plan) -> Figures {
+    let total_m = |of: fn(&Sortie) -> f64| plan.sorties().map(of).sum::<f64>();
+    let percent = 100.0 * total_m(Sortie::work_m) / total_m(Sortie::length_m).max(1.0);
+    let width = metres(plan.lane_spacing_m);
+    vec![(
+        "Tool",
+        format!("{width} wide, and at work on {percent:.0} % of the way"),
+    )]
+}
+
 fn survey_figures(plan: &Plan) -> Figures {
     let views = (plan.nine_view_share).map(|share| {
         (
@@ -233,6 +260,9 @@ fn hazard_figures(plan: &Plan) -> Figures {
         parts.push(format!("{unknown} never overflown"));
     }
     let clearance = metres(plan.settings.airspace.obstacle_clearance_m);
+    if plan.settings.is_on_ground() && !parts.is_empty() {
+        parts = vec![format!("{} driven round", obstacles.len())];
+    }
     let kept = format!("{}; the clearance is {clearance}", parts.join(", "));
     let mut figures = Vec::from_iter((!parts.is_empty()).then_some(("Obstacles", kept)));
     if let count @ 1.. = plan.field.sensitive.len() {
@@ -379,7 +409,10 @@ fn figures(plan: &Plan) -> Figures {
     let percent = (plan.coverage * 1000.0 + 1e-3).floor() / 10.0;
     let minutes = (plan.makespan_s - plan.start_s) / 60.0;
     let no_fly = if_any(plan.no_fly_area_m2, "of it in no-fly zones");
-    let left_out = plan.dosing.map_or("cannot be surveyed", |_| "stays dry");
+    let left_out = match plan.settings.is_on_ground() {
+        true => "is not worked",
+        false => plan.dosing.map_or("cannot be surveyed", |_| "stays dry"),
+    };
     let coverage = format!(
         "{percent:.1} %{}",
         if_any(plan.unreachable_area_m2, left_out)
@@ -390,6 +423,7 @@ fn figures(plan: &Plan) -> Figures {
     ];
     figures.extend(match &plan.dosing {
         Some(dosing) => spraying_figures(plan, dosing),
+        None if plan.settings.is_on_ground() => ground_figures(plan),
         None => survey_figures(plan),
     });
     figures.extend(height_figure(plan));
@@ -416,11 +450,18 @@ fn figures(plan: &Plan) -> Figures {
             format!("{percent:.1} % before {:.0} s", plan.start_s),
         ));
     }
-    figures.extend(
-        (plan.closest_approach_m).map(|gap_m| ("Closest", format!("{gap_m:.1} m between UAVs"))),
-    );
+    figures.extend((plan.closest_approach_m).map(|gap_m| {
+        (
+            "Closest",
+            format!("{gap_m:.1} m between {}s", plan.vehicle_noun()),
+        )
+    }));
     if plan.is_flown_together() {
-        let margin = format!("any UAV may be {:.0} s off its time", plan.timing_margin_s);
+        let margin = format!(
+            "any {} may be {:.0} s off its time",
+            plan.vehicle_noun(),
+            plan.timing_margin_s
+        );
         figures.push(("Timing", margin));
     }
     let delays = plan.takeoff_delays().into_iter();

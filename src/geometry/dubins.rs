@@ -81,7 +81,9 @@ impl Steering {
             }
         });
         let mut best = None;
-        while let Some(index) = (0..options.len()).min_by(|&a, &b| options[a].0.total_cmp(&options[b].0)) {
+        while let Some(index) =
+            (0..options.len()).min_by(|&a, &b| options[a].0.total_cmp(&options[b].0))
+        {
             let (cost_m, arcs) = options.swap_remove(index);
             if cost_m >= most_m {
                 break;
@@ -114,7 +116,10 @@ impl Word {
             return;
         }
         let length_m = (apart_m2 - offset_m * offset_m).max(0.0).sqrt();
-        for travel_m in [length_m, -length_m].into_iter().take(1 + usize::from(self.backs)) {
+        for travel_m in [length_m, -length_m]
+            .into_iter()
+            .take(1 + usize::from(self.backs))
+        {
             let along = match apart_m2 < 1e-12 {
                 true => self.from.along,
                 false => (apart * travel_m - left_of(apart) * offset_m) / apart_m2,
@@ -184,7 +189,13 @@ mod tests {
     #[test]
     fn every_curve_joins_its_poses_when_it_is_driven() {
         let mut random = fastrand::Rng::with_seed(1);
-        let mut any = || pose(random.f64() * 20.0, random.f64() * 20.0, random.f64() * 360.0);
+        let mut any = || {
+            pose(
+                random.f64() * 20.0,
+                random.f64() * 20.0,
+                random.f64() * 360.0,
+            )
+        };
         for reverses in [false, true].repeat(300) {
             let steering = Steering {
                 reverses,
@@ -202,7 +213,9 @@ mod tests {
 
     #[test]
     fn turns_between_lanes_have_their_textbook_lengths() {
-        let turn = |steering, apart_m| shortest(steering, [pose(0.0, 0.0, 0.0), pose(apart_m, 0.0, 180.0)]);
+        let turn = |steering, apart_m| {
+            shortest(steering, [pose(0.0, 0.0, 0.0), pose(apart_m, 0.0, 180.0)])
+        };
         let forwards = Steering::forwards(4.0);
         assert!((turn(forwards, 12.0).length_m() - (4.0 * PI + 4.0)).abs() < 1e-9);
         let bulb_m = 4.0 * (3.0 * PI - 4.0 * (11.0_f64 / 16.0).asin());

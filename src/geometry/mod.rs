@@ -3,6 +3,8 @@
 mod airspace;
 mod band;
 mod blocks;
+mod curve;
+mod dubins;
 mod edges;
 mod field;
 mod frame;
@@ -27,11 +29,14 @@ mod stretch;
 mod terrain;
 mod tiles;
 mod union;
+mod walls;
 mod way;
 
 pub use airspace::{Airspace, Margins};
 pub use band::{HeightBand, THINNEST_BAND_M};
 pub use blocks::Block;
+pub use curve::{Arc, Curve, Pose2, angle_rad, left_of};
+pub use dubins::Steering;
 pub use edges::GroundEdges;
 pub use field::{Field, Plot};
 pub use frame::{Frame, LatLon};
@@ -55,3 +60,4 @@ pub use spot::Spot;
 pub use stretch::{Cylinder, Stretch};
 pub use terrain::{Heights, Placement, Terrain};
 pub use tiles::{Tiles, envelope};
+pub use walls::{Walls, inset};

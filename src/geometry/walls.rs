@@ -44,7 +44,10 @@ impl Walls {
     /// Whether a vehicle here can drive a full circle, to one side or the other.
     pub fn allow_circle(&self, pose: Pose2, radius_m: f64) -> bool {
         let circle = |side: f64| Arc::new(pose, side / radius_m, TAU * radius_m);
-        radius_m == 0.0 || [1.0, -1.0].iter().any(|&it| !self.is_crossed_by(&circle(it)))
+        radius_m == 0.0
+            || [1.0, -1.0]
+                .iter()
+                .any(|&it| !self.is_crossed_by(&circle(it)))
     }
 
     fn is_crossed_by(&self, arc: &Arc) -> bool {
@@ -86,7 +89,8 @@ mod tests {
 
     #[test]
     fn an_arc_crosses_a_wall_if_its_points_change_sides() {
-        let area = polygon![(x: 0.0, y: 0.0), (x: 30.0, y: 0.0), (x: 12.0, y: 11.0), (x: 5.0, y: 30.0)];
+        let area =
+            polygon![(x: 0.0, y: 0.0), (x: 30.0, y: 0.0), (x: 12.0, y: 11.0), (x: 5.0, y: 30.0)];
         let walls = Walls::of(&area.clone().into());
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..500 {

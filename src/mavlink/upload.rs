@@ -38,6 +38,11 @@ impl UploadJob {
                 "its sortie is for a DJI aircraft, which takes no MAVLink mission: load its .kmz from the planner's output_dir",
             ));
         }
+        if assignment.uav.kind.is_steered() {
+            return Err(Cause::NoSortie.because(
+                "only a multirotor's sortie is uploaded: load this one's file with a ground station",
+            ));
+        }
         assignment.check()?;
         Ok(Self {
             sortie: assignment.sortie.clone(),

@@ -34,6 +34,7 @@ impl Payload for Implement {
             needs_steady_speed: false,
             lift_m: 0.0,
             low_flight: None,
+            tank: None,
         }
     }
 
@@ -61,7 +62,9 @@ impl Payload for Implement {
         let mut credit = Credit::default();
         let mut done_m = 0.0;
         for &span in progress.confirmed_m.iter().chain(&[(spent_m, spent_m)]) {
-            credit.unsure_m.extend(Some((done_m, span.0)).filter(is_strip));
+            credit
+                .unsure_m
+                .extend(Some((done_m, span.0)).filter(is_strip));
             credit.done_m.extend(Some(span).filter(is_strip));
             done_m = span.1;
         }

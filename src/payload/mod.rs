@@ -3,6 +3,7 @@
 
 mod camera;
 mod effector;
+mod implement;
 mod layout;
 mod material;
 mod profile;
@@ -16,6 +17,7 @@ use geo::{Area, InteriorPoint, MultiPolygon};
 
 pub use self::camera::{Camera, ENOUGH_VIEWS, Imaging, Overlap};
 pub use self::effector::{Action, Effector, Pump};
+pub use self::implement::Implement;
 pub use self::layout::{Dose, Layout, LayoutRequest, WorkSpeed};
 pub use self::material::Material;
 pub use self::profile::{Cell, Tank, Trigger, WIDEST_CELL_M, WorkProfile};

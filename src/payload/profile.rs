@@ -110,7 +110,12 @@ impl Strip {
     }
 
     pub(crate) fn has_sound_cell(&self) -> bool {
-        self.cell().is_sound(self.is_sprayed())
+        self.cell().is_sound(self.is_sprayed() || self.is_tilled())
+    }
+
+    /// Whether a ground machine's tool worked it.
+    pub(crate) fn is_tilled(&self) -> bool {
+        !self.is_sprayed() && self.photo_spacing_m == 0.0
     }
 
     pub(super) fn is_sprayed(&self) -> bool {

@@ -20,6 +20,8 @@ pub fn check(order: &Order) -> Result<()> {
     if order.fleet.iter().all(|uav| uav.lost) {
         refuse!(Fleet, "no UAV is left to fly");
     }
+    let active = order.fleet.iter().filter(|uav| !uav.lost);
+    (order.settings).check_kind(&order.field, &Vec::from_iter(active.map(|uav| &uav.id)))?;
     if order.battery_pool().is_some_and(|pool| !pool.has_any()) {
         refuse!(
             Fleet,
@@ -55,7 +57,7 @@ pub fn check(order: &Order) -> Result<()> {
             .map(|uav| &uav.id)
     };
     settings.check_payload(field, flying())?;
-    for id in flying().filter(|_| settings.wind.speed_mps > 0.0) {
+    for id in flying().filter(|_| settings.wind.speed_mps > 0.0 && !settings.kind().is_steered()) {
         let strongest_mps = settings.model_of(id).strongest_wind_mps();
         if settings.wind.speed_mps > strongest_mps {
             refuse!(

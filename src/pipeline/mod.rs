@@ -19,6 +19,7 @@ mod review;
 mod separation;
 mod sight;
 mod smaller_fleet;
+mod steered;
 mod terrain;
 mod warnings;
 mod waypoints;
@@ -76,6 +77,9 @@ pub fn prepare(given: &Order) -> Result<(Order, Site)> {
 /// The plan for one launch site. That of one stop of a day is not measured against the ground.
 pub fn make_plan(given: &Order) -> Result<Plan> {
     let (order, site) = &prepare(given)?;
+    if order.settings.kind().is_steered() {
+        return steered::make_plan(order, site);
+    }
     let profile = order.settings.work_profile();
     let deployment = &Deployment::new(order, site)?;
     let work = &Work::new(order, deployment)?;

@@ -74,8 +74,12 @@ pub struct UavStart {
     pub id: String,
     /// None gives it a home at the field's edge.
     pub home: Option<LatLon>,
-    /// Its position and its height above home, which is never 0, if it is airborne.
+    /// Its position and its height above home, if it is under way. The height is 0 only for a ground machine.
     pub aloft: Option<(LatLon, f64)>,
+    /// Where a wing or a ground machine that is under way faces, clockwise from north.
+    pub heading_deg: Option<f64>,
+    /// How far a ground machine has worked on its present tank or bin.
+    pub worked_m: f64,
     /// How far off that position may be.
     pub error_m: f64,
     pub battery: f64,
@@ -95,6 +99,8 @@ impl UavStart {
             id: id.into(),
             home,
             aloft: None,
+            heading_deg: None,
+            worked_m: 0.0,
             error_m: 0.0,
             battery: 1.0,
             load_l: None,

@@ -27,6 +27,8 @@ impl PlanWriter<'_> {
         let sorties = sorties.iter().map(|it| self.sortie(it, &uav.id, &model));
         Ok(UavPlan {
             id: uav.id.clone(),
+            kind: self.settings.kind(),
+            stopped_at: None,
             home,
             home_elevation_m,
             speed_mps: model.lifted().vehicle.speed_mps,

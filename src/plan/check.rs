@@ -57,6 +57,20 @@ impl Plan {
                     "the autopilot of {id} is not the one in the plan's settings"
                 );
             }
+            if uav.kind != self.settings.kind()
+                || uav.kind.is_steered() && uav.autopilot != Autopilot::Ardupilot
+            {
+                refuse!(
+                    File,
+                    "the kind of {id} is not the one in the plan's settings"
+                );
+            }
+            if let Some(place) = uav.stopped_at {
+                frame.check_reaches(place, "a machine that has stopped")?;
+            }
+            if !(uav.sorties.iter().flat_map(|it| &it.waypoints)).all(|it| it.suits(uav.kind)) {
+                refuse!(File, "a waypoint of {id} does not suit its kind of vehicle");
+            }
             if !(0.0..=1.0).contains(&uav.battery)
                 || !is_time(uav.ready_s)
                 || !(1e-6..=1e3).contains(&uav.speed_mps)

@@ -17,6 +17,7 @@ impl UavPlan {
 
     fn mission<'a>(&self, sortie: &'a Sortie, photo_spacing_m: f64) -> Mission<'a> {
         Mission {
+            kind: self.kind,
             waypoints: &sortie.waypoints,
             home: self.pad_of(sortie),
             speed_mps: self.speed_mps,

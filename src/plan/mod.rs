@@ -19,7 +19,7 @@ pub use crate::payload::Dosing;
 use crate::payload::{Cell, Material, Payload, Pump};
 use crate::sortie::is_default;
 pub use crate::sortie::{Conditions, Pass, Sortie, Strip, Waypoint};
-use crate::vehicle::{Autopilot, Battery, Course, FlightModel};
+use crate::vehicle::{Autopilot, Battery, Course, FlightModel, VehicleKind};
 use crate::warning::Warning;
 
 /// The version of `plan.json` that this release writes.
@@ -103,11 +103,17 @@ pub struct Plan {
 pub struct UavPlan {
     /// Letters, digits and `_`.
     pub id: String,
+    /// What sort of vehicle it is.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub kind: VehicleKind,
     /// Where it takes off and lands: in a day of several stops, at the first.
     pub home: LatLon,
     /// The height of that place in the elevation model, if there is one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub home_elevation_m: Option<f64>,
+    /// Where a ground machine that is lost stands, if not at its gate.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stopped_at: Option<LatLon>,
     /// Its top speed, after the camera's limit.
     pub speed_mps: f64,
     /// The firmware that its missions are made for.

@@ -158,6 +158,8 @@ pub fn assignment(id: &str, message: &msg::Sortie) -> Assignment {
         defect: defect.map(|error| format!("its sortie's autopilot: {error}")),
         uav: UavPlan {
             id: id.into(),
+            kind: crate::VehicleKind::Multirotor,
+            stopped_at: None,
             home: position(&message.home),
             speed_mps: message.speed_mps,
             autopilot: autopilot.unwrap_or(Autopilot::Px4),

@@ -10,6 +10,7 @@ mod range;
 mod router;
 mod share;
 mod slope_wind;
+mod steered;
 mod task;
 mod tour;
 mod transit_costs;
@@ -26,6 +27,7 @@ pub use router::{
 };
 pub use share::{share, share_after};
 pub use slope_wind::{slope_wind_cost, slowing_s_per_m};
+pub use steered::{Roadmap, SteeredLinks, Visit, shortest_tour};
 pub use task::{Route, Routes, Task};
 pub use tour::{nearest_first, tour};
 pub use transit_costs::TransitCosts;

@@ -17,8 +17,10 @@ mod search;
 mod table;
 #[cfg(test)]
 mod tests;
+mod waiting;
 
 pub use measure::{closest_approach_m, margin_to_lost_s, timing_margin_s};
 pub use rules::{LostUavPath, SeparationRules, Traffic};
 pub use schedule::{Schedule, UavSorties, schedule};
 pub use search::deconflict;
+pub use waiting::{Mark, WaitingRules, waits_s};

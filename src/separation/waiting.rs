@@ -40,12 +40,15 @@ pub fn waits_s(paths: &[Vec<Mark>], rules: &WaitingRules) -> Option<Vec<Vec<f64>
         waits_s: zeros(),
     };
     loop {
-        let mut moving = Vec::from_iter((0..paths.len()).filter(|&it| schedule.reached[it] + 1 < paths[it].len()));
+        let mut moving = Vec::from_iter(
+            (0..paths.len()).filter(|&it| schedule.reached[it] + 1 < paths[it].len()),
+        );
         if moving.is_empty() {
             return Some(schedule.waits_s);
         }
         moving.sort_by(|&a, &b| schedule.ready_s(a).total_cmp(&schedule.ready_s(b)));
-        let (vehicle, end) = (moving.into_iter()).find_map(|it| Some((it, schedule.next_refuge(it)?)))?;
+        let (vehicle, end) =
+            (moving.into_iter()).find_map(|it| Some((it, schedule.next_refuge(it)?)))?;
         schedule.reserve(vehicle, end);
     }
 }
@@ -76,7 +79,10 @@ impl Schedule<'_> {
         let path = &self.paths[vehicle];
         for index in self.reached[vehicle] + 1..path.len() {
             let near = &self.near[vehicle][index];
-            if near.iter().any(|&(other, mark)| mark == self.reached[other]) {
+            if near
+                .iter()
+                .any(|&(other, mark)| mark == self.reached[other])
+            {
                 return None;
             }
             let is_private = near.iter().all(|&(other, mark)| mark < self.reached[other]);
@@ -93,10 +99,18 @@ impl Schedule<'_> {
         let mut barred_s = Vec::new();
         for index in start + 1..=end {
             let own = self.paths[vehicle][index];
-            for &(other, mark) in self.near[vehicle][index].iter().filter(|it| it.1 < self.reached[it.0]) {
-                let (theirs, late_s) = (self.paths[other][mark], self.delays_s[other][mark] - delay_s);
+            for &(other, mark) in self.near[vehicle][index]
+                .iter()
+                .filter(|it| it.1 < self.reached[it.0])
+            {
+                let (theirs, late_s) = (
+                    self.paths[other][mark],
+                    self.delays_s[other][mark] - delay_s,
+                );
                 let first_s = theirs.arrive_s + late_s - self.rules.margin_s - own.depart_s;
-                let last_s = theirs.depart_s + late_s + self.waits_s[other][mark] + self.rules.margin_s - own.arrive_s;
+                let last_s =
+                    theirs.depart_s + late_s + self.waits_s[other][mark] + self.rules.margin_s
+                        - own.arrive_s;
                 // It may stay at the end, so it must come there last.
                 barred_s.push((if index == end { f64::MIN } else { first_s }, last_s));
             }
@@ -115,11 +129,17 @@ impl Schedule<'_> {
 }
 
 fn near_marks(paths: &[Vec<Mark>], apart_m: f64) -> Vec<Vec<Vec<Place>>> {
-    let cell = |at: Point| ((at.x / apart_m).floor() as i64, (at.y / apart_m).floor() as i64);
+    let cell = |at: Point| {
+        (
+            (at.x / apart_m).floor() as i64,
+            (at.y / apart_m).floor() as i64,
+        )
+    };
     let mut grid: FxHashMap<_, Vec<(Place, Point)>> = FxHashMap::default();
     let mut near = Vec::from_iter(paths.iter().map(|path| vec![Vec::new(); path.len()]));
     for (vehicle, path) in paths.iter().enumerate() {
-        let placed = || (path.iter().enumerate()).filter_map(|(index, mark)| Some((index, mark.at?)));
+        let placed =
+            || (path.iter().enumerate()).filter_map(|(index, mark)| Some((index, mark.at?)));
         for (index, at) in placed() {
             let (column, row) = cell(at);
             let cells = (0..9).filter_map(|it| grid.get(&(column - 1 + it % 3, row - 1 + it / 3)));
@@ -128,7 +148,11 @@ fn near_marks(paths: &[Vec<Mark>], apart_m: f64) -> Vec<Vec<Vec<Place>>> {
                 near[other][mark].push((vehicle, index));
             }
         }
-        placed().for_each(|(index, at)| grid.entry(cell(at)).or_default().push(((vehicle, index), at)));
+        placed().for_each(|(index, at)| {
+            grid.entry(cell(at))
+                .or_default()
+                .push(((vehicle, index), at))
+        });
     }
     near
 }
@@ -156,7 +180,10 @@ mod tests {
 
     #[test]
     fn one_waits_short_of_a_crossing() {
-        let paths = [path((-50.0, 0.0), (1.0, 0.0)), path((0.0, -50.0), (0.0, 1.0))];
+        let paths = [
+            path((-50.0, 0.0), (1.0, 0.0)),
+            path((0.0, -50.0), (0.0, 1.0)),
+        ];
         let waits_s = waits_s(&paths, &RULES).unwrap();
         assert_eq!(waits_s[0].iter().sum::<f64>(), 0.0);
         assert!((15.0..20.0).contains(&waits_s[1][45]));
@@ -164,7 +191,10 @@ mod tests {
 
     #[test]
     fn two_that_swap_places_on_one_track_are_refused() {
-        let paths = [path((0.0, 0.0), (1.0, 0.0)), path((100.0, 0.0), (-1.0, 0.0))];
+        let paths = [
+            path((0.0, 0.0), (1.0, 0.0)),
+            path((100.0, 0.0), (-1.0, 0.0)),
+        ];
         assert!(waits_s(&paths, &RULES).is_none());
     }
 }

@@ -38,4 +38,3 @@ impl VehicleKind {
         self != Self::Multirotor
     }
 }
-

@@ -1,11 +1,13 @@
 //! The records that payloads, firmware and the stored plan share: a flight's waypoints, and strips of finished work.
 
+mod kind;
 mod legs;
 mod strip;
 mod waypoint;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::kind::VehicleKind;
 pub(crate) use self::legs::SortieLeg;
 pub use self::strip::{Conditions, Pass, Strip};
 pub use self::waypoint::Waypoint;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Pass, is_default};
+use super::{Pass, VehicleKind, is_default};
 use crate::geometry::LatLon;
 
 /// A corner of a sortie.
@@ -50,6 +50,21 @@ pub struct Waypoint {
     /// The share of the pump's top flow that gives that rate.
     #[serde(default, skip_serializing_if = "is_default")]
     pub flow_share: f64,
+    /// Where a wing or a ground machine faces as it leaves, clockwise from north.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub heading_deg: Option<f64>,
+    /// Whether a ground machine is away from its gate here.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub driving: bool,
+    /// Whether the leg that starts here is driven backwards.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub reverses: bool,
+    /// Whether it only draws the path, so that the mission has no waypoint here.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub shapes_turn: bool,
+    /// Where a wing's turn begins: how far straight ahead the mission has the corner that makes it. Else 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub corner_m: f64,
 }
 
 impl Waypoint {
@@ -58,8 +73,22 @@ impl Waypoint {
         LatLon::new(self.lat, self.lon)
     }
 
+    /// Whether it is under way: in the air, or away from the gate.
     pub(crate) fn is_aloft(&self) -> bool {
-        self.alt_m != 0.0
+        self.alt_m != 0.0 || self.driving
+    }
+
+    /// Whether its keys for steering are in range, and are those that this kind of vehicle has.
+    pub(crate) fn suits(&self, kind: VehicleKind) -> bool {
+        let has_heading = self
+            .heading_deg
+            .is_some_and(|it| (0.0..=360.0).contains(&it));
+        let drives = self.driving || self.reverses;
+        match kind {
+            VehicleKind::Multirotor => !drives && !self.shapes_turn && self.corner_m == 0.0,
+            VehicleKind::Ground => has_heading && self.alt_m == 0.0 && self.corner_m == 0.0,
+            _ => has_heading && !drives && (0.0..1e5).contains(&self.corner_m),
+        }
     }
 
     /// The ground speed from here on, if it is less than the UAV's.

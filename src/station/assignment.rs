@@ -114,6 +114,8 @@ impl Assignment {
         let mut positions = waypoints.iter().map(Waypoint::position).chain(zones);
         let fault = if waypoints.len() < if self.sortie.starts_airborne() { 2 } else { 3 } {
             "too few waypoints for a flight"
+        } else if !waypoints.iter().all(|at| at.suits(self.uav.kind)) {
+            "a waypoint that is for another kind of vehicle"
         } else if !is_position(self.uav.home) || !positions.all(is_position) {
             "a position that is not on Earth"
         } else if !waypoints.iter().flat_map(amounts).all(is_amount) {

@@ -151,6 +151,13 @@ impl Mission {
         let Some(field) = self.field.clone() else {
             refuse!(Field, "there is no field to plan yet");
         };
+        if self.settings.kind().is_steered() {
+            refuse!(
+                Settings,
+                "a live mission cannot follow the vehicle.kind {}: plan with `field-coverage plan`, and load its files with a ground station",
+                self.settings.kind().name()
+            );
+        }
         self.check_request(&request)?;
         let start = |id| self.start_of(id, &request, clock_s);
         let mut fleet: Vec<UavStart> = self.ids().into_iter().filter_map(start).collect();

@@ -19,6 +19,7 @@ pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavSta
     let parked = UavStart {
         battery: uav.battery,
         ready_s: uav.ready_s,
+        aloft: uav.stopped_at.map(|at| (at, 0.0)),
         ..UavStart::parked(&uav.id, Some(uav.home))
     };
     let has_begun = |sortie: &Sortie| sortie.start_s() < time_s || sortie.starts_airborne();
@@ -58,13 +59,27 @@ pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavSta
         .clamp(0.0, 1.0);
     let leg = frame.leg(pair[0].position(), pair[1].position());
     let height_m = pair[0].alt_m + (pair[1].alt_m - pair[0].alt_m) * share;
-    let aloft =
-        (height_m != 0.0).then(|| (frame.to_wgs84(leg.at(share * leg.length_m())), height_m));
+    let is_driving = pair[0].driving || pair[1].driving && share > 0.0;
+    let aloft = (height_m != 0.0 || is_driving)
+        .then(|| (frame.to_wgs84(leg.at(share * leg.length_m())), height_m));
+    let worked = sortie.work_legs().filter(|_| is_driving);
     UavStart {
         aloft,
+        heading_deg: heading_deg(&pair[0], &pair[1], share, plan),
+        worked_m: worked
+            .map(|it| it.length_m() * it.share_at(time_s).min(1.0))
+            .sum(),
         battery,
         ..parked
     }
+}
+
+/// Where a steered vehicle faces, this share of the way along a leg.
+fn heading_deg(from: &Waypoint, to: &Waypoint, share: f64, plan: &Plan) -> Option<f64> {
+    let (from_deg, to_deg) = from.heading_deg.zip(to.heading_deg)?;
+    let pivots = plan.settings.vehicle.steering.min_turn_radius_m == Some(0.0);
+    let turn_deg = (to_deg - from_deg + 180.0).rem_euclid(360.0) - 180.0;
+    Some(from_deg + if pivots { 0.0 } else { share * turn_deg })
 }
 
 impl Tracker {

@@ -42,6 +42,7 @@ impl WaypointWriter {
                 speed_mps: timed.slowed_mps.map_or(0.0, to_thousandths),
                 rate_l_ha: timed.rate_l_ha.unwrap_or_default(),
                 flow_share: flow_share.map_or(0.0, to_thousandths),
+                ..Waypoint::default()
             }
         };
         timeline.iter().enumerate().map(waypoint).collect()

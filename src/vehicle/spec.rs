@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DjiAircraft, DjiModel, Tuning, TuningKeys};
+use super::{DjiAircraft, DjiModel, SteeringKeys, Tuning, TuningKeys};
 
 /// The climb rate of the motions that follow no autopilot.
 const PLAIN_CLIMB_RATE_MPS: f64 = 3.0;
@@ -54,6 +54,8 @@ pub struct Vehicle {
     pub autopilot: Autopilot,
     /// Used only with DJI's autopilot.
     pub dji_model: Option<DjiModel>,
+    #[serde(flatten)]
+    pub steering: SteeringKeys,
 }
 
 impl MotionKind {
@@ -76,6 +78,7 @@ impl Default for Vehicle {
             max_mission_items: 500,
             autopilot: Autopilot::Px4,
             dji_model: None,
+            steering: SteeringKeys::default(),
         }
     }
 }

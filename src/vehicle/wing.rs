@@ -79,7 +79,9 @@ impl Wing {
         };
         let step_m = arc.length_m() / steps;
         let middles = (0..steps as u32).map(|it| arc.pose_at((f64::from(it) + 0.5) * step_m));
-        middles.map(|it| step_m / self.ground_speed_mps(it.along)).sum()
+        middles
+            .map(|it| step_m / self.ground_speed_mps(it.along))
+            .sum()
     }
 
     /// The radius of a turn in which the tailwind gets this strong.
@@ -129,7 +131,10 @@ impl Wing {
             return vec![gate(0.0, climb_s), gate(TRANSITION_M, TRANSITION_S)];
         }
         let climb_m = self.ground_speed_mps(along) * height_m / CLIMB_MPS;
-        vec![gate(climb_m, ROLL_S), gate(climb_m + self.run_out_m(along), 0.0)]
+        vec![
+            gate(climb_m, ROLL_S),
+            gate(climb_m + self.run_out_m(along), 0.0),
+        ]
     }
 
     /// From the pad outwards, against the flight, up to this height.
@@ -147,6 +152,9 @@ impl Wing {
         }
         let low_m = FINAL_HEIGHT_M.min(height_m);
         let descent_m = ((height_m - low_m) / DESCENT_SLOPE).max(self.run_in_m(along));
-        vec![gate(FINAL_M, low_m, FLARE_S), gate(FINAL_M + descent_m, height_m, 0.0)]
+        vec![
+            gate(FINAL_M, low_m, FLARE_S),
+            gate(FINAL_M + descent_m, height_m, 0.0),
+        ]
     }
 }

@@ -20,14 +20,27 @@ pub fn files(plan: &Plan) -> [(&'static str, String); 3] {
         origin.lon
     );
     // It takes the first ring for the outer one, and all others for holes.
-    let area_m2 = |ring: &[LatLon]| geo::Polygon::new(ring.iter().map(|&it| local(it, origin)).collect(), Vec::new()).unsigned_area();
-    let plot = (plan.field.plots.iter()).max_by(|a, b| area_m2(&a.boundary).total_cmp(&area_m2(&b.boundary)));
-    let rings = plot.into_iter().flat_map(|it| std::iter::once(&it.boundary).chain(&it.holes));
-    let ring = |ring: &Vec<LatLon>| format!("False\n{}", dense(ring.iter().chain(ring.first()), origin));
+    let area_m2 = |ring: &[LatLon]| {
+        geo::Polygon::new(
+            ring.iter().map(|&it| local(it, origin)).collect(),
+            Vec::new(),
+        )
+        .unsigned_area()
+    };
+    let plot = (plan.field.plots.iter())
+        .max_by(|a, b| area_m2(&a.boundary).total_cmp(&area_m2(&b.boundary)));
+    let rings = plot
+        .into_iter()
+        .flat_map(|it| std::iter::once(&it.boundary).chain(&it.holes));
+    let ring =
+        |ring: &Vec<LatLon>| format!("False\n{}", dense(ring.iter().chain(ring.first()), origin));
     let tracks = String::from_iter(lines(plan).iter().map(|it| track(it, origin)));
     [
         ("Field.txt", field),
-        ("Boundary.txt", format!("$Boundary\n{}", String::from_iter(rings.map(ring)))),
+        (
+            "Boundary.txt",
+            format!("$Boundary\n{}", String::from_iter(rings.map(ring))),
+        ),
         ("TrackLines.txt", format!("$TrackLines\n{tracks}")),
     ]
 }
@@ -66,8 +79,10 @@ fn bearing_rad(step: Point) -> f64 {
 /// Its own plane scales degrees to metres: latitude as at the origin, and longitude as at the point.
 fn local(at: LatLon, origin: LatLon) -> Point {
     let cosine = |lat: f64, times: f64| (times * lat.to_radians()).cos();
-    let north_m = 111_132.92 - 559.82 * cosine(origin.lat, 2.0) + 1.175 * cosine(origin.lat, 4.0) - 0.0023 * cosine(origin.lat, 6.0);
-    let east_m = 111_412.84 * cosine(at.lat, 1.0) - 93.5 * cosine(at.lat, 3.0) + 0.118 * cosine(at.lat, 5.0);
+    let north_m = 111_132.92 - 559.82 * cosine(origin.lat, 2.0) + 1.175 * cosine(origin.lat, 4.0)
+        - 0.0023 * cosine(origin.lat, 6.0);
+    let east_m =
+        111_412.84 * cosine(at.lat, 1.0) - 93.5 * cosine(at.lat, 3.0) + 0.118 * cosine(at.lat, 5.0);
     Point {
         x: (at.lon - origin.lon) * east_m,
         y: (at.lat - origin.lat) * north_m,

@@ -25,7 +25,10 @@ pub fn lines(plan: &Plan) -> Vec<GuidanceLine> {
     for run in strips.chunk_by(|a, b| a.to == b.from) {
         let points = Vec::from_iter(std::iter::once(run[0].from).chain(run.iter().map(|it| it.to)));
         let chord = frame.leg(run[0].from, run[run.len() - 1].to);
-        match points.iter().all(|&it| chord.distance_m(frame.to_local(it)) < ON_LINE_M) {
+        match points
+            .iter()
+            .all(|&it| chord.distance_m(frame.to_local(it)) < ON_LINE_M)
+        {
             true => lanes.push(chord),
             false => curves.push(points),
         }
@@ -34,7 +37,8 @@ pub fn lines(plan: &Plan) -> Vec<GuidanceLine> {
     let mut references: Vec<Leg> = Vec::new();
     for lane in lanes {
         let repeats = |line: &Leg| {
-            let [from_m, to_m] = [lane.from, lane.to].map(|it| cross(line.axes().along, it - line.from));
+            let [from_m, to_m] =
+                [lane.from, lane.to].map(|it| cross(line.axes().along, it - line.from));
             let row_m = (from_m / plan.lane_spacing_m).round() * plan.lane_spacing_m;
             (from_m - row_m).abs().max((to_m - row_m).abs()) < ON_LINE_M
         };
@@ -42,13 +46,19 @@ pub fn lines(plan: &Plan) -> Vec<GuidanceLine> {
             references.push(lane);
         }
     }
-    let straight = references.iter().zip(1..).map(|(line, number)| GuidanceLine {
-        name: format!("Lanes {number}"),
-        points: vec![frame.to_wgs84(line.from), frame.to_wgs84(line.to)],
-    });
-    let curved = curves.into_iter().zip(1..).map(|(points, number)| GuidanceLine {
-        name: format!("Headland {number}"),
-        points,
-    });
+    let straight = references
+        .iter()
+        .zip(1..)
+        .map(|(line, number)| GuidanceLine {
+            name: format!("Lanes {number}"),
+            points: vec![frame.to_wgs84(line.from), frame.to_wgs84(line.to)],
+        });
+    let curved = curves
+        .into_iter()
+        .zip(1..)
+        .map(|(points, number)| GuidanceLine {
+            name: format!("Headland {number}"),
+            points,
+        });
     straight.chain(curved).collect()
 }

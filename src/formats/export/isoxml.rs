@@ -15,7 +15,12 @@ pub fn write(plan: &Plan) -> String {
         format!("<PLN A=\"1\">\n{}{holes}</PLN>\n", ring(1, &plot.boundary))
     }));
     let width_mm = (plan.lane_spacing_m * 1000.0).round();
-    let groups = String::from_iter(lines(plan).iter().zip(1..).map(|(line, id)| group(line, id, width_mm)));
+    let groups = String::from_iter(
+        lines(plan)
+            .iter()
+            .zip(1..)
+            .map(|(line, id)| group(line, id, width_mm)),
+    );
     let (maker, version) = (env!("CARGO_PKG_NAME"), env!("CARGO_PKG_VERSION"));
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
@@ -33,11 +38,16 @@ pub fn write(plan: &Plan) -> String {
 /// An AB line repeats and extends both ways, and a curve does neither.
 fn group(line: &GuidanceLine, id: u32, width_mm: f64) -> String {
     let (kind, spread) = if line.is_straight() { (1, 1) } else { (3, 4) };
-    let points = String::from_iter(line.points.iter().enumerate().map(|(index, at)| match index {
-        0 => point(6, at),
-        last if last + 1 == line.points.len() => point(7, at),
-        _ => point(9, at),
-    }));
+    let points = String::from_iter(
+        line.points
+            .iter()
+            .enumerate()
+            .map(|(index, at)| match index {
+                0 => point(6, at),
+                last if last + 1 == line.points.len() => point(7, at),
+                _ => point(9, at),
+            }),
+    );
     let name = &line.name;
     format!(
         r#"<GGP A="GGP{id}" B="{name}">
@@ -51,5 +61,8 @@ fn group(line: &GuidanceLine, id: u32, width_mm: f64) -> String {
 }
 
 fn point(kind: u8, at: &LatLon) -> String {
-    format!("<PNT A=\"{kind}\" C=\"{:.9}\" D=\"{:.9}\"/>\n", at.lat, at.lon)
+    format!(
+        "<PNT A=\"{kind}\" C=\"{:.9}\" D=\"{:.9}\"/>\n",
+        at.lat, at.lon
+    )
 }

@@ -1,13 +1,18 @@
 //! A plan for other programs: missions for ground stations, and the whole plan for GIS.
 
+mod agopengps;
 mod agras;
 pub(super) mod dji;
 mod geojson;
+mod guidance;
+mod isoxml;
 mod kml;
+mod nav2;
 mod qgc_plan;
 mod shapes;
 mod waypoints;
 
+use crate::config::Guidance;
 use crate::{Autopilot, Plan};
 
 impl Plan {
@@ -20,6 +25,14 @@ impl Plan {
     pub(crate) fn mission_endings(&self, id: &str) -> Vec<&'static str> {
         let dji = self.settings.vehicle_of(id).dji();
         dji.map_or(vec!["plan", "waypoints"], |it| vec![it.app.file_ending()])
+    }
+
+    pub(crate) fn vehicle_noun(&self) -> &'static str {
+        if self.settings.is_on_ground() {
+            "machine"
+        } else {
+            "UAV"
+        }
     }
 
     /// What the work's height is measured from, in words.
@@ -48,6 +61,9 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
                 ));
                 continue;
             }
+            if plan.settings.implement.guidance == Some(Guidance::Nav2) {
+                files.push((name("nav2"), nav2::write(sortie, plan).into()));
+            }
             let pad = uav.pad_of(sortie);
             let mut items = uav.mission_items(sortie, plan.photo_spacing_m);
             items.retain(|item| !item.is_home());
@@ -57,6 +73,13 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
             ));
             files.push((name("waypoints"), waypoints::write(pad, &items).into()));
         }
+    }
+    match plan.settings.implement.guidance {
+        Some(Guidance::Isoxml) => files.push(("TASKDATA.XML".into(), isoxml::write(plan).into())),
+        Some(Guidance::Agopengps) => {
+            files.extend(agopengps::files(plan).map(|(name, text)| (name.into(), text.into())))
+        }
+        _ => {}
     }
     let shapes = shapes::of(plan);
     files.push(("plan.geojson".into(), geojson::write(&shapes).into()));
@@ -94,9 +117,30 @@ pub(crate) fn notes(plan: &Plan) -> Vec<String> {
     lists
         .into_iter()
         .chain(pump)
+        .chain(steering_notes(plan))
         .chain(home_row)
         .chain(dji::notes(plan))
         .collect()
+}
+
+/// A steered vehicle must start on its heading, and its autopilot's own return keeps to no path.
+fn steering_notes(plan: &Plan) -> Vec<String> {
+    let starts = plan.uavs.iter().filter_map(|uav| {
+        let first = uav
+            .sorties
+            .first()?
+            .waypoints
+            .first()
+            .filter(|it| !it.is_aloft())?;
+        let (id, place, heading_deg) = (&uav.id, first.position(), first.heading_deg?);
+        Some(format!("stand {id} at {place}, facing {heading_deg:.0}°"))
+    });
+    let kind = plan.settings.kind();
+    let failsafe = kind.is_steered().then(|| match kind.is_wing() {
+        true => "a wing's own return flies straight home and circles there, whatever zones lie between".into(),
+        false => "a rover's own return drives straight home, and no failsafe stops the tool: set FS_ACTION to Hold, and fit a switch".into(),
+    });
+    starts.chain(failsafe).collect()
 }
 
 /// The elements with a separator between them, written straight to the formatter.

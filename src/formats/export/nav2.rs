@@ -15,7 +15,12 @@ const PIVOT_RAD: f64 = 1.0;
 pub fn write(sortie: &Sortie, plan: &Plan) -> String {
     let frame = Frame::new(plan.origin);
     let waypoints = &sortie.waypoints;
-    let pose = |at: &Waypoint| Pose2::with_bearing(frame.to_local(at.position()), at.heading_deg.unwrap_or_default());
+    let pose = |at: &Waypoint| {
+        Pose2::with_bearing(
+            frame.to_local(at.position()),
+            at.heading_deg.unwrap_or_default(),
+        )
+    };
     let poses = Vec::from_iter(waypoints.iter().map(pose));
     let pivots = plan.settings.vehicle.steering.min_turn_radius_m == Some(0.0);
     let turn_rad = |index: usize| angle_rad(poses[index - 1].along, poses[index].along).abs();
@@ -24,7 +29,8 @@ pub fn write(sortie: &Sortie, plan: &Plan) -> String {
     for (index, at) in waypoints.iter().enumerate().skip(1) {
         let start = &waypoints[first];
         turned_rad += turn_rad(index);
-        let is_change = (at.survey, at.reverses) != (start.survey, start.reverses) || at.wait_s > 0.0;
+        let is_change =
+            (at.survey, at.reverses) != (start.survey, start.reverses) || at.wait_s > 0.0;
         let is_pivot = pivots && turn_rad(index) > PIVOT_RAD;
         if is_change || is_pivot || turned_rad > MOST_TURN_RAD || index + 1 == waypoints.len() {
             segments.push(json!({
@@ -37,7 +43,8 @@ pub fn write(sortie: &Sortie, plan: &Plan) -> String {
             (first, turned_rad) = (index, 0.0);
         }
     }
-    json!({"frame_id": plan.settings.frame_id, "origin": plan.origin, "segments": segments}).to_string()
+    json!({"frame_id": plan.settings.frame_id, "origin": plan.origin, "segments": segments})
+        .to_string()
 }
 
 /// East, north and the yaw from east. A machine that pivots keeps its heading all along a leg.
@@ -46,7 +53,11 @@ fn dense(poses: &[Pose2], pivots: bool) -> Vec<Value> {
     for (index, [from, to]) in poses.array_windows().enumerate() {
         let leg = Leg::new(from.at, to.at);
         let count = (leg.length_m() / SPACING_M).ceil().max(1.0);
-        let turn_rad = if pivots { 0.0 } else { angle_rad(from.along, to.along) };
+        let turn_rad = if pivots {
+            0.0
+        } else {
+            angle_rad(from.along, to.along)
+        };
         let yaw_rad = angle_rad(Point { x: 1.0, y: 0.0 }, from.along);
         dense.extend((u32::from(index > 0)..=count as u32).map(|step| {
             let share = f64::from(step) / count;

@@ -5,9 +5,8 @@ use std::fmt::{self, Display};
 use super::joined;
 use crate::firmware::fence::FencePolygon;
 use crate::firmware::{Item, ItemFrame};
-use crate::{Autopilot, LatLon, UavPlan};
+use crate::{Autopilot, LatLon, UavPlan, VehicleKind};
 
-const QUADROTOR: u8 = 2;
 /// QGroundControl's `AltMode`: relative, and terrain frame.
 const ALTITUDES_ABOVE_HOME: u8 = 1;
 const ALTITUDES_ABOVE_TERRAIN: u8 = 4;
@@ -17,6 +16,13 @@ pub fn write(uav: &UavPlan, pad: LatLon, items: &[Item], fence: &[FencePolygon])
         Autopilot::Px4 => 12,
         Autopilot::Ardupilot => 3,
         Autopilot::Dji => 0,
+    };
+    // MAVLink's `MAV_TYPE`.
+    let vehicle_type = match uav.kind {
+        VehicleKind::Multirotor => 2,
+        VehicleKind::FixedWing => 1,
+        VehicleKind::Vtol => 20,
+        VehicleKind::Ground => 10,
     };
     let (LatLon { lat, lon }, speed_mps) = (pad, uav.speed_mps);
     let altitude_mode = match items.iter().any(|it| it.frame == ItemFrame::AboveTerrain) {
@@ -33,7 +39,7 @@ pub fn write(uav: &UavPlan, pad: LatLon, items: &[Item], fence: &[FencePolygon])
   "mission": {{
     "version": 2,
     "firmwareType": {firmware},
-    "vehicleType": {QUADROTOR},
+    "vehicleType": {vehicle_type},
     "cruiseSpeed": {speed_mps},
     "hoverSpeed": {speed_mps},
     "globalPlanAltitudeMode": {altitude_mode},

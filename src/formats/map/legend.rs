@@ -27,6 +27,8 @@ pub fn title(plan: &Plan) -> String {
         .unwrap_or_else(|| {
             if plan.is_spraying() {
                 plan.material.pick("Spraying", "Spreading")
+            } else if plan.settings.is_on_ground() {
+                "Field work"
             } else {
                 "Survey"
             }
@@ -79,7 +81,7 @@ impl Legend {
                 &format!("Revision {revision} at {start}, {percent:.0} % {done}"),
             );
         }
-        let verb = if shows_routes {
+        let verb = if shows_routes && !plan.settings.is_on_ground() {
             "last landing"
         } else {
             "planned to end"
@@ -90,7 +92,11 @@ impl Legend {
         if plan.is_flown_together() {
             self.add_text(
                 "",
-                &format!("Any UAV may be {:.0} s off its time", plan.timing_margin_s),
+                &format!(
+                    "Any {} may be {:.0} s off its time",
+                    plan.vehicle_noun(),
+                    plan.timing_margin_s
+                ),
             );
         }
         self.rows.push(String::new());
@@ -137,7 +143,9 @@ impl Legend {
         let mut sorties = plan.uavs.iter().flat_map(|uav| &uav.sorties);
         let has_airborne = shows_routes && sorties.any(Sortie::starts_airborne);
         let has_holes = field.plots.iter().any(|plot| !plot.holes.is_empty());
+        let is_ground = plan.settings.is_on_ground();
         let [work, transit, done] = match plan.is_spraying() {
+            _ if is_ground => ["Tool at work", "Tool raised", "worked"],
             true => ["Strip, pump on", "Transit, pump off", "sprayed"],
             false => ["Survey leg, camera on", "Transit, camera off", "surveyed"],
         };
@@ -156,7 +164,15 @@ impl Legend {
         let entries = [
             (shows_routes, line(r#"stroke-width="2.6""#), work),
             (shows_routes, line(routes::TRANSIT), transit),
-            (shows_routes, marker(routes::ARROW), "Direction of flight"),
+            (
+                shows_routes,
+                marker(routes::ARROW),
+                if is_ground {
+                    "Direction of travel"
+                } else {
+                    "Direction of flight"
+                },
+            ),
             (
                 !shows_routes,
                 line(r#"stroke-width="1.6""#),
@@ -166,7 +182,11 @@ impl Legend {
             (
                 has_airborne,
                 marker(routes::AIRBORNE),
-                "In the air at the replan",
+                if is_ground {
+                    "Under way at the replan"
+                } else {
+                    "In the air at the replan"
+                },
             ),
             (true, area(ground::FIELD), "Field"),
             (is_explored(false), area(ground::EXPLORED), "Explored"),
@@ -260,6 +280,9 @@ fn work_figures(plan: &Plan) -> Vec<String> {
     let sorties = || plan.uavs.iter().flat_map(|uav| &uav.sorties);
     let (altitude_m, lanes_m, wind) = (plan.altitude_m, plan.lane_spacing_m, plan.settings.wind);
     let (altitude, datum) = (metres(altitude_m), plan.height_datum());
+    if plan.settings.is_on_ground() {
+        return vec![format!("Working width {lanes_m:.1} m")];
+    }
     let mut lines = Vec::new();
     if let Some(dosing) = plan.dosing {
         let total_l = sorties().fold(0.0, |sum, sortie| sum + sortie.litres(lanes_m));

@@ -37,7 +37,7 @@ impl Payload for Imaging {
     }
 
     fn counts(&self, strip: &Strip) -> bool {
-        !strip.is_sprayed()
+        !strip.is_sprayed() && !strip.is_tilled()
     }
 
     fn repeats_unsure_work(&self) -> bool {

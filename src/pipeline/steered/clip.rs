@@ -7,7 +7,12 @@ const BISECTIONS: u32 = 6;
 
 /// The stretches of a curve on which `is_kept` holds. It is tested this often, and more finely at their ends.
 pub fn kept_spans(curve: &Curve, step_m: f64, is_kept: impl Fn(Pose2) -> bool) -> Vec<Span> {
-    let tested = Vec::from_iter(curve.poses(step_m).into_iter().map(|it| (it.0, is_kept(it.1))));
+    let tested = Vec::from_iter(
+        curve
+            .poses(step_m)
+            .into_iter()
+            .map(|it| (it.0, is_kept(it.1))),
+    );
     let edge_m = |mut kept_m: f64, mut other_m: f64| {
         for _ in 0..BISECTIONS {
             let middle_m = (kept_m + other_m) / 2.0;
@@ -27,7 +32,12 @@ pub fn kept_spans(curve: &Curve, step_m: f64, is_kept: impl Fn(Pose2) -> bool) -
             _ => {}
         }
     }
-    spans.extend(tested.last().filter(|it| it.1).map(|_| (from_m, curve.length_m())));
+    spans.extend(
+        tested
+            .last()
+            .filter(|it| it.1)
+            .map(|_| (from_m, curve.length_m())),
+    );
     spans
 }
 

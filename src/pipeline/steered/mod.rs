@@ -63,6 +63,8 @@ impl Draft {
             coverage: 0.0,
             nine_view_share: None,
             dosing: None,
+            material: settings.material(),
+            missed_spots: Vec::new(),
             explored_share: 0.0,
             start_s: to_thousandths(order.start_s),
             makespan_s: to_thousandths(ends_s.fold(order.start_s, f64::max)),
@@ -90,9 +92,16 @@ impl Draft {
         let (vehicle, effector) = (settings.vehicle_of(&uav.id), settings.payload().effector());
         let is_ground = settings.is_on_ground();
         let sortie = |steps: &Vec<Step>| {
-            Sortie::new(steps.iter().map(|it| it.waypoint(site.frame, is_ground)).collect())
+            Sortie::new(
+                steps
+                    .iter()
+                    .map(|it| it.waypoint(site.frame, is_ground))
+                    .collect(),
+            )
         };
-        let home = uav.home.filter(|&it| site.frame.to_local(it) == self.homes[index]);
+        let home = uav
+            .home
+            .filter(|&it| site.frame.to_local(it) == self.homes[index]);
         UavPlan {
             id: uav.id.clone(),
             kind: settings.kind(),

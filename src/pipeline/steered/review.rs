@@ -3,12 +3,12 @@
 use geo::buffer::{BufferStyle, LineCap, LineJoin};
 use geo::{Area, BooleanOps, Buffer, LineString, MultiLineString, MultiPolygon};
 
-use super::super::measure::unexplored;
 use super::{Draft, Order};
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Frame, Hazards, Plot, SEAM_M, Site};
 use crate::payload::{NOTABLE_M2, Outcome, Surroundings};
+use crate::pipeline::measure::unexplored;
 use crate::plan::{Plan, Strip};
 use crate::warning::warning;
 
@@ -18,7 +18,8 @@ pub fn check_item_limits(plan: &Plan) -> Result<()> {
         let Some(limit) = plan.settings.vehicle_of(&uav.id).item_limit() else {
             continue;
         };
-        let counts = (uav.sorties.iter()).map(|it| uav.mission_items(it, plan.photo_spacing_m).len());
+        let counts =
+            (uav.sorties.iter()).map(|it| uav.mission_items(it, plan.photo_spacing_m).len());
         if let Some(count) = counts.max().filter(|&it| it > limit) {
             refuse!(
                 Infeasible,
@@ -32,7 +33,13 @@ pub fn check_item_limits(plan: &Plan) -> Result<()> {
 
 pub fn review(plan: &mut Plan, draft: Draft, order: &Order, site: &Site) {
     let payload = order.settings.payload();
-    let done = Vec::from_iter(order.explored.iter().filter(|it| payload.counts(it)).cloned());
+    let done = Vec::from_iter(
+        order
+            .explored
+            .iter()
+            .filter(|it| payload.counts(it))
+            .cloned(),
+    );
     let open = unworked(&draft.target, &done, site.frame);
     let missed = unworked(&open, &plan.planned_strips(), site.frame);
     let target_m2 = draft.target.unsigned_area();
@@ -45,6 +52,7 @@ pub fn review(plan: &mut Plan, draft: Draft, order: &Order, site: &Site) {
         field: &order.field,
         site,
         surroundings: Surroundings {
+            field: &order.field,
             site,
             hazards: &Hazards::default(),
             pads: &draft.homes,
@@ -60,8 +68,18 @@ pub fn review(plan: &mut Plan, draft: Draft, order: &Order, site: &Site) {
     plan.gsd_cm = review.gsd_cm.unwrap_or_default();
     plan.nine_view_share = review.nine_view_share;
 
-    let mut found = Vec::from_iter(site.warnings.iter().map(|it| warning!(FieldRepaired, "{it}")));
-    found.extend(draft.warnings.into_iter().chain(review.missed).chain(review.warnings));
+    let mut found = Vec::from_iter(
+        site.warnings
+            .iter()
+            .map(|it| warning!(FieldRepaired, "{it}")),
+    );
+    found.extend(
+        draft
+            .warnings
+            .into_iter()
+            .chain(review.missed)
+            .chain(review.warnings),
+    );
     found.extend(plan.unfenced_warning());
     found.into_iter().for_each(|warning| plan.warn(warning));
 }
@@ -78,7 +96,9 @@ fn unworked(ground: &MultiPolygon, strips: &[Strip], frame: Frame) -> MultiPolyg
         };
         let lines = MultiLineString::from_iter(like.chunk_by(|a, b| a.to == b.from).map(line));
         let style = BufferStyle::new(like[0].width_m / 2.0 + SEAM_M);
-        let style = style.line_cap(LineCap::Butt).line_join(LineJoin::Round(0.5));
+        let style = style
+            .line_cap(LineCap::Butt)
+            .line_join(LineJoin::Round(0.5));
         ground.difference(&lines.buffer_with_style(style))
     };
     (strips.chunk_by(|a, b| a.width_m == b.width_m)).fold(ground.clone(), less)

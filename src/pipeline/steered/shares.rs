@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::super::UavStart;
+use crate::pipeline::UavStart;
 use crate::vehicle::Vehicle;
 
 /// For each vehicle a range of the runs, in their order, with work in proportion to its speed.
@@ -13,7 +13,10 @@ pub fn blocks(lengths_m: &[f64], speeds_mps: &[f64]) -> Vec<Range<usize>> {
         let mut share_m = left_m * speed_mps / speeds_mps[index..].iter().sum::<f64>();
         let is_last = index + 1 == speeds_mps.len();
         let first = next;
-        while let Some(length_m) = lengths_m.get(next).filter(|&it| is_last || it / 2.0 < share_m) {
+        while let Some(length_m) = lengths_m
+            .get(next)
+            .filter(|&it| is_last || it / 2.0 < share_m)
+        {
             share_m -= length_m;
             left_m -= length_m;
             next += 1;
@@ -44,7 +47,9 @@ impl Demand {
     }
 
     pub fn fits(self, allowed: Self) -> bool {
-        self.time_s <= allowed.time_s && self.items <= allowed.items && self.work_m <= allowed.work_m
+        self.time_s <= allowed.time_s
+            && self.items <= allowed.items
+            && self.work_m <= allowed.work_m
     }
 }
 

@@ -72,7 +72,9 @@ impl Step {
 
 /// The poses that draw an arc, without its end. No chord strays further from it than `error_m`.
 pub fn poses_of(arc: &Arc, error_m: f64) -> impl Iterator<Item = Pose2> {
-    let step_rad = (8.0 * error_m * arc.curvature.abs()).sqrt().clamp(1e-3, WIDEST_STEP_RAD);
+    let step_rad = (8.0 * error_m * arc.curvature.abs())
+        .sqrt()
+        .clamp(1e-3, WIDEST_STEP_RAD);
     let count = (arc.turn_rad().abs() / step_rad).ceil().max(1.0);
     (0..count as u32).map(move |it| arc.pose_at(arc.length_m() * f64::from(it) / count))
 }
@@ -128,8 +130,19 @@ pub fn kept_apart(
             }
         }
     }
-    let thinned = |steps: Vec<(Step, bool)>| steps.into_iter().filter(|it| !is_added(it)).map(|it| it.0).collect();
-    Some(filled.into_iter().map(|it| it.into_iter().map(thinned).collect()).collect())
+    let thinned = |steps: Vec<(Step, bool)>| {
+        steps
+            .into_iter()
+            .filter(|it| !is_added(it))
+            .map(|it| it.0)
+            .collect()
+    };
+    Some(
+        filled
+            .into_iter()
+            .map(|it| it.into_iter().map(thinned).collect())
+            .collect(),
+    )
 }
 
 /// The steps with more between them, each with whether it was added.
@@ -163,7 +176,10 @@ pub fn closest_approach_m(fleet: &[Vec<Vec<Step>>]) -> Option<f64> {
     let mut least_m = f64::INFINITY;
     for (index, sorties) in fleet.iter().enumerate() {
         for other in fleet[..index].iter().flatten() {
-            least_m = sorties.iter().map(|own| nearest_m(own, other)).fold(least_m, f64::min);
+            least_m = sorties
+                .iter()
+                .map(|own| nearest_m(own, other))
+                .fold(least_m, f64::min);
         }
     }
     least_m.is_finite().then_some(least_m)
@@ -180,10 +196,20 @@ fn nearest_m(one: &[Step], other: &[Step]) -> f64 {
         let share = (time_s - from.depart_s) / (to.arrive_s - from.depart_s);
         Some(from.pose.at + (to.pose.at - from.pose.at) * share)
     };
-    let mut times_s = Vec::from_iter(one.iter().chain(other).flat_map(|it| [it.arrive_s, it.depart_s]));
+    let mut times_s = Vec::from_iter(
+        one.iter()
+            .chain(other)
+            .flat_map(|it| [it.arrive_s, it.depart_s]),
+    );
     times_s.sort_by(f64::total_cmp);
     times_s.dedup();
-    let gaps = Vec::from_iter(times_s.iter().filter_map(|&it| Some(place(one, it)? - place(other, it)?)));
+    let gaps = Vec::from_iter(
+        times_s
+            .iter()
+            .filter_map(|&it| Some(place(one, it)? - place(other, it)?)),
+    );
     let least_m = |&[from, to]: &[Point; 2]| Arc::line(from, to).distance_m(Point::zero());
-    gaps.array_windows().map(least_m).fold(f64::INFINITY, f64::min)
+    gaps.array_windows()
+        .map(least_m)
+        .fold(f64::INFINITY, f64::min)
 }

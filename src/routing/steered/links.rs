@@ -84,7 +84,10 @@ impl<'a> SteeredLinks<'a> {
     /// The cheapest link from any of some poses to any of others, and its cost.
     pub fn link(&mut self, starts: &[Pose2], goals: &[Pose2]) -> Option<(f64, Curve)> {
         let mut best: Option<(f64, Curve)> = None;
-        for (&from, &to) in starts.iter().flat_map(|it| goals.iter().map(move |to| (it, to))) {
+        for (&from, &to) in starts
+            .iter()
+            .flat_map(|it| goals.iter().map(move |to| (it, to)))
+        {
             let most_m = best.as_ref().map_or(f64::INFINITY, |it| it.0);
             if distance_m(from.at, to.at) < most_m {
                 best = self.curve(from, to, most_m).or(best);
@@ -135,7 +138,8 @@ impl<'a> SteeredLinks<'a> {
             false => (on, off),
         };
         let known = self.distances_m.entry(source);
-        let between_m = known.or_insert_with(|| distances_m(&self.neighbours, source / 2))[target / 2];
+        let between_m =
+            known.or_insert_with(|| distances_m(&self.neighbours, source / 2))[target / 2];
         let ramp_m = |point, node: usize| distance_m(point, roadmap.nodes[node].pose.at);
         (ramp_m(from, on) + f64::from(between_m) + ramp_m(to, off)).min(no_way_m)
     }
@@ -196,7 +200,10 @@ impl<'a> SteeredLinks<'a> {
             } else if f64::from_bits(bits) > cost_m + rest_m(node) {
                 continue;
             }
-            for &goal in goals.iter().filter(|it| distance_m(it.at, pose.at) < ramp_m) {
+            for &goal in goals
+                .iter()
+                .filter(|it| distance_m(it.at, pose.at) < ramp_m)
+            {
                 if let Some((last_m, curve)) = self.curve(pose, goal, most_m - cost_m) {
                     most_m = cost_m + last_m;
                     best = Some((node, curve));
@@ -229,14 +236,17 @@ impl<'a> SteeredLinks<'a> {
         /// How many parts are looked past after the last that could be replaced.
         const PATIENCE: usize = 6;
         parts.retain(|part| !part.0.is_empty());
-        let cost_m = |it: &Curve| self.steering.cost_m(&it.0) + self.surcharge_m(&it.0).unwrap_or(0.0);
+        let cost_m =
+            |it: &Curve| self.steering.cost_m(&it.0) + self.surcharge_m(&it.0).unwrap_or(0.0);
         let (mut link, mut first) = (Curve::default(), 0);
         while let Some(part) = parts.get(first) {
             let (mut last, mut best, mut sum_m) = (first, part.clone(), cost_m(part));
             for (index, later) in parts.iter().enumerate().skip(first + 1) {
                 sum_m += cost_m(later);
                 let ends = part.start().zip(later.end());
-                if let Some((_, curve)) = ends.and_then(|(from, to)| self.curve(from, to, sum_m + 1e-3)) {
+                if let Some((_, curve)) =
+                    ends.and_then(|(from, to)| self.curve(from, to, sum_m + 1e-3))
+                {
                     (last, best) = (index, curve);
                 } else if index > last + PATIENCE {
                     break;

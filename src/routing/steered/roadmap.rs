@@ -76,7 +76,10 @@ impl Roadmap {
     }
 
     /// For each pair of twins, its neighbours and their distances, whatever the headings.
-    pub(super) fn neighbours(&self, is_open: impl Fn(Point, Point) -> bool) -> Vec<Vec<(usize, f64)>> {
+    pub(super) fn neighbours(
+        &self,
+        is_open: impl Fn(Point, Point) -> bool,
+    ) -> Vec<Vec<(usize, f64)>> {
         let of = |index: usize| {
             let at = self.nodes[index].pose.at;
             let on_track = [self.nodes[index].next, self.nodes[index + 1].next];

@@ -33,7 +33,11 @@ impl Visit {
     }
 
     pub fn flipped(self) -> Self {
-        if self == Self::DEPOT { self } else { Self(self.0 ^ 1) }
+        if self == Self::DEPOT {
+            self
+        } else {
+            Self(self.0 ^ 1)
+        }
     }
 }
 
@@ -46,7 +50,8 @@ pub fn shortest_tour(
     (scale_m, effort): (f64, f64),
     link_m: impl FnMut(Option<Visit>, Option<Visit>) -> f64,
 ) -> Vec<Visit> {
-    let entries = (ends.iter().flatten().zip(0..)).map(|(&at, id)| GeomWithData::new(<[f64; 2]>::from(at), Visit(id)));
+    let entries = (ends.iter().flatten().zip(0..))
+        .map(|(&at, id)| GeomWithData::new(<[f64; 2]>::from(at), Visit(id)));
     let entries = RTree::bulk_load(entries.collect());
     let after = |id: usize| {
         let near = entries.nearest_neighbor_iter(ends[id / 2][1 - id % 2].into());
@@ -112,7 +117,9 @@ impl<F: FnMut(Option<Visit>, Option<Visit>) -> f64> Tour<F> {
                 options.extend(left.flat_map(|it| [false, true].map(|way| Visit::new(it, way))));
             }
             let priced = options.into_iter().map(|it| (self.link_m(last, it), it));
-            last = priced.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(last, |it| it.1);
+            last = priced
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .map_or(last, |it| it.1);
             is_left[last.lane()] = false;
             self.visits.push(last);
         }
@@ -129,7 +136,11 @@ impl<F: FnMut(Option<Visit>, Option<Visit>) -> f64> Tour<F> {
             let [ahead_m, back_m] = self.sums_m[index - 1];
             // A reversal never takes the depot's links with it.
             let is_inner = from != Visit::DEPOT && to != Visit::DEPOT;
-            let reversed_m = if is_inner { self.link_m(to.flipped(), from.flipped()) } else { 0.0 };
+            let reversed_m = if is_inner {
+                self.link_m(to.flipped(), from.flipped())
+            } else {
+                0.0
+            };
             self.sums_m[index] = [ahead_m + self.link_m(from, to), back_m + reversed_m];
             if let Some(place) = self.places.get_mut(to.lane()) {
                 *place = index;
@@ -183,19 +194,29 @@ impl<F: FnMut(Option<Visit>, Option<Visit>) -> f64> Tour<F> {
                 (random.choice(near)).map_or(place, |it| self.places[it.lane()])
             }
         };
-        let (first, last) = if is_reversed { (other, place) } else { (place, other) };
+        let (first, last) = if is_reversed {
+            (other, place)
+        } else {
+            (place, other)
+        };
         let is_run = 1 <= first && first <= last && last <= lanes;
-        is_run && !(first - 1..=last).contains(&index) && self.try_shift([first, last], is_reversed, index, allowed_m)
+        is_run
+            && !(first - 1..=last).contains(&index)
+            && self.try_shift([first, last], is_reversed, index, allowed_m)
     }
 
     fn try_reversal(&mut self, first: usize, last: usize, allowed_m: f64) -> bool {
         if first > last {
             return false;
         }
-        let [before, head, tail, after] = [first - 1, first, last, last + 1].map(|it| self.visits[it]);
+        let [before, head, tail, after] =
+            [first - 1, first, last, last + 1].map(|it| self.visits[it]);
         let mut spare_m = allowed_m + self.leaving_m(first - 1) + self.leaving_m(last);
         spare_m -= self.reversal_m(first, last);
-        if !self.fit(&[(before, tail.flipped()), (head.flipped(), after)], spare_m) {
+        if !self.fit(
+            &[(before, tail.flipped()), (head.flipped(), after)],
+            spare_m,
+        ) {
             return false;
         }
         self.reverse(first, last);
@@ -204,10 +225,17 @@ impl<F: FnMut(Option<Visit>, Option<Visit>) -> f64> Tour<F> {
     }
 
     /// Puts a run after the visit at `index`.
-    fn try_shift(&mut self, [first, last]: [usize; 2], is_reversed: bool, index: usize, allowed_m: f64) -> bool {
+    fn try_shift(
+        &mut self,
+        [first, last]: [usize; 2],
+        is_reversed: bool,
+        index: usize,
+        allowed_m: f64,
+    ) -> bool {
         let [before, mut head, mut tail, after, from, to] =
             [first - 1, first, last, last + 1, index, index + 1].map(|it| self.visits[it]);
-        let mut spare_m = allowed_m + self.leaving_m(first - 1) + self.leaving_m(last) + self.leaving_m(index);
+        let mut spare_m =
+            allowed_m + self.leaving_m(first - 1) + self.leaving_m(last) + self.leaving_m(index);
         if is_reversed {
             (head, tail) = (tail.flipped(), head.flipped());
             spare_m -= self.reversal_m(first, last);
@@ -249,7 +277,9 @@ mod tests {
 
     #[test]
     fn lanes_are_skipped_where_a_tight_turn_costs_more() {
-        let ends = Vec::from_iter((0..30).map(|row| [0.0, 100.0].map(|x| Point::from((x, f64::from(row))))));
+        let ends = Vec::from_iter(
+            (0..30).map(|row| [0.0, 100.0].map(|x| Point::from((x, f64::from(row))))),
+        );
         let link_m = |from: Option<Visit>, to: Option<Visit>| match from.zip(to) {
             Some((from, to)) if from.is_reversed() == to.is_reversed() => 100.0,
             Some((from, to)) if from.lane().abs_diff(to.lane()) < 3 => 20.0,
@@ -260,7 +290,10 @@ mod tests {
         let mut lanes = Vec::from_iter(tour.iter().map(|it| it.lane()));
         lanes.sort_unstable();
         assert_eq!(lanes, Vec::from_iter(0..30));
-        let cost_m: f64 = tour.array_windows().map(|&[a, b]| link_m(Some(a), Some(b))).sum();
+        let cost_m: f64 = tour
+            .array_windows()
+            .map(|&[a, b]| link_m(Some(a), Some(b)))
+            .sum();
         assert!(cost_m < 29.0 * 3.6, "{cost_m}");
     }
 }

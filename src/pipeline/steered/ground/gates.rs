@@ -2,11 +2,11 @@
 
 use geo::Area;
 
-use super::super::super::Order;
 use super::yard::Yard;
 use crate::Result;
 use crate::error::refuse;
 use crate::geometry::{Point, Pose2, Site, distance_m};
+use crate::pipeline::Order;
 use crate::warning::{Warning, warning};
 
 const HEADINGS: u32 = 16;
@@ -21,16 +21,29 @@ pub struct Gate {
 }
 
 /// A gate for each of these machines of the order, and a warning for each home that was moved.
-pub fn gates(order: &Order, active: &[usize], yard: &Yard, site: &Site) -> Result<(Vec<Gate>, Vec<Warning>)> {
+pub fn gates(
+    order: &Order,
+    active: &[usize],
+    yard: &Yard,
+    site: &Site,
+) -> Result<(Vec<Gate>, Vec<Warning>)> {
     let home_of = |index: usize| order.fleet[index].home.map(|it| site.frame.to_local(it));
-    let largest = site.ground.iter().max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()));
-    let corner = largest.and_then(|it| it.exterior().0.first().copied()).unwrap_or_default();
+    let largest = site
+        .ground
+        .iter()
+        .max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()));
+    let corner = largest
+        .and_then(|it| it.exterior().0.first().copied())
+        .unwrap_or_default();
     let usual = active.iter().find_map(|&it| home_of(it)).unwrap_or(corner);
     let least_m = yard.machine.separation_m + 1.5 * yard.machine.mark_spacing_m();
     let mut gates: Vec<Option<Gate>> = vec![None; active.len()];
     let mut warnings = Vec::new();
     let is_apart = |gates: &[Option<Gate>], at: Point, apart_m: f64| {
-        gates.iter().flatten().all(|it| distance_m(it.at, at) >= apart_m)
+        gates
+            .iter()
+            .flatten()
+            .all(|it| distance_m(it.at, at) >= apart_m)
     };
     for (slot, &index) in active.iter().enumerate() {
         let home = home_of(index).filter(|&it| is_apart(&gates, it, least_m));

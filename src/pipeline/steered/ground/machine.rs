@@ -30,8 +30,13 @@ impl Machine {
             speed_mps: settings.vehicle.speed_mps,
             pivots: false,
         };
-        let clearance_m = (body_m / 2.0 + keys.edge_clearance_m.unwrap_or(EDGE_CLEARANCE_M)).max(tool_m / 2.0);
-        let usual = if harvests { Headlands::First } else { Headlands::Last };
+        let clearance_m =
+            (body_m / 2.0 + keys.edge_clearance_m.unwrap_or(EDGE_CLEARANCE_M)).max(tool_m / 2.0);
+        let usual = if harvests {
+            Headlands::First
+        } else {
+            Headlands::Last
+        };
         Self {
             steering: Steering {
                 radius_m: keys.min_turn_radius_m.unwrap_or_default(),

@@ -42,7 +42,11 @@ struct Taken {
 impl Driver<'_> {
     /// The sorties, each timed from 0, and whether the first needs a fresh battery. Runs that cannot be reached are
     /// left out. None if a machine that is under way has no way home.
-    pub fn sorties(&mut self, route: Vec<Run>, start: Option<Pose2>) -> Option<(Vec<Vec<Step>>, bool)> {
+    pub fn sorties(
+        &mut self,
+        route: Vec<Run>,
+        start: Option<Pose2>,
+    ) -> Option<(Vec<Vec<Step>>, bool)> {
         let mut left = VecDeque::from(route);
         let mut sorties: Vec<Vec<Step>> = Vec::new();
         let mut from = start.map_or_else(|| self.gate.poses.clone(), |it| vec![it]);
@@ -53,7 +57,9 @@ impl Driver<'_> {
             let mut taken = self.fill(&mut left, &from, is_under_way, is_first);
             let home = loop {
                 let last = taken.last().map(|it| (it.end, it.is_open));
-                let Some((end, is_open)) = last.or(start.filter(|_| is_under_way).map(|it| (it, is_open))) else {
+                let Some((end, is_open)) =
+                    last.or(start.filter(|_| is_under_way).map(|it| (it, is_open)))
+                else {
                     break None;
                 };
                 match self.way_home(end, is_open) {
@@ -64,7 +70,10 @@ impl Driver<'_> {
             if let Some((home, arrival)) = home {
                 let stretches = taken.into_iter().flat_map(|it| [it.link, it.work]);
                 let mut steps = joined(&Vec::from_iter(stretches.chain([home])), self.rover);
-                steps.first_mut().into_iter().for_each(|it| it.is_at_home = !is_under_way);
+                steps
+                    .first_mut()
+                    .into_iter()
+                    .for_each(|it| it.is_at_home = !is_under_way);
                 sorties.extend(Some(steps).filter(|it| it.len() >= 2));
                 from = vec![arrival];
             } else if is_first {
@@ -72,13 +81,27 @@ impl Driver<'_> {
             }
             is_first = false;
         }
-        Some((sorties, needs_swap && self.allowed[0].time_s < self.allowed[1].time_s))
+        Some((
+            sorties,
+            needs_swap && self.allowed[0].time_s < self.allowed[1].time_s,
+        ))
     }
 
     /// Takes runs for one sortie. On a full charge it takes or drops at least one.
-    fn fill(&mut self, left: &mut VecDeque<Run>, from: &[Pose2], is_under_way: bool, is_first: bool) -> Vec<Taken> {
+    fn fill(
+        &mut self,
+        left: &mut VecDeque<Run>,
+        from: &[Pose2],
+        is_under_way: bool,
+        is_first: bool,
+    ) -> Vec<Taken> {
         let mut allowed = self.allowed[usize::from(!is_first)];
-        allowed.items *= 1.0 - if self.is_in_fleet { WAIT_ITEMS_SHARE } else { 0.0 };
+        allowed.items *= 1.0
+            - if self.is_in_fleet {
+                WAIT_ITEMS_SHARE
+            } else {
+                0.0
+            };
         let mut used = Demand {
             time_s: self.rover.stop_s(),
             items: FIXED_ITEMS,
@@ -99,15 +122,21 @@ impl Driver<'_> {
             let is_fresh = taken.is_empty() && !is_under_way;
             let may_cut = run.pass.is_some() || run.curve.0.len() > 1 || taken.is_empty();
             let length_m = run.curve.length_m();
-            let shares = [1.0].into_iter().chain(SHARES.into_iter().filter(|_| may_cut));
-            let is_long = |share: &f64| *share == 1.0 || share * length_m > 2.0 * self.yard.machine.scale_m();
-            let fitting = Vec::from_iter(shares.filter(is_long)).into_iter().find_map(|share| {
-                let part = run.curve.part(0.0, share * length_m);
-                let work = Stretch::new(&part, true, self.rover, self.yard);
-                let demand = used + link.demand + work.demand;
-                let end = part.end()?;
-                self.can_return(end, demand, allowed, is_open).then_some((share, work, end))
-            });
+            let shares = [1.0]
+                .into_iter()
+                .chain(SHARES.into_iter().filter(|_| may_cut));
+            let is_long =
+                |share: &f64| *share == 1.0 || share * length_m > 2.0 * self.yard.machine.scale_m();
+            let fitting = Vec::from_iter(shares.filter(is_long))
+                .into_iter()
+                .find_map(|share| {
+                    let part = run.curve.part(0.0, share * length_m);
+                    let work = Stretch::new(&part, true, self.rover, self.yard);
+                    let demand = used + link.demand + work.demand;
+                    let end = part.end()?;
+                    self.can_return(end, demand, allowed, is_open)
+                        .then_some((share, work, end))
+                });
             let Some((share, work, end)) = fitting else {
                 if is_fresh && !is_first {
                     continue;
@@ -121,7 +150,12 @@ impl Driver<'_> {
                 left.push_front(Run { curve, ..run });
             }
             let is_open = left.iter().all(|it| it.pass.is_none());
-            taken.push(Taken { link, work, end, is_open });
+            taken.push(Taken {
+                link,
+                work,
+                end,
+                is_open,
+            });
             if share < 1.0 {
                 break;
             }
@@ -139,19 +173,30 @@ impl Driver<'_> {
         let guess = Demand {
             time_s: guess_m / scale_m * self.rover.leg_s(scale_m),
             items: guess_m / scale_m / 2.0 + 20.0,
-            work_m: if self.yard.machine.harvests { guess_m } else { 0.0 },
+            work_m: if self.yard.machine.harvests {
+                guess_m
+            } else {
+                0.0
+            },
         };
-        (used + guess).fits(allowed) || self.way_home(from, is_open).is_some_and(|it| (used + it.0.demand).fits(allowed))
+        (used + guess).fits(allowed)
+            || self
+                .way_home(from, is_open)
+                .is_some_and(|it| (used + it.0.demand).fits(allowed))
     }
 
     fn way_home(&mut self, from: Pose2, is_open: bool) -> Option<(Stretch, Pose2)> {
         let (_, link) = self.gate_links.link(&[from], &self.gate.poses)?;
-        Some((self.link_stretch(&link, is_open), link.end().unwrap_or(from)))
+        Some((
+            self.link_stretch(&link, is_open),
+            link.end().unwrap_or(from),
+        ))
     }
 
     /// A harvester cuts its way wherever crop may still stand.
     fn link_stretch(&self, link: &Curve, are_headlands_open: bool) -> Stretch {
-        let cuts = self.yard.machine.harvests && (!are_headlands_open || self.yard.enters_mainland(link));
+        let cuts =
+            self.yard.machine.harvests && (!are_headlands_open || self.yard.enters_mainland(link));
         Stretch::new(link, cuts, self.rover, self.yard)
     }
 }

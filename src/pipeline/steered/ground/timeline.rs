@@ -26,7 +26,11 @@ pub struct Stretch {
 impl Stretch {
     pub fn new(curve: &Curve, works: bool, rover: Rover, yard: &Yard) -> Self {
         let mut steps = drawn(curve, works);
-        let error_m = if works { WORK_ERROR_M } else { WORK_ERROR_M.max(TURN_ERROR_RADII * yard.machine.radius_m()) };
+        let error_m = if works {
+            WORK_ERROR_M
+        } else {
+            WORK_ERROR_M.max(TURN_ERROR_RADII * yard.machine.radius_m())
+        };
         let corners = chord_ends(&steps, error_m, rover, yard);
         let mut demand = Demand {
             time_s: 0.0,
@@ -36,7 +40,11 @@ impl Stretch {
         corners.iter().for_each(|&it| steps[it].shapes_turn = false);
         for &[first, last] in corners.array_windows() {
             let chord = &mut steps[first..=last];
-            let lengths_m = Vec::from_iter(chord.array_windows().map(|[a, b]| distance_m(a.pose.at, b.pose.at)));
+            let lengths_m = Vec::from_iter(
+                chord
+                    .array_windows()
+                    .map(|[a, b]| distance_m(a.pose.at, b.pose.at)),
+            );
             let length_m: f64 = lengths_m.iter().sum();
             let pace_s_per_m = rover.leg_s(length_m) / length_m.max(1e-9);
             for (step, length_m) in chord[1..].iter_mut().zip(lengths_m) {
@@ -44,11 +52,18 @@ impl Stretch {
                 step.arrive_s = demand.time_s;
             }
         }
-        let stops_s: f64 = steps.array_windows().map(|[a, b]| stop_s(a, b, rover)).sum();
-        let cusps = steps.array_windows().filter(|[a, b]| a.reverses != b.reverses).count();
+        let stops_s: f64 = steps
+            .array_windows()
+            .map(|[a, b]| stop_s(a, b, rover))
+            .sum();
+        let cusps = steps
+            .array_windows()
+            .filter(|[a, b]| a.reverses != b.reverses)
+            .count();
         // A pivot or a cusp may also come where it joins the next stretch.
         demand.time_s += stops_s + rover.corner_s(std::f64::consts::PI);
-        demand.items += (cusps + usize::from(curve.0.first().is_some_and(|it| it.travel_m < 0.0))) as f64;
+        demand.items +=
+            (cusps + usize::from(curve.0.first().is_some_and(|it| it.travel_m < 0.0))) as f64;
         Self { steps, demand }
     }
 }
@@ -65,7 +80,9 @@ pub fn joined(stretches: &[Stretch], rover: Rover) -> Vec<Step> {
                 0 => steps.pop().map_or(0.0, |last| last.arrive_s),
                 _ => steps.last().map_or(0.0, |last| last.depart_s) + leg_s,
             };
-            let stay_s = steps.last().map_or(rover.stop_s() / 2.0, |last| stop_s(last, step, rover));
+            let stay_s = steps
+                .last()
+                .map_or(rover.stop_s() / 2.0, |last| stop_s(last, step, rover));
             steps.push(Step {
                 arrive_s,
                 depart_s: arrive_s + stay_s,
@@ -96,7 +113,8 @@ fn drawn(curve: &Curve, works: bool) -> Vec<Step> {
         ..Step::at(pose)
     };
     let arcs = curve.0.iter();
-    let all = arcs.flat_map(|arc| poses_of(arc, DRAWING_ERROR_M).map(|pose| step(pose, arc.travel_m < 0.0)));
+    let all = arcs
+        .flat_map(|arc| poses_of(arc, DRAWING_ERROR_M).map(|pose| step(pose, arc.travel_m < 0.0)));
     let mut steps: Vec<Step> = Vec::new();
     for next in all.chain(curve.end().map(|it| step(it, false))) {
         let is_first = steps.len() == 1;
@@ -124,17 +142,27 @@ fn chord_ends(steps: &[Step], most_error_m: f64, rover: Rover, yard: &Yard) -> V
         for first in (last.saturating_sub(MOST_STEPS_IN_CHORD)..last).rev() {
             let chord = Leg::new(steps[first].pose.at, steps[last].pose.at);
             let between = &steps[first + 1..last];
-            let error_m = between.iter().map(|it| chord.distance_m(it.pose.at)).fold(0.0, f64::max);
+            let error_m = between
+                .iter()
+                .map(|it| chord.distance_m(it.pose.at))
+                .fold(0.0, f64::max);
             if error_m > most_error_m || steps[first].reverses != steps[last - 1].reverses {
                 break;
             }
             let cost_s = best[first].0 + rover.leg_s(chord.length_m()) + ERROR_S_PER_M * error_m;
-            let is_clear = || between.is_empty() || !yard.chord_walls.are_crossed_by(&[Arc::line(chord.from, chord.to)]);
+            let is_clear = || {
+                between.is_empty()
+                    || !yard
+                        .chord_walls
+                        .are_crossed_by(&[Arc::line(chord.from, chord.to)])
+            };
             if cost_s < best[last].0 && is_clear() {
                 best[last] = (cost_s, first);
             }
         }
     }
-    let back = std::iter::successors(steps.len().checked_sub(1), |&it| (it > 0).then(|| best[it].1));
+    let back = std::iter::successors(steps.len().checked_sub(1), |&it| {
+        (it > 0).then(|| best[it].1)
+    });
     Vec::from_iter(back).into_iter().rev().collect()
 }

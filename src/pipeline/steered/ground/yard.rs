@@ -27,15 +27,28 @@ pub struct Yard<'a> {
 
 impl<'a> Yard<'a> {
     /// With machines that stand for good at these places.
-    pub fn new(machine: &'a Machine, layout: &'a Layout, parked: &[Point], worked: &Worked) -> Self {
+    pub fn new(
+        machine: &'a Machine,
+        layout: &'a Layout,
+        parked: &[Point],
+        worked: &Worked,
+    ) -> Self {
         let less_parked = |area: MultiPolygon, radius_m: f64| match parked.is_empty() {
             true => area,
-            false => area.difference(&unary_union(&Vec::from_iter(parked.iter().map(|&it| disc(it, radius_m))))),
+            false => area.difference(&unary_union(&Vec::from_iter(
+                parked.iter().map(|&it| disc(it, radius_m)),
+            ))),
         };
         let room = less_parked(layout.room.clone(), machine.separation_m);
         let chord_m = (machine.clearance_m - CHORD_CUT_M).max(machine.body_m / 2.0);
-        let chord_room = less_parked(inset(&layout.ground, chord_m), machine.separation_m - CHORD_CUT_M);
-        let is_track = |run: &&Run| run.pass.is_some_and(|it| it == 0 || it + 1 == layout.passes);
+        let chord_room = less_parked(
+            inset(&layout.ground, chord_m),
+            machine.separation_m - CHORD_CUT_M,
+        );
+        let is_track = |run: &&Run| {
+            run.pass
+                .is_some_and(|it| it == 0 || it + 1 == layout.passes)
+        };
         let tracks = layout.runs.iter().filter(is_track).map(|it| &it.curve);
         let mut yard = Self {
             machine,
@@ -46,12 +59,17 @@ impl<'a> Yard<'a> {
             room,
             runs: Vec::new(),
         };
-        yard.runs = layout.runs.iter().flat_map(|it| yard.open_parts(it, parked, worked)).collect();
+        yard.runs = layout
+            .runs
+            .iter()
+            .flat_map(|it| yard.open_parts(it, parked, worked))
+            .collect();
         yard
     }
 
     pub fn links(&self) -> SteeredLinks<'_> {
-        SteeredLinks::new(self.machine.steering, &self.walls, &self.roadmap).sparing(&self.layout.spared)
+        SteeredLinks::new(self.machine.steering, &self.walls, &self.roadmap)
+            .sparing(&self.layout.spared)
     }
 
     pub fn enters_mainland(&self, link: &Curve) -> bool {
@@ -70,22 +88,35 @@ impl<'a> Yard<'a> {
         // The discs round parked machines are polygons, and so a little wider.
         let clear_m = 1.05 * machine.separation_m;
         let is_open = |pose: Pose2| {
-            parked.iter().all(|&it| distance_m(it, pose.at) > clear_m) && !worked.covers(pose, machine.tool_m)
+            parked.iter().all(|&it| distance_m(it, pose.at) > clear_m)
+                && !worked.covers(pose, machine.tool_m)
         };
         let spans = match parked.is_empty() && worked.0.size() == 0 {
             true => vec![(0.0, length_m)],
-            false => kept_spans(&run.curve, machine.tool_m.min(machine.separation_m) / 4.0, is_open),
+            false => kept_spans(
+                &run.curve,
+                machine.tool_m.min(machine.separation_m) / 4.0,
+                is_open,
+            ),
         };
         if run.pass.is_some() && spans == [(0.0, length_m)] {
             return vec![run.clone()];
         }
         let mut parts = Vec::from_iter(spans.iter().map(|it| run.curve.part(it.0, it.1)));
-        let meets_itself = spans.first().zip(spans.last()).is_some_and(|(a, b)| a.0 == 0.0 && b.1 == length_m);
+        let meets_itself = spans
+            .first()
+            .zip(spans.last())
+            .is_some_and(|(a, b)| a.0 == 0.0 && b.1 == length_m);
         if run.pass.is_some() && meets_itself {
             let first = parts.remove(0);
-            parts.last_mut().into_iter().for_each(|last| last.append(&first));
+            parts
+                .last_mut()
+                .into_iter()
+                .for_each(|last| last.append(&first));
         }
-        let turnable = parts.iter().filter_map(|it| with_room_to_turn(it, &self.walls, machine.radius_m()));
+        let turnable = parts
+            .iter()
+            .filter_map(|it| with_room_to_turn(it, &self.walls, machine.radius_m()));
         let long = turnable.filter(|it| it.length_m() >= machine.tool_m / 2.0);
         long.map(|curve| Run { curve, pass: None }).collect()
     }
@@ -114,15 +145,18 @@ impl Worked {
 
     /// Whether a tool of this width would work next to nothing new here.
     fn covers(&self, pose: Pose2, width_m: f64) -> bool {
-        [0.0, -width_m / 3.0, width_m / 3.0].into_iter().all(|aside_m| {
-            let point = pose.beside(aside_m);
-            // Straight strips leave wedges on the outside of a bend.
-            let wedge_m = 0.02 + aside_m.abs() / 4.0;
-            self.0.locate_all_at_point(point.into()).any(|it| {
-                let (leg, half_m) = it.data;
-                let turned = leg.axes().to_turned(point - leg.from);
-                turned.y.abs() <= half_m && (-wedge_m..=leg.length_m() + wedge_m).contains(&turned.x)
+        [0.0, -width_m / 3.0, width_m / 3.0]
+            .into_iter()
+            .all(|aside_m| {
+                let point = pose.beside(aside_m);
+                // Straight strips leave wedges on the outside of a bend.
+                let wedge_m = 0.02 + aside_m.abs() / 4.0;
+                self.0.locate_all_at_point(point.into()).any(|it| {
+                    let (leg, half_m) = it.data;
+                    let turned = leg.axes().to_turned(point - leg.from);
+                    turned.y.abs() <= half_m
+                        && (-wedge_m..=leg.length_m() + wedge_m).contains(&turned.x)
+                })
             })
-        })
     }
 }

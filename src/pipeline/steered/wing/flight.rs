@@ -92,9 +92,15 @@ impl Flight {
         for arc in &link.0 {
             let corners = (arc.turn_rad().abs() / SHARPEST_CORNER_RAD).ceil().max(1.0);
             let part_m = arc.length_m() / corners;
-            for part in (0..corners as u32).map(|it| arc.part(f64::from(it) * part_m, f64::from(it + 1) * part_m)) {
+            for part in (0..corners as u32)
+                .map(|it| arc.part(f64::from(it) * part_m, f64::from(it + 1) * part_m))
+            {
                 let turn_rad = part.turn_rad().abs();
-                if let Some(last) = self.steps.last_mut().filter(|_| turn_rad > SLIGHTEST_CORNER_RAD) {
+                if let Some(last) = self
+                    .steps
+                    .last_mut()
+                    .filter(|_| turn_rad > SLIGHTEST_CORNER_RAD)
+                {
                     last.corner_m = (turn_rad / 2.0).tan() / part.curvature.abs();
                     self.items += 1.0;
                 }
@@ -139,7 +145,8 @@ impl Flight {
     }
 
     fn go(&mut self, pose: Pose2, added_s: f64) -> &mut Step {
-        let time_s = self.demand().time_s + self.wing.time_s(&Arc::line(self.end().at, pose.at)) + added_s;
+        let time_s =
+            self.demand().time_s + self.wing.time_s(&Arc::line(self.end().at, pose.at)) + added_s;
         self.steps.push_mut(Step {
             alt_m: self.altitude_m,
             arrive_s: time_s,

@@ -15,7 +15,13 @@ use crate::vehicle::Wing;
 const CROSSED_WIND: f64 = 0.15;
 
 /// Over the `open` part of the target. Their rows depend on the target alone, so a replan keeps them.
-pub fn lanes(target: &MultiPolygon, open: Option<&MultiPolygon>, wing: &Wing, sky: &Sky, settings: &Settings) -> Vec<Swath> {
+pub fn lanes(
+    target: &MultiPolygon,
+    open: Option<&MultiPolygon>,
+    wing: &Wing,
+    sky: &Sky,
+    settings: &Settings,
+) -> Vec<Swath> {
     let cell = settings.work_profile().cell;
     let (radius_m, east) = (wing.radius_m(0.0), Axes::new(0.0).along);
     let straight_m = wing.run_in_m(east) + wing.run_out_m(east);
@@ -30,7 +36,9 @@ pub fn lanes(target: &MultiPolygon, open: Option<&MultiPolygon>, wing: &Wing, sk
     let across = is_windy.then(|| Axes {
         along: left_of(wing.wind_mps) / wing.wind_speed_mps(),
     });
-    let given = settings.sweep_angle_deg.map(|it| Axes::new((90.0 - it).to_radians()));
+    let given = settings
+        .sweep_angle_deg
+        .map(|it| Axes::new((90.0 - it).to_radians()));
     let mut swaths = Vec::new();
     for plot in target {
         let Some(rows) = rules.best_rows(plot, given.or(across)) else {
@@ -51,7 +59,8 @@ pub fn lanes(target: &MultiPolygon, open: Option<&MultiPolygon>, wing: &Wing, sk
 
 /// The legs whose cells cover these stretches. The camera runs on over a gap of less than two cells.
 fn photographed(stretches: &[Leg], cell_m: f64) -> Vec<Leg> {
-    let runs = stretches.chunk_by(|a, b| Leg::new(a.to, b.from).length_m() < 2.0 * cell_m + SHORTEST_LEG_M);
+    let runs = stretches
+        .chunk_by(|a, b| Leg::new(a.to, b.from).length_m() < 2.0 * cell_m + SHORTEST_LEG_M);
     let leg = |run: &[Leg]| {
         let whole = Leg::new(run[0].from, run[run.len() - 1].to);
         let inset_m = (cell_m / 2.0).min((whole.length_m() - SHORTEST_LEG_M) / 2.0);
@@ -78,7 +87,10 @@ fn clear_parts(swath: &Swath, wing: &Wing, sky: &Sky) -> Vec<Swath> {
         let mark_m = |point| whole.axes().to_turned(point - whole.from).x;
         let low_m = mark_m(clear.start()?.at) + straight_m;
         let high_m = mark_m(clear.end()?.at) - straight_m;
-        let spans_m = swath.legs.iter().map(|it| (mark_m(it.from).max(low_m), mark_m(it.to).min(high_m)));
+        let spans_m = swath
+            .legs
+            .iter()
+            .map(|it| (mark_m(it.from).max(low_m), mark_m(it.to).min(high_m)));
         let long = spans_m.filter(|it| it.1 - it.0 >= SHORTEST_LEG_M - 1e-3);
         let legs = Vec::from_iter(long.map(|it| Leg::new(whole.at(it.0), whole.at(it.1))));
         (!legs.is_empty()).then_some(Swath { legs })

@@ -10,8 +10,6 @@ use std::collections::VecDeque;
 use self::flight::{Flight, entry, exit};
 use self::pad::{Pad, pads};
 use self::sky::{Sky, WingLinks};
-use super::super::measure::unexplored;
-use super::super::UavStart;
 use super::shares::{Demand, blocks, first_start_s};
 use super::steps::{Step, chain, kept_apart};
 use super::{Draft, Order};
@@ -19,6 +17,8 @@ use crate::Result;
 use crate::coverage::Swath;
 use crate::error::refuse;
 use crate::geometry::{Arc, Pose2, Site, distance_m, inset};
+use crate::pipeline::UavStart;
+use crate::pipeline::measure::unexplored;
 use crate::routing::{Visit, shortest_tour};
 use crate::separation::WaitingRules;
 use crate::vehicle::Wing;
@@ -32,12 +32,27 @@ type Sorties = Vec<Vec<Step>>;
 pub(super) fn draft(order: &Order, site: &Site) -> Result<Draft> {
     let (settings, frame) = (&order.settings, site.frame);
     let active = Vec::from_iter((0..order.fleet.len()).filter(|&it| !order.fleet[it].lost));
-    let wings = Vec::from_iter(active.iter().map(|&it| settings.wing_of(&order.fleet[it].id)));
-    let Some(&widest) = wings.iter().max_by(|a, b| a.airspeed_mps.total_cmp(&b.airspeed_mps)) else {
+    let wings = Vec::from_iter(
+        active
+            .iter()
+            .map(|&it| settings.wing_of(&order.fleet[it].id)),
+    );
+    let Some(&widest) = wings
+        .iter()
+        .max_by(|a, b| a.airspeed_mps.total_cmp(&b.airspeed_mps))
+    else {
         refuse!(Fleet, "no UAV is left to fly");
     };
-    let places = order.fleet.iter().flat_map(|it| it.home.into_iter().chain(it.aloft.map(|it| it.0)));
-    let sky = Sky::new(&widest, settings, site, &Vec::from_iter(places.map(|it| frame.to_local(it))))?;
+    let places = order
+        .fleet
+        .iter()
+        .flat_map(|it| it.home.into_iter().chain(it.aloft.map(|it| it.0)));
+    let sky = Sky::new(
+        &widest,
+        settings,
+        site,
+        &Vec::from_iter(places.map(|it| frame.to_local(it))),
+    )?;
     let pads = pads(order, site, &sky)?;
     let flown = match settings.margin_m > 0.0 {
         true => inset(&site.ground, -settings.margin_m),
@@ -53,7 +68,11 @@ pub(super) fn draft(order: &Order, site: &Site) -> Result<Draft> {
     let lengths_m = Vec::from_iter(lanes.iter().map(|it| it.line().length_m() + turn_m));
     let speeds_mps = Vec::from_iter(wings.iter().map(|it| it.airspeed_mps));
     let mut sorties = vec![Vec::new(); order.fleet.len()];
-    for ((&index, &wing), block) in active.iter().zip(&wings).zip(blocks(&lengths_m, &speeds_mps)) {
+    for ((&index, &wing), block) in active
+        .iter()
+        .zip(&wings)
+        .zip(blocks(&lengths_m, &speeds_mps))
+    {
         order.control.enter(crate::Stage::Searching)?;
         let mut pilot = Pilot {
             order,
@@ -72,15 +91,23 @@ pub(super) fn draft(order: &Order, site: &Site) -> Result<Draft> {
         warnings: Vec::new(),
     };
     if active.len() > 1 && settings.airspace.separation_m > 0.0 {
-        keep_apart(&mut draft, settings.airspace.separation_m + 2.0 * widest.stray_m())?;
+        keep_apart(
+            &mut draft,
+            settings.airspace.separation_m + 2.0 * widest.stray_m(),
+        )?;
     }
     Ok(draft)
 }
 
 /// A wing cannot slow down for its camera.
 fn check_camera(lanes: &[Swath], wing: &Wing, most_mps: f64) -> Result<()> {
-    let directions = lanes.iter().map(|it| it.line().axes().along).flat_map(|it| [it, -it]);
-    let speed_mps = directions.map(|it| wing.ground_speed_mps(it)).fold(0.0, f64::max);
+    let directions = lanes
+        .iter()
+        .map(|it| it.line().axes().along)
+        .flat_map(|it| [it, -it]);
+    let speed_mps = directions
+        .map(|it| wing.ground_speed_mps(it))
+        .fold(0.0, f64::max);
     if speed_mps > most_mps + 1e-6 {
         refuse!(
             Infeasible,
@@ -101,7 +128,10 @@ fn keep_apart(draft: &mut Draft, separation_m: f64) -> Result<()> {
         if let Some(sorties) = kept_apart(&draft.sorties, false, &rules, spacing_m) {
             if share < 1.0 {
                 let margin_s = rules.margin_s;
-                (draft.warnings).push(warning!(ThinMargin, "the wings in the air keep apart only within {margin_s:.0} s of their times"));
+                (draft.warnings).push(warning!(
+                    ThinMargin,
+                    "the wings in the air keep apart only within {margin_s:.0} s of their times"
+                ));
             }
             (draft.sorties, draft.timing_margin_s) = (sorties, rules.margin_s);
             return Ok(());
@@ -127,8 +157,13 @@ impl Pilot<'_> {
             return Ok(None);
         };
         let at = site.frame.to_local(place);
-        let is_cruising = height_m > self.order.settings.work_altitude_m() - 1.0 && distance_m(at, self.pad.at) > 1.0;
-        match self.uav.heading_deg.filter(|_| is_cruising && sky.walls.enclose(at)) {
+        let is_cruising = height_m > self.order.settings.work_altitude_m() - 1.0
+            && distance_m(at, self.pad.at) > 1.0;
+        match self
+            .uav
+            .heading_deg
+            .filter(|_| is_cruising && sky.walls.enclose(at))
+        {
             Some(heading_deg) => Ok(Some(Pose2::with_bearing(at, heading_deg))),
             None => refuse!(
                 Infeasible,
@@ -145,11 +180,18 @@ impl Pilot<'_> {
         let mut left = VecDeque::from(self.tour(lanes, start));
         let mut sorties = Vec::new();
         let mut start_s = first_start_s(uav, self.order.start_s);
-        let airborne = start.map(|it| Flight::airborne(it, self.links.wing, settings.work_altitude_m()));
+        let airborne =
+            start.map(|it| Flight::airborne(it, self.links.wing, settings.work_altitude_m()));
         if airborne.is_some() || uav.battery < 1.0 {
-            match self.sortie(airborne, &mut left, Demand::allowed(&vehicle, uav.battery, 0.0)) {
+            match self.sortie(
+                airborne,
+                &mut left,
+                Demand::allowed(&vehicle, uav.battery, 0.0),
+            ) {
                 Some(steps) => sorties.push(steps),
-                None if start.is_some() => refuse!(Infeasible, "{} has no way to land from where it is", uav.id),
+                None if start.is_some() => {
+                    refuse!(Infeasible, "{} has no way to land from where it is", uav.id)
+                }
                 None => start_s += vehicle.swap_s,
             }
         }
@@ -164,19 +206,31 @@ impl Pilot<'_> {
     }
 
     /// As many of the next lanes as leave it enough to land. None if it stays on the ground.
-    fn sortie(&mut self, mut flight: Option<Flight>, left: &mut VecDeque<Swath>, allowed: Demand) -> Option<Vec<Step>> {
+    fn sortie(
+        &mut self,
+        mut flight: Option<Flight>,
+        left: &mut VecDeque<Swath>,
+        allowed: Demand,
+    ) -> Option<Vec<Step>> {
         let (wing, altitude_m) = (self.links.wing, self.order.settings.work_altitude_m());
         let mut landing = flight.as_ref().and_then(|it| self.landed(it.tip()));
         while let Some(swath) = left.front() {
-            let starts = flight.as_ref().map_or_else(|| self.pad.departures.clone(), |it| vec![it.end()]);
+            let starts = flight
+                .as_ref()
+                .map_or_else(|| self.pad.departures.clone(), |it| vec![it.end()]);
             let Some(link) = self.links.link(&starts, &[entry(swath, &wing)]) else {
                 break;
             };
             let pad = Pose2::new(self.pad.at, link.start().unwrap_or(starts[0]).along);
-            let mut next = flight.as_ref().map_or_else(|| Flight::taking_off(pad, wing, altitude_m), Flight::tip);
+            let mut next = flight
+                .as_ref()
+                .map_or_else(|| Flight::taking_off(pad, wing, altitude_m), Flight::tip);
             next.follow(&link);
             next.survey(swath);
-            let Some(landed) = self.landed(next.tip()).filter(|it| it.demand().fits(allowed)) else {
+            let Some(landed) = self
+                .landed(next.tip())
+                .filter(|it| it.demand().fits(allowed))
+            else {
                 break;
             };
             match &mut flight {
@@ -207,9 +261,13 @@ impl Pilot<'_> {
             let lane = to.map(|it| (entry(way(it), &wing), exit(way(it), &wing)));
             let link_s = match (from, lane) {
                 (Some(from), Some((to, _))) => self.links.estimate_s(from, to),
-                _ => wing.time_s(&Arc::line(from.map_or(home, |it| it.at), lane.map_or(home, |it| it.0.at))),
+                _ => wing.time_s(&Arc::line(
+                    from.map_or(home, |it| it.at),
+                    lane.map_or(home, |it| it.0.at),
+                )),
             };
-            (link_s + lane.map_or(0.0, |it| wing.time_s(&Arc::line(it.0.at, it.1.at)))) * wing.airspeed_mps
+            (link_s + lane.map_or(0.0, |it| wing.time_s(&Arc::line(it.0.at, it.1.at))))
+                * wing.airspeed_mps
         };
         let ends = Vec::from_iter(lanes.iter().map(|it| [it.line().from, it.line().to]));
         let spacing_m = self.order.settings.work_profile().cell.width_m;

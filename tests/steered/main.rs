@@ -1,0 +1,10 @@
+//! Plans for ground machines and wings, checked by geometry that shares no code with the planners.
+
+// Helpers that are not `#[test]` functions may fail a test too.
+#![allow(clippy::unwrap_used)]
+
+mod audit;
+mod files;
+mod ground;
+mod shapes;
+mod wings;
