@@ -73,15 +73,26 @@ fn every_key_of_plan_json_is_on_the_command_line_page() {
 
 #[test]
 fn every_key_that_steering_adds_to_plan_json_is_explained() {
-    let pages = ["command-line.md", "ground.md", "wings.md"].map(page).concat();
-    let jobs = [("plot.geojson", "tractor.yaml"), ("farm.geojson", "vtol.yaml")];
-    for (field, config) in jobs.map(|it| (format!("examples/{}", it.0), format!("examples/{}", it.1))) {
+    let pages = ["command-line.md", "ground.md", "wings.md"]
+        .map(page)
+        .concat();
+    let jobs = [
+        ("plot.geojson", "tractor.yaml"),
+        ("farm.geojson", "vtol.yaml"),
+    ];
+    for (field, config) in
+        jobs.map(|it| (format!("examples/{}", it.0), format!("examples/{}", it.1)))
+    {
         let settings = Settings::read(in_project(&config)).unwrap();
         let (field, _) = field_coverage::Field::read(in_project(&field), &settings).unwrap();
         let plan = serde_json::to_value(field_coverage::plan(&field, &settings).unwrap()).unwrap();
         let uav = &plan["uavs"][0];
         let waypoints = uav["sorties"][0]["waypoints"].as_array().unwrap();
-        for key in waypoints.iter().chain([uav]).flat_map(|it| it.as_object().unwrap().keys()) {
+        for key in waypoints
+            .iter()
+            .chain([uav])
+            .flat_map(|it| it.as_object().unwrap().keys())
+        {
             assert!(pages.contains(&format!("`{key}`")), "{key}");
         }
     }

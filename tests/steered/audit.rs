@@ -30,16 +30,29 @@ pub fn assert_steerable(waypoints: &[Waypoint], radius_m: f64) {
     let between_rad = |a: f64, b: f64| ((a - b + PI).rem_euclid(TAU) - PI).abs();
     for [(_, before), (at, after)] in legs.array_windows() {
         let [before_rad, after_rad] = [before, after].map(|it| it.x.atan2(it.y));
-        let arc_m = [before, after].map(|it| length_m(*it).min(radius_m / 4.0)).iter().sum::<f64>() / 2.0;
-        assert!(between_rad(before_rad, after_rad) <= 1.05 * arc_m / radius_m + 0.03, "{at:?}");
-        assert!(between_rad(at.heading_deg.unwrap().to_radians(), after_rad) < 0.2, "{at:?}");
+        let arc_m = [before, after]
+            .map(|it| length_m(*it).min(radius_m / 4.0))
+            .iter()
+            .sum::<f64>()
+            / 2.0;
+        assert!(
+            between_rad(before_rad, after_rad) <= 1.05 * arc_m / radius_m + 0.03,
+            "{at:?}"
+        );
+        assert!(
+            between_rad(at.heading_deg.unwrap().to_radians(), after_rad) < 0.2,
+            "{at:?}"
+        );
     }
 }
 
 /// The ground under the tool on these legs.
 pub fn worked(waypoints: &[Waypoint], width_m: f64) -> MultiPolygon {
-    let runs = waypoints.split_inclusive(|it| !it.survey).filter(|it| it.len() > 1);
-    MultiLineString::from_iter(runs.map(path)).buffer_with_style(BufferStyle::new(width_m / 2.0).line_cap(LineCap::Butt))
+    let runs = waypoints
+        .split_inclusive(|it| !it.survey)
+        .filter(|it| it.len() > 1);
+    MultiLineString::from_iter(runs.map(path))
+        .buffer_with_style(BufferStyle::new(width_m / 2.0).line_cap(LineCap::Butt))
 }
 
 /// Where a vehicle is, parked or not.
@@ -48,7 +61,9 @@ pub fn position(uav: &UavPlan, time_s: f64) -> Coord {
     for at in uav.sorties.iter().flat_map(|it| &it.waypoints) {
         let here = metres(at.position());
         match last {
-            Some((from, left_s)) if time_s < at.arrive_s => return from + (here - from) * ((time_s - left_s) / (at.arrive_s - left_s)),
+            Some((from, left_s)) if time_s < at.arrive_s => {
+                return from + (here - from) * ((time_s - left_s) / (at.arrive_s - left_s));
+            }
             _ if time_s <= at.depart_s => return here,
             _ => last = Some((here, at.depart_s)),
         }
@@ -73,7 +88,10 @@ pub fn audit_ground(plan: &Plan, radius_m: f64) {
         let time_s = plan.start_s + (plan.makespan_s - plan.start_s) * f64::from(step) / 400.0;
         let places = Vec::from_iter(plan.uavs.iter().map(|it| position(it, time_s)));
         for (index, &at) in places.iter().enumerate() {
-            assert!(places[..index].iter().all(|&it| length_m(it - at) > 4.9), "at {time_s} s");
+            assert!(
+                places[..index].iter().all(|&it| length_m(it - at) > 4.9),
+                "at {time_s} s"
+            );
         }
     }
     assert!(plan.closest_approach_m.is_none_or(|it| it >= 5.0));

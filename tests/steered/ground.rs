@@ -4,7 +4,9 @@ use field_coverage::{Plan, Plot, Progress, WarningCode};
 use geo::{Area, BooleanOps, Buffer, Contains, MultiPolygon};
 
 use crate::audit::{audit_ground, length_m, path, sorties, worked};
-use crate::shapes::{TRACTOR, block, home, metres, outline, place, planned, random_field, rectangle, refusal};
+use crate::shapes::{
+    TRACTOR, block, home, metres, outline, place, planned, random_field, rectangle, refusal,
+};
 
 fn has_warning(plan: &Plan, code: WarningCode) -> bool {
     plan.typed_warnings.iter().any(|it| it.code == code)
@@ -12,40 +14,67 @@ fn has_warning(plan: &Plan, code: WarningCode) -> bool {
 
 #[test]
 fn random_fields_are_worked_on_paths_that_can_be_driven() {
-    let machines = [("", 4.0), ("vehicle.reverses=true", 4.0), ("vehicle.min_turn_radius_m=0", 0.0)];
+    let machines = [
+        ("", 4.0),
+        ("vehicle.reverses=true", 4.0),
+        ("vehicle.min_turn_radius_m=0", 0.0),
+    ];
     for seed in 0..18 {
         let (keys, radius_m) = machines[seed as usize % 3];
         let field = random_field(seed, 90.0);
         let plan = planned(&field, 1 + seed as usize / 6, &format!("{TRACTOR} {keys}"));
         audit_ground(&plan, radius_m);
-        let done = sorties(&plan).fold(MultiPolygon::empty(), |all, it| all.union(&worked(&it.waypoints, 3.0)));
+        let done = sorties(&plan).fold(MultiPolygon::empty(), |all, it| {
+            all.union(&worked(&it.waypoints, 3.0))
+        });
         let share = done.unsigned_area() / outline(&field).unsigned_area();
-        assert!(share > 0.95 && (share - plan.coverage).abs() < 0.01, "{seed}: {share}");
+        assert!(
+            share > 0.95 && (share - plan.coverage).abs() < 0.01,
+            "{seed}: {share}"
+        );
     }
 }
 
 #[test]
 fn only_a_machine_that_reverses_backs() {
     let backs = |keys: &str| {
-        let plan = planned(&rectangle(120.0, 33.0), 1, &format!("{TRACTOR} implement.headland_passes=2 vehicle.min_turn_radius_m=5 {keys}"));
+        let plan = planned(
+            &rectangle(120.0, 33.0),
+            1,
+            &format!("{TRACTOR} implement.headland_passes=2 vehicle.min_turn_radius_m=5 {keys}"),
+        );
         audit_ground(&plan, 5.0);
-        sorties(&plan).flat_map(|it| &it.waypoints).any(|it| it.reverses)
+        sorties(&plan)
+            .flat_map(|it| &it.waypoints)
+            .any(|it| it.reverses)
     };
     assert!(!backs(""));
-    assert!(backs("vehicle.reverses=true implement.width_m=2.5 vehicle.speed_mps=0.5"));
+    assert!(backs(
+        "vehicle.reverses=true implement.width_m=2.5 vehicle.speed_mps=0.5"
+    ));
 }
 
 #[test]
 fn no_sortie_outlasts_its_tank_its_battery_or_its_mission() {
     let field = random_field(3, 90.0);
     let whole = planned(&field, 1, TRACTOR).coverage;
-    for limit in ["implement.capacity_ha=0.3", "vehicle.endurance_s=900", "vehicle.max_mission_items=150"] {
+    for limit in [
+        "implement.capacity_ha=0.3",
+        "vehicle.endurance_s=900",
+        "vehicle.max_mission_items=150",
+    ] {
         let plan = planned(&field, 2, &format!("{TRACTOR} {limit}"));
         audit_ground(&plan, 4.0);
-        assert!(sorties(&plan).count() > 3 && plan.coverage > whole - 0.005, "{limit}");
+        assert!(
+            sorties(&plan).count() > 3 && plan.coverage > whole - 0.005,
+            "{limit}"
+        );
         let files = plan.to_files().unwrap();
         let missions = files.iter().filter(|it| it.0.ends_with(".waypoints"));
-        let rows = missions.map(|it| it.1.split(|&byte| byte == b'\n').count() - 2).max().unwrap();
+        let rows = missions
+            .map(|it| it.1.split(|&byte| byte == b'\n').count() - 2)
+            .max()
+            .unwrap();
         assert!(match limit.split('.').nth(1).unwrap() {
             "capacity_ha=0" => sorties(&plan).all(|it| it.work_m() * 3.0 <= 3000.0),
             "endurance_s=900" => sorties(&plan).all(|it| it.end_s() - it.start_s() <= 900.0),
@@ -59,12 +88,23 @@ fn the_others_finish_for_a_machine_that_stops_and_drive_round_it() {
     for seed in 0..6 {
         let first = planned(&random_field(seed, 100.0), 3, TRACTOR);
         let time_s = first.makespan_s * (0.2 + 0.1 * seed as f64);
-        let second = field_coverage::replan(&first, &Progress::At(time_s), &["uav2".into()]).unwrap();
+        let second =
+            field_coverage::replan(&first, &Progress::At(time_s), &["uav2".into()]).unwrap();
         audit_ground(&second, 4.0);
-        assert!(second.uavs[1].stopped_at.is_some() && second.coverage > first.coverage - 0.03, "{seed}");
-        let before_m: f64 = second.explored.iter().map(|it| length_m(metres(it.to) - metres(it.from))).sum();
+        assert!(
+            second.uavs[1].stopped_at.is_some() && second.coverage > first.coverage - 0.03,
+            "{seed}"
+        );
+        let before_m: f64 = second
+            .explored
+            .iter()
+            .map(|it| length_m(metres(it.to) - metres(it.from)))
+            .sum();
         let work_m = |plan: &Plan| sorties(plan).map(|it| it.work_m()).sum::<f64>();
-        assert!(before_m + work_m(&second) < work_m(&first) + 1.0, "{seed}: ground is worked twice");
+        assert!(
+            before_m + work_m(&second) < work_m(&first) + 1.0,
+            "{seed}: ground is worked twice"
+        );
         let third = field_coverage::replan(&second, &Progress::At(time_s + 100.0), &[]).unwrap();
         audit_ground(&third, 4.0);
         assert_eq!(third.uavs[1].stopped_at, second.uavs[1].stopped_at);
@@ -75,18 +115,30 @@ fn the_others_finish_for_a_machine_that_stops_and_drive_round_it() {
 fn a_harvester_with_its_header_raised_keeps_to_cut_ground() {
     for seed in 0..4 {
         let field = random_field(seed, 70.0);
-        let plan = planned(&field, 1, &format!("{TRACTOR} implement.harvests=true implement.capacity_ha=0.5"));
+        let plan = planned(
+            &field,
+            1,
+            &format!("{TRACTOR} implement.harvests=true implement.capacity_ha=0.5"),
+        );
         audit_ground(&plan, 4.0);
         // The headlands' corners keep slivers that no pass reaches.
-        let mut cut = outline(&field).difference(&sorties(&plan).fold(MultiPolygon::empty(), |all, it| all.union(&worked(&it.waypoints, 3.0))));
+        let mut cut =
+            outline(&field).difference(&sorties(&plan).fold(MultiPolygon::empty(), |all, it| {
+                all.union(&worked(&it.waypoints, 3.0))
+            }));
         for sortie in sorties(&plan) {
             let mut first = 0;
             for run in sortie.waypoints.chunk_by(|a, b| a.survey == b.survey) {
-                let legs = &sortie.waypoints[first..sortie.waypoints.len().min(first + run.len() + 1)];
+                let legs =
+                    &sortie.waypoints[first..sortie.waypoints.len().min(first + run.len() + 1)];
                 if run[0].survey {
                     cut = cut.union(&path(legs).buffer(1.55));
                 } else if legs.len() > 1 {
-                    assert!(cut.buffer(0.1).contains(&path(legs)), "{seed}: at {} s", run[0].arrive_s);
+                    assert!(
+                        cut.buffer(0.1).contains(&path(legs)),
+                        "{seed}: at {} s",
+                        run[0].arrive_s
+                    );
                 }
                 first += run.len();
             }
@@ -97,24 +149,57 @@ fn a_harvester_with_its_header_raised_keeps_to_cut_ground() {
 #[test]
 fn lanes_keep_a_given_ab_line_and_the_headlands_their_order() {
     let through = place((50.7, 30.0));
-    let keys = format!("{TRACTOR} sweep_angle_deg=0 implement.lane_through.lat={} implement.lane_through.lon={}", through.lat, through.lon);
+    let keys = format!(
+        "{TRACTOR} sweep_angle_deg=0 implement.lane_through.lat={} implement.lane_through.lon={}",
+        through.lat, through.lon
+    );
     for order in ["first", "last"] {
-        let plan = planned(&rectangle(150.0, 80.0), 1, &format!("{keys} implement.headlands={order}"));
-        let runs = Vec::from_iter(plan.uavs[0].sorties[0].waypoints.split_inclusive(|it| !it.survey).filter(|it| it.len() > 1));
+        let plan = planned(
+            &rectangle(150.0, 80.0),
+            1,
+            &format!("{keys} implement.headlands={order}"),
+        );
+        let runs = Vec::from_iter(
+            plan.uavs[0].sorties[0]
+                .waypoints
+                .split_inclusive(|it| !it.survey)
+                .filter(|it| it.len() > 1),
+        );
         assert_eq!(runs[0].len() > 2, order == "first");
         assert_eq!(runs[runs.len() - 1].len() > 2, order == "last");
-        let ends = Vec::from_iter(runs.iter().filter(|it| it.len() == 2).flat_map(|it| path(it).0));
-        assert!(ends.len() > 70 && ends.iter().all(|it| ((it.x - 50.7 + 1.5).rem_euclid(3.0) - 1.5).abs() < 0.02));
+        let ends = Vec::from_iter(
+            runs.iter()
+                .filter(|it| it.len() == 2)
+                .flat_map(|it| path(it).0),
+        );
+        assert!(
+            ends.len() > 70
+                && ends
+                    .iter()
+                    .all(|it| ((it.x - 50.7 + 1.5).rem_euclid(3.0) - 1.5).abs() < 0.02)
+        );
     }
 }
 
 #[test]
 fn ground_beyond_a_gap_needs_a_machine_of_its_own() {
     let mut field = rectangle(80.0, 60.0);
-    field.plots.push(Plot::new(block((85.0, 0.0), (165.0, 60.0)), Vec::new()));
-    let keys = format!("{TRACTOR} {} {}", home("a", (10.0, 10.0)), home("b", (100.0, 10.0)));
+    field
+        .plots
+        .push(Plot::new(block((85.0, 0.0), (165.0, 60.0)), Vec::new()));
+    let keys = format!(
+        "{TRACTOR} {} {}",
+        home("a", (10.0, 10.0)),
+        home("b", (100.0, 10.0))
+    );
     let alone = planned(&field, 1, &keys);
-    assert!(alone.coverage < 0.5 && alone.warnings.iter().any(|it| it.contains("no way 3.0 m wide")));
+    assert!(
+        alone.coverage < 0.5
+            && alone
+                .warnings
+                .iter()
+                .any(|it| it.contains("no way 3.0 m wide"))
+    );
     assert!(planned(&field, 2, &keys).coverage > 0.96);
 }
 
@@ -124,7 +209,10 @@ fn a_home_on_the_edge_is_moved_in_and_a_far_one_is_refused() {
     let plan = planned(&field, 1, &format!("{TRACTOR} {}", home("a", (40.0, -2.0))));
     assert!(has_warning(&plan, WarningCode::HomeMoved));
     audit_ground(&plan, 4.0);
-    assert!(refusal(&field, &format!("{TRACTOR} {}", home("a", (40.0, -90.0)))).contains("inside the field"));
+    assert!(
+        refusal(&field, &format!("{TRACTOR} {}", home("a", (40.0, -90.0))))
+            .contains("inside the field")
+    );
 }
 
 #[test]
@@ -135,9 +223,15 @@ fn what_a_machine_cannot_do_is_refused() {
         ("spray.swath_m=6", "cannot be used"),
         ("cross_hatch=true", "cross_hatch cannot"),
         ("vehicle.min_turn_radius_m=100", "no room"),
-        ("implement.harvests=true implement.headlands=last", "headlands first"),
+        (
+            "implement.harvests=true implement.headlands=last",
+            "headlands first",
+        ),
     ] {
-        assert!(refusal(&field, &format!("{TRACTOR} {keys}")).contains(cause), "{keys}");
+        assert!(
+            refusal(&field, &format!("{TRACTOR} {keys}")).contains(cause),
+            "{keys}"
+        );
     }
     assert!(refusal(&field, "vehicle.kind=ground").contains("implement.width_m"));
     assert!(refusal(&field, "implement.width_m=3").contains("multirotor"));

@@ -26,11 +26,21 @@ pub fn line(places: impl IntoIterator<Item = LatLon>) -> LineString {
 }
 
 pub fn block((west_m, south_m): (f64, f64), (east_m, north_m): (f64, f64)) -> Vec<LatLon> {
-    [(west_m, south_m), (east_m, south_m), (east_m, north_m), (west_m, north_m)].map(place).to_vec()
+    [
+        (west_m, south_m),
+        (east_m, south_m),
+        (east_m, north_m),
+        (west_m, north_m),
+    ]
+    .map(place)
+    .to_vec()
 }
 
 pub fn rectangle(width_m: f64, height_m: f64) -> Field {
-    Field::new(vec![Plot::new(block((0.0, 0.0), (width_m, height_m)), Vec::new())])
+    Field::new(vec![Plot::new(
+        block((0.0, 0.0), (width_m, height_m)),
+        Vec::new(),
+    )])
 }
 
 /// A star-shaped field of about this radius. Every other one has a hole.
@@ -42,18 +52,27 @@ pub fn random_field(seed: u64, radius_m: f64) -> Field {
         let reach_m = radius_m * (0.6 + 0.4 * random.f64());
         place((x * reach_m, y * reach_m))
     };
-    let hole = (seed % 2 == 1).then(|| block((-0.05 * radius_m, 0.0), (0.1 * radius_m, 0.08 * radius_m)));
-    Field::new(vec![Plot::new((0..corners).map(corner).collect(), Vec::from_iter(hole))])
+    let hole =
+        (seed % 2 == 1).then(|| block((-0.05 * radius_m, 0.0), (0.1 * radius_m, 0.08 * radius_m)));
+    Field::new(vec![Plot::new(
+        (0..corners).map(corner).collect(),
+        Vec::from_iter(hole),
+    )])
 }
 
 pub fn outline(field: &Field) -> Polygon {
     let plot = &field.plots[0];
-    Polygon::new(line(plot.boundary.clone()), plot.holes.iter().map(|it| line(it.clone())).collect())
+    Polygon::new(
+        line(plot.boundary.clone()),
+        plot.holes.iter().map(|it| line(it.clone())).collect(),
+    )
 }
 
 /// From `key=value` pairs with spaces between them.
 pub fn settings(changes: &str) -> Settings {
-    let pairs = changes.split_whitespace().map(|it| it.split_once('=').unwrap());
+    let pairs = changes
+        .split_whitespace()
+        .map(|it| it.split_once('=').unwrap());
     Settings::default().with(pairs).unwrap()
 }
 
@@ -67,5 +86,7 @@ pub fn planned(field: &Field, count: usize, changes: &str) -> Plan {
 }
 
 pub fn refusal(field: &Field, changes: &str) -> String {
-    field_coverage::plan(field, &settings(changes)).unwrap_err().to_string()
+    field_coverage::plan(field, &settings(changes))
+        .unwrap_err()
+        .to_string()
 }

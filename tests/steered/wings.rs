@@ -12,8 +12,13 @@ fn audit(plan: &Plan) {
         let points = path(&sortie.waypoints).0;
         for (index, _) in sortie.waypoints.iter().enumerate().filter(|it| it.1.survey) {
             let (start, lane) = (points[index], points[index + 1] - points[index]);
-            let aside_m = |at: &geo::Coord| ((at.x - start.x) * lane.y - (at.y - start.y) * lane.x) / length_m(lane);
-            let straight = points[..index].iter().rev().take_while(|it| aside_m(it).abs() < 0.1);
+            let aside_m = |at: &geo::Coord| {
+                ((at.x - start.x) * lane.y - (at.y - start.y) * lane.x) / length_m(lane)
+            };
+            let straight = points[..index]
+                .iter()
+                .rev()
+                .take_while(|it| aside_m(it).abs() < 0.1);
             assert!(length_m(*straight.last().unwrap() - start) > 149.9);
         }
         assert_eq!(sortie.waypoints.last().map(|it| it.alt_m), Some(0.0));
@@ -36,25 +41,51 @@ fn random_fields_are_covered_on_paths_that_can_be_flown() {
 fn whole_turns_keep_out_of_zones() {
     for seed in 0..4 {
         let mut field = random_field(2 * seed, 600.0);
-        field.no_fly = vec![block((100.0, -50.0), (180.0, 40.0)), block((-900.0, -400.0), (-680.0, 400.0))];
+        field.no_fly = vec![
+            block((100.0, -50.0), (180.0, 40.0)),
+            block((-900.0, -400.0), (-680.0, 400.0)),
+        ];
         let plan = planned(&field, 1, VTOL);
         audit(&plan);
-        assert!((0.7..1.0).contains(&plan.coverage), "{seed}: {}", plan.coverage);
-        for zone in field.no_fly.iter().map(|it| Polygon::new(line(it.clone()), Vec::new())) {
-            assert!(sorties(&plan).all(|it| Euclidean.distance(&path(&it.waypoints), &zone) > 31.0));
+        assert!(
+            (0.7..1.0).contains(&plan.coverage),
+            "{seed}: {}",
+            plan.coverage
+        );
+        for zone in field
+            .no_fly
+            .iter()
+            .map(|it| Polygon::new(line(it.clone()), Vec::new()))
+        {
+            assert!(
+                sorties(&plan).all(|it| Euclidean.distance(&path(&it.waypoints), &zone) > 31.0)
+            );
         }
     }
 }
 
 #[test]
 fn lanes_cross_the_wind_and_downwind_turns_are_wider() {
-    let plan = planned(&rectangle(900.0, 400.0), 1, &format!("{VTOL} wind.speed_mps=6 wind.from_deg=270"));
+    let plan = planned(
+        &rectangle(900.0, 400.0),
+        1,
+        &format!("{VTOL} wind.speed_mps=6 wind.from_deg=270"),
+    );
     audit(&plan);
     let heading = |at: &Waypoint| at.heading_deg.unwrap().to_radians();
     let waypoints = Vec::from_iter(sorties(&plan).flat_map(|it| &it.waypoints));
-    assert!(waypoints.iter().filter(|it| it.survey).all(|it| heading(it).sin().abs() < 0.01));
-    let downwind = waypoints.array_windows().filter(|[a, b]| heading(a).sin() > 0.9 && heading(b).sin() > 0.9);
-    let radii_m = downwind.map(|[a, b]| length_m(metres(b.position()) - metres(a.position())) / (heading(b) - heading(a)).abs());
+    assert!(
+        waypoints
+            .iter()
+            .filter(|it| it.survey)
+            .all(|it| heading(it).sin().abs() < 0.01)
+    );
+    let downwind = waypoints
+        .array_windows()
+        .filter(|[a, b]| heading(a).sin() > 0.9 && heading(b).sin() > 0.9);
+    let radii_m = downwind.map(|[a, b]| {
+        length_m(metres(b.position()) - metres(a.position())) / (heading(b) - heading(a)).abs()
+    });
     assert!((90.0..100.0).contains(&radii_m.fold(f64::MAX, f64::min)));
 }
 
@@ -88,6 +119,9 @@ fn what_a_wing_cannot_do_is_refused() {
         ("camera.min_interval_s=5", "the camera's interval"),
         ("vehicle.reverses=true", "cannot be used"),
     ] {
-        assert!(refusal(&rectangle(600.0, 400.0), &format!("{VTOL} {keys}")).contains(cause), "{keys}");
+        assert!(
+            refusal(&rectangle(600.0, 400.0), &format!("{VTOL} {keys}")).contains(cause),
+            "{keys}"
+        );
     }
 }
