@@ -22,3 +22,4 @@ float64 gimbal_pitch_deg  # set as the sortie starts; -90 is straight down, and 
 Pump pump
 float64 litres  # what it sprays, and so is to be loaded with
 bool repeats_settings  # on ArduPilot, each leg of work sets the speed and the gimbal again, which a pause resets
+string kind "multirotor"  # as vehicle.kind

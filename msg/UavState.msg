@@ -7,3 +7,5 @@ float32 battery -1.0  # 0 to 1; NaN or negative: unknown
 bool available true  # false takes it out of the mission
 bool paused  # it is airborne but not flying its mission, as in a hold, so its camera has stopped
 Photo[] photos  # the latest that its autopilot has reported since the last state, in order
+bool has_reading
+float64 reading  # what it measures here, such as the crop's flow, for the map of readings

@@ -38,6 +38,22 @@ const SPREAD_FORM: &[&str] = &[
     "altitude_m",
     "spray.buffer_m",
 ];
+const GROUND_FORM: &[&str] = &[
+    "implement.width_m",
+    "vehicle.width_m",
+    "vehicle.min_turn_radius_m",
+    "vehicle.speed_mps",
+    "vehicle.reverses",
+    "implement.capacity_ha",
+    "implement.guidance",
+];
+const WING_FORM: &[&str] = &[
+    "vehicle.speed_mps",
+    "vehicle.endurance_s",
+    "vehicle.runway_deg",
+    "wind.speed_mps",
+    "wind.from_deg",
+];
 const AIRCRAFT_FORM: &[&str] = &["vehicle.speed_mps", "vehicle.endurance_s"];
 
 /// With this margin, nearly all of a small field is in nine photos: see `docs/patterns.md`.
@@ -93,6 +109,12 @@ pub fn jobs() -> Vec<Preset> {
         SPREAD_FORM,
         json!({"spread.swath_m": 7, "spread.rate_kg_ha": 30, "spread.hopper_kg": 40, "spread.max_flow_kg_min": 20}),
     );
+    let driving = Preset::new(
+        "Drive",
+        "For a ground robot or a tractor. These figures are only a start: give your own machine's.",
+        GROUND_FORM,
+        json!({"vehicle.kind": "ground", "implement.width_m": 3, "vehicle.width_m": 2, "vehicle.min_turn_radius_m": 4}),
+    );
     // A survey's height must not become a sprayer's, and any spraying key makes a spraying job.
     let is_of_one_kind = |name: &&str| {
         [
@@ -102,13 +124,19 @@ pub fn jobs() -> Vec<Preset> {
             "prescription_",
             "altitude_m",
             "gsd_cm",
+            "implement.",
+            "vehicle.autopilot",
+            "vehicle.dji_model",
+            "vehicle.runway_deg",
+            "vehicle.speed_mps",
+            "vehicle.reverses",
         ]
         .iter()
         .any(|start| name.starts_with(start))
     };
     let cleared = JOB_KEYS.iter().map(|key| key.name).filter(is_of_one_kind);
     as_group(
-        vec![survey(), scouting, model, spraying, spreading],
+        vec![survey(), scouting, model, spraying, spreading, driving],
         cleared,
     )
 }
@@ -126,6 +154,14 @@ pub fn aircraft() -> Vec<Preset> {
             json!({"vehicle.autopilot": "ardupilot"}),
         ),
     ];
+    let wing = |label, values| Preset::new(label, "", WING_FORM, values);
+    group.extend([
+        wing("ArduPlane VTOL", json!({"vehicle.kind": "vtol"})),
+        wing(
+            "ArduPlane fixed wing",
+            json!({"vehicle.kind": "fixed_wing", "vehicle.runway_deg": 0}),
+        ),
+    ]);
     group.extend(dji);
     as_group(group, [])
 }

@@ -2,9 +2,9 @@
 
 use super::UploadJob;
 use super::parameters::{CM, Values};
-use crate::Autopilot;
 use crate::geometry::Frame;
 use crate::vehicle::Tuning;
+use crate::{Autopilot, VehicleKind};
 
 /// A smaller share changes no flight's time by much.
 const SAME_WITHIN: f64 = 0.02;
@@ -54,9 +54,24 @@ const ARDUPILOT_NEEDED: [&str; 5] = [
     "FENCE_RADIUS",
     "FENCE_ALT_MAX",
 ];
+const ROVER_NEEDED: [&str; 5] = [
+    "FS_ACTION",
+    "FENCE_ACTION",
+    "FENCE_ENABLE",
+    "FENCE_TYPE",
+    "FENCE_RADIUS",
+];
+const PLANE_NEEDED: [&str; 4] = [
+    "FENCE_ENABLE",
+    "FENCE_TYPE",
+    "FENCE_RADIUS",
+    "FENCE_ALT_MAX",
+];
+/// The value of a rover's `FS_ACTION` and `FENCE_ACTION` that stops it where it is.
+const HOLD: f64 = 2.0;
 
 pub fn names(job: &UploadJob, autopilot: Autopilot) -> Vec<String> {
-    let (tuned, needed) = lists(autopilot);
+    let (tuned, needed) = lists(job, autopilot);
     let fixed = tuned.iter().map(|(name, ..)| name).chain(needed);
     let payload = payload_needs(job, autopilot).into_iter().map(|need| need.0);
     fixed.map(|&name| name.into()).chain(payload).collect()
@@ -94,8 +109,10 @@ fn payload_needs(job: &UploadJob, autopilot: Autopilot) -> Vec<Need> {
     }
 }
 
-fn lists(autopilot: Autopilot) -> (&'static [Tuned], &'static [&'static str]) {
+fn lists(job: &UploadJob, autopilot: Autopilot) -> (&'static [Tuned], &'static [&'static str]) {
     match autopilot {
+        _ if job.uav.kind == VehicleKind::Ground => (&[], &ROVER_NEEDED),
+        _ if job.uav.kind.is_wing() => (&[], &PLANE_NEEDED),
         Autopilot::Px4 => (&PX4_TUNED, &PX4_NEEDED),
         Autopilot::Ardupilot => (&ARDUPILOT_TUNED, &ARDUPILOT_NEEDED),
         Autopilot::Dji => (&[], &[]),
@@ -113,7 +130,12 @@ pub fn warnings(job: &UploadJob, autopilot: Autopilot, values: &Values) -> Vec<S
         Autopilot::Ardupilot => check.ardupilot(),
         Autopilot::Dji => Vec::new(),
     });
-    warnings.extend(lists(autopilot).0.iter().map(|&tuned| check.tuned(tuned)));
+    warnings.extend(
+        lists(job, autopilot)
+            .0
+            .iter()
+            .map(|&tuned| check.tuned(tuned)),
+    );
     let mut unread = names(job, autopilot);
     unread.retain(|name| !values.contains_key(name));
     let unread = (!unread.is_empty())
@@ -158,6 +180,10 @@ impl Check<'_> {
             self.unenforced("FENCE_TYPE", |bits| bits as u32 & POLYGONS == 0),
         ];
         let value = |name| self.number(name).unwrap_or(0.0);
+        let advice = "so it may drive home across the field: set it to 2, which holds";
+        warnings.push(self.flag("FS_ACTION", |action| action != HOLD, advice));
+        let is_fenced = value("FENCE_ENABLE") != 0.0;
+        warnings.push(self.flag("FENCE_ACTION", |action| is_fenced && action != HOLD, advice));
         if value("LAND_SPEED_HIGH") > 0.0 {
             let planned = |it: &Tuning| it.descent_rate_mps;
             warnings.push(self.tuned(("LAND_SPEED_HIGH", CM, "descent_rate_mps", planned)));

@@ -17,12 +17,15 @@ const STILL_CMPS: f64 = 70.0;
 const STILL_POSITIONS: u32 = 4;
 const PATIENCES_TO_STOP: u32 = 3;
 
-/// Ok once the vehicle stands still in the air, with its payload shut off.
+/// Ok once the vehicle stands still, or a wing has begun to circle, with its payload shut off.
 pub fn hold(mut session: Session, shutoff: Option<Action>) -> Result<(), Failure> {
     let mode = switch(&mut session, Mode::mission, Mode::hold, shutoff)?;
     if let Some(shutoff) = shutoff {
         shut_off(&mut session, shutoff, mode.firmware())
             .map_err(|failure| failure.and("it holds"))?;
+    }
+    if matches!(mode, Mode::Plane(_)) {
+        return Ok(());
     }
     let mut still_positions = 0;
     let time = session.patience() * PATIENCES_TO_STOP;
@@ -76,7 +79,7 @@ fn switch(
     shutoff: Option<Action>,
 ) -> Result<Mode, Failure> {
     let mut heartbeat = session.fresh_heartbeat()?;
-    let unknown = || Cause::Refused.because("its flight modes are not PX4's or ArduCopter's");
+    let unknown = || Cause::Refused.because("its flight modes are not PX4's or ArduPilot's");
     let mode = Mode::of(&heartbeat).ok_or_else(unknown)?;
     let (from, to) = (from(mode), to(mode));
     let (deadline, mut sent_at) = (Instant::now() + session.patience(), None::<Instant>);

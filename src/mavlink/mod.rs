@@ -21,6 +21,7 @@ mod telemetry;
 mod transfer;
 mod upload;
 mod way;
+mod wing;
 mod wire;
 
 pub use bridge::Bridge;

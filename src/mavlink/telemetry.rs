@@ -17,6 +17,8 @@ const STALE_AFTER: Duration = Duration::from_secs(5);
 /// How long a stream may be missing before it is asked for, and between two such requests.
 const STREAM_PATIENCE: Duration = Duration::from_secs(2);
 const POSITION_PERIOD: Duration = Duration::from_millis(250);
+/// The name of the `NAMED_VALUE_FLOAT` that goes on the map of readings.
+const READING: &str = "READING";
 const STATUS_PERIOD: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
@@ -29,6 +31,8 @@ pub struct Telemetry {
     tells_of_captures: bool,
     /// The latest, until it has been reported. Its number stands for any that it replaced.
     photo: Option<(u32, LatLon)>,
+    /// The latest, until it has been reported.
+    reading: Option<f64>,
     battery_percent: Latest<i8>,
     has_fix: Latest<bool>,
     streams_requested: Latest<()>,
@@ -83,6 +87,11 @@ impl Telemetry {
             }
             MavMessage::CAMERA_TRIGGER(trigger) if !self.tells_of_captures => {
                 self.photo = (self.last_position).map(|at| (trigger.seq.saturating_add(1), at));
+            }
+            MavMessage::NAMED_VALUE_FLOAT(named)
+                if named.name.to_str().is_ok_and(|it| it == READING) =>
+            {
+                self.reading = Some(named.value.into());
             }
             MavMessage::SYS_STATUS(status) => {
                 self.battery_percent.set(now, status.battery_remaining)
@@ -174,6 +183,7 @@ impl Telemetry {
             altitude_m: Some(position.map_or(f64::NAN, |at| f64::from(height_mm(at)) / 1e3)),
             battery: Some(percent.map_or(f64::NAN, |&percent| f64::from(percent) / 100.0)),
             photo: self.photo.take(),
+            reading: self.reading.take(),
             is_paused: matches!(activity(heartbeat), Activity::Holding | Activity::Piloted),
             available: Some(activity(heartbeat) != Activity::Returning && !has_failed),
         })

@@ -8,7 +8,7 @@ use super::session::Session;
 use super::transfer::List;
 use super::{
     AUTOPILOT_COMPONENT, Cause, Failure, checklist, command, feasibility, hold, parameters,
-    rangefinder, way, wire,
+    rangefinder, way, wing, wire,
 };
 use crate::firmware::ItemFrame;
 use crate::firmware::fence::{FencePolygon, fence_polygons, fitted};
@@ -36,11 +36,6 @@ impl UploadJob {
         if assignment.uav.autopilot == Autopilot::Dji {
             return Err(Cause::NoSortie.because(
                 "its sortie is for a DJI aircraft, which takes no MAVLink mission: load its .kmz from the planner's output_dir",
-            ));
-        }
-        if assignment.uav.kind.is_steered() {
-            return Err(Cause::NoSortie.because(
-                "only a multirotor's sortie is uploaded: load this one's file with a ground station",
             ));
         }
         assignment.check()?;
@@ -84,7 +79,8 @@ impl UploadJob {
 
     fn store(&mut self, session: &mut Session) -> Result<Receipt, Failure> {
         let heartbeat = session.fresh_heartbeat()?;
-        check_kind(&heartbeat)?;
+        check_kind(&heartbeat, self.uav.kind)?;
+        wing::check(session, self)?;
         let firmware = firmware(&heartbeat);
         // The vehicle knows best: taken for PX4, ArduPilot would lose the take-off to its home item.
         let planned_for = self.uav.autopilot;

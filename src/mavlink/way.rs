@@ -4,10 +4,12 @@ use geo::{Intersects, Line, LineString};
 
 use super::{Cause, Failure, UploadJob};
 use crate::geometry::{Frame, Point};
-use crate::{Autopilot, LatLon};
+use crate::{Autopilot, LatLon, VehicleKind};
 
 /// More than an ordinary fix is off by.
 const NEAR_START_M: f64 = 15.0;
+/// A ground machine has little room to find its path in.
+const NEAR_GATE_M: f64 = 3.0;
 
 /// Fails if it crosses the edge of a no-fly zone or of the geofence. Ok with a warning if it is long or unknown.
 pub fn check(job: &UploadJob, position: Option<LatLon>) -> Result<Option<String>, Failure> {
@@ -19,6 +21,10 @@ pub fn check(job: &UploadJob, position: Option<LatLon>) -> Result<Option<String>
     let away_m = (waypoints.first()).map_or(0.0, |start| frame.distance_m(start.position()));
     // ArduPilot takes off where it stands, and goes on from there.
     let skips_start = job.uav.autopilot == Autopilot::Ardupilot && !job.sortie.starts_airborne();
+    let near_m = match job.uav.kind {
+        VehicleKind::Ground => NEAR_GATE_M,
+        _ => NEAR_START_M,
+    };
     let goal = waypoints.get(if skips_start { 2 } else { 0 });
     let way = goal.map(|goal| Line::new(Point::zero(), frame.to_local(goal.position())));
     let crossed = job.zones.iter().find(|zone| {
@@ -28,9 +34,7 @@ pub fn check(job: &UploadJob, position: Option<LatLon>) -> Result<Option<String>
     });
     let away = format!("it is {away_m:.0} m from the sortie's start");
     let Some(zone) = crossed else {
-        return Ok(
-            (away_m > NEAR_START_M).then(|| format!("{away}, and the way there is not planned"))
-        );
+        return Ok((away_m > near_m).then(|| format!("{away}, and the way there is not planned")));
     };
     let edge = if zone.is_inclusion {
         "the geofence"

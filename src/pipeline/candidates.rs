@@ -207,8 +207,9 @@ impl Candidates<'_> {
             is_crossed: settings.cross_hatch,
             effort: settings.effort,
             control: self.order.control.clone(),
-            works_in_corners: (settings.work_profile().trigger)
-                .is_some_and(|it| it.works_in_corners),
+            // The passes of blocks are routed as one task, and a bent leg would leave its block's direction.
+            works_in_corners: self.pattern.blocks.is_empty()
+                && (settings.work_profile().trigger).is_some_and(|it| it.works_in_corners),
             ..Task::new(ground, &costs, cell, fleet.clone())
         };
         let open = match self.layout {

@@ -29,6 +29,7 @@ impl PlanWriter<'_> {
             id: uav.id.clone(),
             kind: self.settings.kind(),
             stopped_at: None,
+            worked_m: 0.0,
             home,
             home_elevation_m,
             speed_mps: model.lifted().vehicle.speed_mps,

@@ -71,6 +71,9 @@ impl Plan {
             if !(uav.sorties.iter().flat_map(|it| &it.waypoints)).all(|it| it.suits(uav.kind)) {
                 refuse!(File, "a waypoint of {id} does not suit its kind of vehicle");
             }
+            if !(0.0..1e9).contains(&uav.worked_m) {
+                refuse!(File, "the worked_m of {id} is out of range");
+            }
             if !(0.0..=1.0).contains(&uav.battery)
                 || !is_time(uav.ready_s)
                 || !(1e-6..=1e3).contains(&uav.speed_mps)

@@ -114,6 +114,9 @@ pub struct UavPlan {
     /// Where a ground machine that is lost stands, if not at its gate.
     #[serde(default, skip_serializing_if = "is_default")]
     pub stopped_at: Option<LatLon>,
+    /// How far a ground machine that is under way has worked on its present tank or bin.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub worked_m: f64,
     /// Its top speed, after the camera's limit.
     pub speed_mps: f64,
     /// The firmware that its missions are made for.
@@ -306,7 +309,8 @@ impl Sortie {
             let time_s = to.arrive_s - from.depart_s;
             let rise_m = to.alt_m - from.alt_m;
             let own_s = to.arrive_s.min(to_s) - from.depart_s.max(from_s);
-            if own_s <= 0.0 || rise_m <= 0.0 && !model.is_in_wind() {
+            let is_level_and_calm = rise_m <= 0.0 && !model.is_in_wind();
+            if own_s <= 0.0 || is_level_and_calm || model.vehicle.steering.kind.is_steered() {
                 return 0.0;
             }
             let step = Frame::new(from.position()).to_local(to.position());

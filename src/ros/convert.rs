@@ -16,15 +16,25 @@ use crate::vehicle::Tuning;
 use crate::{Autopilot, Field, LatLon, Obstacle, Plot, Shape, Sortie, UavPlan, Waypoint};
 
 /// Defines `$from` and `$to`, which copy fields between a type and its message: first those that have
-/// one name in both, then the others. It does not compile if a field of the message is left out.
+/// one name in both, then the others, then those that are negative in the message for None.
+/// It does not compile if a field of the message is left out.
 macro_rules! both_ways {
-    ($type:ident, $from:ident, $to:ident, [$($same:ident),*], [$($ours:ident = $theirs:ident),*]) => {
+    ($type:ident, $from:ident, $to:ident, [$($same:ident),*], [$($ours:ident = $theirs:ident),*], [$($optional:ident),*]) => {
         fn $from(message: &msg::$type) -> $type {
-            $type { $($same: message.$same,)* $($ours: message.$theirs,)* ..$type::default() }
+            $type {
+                $($same: message.$same,)*
+                $($ours: message.$theirs,)*
+                $($optional: Some(message.$optional).filter(|&it| it >= 0.0),)*
+                ..$type::default()
+            }
         }
 
         fn $to(value: &$type) -> msg::$type {
-            msg::$type { $($same: value.$same,)* $($theirs: value.$ours,)* }
+            msg::$type {
+                $($same: value.$same,)*
+                $($theirs: value.$ours,)*
+                $($optional: value.$optional.unwrap_or(-1.0),)*
+            }
         }
     };
 }
@@ -32,14 +42,16 @@ macro_rules! both_ways {
 both_ways! {
     Waypoint, waypoint, waypoint_message,
     [arrive_s, depart_s, wait_s, survey, trigger_m, hold_s, skips_photo, faces_leg, mid_leg,
-        speed_mps, rate_l_ha, flow_share],
-    [lat = latitude, lon = longitude, alt_m = altitude_m]
+        speed_mps, rate_l_ha, flow_share, driving, reverses, shapes_turn, corner_m],
+    [lat = latitude, lon = longitude, alt_m = altitude_m],
+    [heading_deg]
 }
 
 both_ways! {
     Tuning, tuning, tuning_message,
     [accel_mps2, jerk_mps3, acceptance_radius_m, corner_gain, climb_rate_mps, descent_rate_mps,
         land_rate_mps, land_height_m],
+    [],
     []
 }
 
@@ -139,6 +151,8 @@ pub fn fleet_state(
             battery: observation.battery.unwrap_or(f64::NAN) as f32,
             available: observation.available.unwrap_or(true),
             paused: observation.is_paused,
+            has_reading: observation.reading.is_some(),
+            reading: observation.reading.unwrap_or_default(),
             photos: Vec::from_iter(observation.photo.map(|(number, at)| msg::Photo {
                 number,
                 latitude: at.lat,
@@ -153,13 +167,20 @@ pub fn fleet_state(
 /// The sortie that came on this UAV's topic.
 pub fn assignment(id: &str, message: &msg::Sortie) -> Assignment {
     let autopilot = serde_json::from_value(message.autopilot.as_str().into());
-    let defect = autopilot.as_ref().err();
+    let kind = serde_json::from_value(message.kind.as_str().into());
+    let errors = [
+        ("autopilot", autopilot.as_ref().err()),
+        ("kind", kind.as_ref().err()),
+    ];
+    let defect = |(key, error): (_, Option<_>)| Some(format!("its sortie's {key}: {}", error?));
+    let defect = errors.into_iter().find_map(defect);
     Assignment {
-        defect: defect.map(|error| format!("its sortie's autopilot: {error}")),
+        defect,
         uav: UavPlan {
             id: id.into(),
-            kind: crate::VehicleKind::Multirotor,
+            kind: kind.unwrap_or_default(),
             stopped_at: None,
+            worked_m: 0.0,
             home: position(&message.home),
             speed_mps: message.speed_mps,
             autopilot: autopilot.unwrap_or(Autopilot::Px4),
@@ -221,6 +242,7 @@ pub fn sortie_message(header: Header, assignment: &Assignment) -> msg::Sortie {
         pump: uav.pump.map(pump_message).unwrap_or_default(),
         litres: assignment.litres,
         repeats_settings: uav.repeats_settings,
+        kind: uav.kind.name().into(),
     }
 }
 

@@ -3,21 +3,25 @@
 
 use std::collections::VecDeque;
 
-use crate::LatLon;
 use crate::geometry::{Frame, Point, distance_m};
 use crate::station::Assignment;
 use crate::vehicle::{FlightModel, Segment, Vehicle};
+use crate::{LatLon, Waypoint};
 
 /// A sortie that starts further than this from its pad is from another one.
 const NUDGED_M: f64 = 5.0;
 const DRIVE_MPS: f64 = 8.0;
 /// It stands this long on a new pad before it takes off.
 const SETTLE_S: f64 = 30.0;
+/// A new path is joined no further on than this.
+const JOINING_S: f64 = 15.0;
 
 pub struct Airframe {
     /// Above home, and exactly 0 on the ground, as in a plan.
     pub altitude_m: f64,
     pub battery: f64,
+    /// Whether a ground machine is away from its gate.
+    is_driving: bool,
     model: FlightModel,
     /// Its origin is the UAV's first home.
     frame: Frame,
@@ -37,6 +41,10 @@ enum Task {
         /// Up or down. It is set as the move begins.
         vertical_mps: Option<f64>,
     },
+    /// A ground machine leaves its gate, or is back at it.
+    Drive {
+        is_away: bool,
+    },
     /// The crew takes it to another pad, which becomes its home.
     Carry {
         to: Point,
@@ -55,6 +63,7 @@ impl Airframe {
         Self {
             altitude_m: 0.0,
             battery: 1.0,
+            is_driving: false,
             model: FlightModel::new(vehicle, f64::INFINITY),
             frame: Frame::new(home),
             position: Point::zero(),
@@ -73,8 +82,9 @@ impl Airframe {
         self.frame.to_wgs84(self.position)
     }
 
+    /// A ground machine counts as airborne while it is away from its gate.
     pub fn is_airborne(&self) -> bool {
-        self.altitude_m != 0.0
+        self.altitude_m != 0.0 || self.is_driving
     }
 
     /// A new revision takes over at once. The next sortie of the same one waits its turn.
@@ -119,16 +129,13 @@ impl Airframe {
                 self.tasks.push_back(Task::Wait { left_s });
             }
         }
-        // If it took off while this sortie was being planned, it does not land again to start it.
-        let skipped = usize::from(has_taken_off && !sortie.starts_airborne());
-        let cruise_mps = assignment.uav.speed_mps.max(0.1);
-        let mut slowed_mps = None;
-        for waypoint in sortie.waypoints.iter().skip(skipped) {
-            let to = self.frame.to_local(waypoint.position());
-            self.go(to, waypoint.alt_m, slowed_mps.unwrap_or(cruise_mps));
-            let left_s = waypoint.depart_s - waypoint.arrive_s;
-            self.tasks.push_back(Task::Wait { left_s });
-            slowed_mps = Some(waypoint.speed_mps).filter(|&speed_mps| speed_mps > 0.0);
+        if assignment.uav.kind.is_steered() {
+            self.steer(&sortie.waypoints);
+        } else {
+            // If it took off while this sortie was being planned, it does not land again to start it.
+            let skipped = usize::from(has_taken_off && !sortie.starts_airborne());
+            let waypoints = sortie.waypoints.get(skipped..).unwrap_or_default();
+            self.fly_through(waypoints, assignment.uav.speed_mps.max(0.1));
         }
         if assignment.has_work() {
             let left_s = self.model.vehicle.swap_s;
@@ -137,6 +144,53 @@ impl Airframe {
             self.land();
         }
         self.flown = Some(assignment.clone());
+    }
+
+    fn fly_through(&mut self, waypoints: &[Waypoint], cruise_mps: f64) {
+        let mut slowed_mps = None;
+        for waypoint in waypoints {
+            let to = self.frame.to_local(waypoint.position());
+            self.go(to, waypoint.alt_m, slowed_mps.unwrap_or(cruise_mps));
+            let left_s = waypoint.depart_s - waypoint.arrive_s;
+            self.tasks.push_back(Task::Wait { left_s });
+            slowed_mps = waypoint.slowed_mps();
+        }
+    }
+
+    /// A wing or a ground machine keeps its planned pace, and joins a new path where it has got to on it.
+    fn steer(&mut self, waypoints: &[Waypoint]) {
+        let Some(first) = waypoints.first() else {
+            return;
+        };
+        let frame = self.frame;
+        let line = |[from, to]: &[Waypoint; 2]| frame.leg(from.position(), to.position());
+        let off_m = |pair| line(pair).distance_m(self.position);
+        let is_early = |[from, _]: &&[Waypoint; 2]| {
+            self.is_airborne() && from.arrive_s < first.arrive_s + JOINING_S
+        };
+        let early = waypoints.array_windows().take_while(is_early).map(off_m);
+        let nearest = early.enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+        let passed = nearest.map_or(0, |it| it.0);
+        if !self.is_airborne() {
+            self.go(frame.to_local(first.position()), 0.0, DRIVE_MPS);
+        }
+        for pair @ [from, to] in waypoints.array_windows().skip(passed) {
+            let time_s = (to.arrive_s - from.depart_s).max(1e-3);
+            let is_away = from.driving || to.driving;
+            self.tasks.extend([
+                Task::Wait {
+                    left_s: from.depart_s - from.arrive_s,
+                },
+                Task::Drive { is_away },
+                Task::Go {
+                    to: line(pair).to,
+                    altitude_m: to.alt_m,
+                    speed_mps: (line(pair).length_m() / time_s).max(0.01),
+                    vertical_mps: Some((to.alt_m - from.alt_m) / time_s).filter(|&it| it != 0.0),
+                },
+            ]);
+        }
+        self.tasks.push_back(Task::Drive { is_away: false });
     }
 
     /// Keeps only a landing and a battery swap that are under way.
@@ -155,6 +209,7 @@ impl Airframe {
         for altitude_m in [self.altitude_m, 0.0] {
             self.go(self.pad, altitude_m, self.model.vehicle.speed_mps);
         }
+        self.tasks.push_back(Task::Drive { is_away: false });
     }
 
     pub fn crash(&mut self) {
@@ -187,8 +242,11 @@ impl Airframe {
 
     /// How many tasks are left of a landing and battery swap that are under way.
     fn landing_tasks(&self) -> usize {
-        let is_flight =
-            |task: &&Task| matches!(task, Task::Go { altitude_m, .. } if *altitude_m != 0.0);
+        let is_flight = |task: &&Task| match task {
+            Task::Go { altitude_m, .. } => *altitude_m != 0.0,
+            Task::Drive { is_away } => *is_away,
+            _ => false,
+        };
         let mut before_flight = self.tasks.iter().take_while(|task| !is_flight(task));
         let swap = before_flight.position(|task| matches!(task, Task::SwapBattery { .. }));
         swap.map_or(0, |index| index + 1)
@@ -216,6 +274,10 @@ impl Airframe {
                 self.altitude_m = *altitude_m - rise_m * (1.0 - share);
                 time_s - needed_s
             }
+            Task::Drive { is_away } => {
+                self.is_driving = *is_away;
+                time_s
+            }
             Task::Carry { to, left_s } => {
                 self.position = self.position + (*to - self.position) * (time_s / *left_s).min(1.0);
                 self.pad = self.position;
@@ -242,7 +304,7 @@ impl Task {
             Self::Carry { left_s, .. } | Self::Wait { left_s } | Self::SwapBattery { left_s } => {
                 left_s
             }
-            Self::Go { .. } => 0.0,
+            Self::Go { .. } | Self::Drive { .. } => 0.0,
         }
     }
 }

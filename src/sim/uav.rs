@@ -12,7 +12,7 @@ const BRAKING_S: f64 = 3.0;
 
 pub(super) type Started<T> = Result<Task<T>, Failure>;
 
-/// A simulated multirotor. It has no inertia and no noise.
+/// A simulated vehicle. It has no inertia and no noise.
 pub struct Uav {
     airframe: Airframe,
     /// What it does while airborne.

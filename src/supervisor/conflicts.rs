@@ -4,6 +4,7 @@ use super::job::Request;
 use super::mission::Mission;
 use super::notice::{Notice, NoticeCode};
 use super::tracker::Tracker;
+use crate::Settings;
 use crate::geometry::{Frame, Leg, Point, distance_m};
 use crate::pipeline::UavStart;
 use crate::plan::{UavPlan, Waypoint};
@@ -43,8 +44,7 @@ impl Mission {
             .filter(is_off_plan)
             .filter_map(start)
             .collect();
-        let separation_m = plan.settings.airspace.separation_m;
-        let mut found = crossing_ways_home(&out, Frame::new(plan.origin), separation_m);
+        let mut found = crossing_ways_home(&out, Frame::new(plan.origin), &plan.settings);
         for ahead in &forecasts {
             found.extend(
                 forecasts
@@ -61,9 +61,11 @@ impl Mission {
 }
 
 /// A warning for each two lost or silent UAVs whose straight ways home come within the separation.
-/// Heights are ignored, since an autopilot may climb to return.
-pub fn crossing_ways_home(fleet: &[UavStart], frame: Frame, separation_m: f64) -> Vec<Notice> {
-    let out = fleet.iter().filter(|uav| uav.lost || uav.is_silent);
+/// Heights are ignored, since an autopilot may climb to return. A ground machine stays where it is.
+pub fn crossing_ways_home(fleet: &[UavStart], frame: Frame, settings: &Settings) -> Vec<Notice> {
+    let separation_m = settings.airspace.separation_m;
+    let returns = |uav: &&UavStart| (uav.lost || uav.is_silent) && !settings.is_on_ground();
+    let out = fleet.iter().filter(returns);
     let ways: Vec<(&str, Leg)> = out
         .filter_map(|uav| Some((uav.id.as_str(), frame.leg(uav.aloft?.0, uav.home?))))
         .collect();
@@ -159,7 +161,8 @@ fn places_from(uav: &UavPlan, first_s: f64, frame: Frame) -> Vec<Option<(Point, 
                 let share = ((first_s + second as f64 - from.depart_s) / flight_s).clamp(0.0, 1.0);
                 let height_m = from.alt_m + (to.alt_m - from.alt_m) * share;
                 let at = leg.from + (leg.to - leg.from) * share;
-                *place = (height_m != 0.0).then_some((at, height_m + home_m));
+                *place = (height_m != 0.0 || from.driving || to.driving)
+                    .then_some((at, height_m + home_m));
             }
         }
     }

@@ -29,6 +29,8 @@ pub struct Observation {
     pub is_paused: bool,
     /// A photo's number, from 1, and where it was taken.
     pub photo: Option<(u32, LatLon)>,
+    /// What it measures here, such as the crop's flow or a count of weeds, in any unit.
+    pub reading: Option<f64>,
 }
 
 impl Observation {

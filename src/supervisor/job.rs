@@ -70,8 +70,7 @@ pub fn plan_order(order: &Order) -> Result<Plan> {
 /// [`make_plan`], with a warning for each two lost UAVs whose ways home cross.
 fn plan_stop(order: &Order) -> Result<Plan> {
     let mut plan = make_plan(order)?;
-    let separation_m = order.settings.airspace.separation_m;
-    for notice in crossing_ways_home(&order.fleet, Frame::new(order.origin), separation_m) {
+    for notice in crossing_ways_home(&order.fleet, Frame::new(order.origin), &order.settings) {
         let warning = WarningCode::WaysHomeCross.because(notice.text);
         plan.warn(Warning {
             uav: notice.uav,
@@ -151,13 +150,6 @@ impl Mission {
         let Some(field) = self.field.clone() else {
             refuse!(Field, "there is no field to plan yet");
         };
-        if self.settings.kind().is_steered() {
-            refuse!(
-                Settings,
-                "a live mission cannot follow the vehicle.kind {}: plan with `field-coverage plan`, and load its files with a ground station",
-                self.settings.kind().name()
-            );
-        }
         self.check_request(&request)?;
         let start = |id| self.start_of(id, &request, clock_s);
         let mut fleet: Vec<UavStart> = self.ids().into_iter().filter_map(start).collect();
@@ -166,6 +158,9 @@ impl Mission {
                 Fleet,
                 "there is no UAV yet: none has a home or has reported its position"
             );
+        }
+        if self.is_driving() {
+            self.check_machines_are_heard(&fleet)?;
         }
         for uav in &mut fleet {
             if uav.aloft.is_some() && reason == Reason::Battery(uav.id.clone()) {
@@ -213,7 +208,7 @@ impl Mission {
         if !request.discard.is_empty() && !self.settings.payload().repeats_unsure_work() {
             refuse!(
                 Fleet,
-                "spray cannot be discarded: its ground would be sprayed twice"
+                "only photos can be discarded: this ground would be treated twice"
             );
         }
         Ok(())
@@ -223,7 +218,12 @@ impl Mission {
     fn position_warning(&self, start: &UavStart, clock_s: f64) -> Option<Warning> {
         let id = &start.id;
         let tracker = self.tracker_of(id)?;
-        let warning = if !start.lost && self.is_silent_in_flight(tracker) {
+        let warning = if self.is_driving() && start.is_silent && start.aloft.is_some() {
+            warning!(
+                SilentUav,
+                "{id} is taken to stand where it was last seen: check that it has not driven on"
+            )
+        } else if !start.lost && self.is_silent_in_flight(tracker) {
             warning!(
                 SilentUav,
                 "{id} was silent and is planned from where it was last seen; if it is still on its old sortie, the others are not kept clear of it"
@@ -282,6 +282,9 @@ impl Mission {
             let uav = self.uavs.entry(id.clone()).or_default();
             uav.is_lost = request.lost.contains(id);
             uav.is_unavailable &= uav.is_lost;
+        }
+        if request.restart {
+            self.readings.clear();
         }
         self.note_success(reason, plan);
         let flight_s = plan.makespan_s - plan.start_s;

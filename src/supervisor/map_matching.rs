@@ -5,6 +5,8 @@
 //! a distance along the route that agrees with those fixes. Confirmed progress is the least of them,
 //! less the position noise, so it errs towards flying ground again. A gap of over 5 s ends all tracks,
 //! and a new one is tentative until it has followed the route for 80 m.
+//!
+//! The distances here are for an ordinary fix. A ground machine's shrink in proportion to its smaller noise.
 
 use super::filter::NOISE_M;
 use crate::geometry::{Frame, Leg, Point, distance_m};
@@ -40,6 +42,8 @@ pub struct RouteMatch {
     pub along_m: f64,
     /// The greatest hypothesis, if the latest fix matched: the UAV is no further, but for noise.
     pub greatest_m: Option<f64>,
+    /// The hypothesis that lies nearest to the last fix that matched.
+    pub nearest_m: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +64,7 @@ pub struct MapMatcher {
     pub legs: Vec<RouteLeg>,
     speed_mps: f64,
     braking_m: f64,
+    pub noise_m: f64,
     starts_airborne: bool,
     accepted: Option<Track>,
     tentative: Vec<Track>,
@@ -69,6 +74,7 @@ pub struct MapMatcher {
 
 #[derive(Clone, Debug, Default)]
 struct Track {
+    noise_m: f64,
     /// At most one on each leg, in the order of the route.
     hypotheses: Vec<Hypothesis>,
     /// The track confirms the route from here to `confirmed_m`.
@@ -101,7 +107,7 @@ impl MapMatcher {
         sortie: &Sortie,
         frame: Frame,
         speed_mps: f64,
-        braking_m: f64,
+        [braking_m, noise_m]: [f64; 2],
         is_at_start: bool,
     ) -> Self {
         let mut legs = Vec::new();
@@ -124,6 +130,7 @@ impl MapMatcher {
             last.is_last = true;
         }
         let start = Track {
+            noise_m,
             hypotheses: vec![Hypothesis::default()],
             ..Track::default()
         };
@@ -132,6 +139,7 @@ impl MapMatcher {
             legs,
             speed_mps,
             braking_m,
+            noise_m,
             starts_airborne: sortie.starts_airborne(),
             accepted,
             tentative: Vec::new(),
@@ -154,7 +162,7 @@ impl MapMatcher {
         let max_step_m = self.max_step_m(fix);
         if let Some(track) = self.accepted.as_mut().filter(|it| it.is_stale(fix)) {
             // Waiting at the start, however silently, leaves nothing unseen.
-            if track.least_m < NOISE_M && !has_left_unseen {
+            if track.least_m < track.noise_m && !has_left_unseen {
                 track.matched_s = fix.time_s;
                 track.reach_m = 0.0;
             } else {
@@ -171,7 +179,10 @@ impl MapMatcher {
         }
         let track = self.accepted.as_ref()?;
         let furthest_m = track.hypotheses.iter().map(|it| it.furthest_m);
+        let current = track.hypotheses.iter().filter(|it| !it.has_missed);
+        let nearest = current.min_by(|a, b| a.offset_m.total_cmp(&b.offset_m));
         Some(RouteMatch {
+            nearest_m: nearest.map_or(track.least_m, |it| it.along_m),
             // A hold stops the work at once, and positions do not tell when one began.
             confirmed_m: (track.from_m, track.confirmed_m - self.braking_m),
             along_m: track.least_m,
@@ -186,7 +197,7 @@ impl MapMatcher {
             Some(last) => fix.time_s - last.time_s > LONGEST_GAP_S,
             None => !self.starts_airborne,
         };
-        let is_away = |first: &RouteLeg| distance_m(first.line.from, fix.at) > 2.0 * NOISE_M;
+        let is_away = |first: &RouteLeg| distance_m(first.line.from, fix.at) > 2.0 * self.noise_m;
         follows_gap && self.legs.first().is_some_and(is_away)
     }
 
@@ -210,13 +221,14 @@ impl MapMatcher {
         let is_home = track
             .hypotheses
             .iter()
-            .any(|hypothesis| hypothesis.along_m > self.length_m() - NOISE_M);
+            .any(|hypothesis| hypothesis.along_m > self.length_m() - self.noise_m);
         is_home.then_some((track.from_m, self.length_m()))
     }
 
     /// Ends the tracks: what the UAV does from now on is not the sortie's continuation.
     pub fn interrupt(&mut self) {
-        self.accepted.take_if(|track| track.least_m >= NOISE_M);
+        self.accepted
+            .take_if(|track| track.least_m >= track.noise_m);
         self.tentative.clear();
     }
 
@@ -235,7 +247,7 @@ impl MapMatcher {
         let step_m = distance_m(last.at, fix.at);
         let steady_m = step_m.min(std::mem::replace(&mut self.last_step_m, step_m));
         let is_steady =
-            (by_clock_m + NOISE_M / 2.0..self.speed_mps * LONGEST_GAP_S).contains(&steady_m);
+            (by_clock_m + self.noise_m / 2.0..self.speed_mps * LONGEST_GAP_S).contains(&steady_m);
         if is_steady {
             1.5 * steady_m
         } else {
@@ -246,7 +258,7 @@ impl MapMatcher {
     /// Starts a track on each leg that the fix lies on and no track has reached.
     fn start_tentative(&mut self, fix: Fix) {
         for (index, leg) in self.legs.iter().enumerate() {
-            let Some(hypothesis) = leg.project(index, fix) else {
+            let Some(hypothesis) = leg.project(index, fix, self.noise_m) else {
                 continue;
             };
             let is_known = |track: &Track| {
@@ -256,7 +268,8 @@ impl MapMatcher {
             if !self.tentative.iter().any(is_known) {
                 self.tentative.push(Track {
                     hypotheses: vec![hypothesis],
-                    from_m: hypothesis.along_m + NOISE_M,
+                    noise_m: self.noise_m,
+                    from_m: hypothesis.along_m + self.noise_m,
                     least_m: hypothesis.along_m,
                     matched_s: fix.time_s,
                     ..Track::default()
@@ -273,13 +286,13 @@ impl RouteLeg {
     }
 
     /// The hypothesis that the fix was taken on this leg, the `index`th, if it can have been.
-    fn project(&self, index: usize, fix: Fix) -> Option<Hypothesis> {
+    fn project(&self, index: usize, fix: Fix, noise_m: f64) -> Option<Hypothesis> {
         let on_leg_m = self.line.nearest_m(fix.at);
         let along_m = self.from_m + on_leg_m;
         let offset_m = distance_m(self.line.at(on_leg_m), fix.at);
         // A leg of work may end over home, and the descent must not end the track.
-        let is_over_home = self.is_last && distance_m(self.line.to, fix.at) <= NOISE_M;
-        let is_on_it = offset_m <= NOISE_M && (fix.is_at_height || !self.is_work || is_over_home);
+        let is_over_home = self.is_last && distance_m(self.line.to, fix.at) <= noise_m;
+        let is_on_it = offset_m <= noise_m && (fix.is_at_height || !self.is_work || is_over_home);
         is_on_it.then_some(Hypothesis {
             leg: index,
             along_m,
@@ -291,32 +304,40 @@ impl RouteLeg {
 }
 
 impl Track {
+    /// A distance that is given for an ordinary fix.
+    fn scaled_m(&self, ordinary_m: f64) -> f64 {
+        ordinary_m * (self.noise_m / NOISE_M)
+    }
+
     fn is_stale(&self, fix: Fix) -> bool {
         fix.time_s - self.matched_s > LONGEST_GAP_S
     }
 
     fn is_acceptable(&self) -> bool {
-        self.least_m - self.from_m >= ACCEPTED_LENGTH_M - NOISE_M
-            && self.squared_offsets_m2 <= f64::from(self.fixes) * ACCEPTED_RMS_M.powi(2)
+        self.least_m - self.from_m >= self.scaled_m(ACCEPTED_LENGTH_M) - self.noise_m
+            && self.squared_offsets_m2
+                <= f64::from(self.fixes) * self.scaled_m(ACCEPTED_RMS_M).powi(2)
     }
 
     /// The hypotheses that explain the fix and can be reached from the present ones.
     fn successors(&self, fix: Fix, legs: &[RouteLeg]) -> Vec<Hypothesis> {
         let mut next: Vec<Hypothesis> = Vec::new();
+        let corner_cut_m = self.scaled_m(CORNER_CUT_M);
         for old in &self.hypotheses {
-            let limit_m = old.along_m + self.reach_m + 1.5 * NOISE_M;
+            let limit_m = old.along_m + self.reach_m + 1.5 * self.noise_m;
             let ahead = legs
                 .iter()
                 .enumerate()
                 .skip(old.leg)
-                .take_while(|(_, leg)| leg.from_m <= limit_m + CORNER_CUT_M);
-            for hypothesis in ahead.filter_map(|(index, leg)| leg.project(index, fix)) {
+                .take_while(|(_, leg)| leg.from_m <= limit_m + corner_cut_m);
+            for hypothesis in ahead.filter_map(|(index, leg)| leg.project(index, fix, self.noise_m))
+            {
                 let cut_m = if hypothesis.leg == old.leg {
                     0.0
                 } else {
-                    CORNER_CUT_M
+                    corner_cut_m
                 };
-                let is_reachable = (old.furthest_m - 1.5 * NOISE_M..=limit_m + cut_m)
+                let is_reachable = (old.furthest_m - 1.5 * self.noise_m..=limit_m + cut_m)
                     .contains(&hypothesis.along_m);
                 if is_reachable && next.iter().all(|known| known.leg != hypothesis.leg) {
                     next.push(Hypothesis {
@@ -343,9 +364,9 @@ impl Track {
         self.hypotheses.extend(next);
         self.hypotheses.sort_by_key(|it| it.leg);
         let before_m = std::mem::replace(&mut self.least_m, self.hypotheses[0].along_m);
-        if offset_m <= ON_THE_LINE_M {
+        if offset_m <= self.scaled_m(ON_THE_LINE_M) {
             // Two fixes must agree, so that one outlier cannot carry the track on.
-            let agreed_m = (self.least_m - NOISE_M).min(before_m - NOISE_M / 3.0);
+            let agreed_m = (self.least_m - self.noise_m).min(before_m - self.noise_m / 3.0);
             self.confirmed_m = self.confirmed_m.max(agreed_m);
         }
         self.reach_m = 0.0;
@@ -377,7 +398,7 @@ mod tests {
             }
         });
         let sortie = Sortie::new(waypoints.into());
-        let mut matcher = MapMatcher::new(&sortie, frame, 10.0, 25.0, true);
+        let mut matcher = MapMatcher::new(&sortie, frame, 10.0, [25.0, NOISE_M], true);
         for time_s in (0..60).map(f64::from) {
             matcher.follow(Fix {
                 at: east((200.0 - 10.0 * time_s).max(0.0)),

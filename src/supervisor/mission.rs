@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::clock::Clock;
 use super::notice::Notice;
 use super::phase::{AT_HOME_M, FlightPhase};
+use super::readings::SwathReading;
 use super::telemetry::OTHER_FARM_M;
 use super::tracker::Tracker;
 use super::triggers::Triggers;
@@ -36,6 +37,7 @@ pub struct Mission {
     pub(super) trackers: Vec<Tracker>,
     pub(super) triggers: Triggers,
     pub(super) notices: Vec<Notice>,
+    pub(super) readings: Vec<SwathReading>,
 }
 
 impl Mission {
@@ -124,6 +126,11 @@ impl Mission {
         Some((tracker.progress.sortie + 1, tracker.sortie()?))
     }
 
+    /// Of the plan in force.
+    pub fn sorties_ended(&self) -> usize {
+        self.trackers.iter().map(|it| it.progress.sortie).sum()
+    }
+
     /// All ground that is done, under this plan and before it.
     pub fn explored(&self) -> Vec<Strip> {
         self.explored_by(&self.trackers)
@@ -198,7 +205,9 @@ impl Mission {
 
     /// Whether a UAV's home is no longer where the plan has it.
     pub(super) fn has_moved(&self, uav: &UavPlan) -> bool {
-        let home = self.home_of(&uav.id).filter(|_| !self.is_on_tour());
+        // The planner moves a machine's gate to where it has room.
+        let is_fixed = !self.is_on_tour() && !self.is_driving();
+        let home = self.home_of(&uav.id).filter(|_| is_fixed);
         home.is_some_and(|home| Frame::new(uav.home).distance_m(home) > AT_HOME_M / 2.0)
     }
 

@@ -4,10 +4,11 @@
 //! A report passes through `filter` (outliers), `map_matching` (progress along the sortie), `phase`
 //! (on the ground or in the air) and `tracker` (credit for work), in the order that `telemetry` gives.
 //! `triggers` decides that a plan is due, `order` describes the fleet to the planner, and `job` puts
-//! the result in force. `offline` replans with no telemetry, by a `progress` that may rest on `records`.
+//! the result in force. `driving` stands in for the heights of ground machines. `offline` replans with no telemetry, by a `progress` that may rest on `records`.
 
 mod clock;
 mod conflicts;
+mod driving;
 mod filter;
 mod height_check;
 mod job;
@@ -21,6 +22,7 @@ mod phase;
 mod photo_log;
 mod progress;
 mod progress_bound;
+mod readings;
 mod records;
 mod silence;
 mod snapshot;
@@ -43,6 +45,7 @@ pub use notice::{Notice, NoticeCode};
 pub use offline::{plan, plan_with, replan, replan_under, replan_with};
 pub use phase::AT_HOME_M;
 pub use progress::{Progress, Reached};
+pub use readings::SwathReading;
 pub use records::{Fix, Flight, Outputs, Photo, Recording, Records};
 pub use snapshot::Snapshot;
 pub use status::{Phase, Status, UavState, UavStatus};

@@ -101,6 +101,9 @@ impl Mission {
 
     /// A UAV's progress when a new plan takes over. A silent one may fly all of its sortie.
     fn handed_over(&self, tracker: &Tracker, clock_s: f64) -> Tracker {
+        if self.is_driving() {
+            return self.machine_handed_over(tracker, clock_s);
+        }
         let is_silent = self.is_silent(&tracker.uav().id);
         let mut tracker = tracker.clone();
         tracker.fly_on(if is_silent {
@@ -137,7 +140,7 @@ impl Mission {
         };
         let tracker = self.tracker_of(id);
         let unseen_s = tracker.and_then(|it| self.unseen_s(it, clock_s));
-        let mut planned_place = None;
+        let (mut planned_place, mut planned_heading_deg) = (None, None);
         if let Some(tracker) = tracker {
             let expected = state_at(
                 tracker.uav(),
@@ -146,6 +149,7 @@ impl Mission {
                 tracker.frame,
             );
             planned_place = expected.aloft;
+            planned_heading_deg = expected.heading_deg;
             start.battery = expected.battery;
             let landed_s = tracker.sortie().and(tracker.progress.landed_s);
             start.ready_s = landed_s.map_or(tracker.uav().ready_s, |it| {
@@ -156,12 +160,22 @@ impl Mission {
             return Some(start);
         };
         start.error_m = FIX_ERROR_M;
-        if start.lost && self.has_had_time_to_land(id, home, clock_s) {
+        if self.is_driving() {
+            self.place_machine(&mut start, clock_s);
+        } else if start.lost && self.has_had_time_to_land(id, home, clock_s) {
             start.aloft = None;
         } else if unseen_s.is_some() && !start.lost {
             start.aloft = planned_place;
         } else {
             start.aloft = self.reported_place(&start, uav, planned_place);
+        }
+        if self.settings.kind().is_wing() {
+            start.heading_deg = planned_heading_deg;
+            // It keeps its height only roughly, and is planned from the one that it is making for.
+            let is_cruising = |it: &(LatLon, f64)| it.1 == self.work_height_m();
+            let cruise = planned_place.filter(is_cruising);
+            start.aloft =
+                (start.aloft).map(|(at, height_m)| (at, cruise.map_or(height_m, |it| it.1)));
         }
         start.load_l = start
             .aloft

@@ -3,7 +3,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::filter::NOISE_M;
 use super::map_matching::{RouteMatch, SPEED_FACTOR};
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -19,14 +18,14 @@ pub struct ProgressBound {
 
 impl ProgressBound {
     /// Takes in a fix of a UAV that flies its mission, whether or not it was matched to the route.
-    pub fn follow(&mut self, matched: Option<&RouteMatch>, clock_s: f64) {
+    pub fn follow(&mut self, matched: Option<&RouteMatch>, noise_m: f64, clock_s: f64) {
         // After a gap it may be matched to an earlier leg nearby, but it never flies backwards.
         if let Some(matched) = matched
             && let Some(greatest_m) = matched.greatest_m
-            && greatest_m + 2.0 * NOISE_M >= self.passed_m
+            && greatest_m + 2.0 * noise_m >= self.passed_m
         {
             self.passed_m = self.passed_m.max(matched.along_m);
-            self.along_m = greatest_m + NOISE_M;
+            self.along_m = greatest_m + noise_m;
             self.since_s = Some(clock_s);
         }
         self.since_s.get_or_insert(clock_s);
@@ -67,19 +66,20 @@ fn a_match_to_an_earlier_leg_does_not_lower_the_bound() {
         confirmed_m: (0.0, 0.0),
         along_m,
         greatest_m: Some(along_m),
+        nearest_m: along_m,
     };
     let mut bound = ProgressBound::default();
-    bound.follow(Some(&at(750.0)), 0.0);
-    bound.follow(Some(&at(300.0)), 40.0);
+    bound.follow(Some(&at(750.0)), 12.0, 0.0);
+    bound.follow(Some(&at(300.0)), 12.0, 40.0);
     assert!(bound.at_m(40.0, 6.0) > 750.0 + 240.0);
-    bound.follow(Some(&at(950.0)), 41.0);
-    assert_eq!(bound.at_m(41.0, 6.0), 950.0 + NOISE_M);
+    bound.follow(Some(&at(950.0)), 12.0, 41.0);
+    assert_eq!(bound.at_m(41.0, 6.0), 962.0);
 }
 
 #[test]
 fn it_grows_only_while_the_mission_runs_whatever_the_clock_is_set_to() {
     let mut bound = ProgressBound::default();
-    bound.follow(None, 100.0);
+    bound.follow(None, 12.0, 100.0);
     bound.set_clock_back(90.0);
     bound.stop(20.0, 10.0);
     assert_eq!(bound.at_m(500.0, 10.0), 130.0);

@@ -9,6 +9,7 @@ use super::clock::Clock;
 use super::filter::ReportFilter;
 use super::mission::Mission;
 use super::phase::{FlightPhase, ground_threshold_m};
+use super::readings::SwathReading;
 use super::tracker::{SortieProgress, Tracker};
 use super::uav::{Contact, Uav};
 use crate::config::check_uav_id;
@@ -31,6 +32,8 @@ pub struct Snapshot {
     plan: Option<Arc<Plan>>,
     /// One for each of the plan's UAVs.
     progress: Vec<StoredProgress>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    readings: Vec<SwathReading>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -92,6 +95,7 @@ impl Mission {
             uavs: uavs.collect(),
             plan: self.plan.clone(),
             progress: progress.collect(),
+            readings: self.readings.clone(),
         }
     }
 
@@ -102,6 +106,7 @@ impl Mission {
             clock: snapshot.clock,
             is_grounded: snapshot.is_grounded,
             late_s: snapshot.late_s,
+            readings: snapshot.readings,
             ..Self::new(settings)
         };
         let clock_s = mission.clock.tick_s(now_s);

@@ -36,7 +36,7 @@ impl Mission {
         let last_fix_s = uav.reports.position.time_s().unwrap_or(clock_s);
         uav.hear(&report, clock_s, &self.settings.vehicle_of(id));
         self.origin = self.origin.or(uav.position());
-        let is_in_air = uav.altitude_m().is_some_and(|height_m| height_m > NOISE_M);
+        let is_in_air = !self.is_driving() && uav.altitude_m().is_some_and(|it| it > NOISE_M);
         if let Some(home) = uav.learnt_home.filter(|_| is_homeless && is_in_air) {
             let notice = NoticeCode::FirstSeenAirborne.warning(format!(
                 "{id} was first seen in the air, so it will land at {home}: set uavs.{id}.home if it must not"
@@ -47,17 +47,34 @@ impl Mission {
             let notice = NoticeCode::HeardAgain.info(format!("{id} is heard again"));
             self.notices.push(notice.about(id, uav.position()));
         }
-        self.track(id, &mut uav, &report, clock_s, clock_s - last_fix_s);
-        // Until a jump in height is confirmed or refuted, neither reading may start or end a flight.
-        if !uav.reports.height_m.is_in_doubt() {
-            self.update_phase(id, &mut uav, clock_s);
-            self.update_sortie(id, &mut uav, clock_s, last_fix_s);
+        if self.is_driving() {
+            self.follow_machine(id, &mut uav, &report, [last_fix_s, clock_s]);
+        } else {
+            self.follow_aircraft(id, &mut uav, &report, [last_fix_s, clock_s]);
         }
-        self.follow_home(id, &mut uav, &report);
-        self.check_height(id, &mut uav, &report, clock_s);
+        if let Some(value) = report.reading.filter(|_| !uav.is_withdrawn()) {
+            self.note_reading(id, value);
+        }
         self.uavs.insert(id.into(), uav);
         self.start_clock(id, clock_s);
         Ok(())
+    }
+
+    fn follow_aircraft(
+        &mut self,
+        id: &str,
+        uav: &mut Uav,
+        report: &Observation,
+        [last_fix_s, clock_s]: [f64; 2],
+    ) {
+        self.track(id, uav, report, clock_s, clock_s - last_fix_s);
+        // Until a jump in height is confirmed or refuted, neither reading may start or end a flight.
+        if !uav.reports.height_m.is_in_doubt() {
+            self.update_phase(id, uav, clock_s);
+            self.update_sortie(id, uav, clock_s, last_fix_s);
+        }
+        self.follow_home(id, uav, report);
+        self.check_height(id, uav, report, clock_s);
     }
 
     fn admit(&self, id: &str) -> Result<Uav> {

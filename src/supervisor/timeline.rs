@@ -63,12 +63,13 @@ pub fn state_at(uav: &UavPlan, time_s: f64, plan: &Plan, frame: Frame) -> UavSta
     let aloft = (height_m != 0.0 || is_driving)
         .then(|| (frame.to_wgs84(leg.at(share * leg.length_m())), height_m));
     let worked = sortie.work_legs().filter(|_| is_driving);
+    let earlier_m = if index == 0 { uav.worked_m } else { 0.0 };
     UavStart {
         aloft,
         heading_deg: heading_deg(&pair[0], &pair[1], share, plan),
-        worked_m: worked
-            .map(|it| it.length_m() * it.share_at(time_s).min(1.0))
-            .sum(),
+        worked_m: worked.fold(earlier_m, |sum_m, it| {
+            sum_m + it.length_m() * it.share_at(time_s).min(1.0)
+        }),
         battery,
         ..parked
     }
@@ -157,7 +158,7 @@ impl Tracker {
     /// The planned wait in the air at the place where the UAV was last matched.
     pub fn wait_near(&self) -> Option<&Waypoint> {
         let waypoints = &self.sortie()?.waypoints;
-        let is_near = |leg: &&RouteLeg| (leg.from_m - self.progress.along_m).abs() < NOISE_M;
+        let is_near = |leg: &&RouteLeg| (leg.from_m - self.progress.along_m).abs() < self.noise_m();
         let mut stays = self.matcher.legs.iter().filter(is_near).flat_map(|leg| {
             let start = waypoints[leg.waypoint].position();
             // A change of layer is two waypoints, one above the other.

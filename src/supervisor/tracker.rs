@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::driving::path_tolerance_m;
 use super::filter::NOISE_M;
 use super::map_matching::{Fix, MapMatcher, RouteMatch};
 use super::notice::{Notice, NoticeCode};
@@ -41,6 +42,8 @@ pub struct Tracker {
     pub height_m: Option<f64>,
     /// Where it left its mission, if it is out of it.
     pub paused_at: Option<Point>,
+    /// Whether its last fix was matched, with the mission running.
+    pub is_on_route: bool,
 }
 
 /// How far a UAV has got. The state file stores this layout.
@@ -97,8 +100,18 @@ impl Tracker {
         let model = plan.model_of(&uav.id);
         let no_sortie = Sortie::default();
         let sortie = uav.sorties.get(progress.sortie).unwrap_or(&no_sortie);
-        let is_at_start = progress.along_m < NOISE_M;
-        let matcher = MapMatcher::new(sortie, frame, uav.speed_mps, model.braking_m(), is_at_start);
+        let [braking_m, noise_m] = match plan.settings.is_on_ground() {
+            true => [0.0, path_tolerance_m(plan.lane_spacing_m)],
+            false => [model.braking_m(), NOISE_M],
+        };
+        let is_at_start = progress.along_m < noise_m;
+        let matcher = MapMatcher::new(
+            sortie,
+            frame,
+            uav.speed_mps,
+            [braking_m, noise_m],
+            is_at_start,
+        );
         Self {
             plan: Arc::clone(plan),
             index,
@@ -113,11 +126,17 @@ impl Tracker {
             photo_warnings: Vec::new(),
             height_m: None,
             paused_at: None,
+            is_on_route: false,
         }
     }
 
     pub fn uav(&self) -> &UavPlan {
         &self.plan.uavs[self.index]
+    }
+
+    /// The error that none of its fixes exceeds.
+    pub fn noise_m(&self) -> f64 {
+        self.matcher.noise_m
     }
 
     /// The sortie to fly now. None once all are flown.
@@ -166,7 +185,7 @@ impl Tracker {
         self.height_m = sample.height_m;
         // From a mere hold the mission resumes with all its work. A pilot's flight along the route does none.
         self.paused_at = sample.is_paused.then(|| self.paused_at.unwrap_or(at));
-        let stopping_m = self.model.braking_m() + NOISE_M;
+        let stopping_m = self.model.braking_m() + self.noise_m();
         if self
             .paused_at
             .is_some_and(|it| distance_m(it, at) > stopping_m)
@@ -185,7 +204,16 @@ impl Tracker {
                 .height_m
                 .is_none_or(|it| is_at_work_height(it, work_m, band_m)),
         });
-        if let Some(matched) = &matched {
+        self.is_on_route =
+            !sample.is_paused && matched.as_ref().is_some_and(|it| it.greatest_m.is_some());
+        if let Some(matched) = matched
+            .as_ref()
+            .filter(|_| self.plan.settings.is_on_ground())
+        {
+            // With its tool down, a machine works as it brakes too.
+            self.progress.along_m = matched.nearest_m;
+            self.credit((matched.confirmed_m.0, matched.nearest_m));
+        } else if let Some(matched) = &matched {
             self.progress.along_m = matched.along_m;
             // Once it descends, the last metres are sure too, and a replan must not send it up for them.
             let is_descending =
@@ -210,10 +238,11 @@ impl Tracker {
                 .bound
                 .stop(sample.clock_s, self.uav().speed_mps);
         } else if self.progress.has_begun {
+            let noise_m = self.noise_m();
             // After a silence as long as the sortie, a UAV over its start may be at its end.
             let may_be_back = self.bound_m(sample.clock_s) >= self.matcher.length_m();
-            let matched = matched.filter(|it| !may_be_back || it.along_m >= NOISE_M);
-            self.progress.bound.follow(matched.as_ref(), sample.clock_s);
+            let matched = matched.filter(|it| !may_be_back || it.along_m >= noise_m);
+            (self.progress.bound).follow(matched.as_ref(), noise_m, sample.clock_s);
             self.mark_begun(self.progress.along_m);
         }
     }
@@ -269,8 +298,9 @@ impl Tracker {
     /// Begins the sortie. The UAV may have left right after its last fix, however long ago that was.
     pub fn take_off(&mut self, last_fix_s: f64, clock_s: f64) {
         self.progress.has_begun = true;
-        self.progress.bound.follow(None, last_fix_s);
-        if self.progress.along_m < NOISE_M {
+        let noise_m = self.noise_m();
+        self.progress.bound.follow(None, noise_m, last_fix_s);
+        if self.progress.along_m < noise_m {
             self.progress.unmatched_s = clock_s - last_fix_s;
         }
     }
@@ -296,7 +326,12 @@ impl Tracker {
         let UavPlan { id, sorties, .. } = self.uav();
         if has_set_out {
             let text = format!(
-                "{id} has landed from sortie {} of {}",
+                "{id} has {} from sortie {} of {}",
+                if self.plan.settings.is_on_ground() {
+                    "returned"
+                } else {
+                    "landed"
+                },
                 progress.sortie,
                 sorties.len()
             );
@@ -347,7 +382,7 @@ impl Tracker {
     /// The legs of work whose ends the UAV has yet to pass by enough to confirm them.
     pub fn legs_ahead(&self) -> &[WorkLeg] {
         let route = &self.matcher.legs;
-        let lag_m = 3.0 * NOISE_M + self.model.braking_m();
+        let lag_m = 3.0 * self.noise_m() + self.model.braking_m();
         let passed = route.partition_point(|leg| leg.to_m() + lag_m < self.progress.along_m);
         let waypoint = route.get(passed).map_or(usize::MAX, |leg| leg.waypoint);
         &self.legs[self

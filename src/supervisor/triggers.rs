@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::driving::AT_GATE_M;
 use super::job::{Job, Request};
 use super::mission::Mission;
 use super::notice::{Notice, NoticeCode};
@@ -225,8 +226,13 @@ impl Mission {
     /// An unfit UAV matters even with its work done, as its way home is not the one that kept clear of the others.
     fn has_dropped_out(&self, tracker: &Tracker) -> bool {
         let planned = tracker.uav();
+        let home_m = if self.is_driving() {
+            AT_GATE_M
+        } else {
+            AT_HOME_M
+        };
         let is_away =
-            |uav: &Uav| !uav.phase.is_on_ground() && !uav.is_within(AT_HOME_M, tracker.pad());
+            |uav: &Uav| !uav.phase.is_on_ground() && !uav.is_within(home_m, tracker.pad());
         let has_flying_left =
             |other: &Tracker| other.sortie().is_some() && self.is_fit(&other.uav().id);
         let may_cross_others = || {

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use field_coverage::{Field, Plan, Result};
+use field_coverage::{Field, Plan, Result, Waypoint};
 use tiff::decoder::{Decoder, DecodingResult};
 
 use crate::command_line::Shell;
@@ -218,10 +218,14 @@ fn litchi_gets_a_row_for_each_waypoint_and_a_distance_for_each_lane() {
     let text = fs::read_to_string(shell.0.path("plan/uav1-1.csv")).unwrap();
     let rows = Vec::from_iter(text.lines().map(|it| Vec::from_iter(it.split(','))));
     assert!(rows.iter().all(|it| it.len() == 46) && rows[0][45] == "photo_distinterval");
-    let lanes = plan.uavs[0].sorties[0]
-        .waypoints
-        .iter()
-        .filter(|it| it.survey);
+    // A shorter lane has only the photos at its ends.
+    let is_long = |[from, to]: &&[Waypoint; 2]| {
+        let length_m = distance_m(from.position(), to.position());
+        from.survey && length_m > from.trigger_distance_m(plan.photo_spacing_m)
+    };
+    let legs = plan.uavs[0].sorties[0].waypoints.array_windows();
+    let lanes = legs.filter(is_long).map(|[from, _]| from);
+    assert!(lanes.clone().count() > 3);
     let triggered = rows[1..].iter().filter(|it| it[45] != "-1.0");
     assert_eq!(lanes.clone().count(), triggered.clone().count());
     for (lane, row) in lanes.zip(triggered) {

@@ -97,7 +97,7 @@ def planned_place(sortie, time_s):
     for ahead in sortie.waypoints[1:]:
         if time_s < ahead.arrive_s:
             share = max(0.0, time_s - at.depart_s) / max(ahead.arrive_s - at.depart_s, 1e-9)
-            if at is sortie.waypoints[0] and at.altitude_m == 0:
+            if at is sortie.waypoints[0] and at.altitude_m == 0 and ahead.altitude_m != 0:
                 share = max(0.0, 1 - (ahead.arrive_s - time_s) * CLIMB_MPS / ahead.altitude_m)
             ends = zip((*metres(at), at.altitude_m), (*metres(ahead), ahead.altitude_m), strict=True)
             return tuple(a + (b - a) * share for a, b in ends)

@@ -6,5 +6,6 @@
 mod audit;
 mod files;
 mod ground;
+mod live;
 mod shapes;
 mod wings;

@@ -27,7 +27,7 @@ pub struct Patch {
 
 impl Coverage {
     pub fn of(plan: &Plan) -> Result<Self> {
-        if plan.is_spraying() {
+        if plan.is_spraying() || plan.settings.is_on_ground() {
             let mut strips = plan.planned_strips();
             // The legs of hovers have no ground to speak of.
             strips.retain(|_| plan.settings.hover_l().is_none());

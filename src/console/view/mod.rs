@@ -10,7 +10,7 @@ pub use self::profile::Profile;
 use super::plans::Kept;
 use crate::geometry::Frame;
 use crate::station::Message;
-use crate::{Dosing, LatLon, Plan, Sortie, UavPlan, Waypoint};
+use crate::{Dosing, LatLon, Plan, Sortie, UavPlan, VehicleKind, Waypoint};
 
 type Position = [f64; 2];
 
@@ -21,6 +21,7 @@ pub struct PlanView {
     /// Names it in the routes under `/api/plans`.
     id: u64,
     revision: u32,
+    kind: VehicleKind,
     start_s: f64,
     makespan_s: f64,
     field_area_m2: f64,
@@ -100,6 +101,7 @@ impl PlanView {
         Self {
             id: *id,
             revision: plan.revision,
+            kind: plan.settings.kind(),
             start_s: plan.start_s,
             makespan_s: plan.makespan_s,
             field_area_m2: plan.field_area_m2,
@@ -165,7 +167,8 @@ impl SortieView {
             site: sortie.site,
             delay_s,
             length_m: sortie.length_m(),
-            photos: (!is_spraying).then(|| sortie.photos(plan.photo_spacing_m)),
+            photos: (!is_spraying && !plan.settings.is_on_ground())
+                .then(|| sortie.photos(plan.photo_spacing_m)),
             litres: is_spraying.then(|| sortie.litres(plan.lane_spacing_m)),
             waypoints: sortie.waypoints.iter().map(waypoint).collect(),
         }

@@ -92,9 +92,15 @@ pub(crate) fn files(plan: &Plan) -> std::io::Result<Vec<(String, Vec<u8>)>> {
 
 /// What was seen sprayed, as GeoJSON with a polygon for each strip.
 pub(crate) fn as_applied(strips: &[crate::Strip], plan: &Plan) -> String {
-    geojson::write(&Vec::from_iter(
-        strips.iter().map(|it| shapes::applied(it, plan.material)),
-    ))
+    let shape = |strip| match plan.settings.is_on_ground() {
+        true => shapes::worked(strip),
+        false => shapes::applied(strip, plan.material),
+    };
+    geojson::write(&Vec::from_iter(strips.iter().map(shape)))
+}
+
+pub(crate) fn readings(pieces: &[crate::supervisor::SwathReading]) -> String {
+    geojson::write(&Vec::from_iter(pieces.iter().map(shapes::reading)))
 }
 
 /// QGroundControl uploads all three lists of a `.plan`, and the format allows none to be left out.

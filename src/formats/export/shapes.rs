@@ -4,6 +4,8 @@ use serde_json::{Value, json};
 
 use crate::firmware::fence::clockwise;
 use crate::formats::uav_colour;
+use crate::geometry::Frame;
+use crate::supervisor::SwathReading;
 use crate::{LatLon, Material, Obstacle, Plan, Plot, UavPlan, Waypoint};
 
 const FIELD_GREEN: [u8; 3] = [90, 160, 70];
@@ -126,17 +128,13 @@ fn closed_clockwise(ring: &[LatLon]) -> Option<Vec<LatLon>> {
 
 /// The rate is the one that the pump was set for: no flow is measured.
 pub fn applied(strip: &crate::Strip, material: Material) -> Shape<'static> {
-    let frame = crate::geometry::Frame::new(strip.from);
-    let leg = frame.leg(strip.from, strip.to);
-    let [a, b, c, d] = leg
-        .corners(strip.width_m / 2.0, 0.0)
-        .map(|corner| frame.to_wgs84(corner));
     let (role, colour) = if strip.unsure {
         ("unsure", FENCE_ORANGE)
     } else {
         ("sprayed", FIELD_GREEN)
     };
-    let litres = crate::payload::litres(strip.rate_l_ha, strip.width_m, leg.length_m());
+    let length_m = Frame::new(strip.from).distance_m(strip.to);
+    let litres = crate::payload::litres(strip.rate_l_ha, strip.width_m, length_m);
     Shape {
         name: format!("{} {role}", strip.uav),
         role,
@@ -153,8 +151,40 @@ pub fn applied(strip: &crate::Strip, material: Material) -> Shape<'static> {
                 json!("reported positions, and the rate that was commanded"),
             ),
         ],
-        geometry: Geometry::Area(vec![vec![a, b, c, d, a]]),
+        geometry: swath(strip.from, strip.to, strip.width_m),
     }
+}
+
+/// A strip that a ground machine has worked, or may have.
+pub fn worked(strip: &crate::Strip) -> Shape<'static> {
+    let (role, colour) = match strip.unsure {
+        true => ("unsure", FENCE_ORANGE),
+        false => ("worked", FIELD_GREEN),
+    };
+    Shape {
+        name: format!("{} {role}", strip.uav),
+        role,
+        colour,
+        details: vec![("uav", json!(strip.uav))],
+        geometry: swath(strip.from, strip.to, strip.width_m),
+    }
+}
+
+pub fn reading(piece: &SwathReading) -> Shape<'static> {
+    Shape {
+        name: piece.uav.clone(),
+        role: "reading",
+        colour: FIELD_GREEN,
+        details: vec![("reading", json!(piece.mean))],
+        geometry: swath(piece.from, piece.to, piece.width_m),
+    }
+}
+
+fn swath(from: LatLon, to: LatLon, width_m: f64) -> Geometry<'static> {
+    let frame = Frame::new(from);
+    let corners = frame.leg(from, to).corners(width_m / 2.0, 0.0);
+    let [a, b, c, d] = corners.map(|corner| frame.to_wgs84(corner));
+    Geometry::Area(vec![vec![a, b, c, d, a]])
 }
 
 fn flights<'a>(uav: &'a UavPlan, colour: [u8; 3], plan: &Plan) -> Vec<Shape<'a>> {

@@ -108,6 +108,7 @@ impl Draft {
             home: home.unwrap_or_else(|| site.frame.to_wgs84(self.homes[index])),
             home_elevation_m: None,
             stopped_at: uav.aloft.filter(|_| uav.lost && is_ground).map(|it| it.0),
+            worked_m: to_thousandths(uav.worked_m),
             speed_mps: vehicle.speed_mps,
             autopilot: vehicle.autopilot,
             acceptance_radius_m: 0.0,

@@ -130,6 +130,8 @@ fn path_message(
     let poses = waypoints.iter().zip(&points).zip(yaws_rad(&points));
     let poses = poses.map(|((waypoint, &point), yaw_rad)| {
         let arrival = Duration::try_from_secs_f64(mission_start_s + waypoint.arrive_s);
+        // A machine that backs does not face the way that it goes.
+        let yaw_rad = (waypoint.heading_deg).map_or(yaw_rad, |it| (90.0 - it).to_radians());
         let (z, w) = (yaw_rad / 2.0).sin_cos();
         PoseStamped {
             header: Header {

@@ -187,6 +187,7 @@ fn of_state(state: &msg::UavState) -> Observation {
         available: Some(state.available),
         is_paused: state.paused,
         photo: None,
+        reading: state.has_reading.then_some(state.reading),
     }
 }
 

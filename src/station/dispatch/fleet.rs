@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::batch::Outcomes;
 use super::{FleetReply, Uploaded};
+use crate::VehicleKind;
 use crate::geometry::Frame;
 use crate::station::{
     Activity, Assignment, Cause, Code, FleetLink, Journal, LinkEvent, Observation,
@@ -164,6 +165,9 @@ impl<L: FleetLink> Fleet<L> {
     /// Low is not enough: over a hill or a crop a vehicle is as low elsewhere.
     pub fn is_low_at_home(&self, id: &str) -> bool {
         let flown = self.uavs.get(id).and_then(Uav::flown);
+        if flown.is_some_and(|it| it.uav.kind == VehicleKind::Ground) {
+            return false;
+        }
         let home = flown.map(|flown| Frame::new(flown.uav.home));
         self.link.state(id).is_some_and(|state| {
             let away_m = home

@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::FleetReply;
 use super::batch::{Batch, Outcomes};
 use super::fleet::{Fleet, Replies, in_words};
+use super::loiter;
 use super::upload::{self, Upload, UploadRequest, Uploaded};
 use crate::station::{Activity, FleetLink, Request, Task, UploadOptions};
 
@@ -194,6 +195,7 @@ impl Handover {
         self.working
             .iter()
             .try_for_each(|id| check_is_free(fleet, id))?;
+        loiter::check_room(fleet)?;
         // The planner would take it to be on the ground.
         match fleet
             .ids_in(Activity::Flying)
@@ -318,7 +320,7 @@ fn check_fleet_is_still(fleet: &Fleet<impl FleetLink>) -> Outcome {
         let starts_airborne = uav.latest.iter().any(|it| it.sortie.starts_airborne());
         if fleet.is_held(id) && !starts_airborne {
             return Err(format!(
-                "{id} is in the air, but its sortie starts on the ground"
+                "{id} is held, but its sortie starts on the ground, or disarmed at its gate"
             ));
         }
     }

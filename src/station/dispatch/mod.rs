@@ -5,6 +5,7 @@
 mod batch;
 mod fleet;
 mod handover;
+mod loiter;
 mod upload;
 
 use std::sync::Arc;

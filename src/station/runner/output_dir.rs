@@ -25,6 +25,8 @@ struct Contents {
     folder: String,
     revision: u32,
     is_complete: bool,
+    /// How many sorties have ended, if there are readings to bring up to date.
+    sorties_read: usize,
 }
 
 impl OutputDir {
@@ -63,6 +65,7 @@ impl OutputDir {
         let flown = contents
             .is_complete
             .then(|| (mission.explored(), self.tracks.in_wgs84()));
+        let readings = mission.readings().to_vec();
         self.written = Some(contents);
         self.writer.submit(move || {
             let failure = |error: &dyn ToString| {
@@ -72,7 +75,7 @@ impl OutputDir {
                 )
             };
             plan.write_to(&folder).map_err(|error| failure(&error))?;
-            records(&plan, flown.as_ref())
+            records(&plan, flown.as_ref(), &readings)
                 .into_iter()
                 .try_for_each(|(name, text)| write_or_remove(&Path::new(&folder).join(name), text))
                 .map_err(|error| failure(&error))
@@ -98,6 +101,10 @@ impl Contents {
             folder: mission.settings().output_dir.clone(),
             revision: mission.plan()?.revision,
             is_complete: phase == Phase::Complete,
+            sorties_read: match mission.readings() {
+                [] => 0,
+                _ => mission.sorties_ended(),
+            },
         };
         (!contents.folder.is_empty()).then_some(contents)
     }

@@ -138,6 +138,7 @@ export interface Stop {
 export interface Plan {
   id: number;
   revision: number;
+  kind: "multirotor" | "vtol" | "fixed_wing" | "ground";
   start_s: number;
   makespan_s: number;
   field_area_m2: number;

@@ -13,8 +13,9 @@ import { RouteList } from "./route-list";
 function figuresOf(shown: Plan): Record<string, string | null | false> {
   const sorties = shown.uavs.flatMap((uav) => uav.sorties);
   const { dosing, nine_view_share, closest_approach_m, unreachable_area_m2 } = shown;
+  const flies = shown.kind !== "ground";
   return {
-    "Last landing": duration(shown.makespan_s),
+    [flies ? "Last landing" : "Last at the gate"]: duration(shown.makespan_s),
     Stops: shown.stops.length > 0 && String(shown.stops.length),
     Field: area(shown.field_area_m2),
     Covered: percent(shown.coverage, 1),
@@ -23,11 +24,11 @@ function figuresOf(shown: Plan): Record<string, string | null | false> {
     "Dosed right": dosing && percent(dosing.right_share, 1),
     [shown.unit === "kg" ? "Granules" : "Spray"]:
       dosing && load(sum(sorties.map((it) => it.litres ?? 0)), shown.unit),
-    Photos: !dosing && String(sum(sorties.map((it) => it.photos ?? 0))),
-    "One pixel": !dosing && quantity(shown.gsd_cm, "cm", 2),
-    Height: quantity(shown.altitude_m, "m"),
+    Photos: flies && !dosing && String(sum(sorties.map((it) => it.photos ?? 0))),
+    "One pixel": flies && !dosing && quantity(shown.gsd_cm, "cm", 2),
+    Height: flies && quantity(shown.altitude_m, "m"),
     Distance: distance(sum(sorties.map((it) => it.length_m))),
-    "Closest UAVs": closest_approach_m !== null && quantity(closest_approach_m, "m"),
+    [flies ? "Closest UAVs" : "Closest machines"]: closest_approach_m !== null && quantity(closest_approach_m, "m"),
   };
 }
 

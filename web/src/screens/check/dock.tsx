@@ -8,7 +8,7 @@ export function Dock() {
     plan.value && (
       <div class="dock">
         <Timeline plan={plan.value} />
-        <HeightProfile />
+        {plan.value.kind !== "ground" && <HeightProfile />}
       </div>
     )
   );

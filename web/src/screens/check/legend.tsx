@@ -6,6 +6,12 @@ import { showsCoverage } from "../../state/view";
 import { Section } from "../../ui/blocks";
 import { Checkbox } from "../../ui/inputs";
 
+const WORDS = {
+  views: { show: "Show where views are few", work: "Camera on", transit: "Other flight" },
+  doses: { show: "Show the doses", work: "Pump on", transit: "Other flight" },
+  ground: { show: "Show the worked ground", work: "Tool at work", transit: "Other driving" },
+};
+
 function Doses({ unit }: { unit: string }) {
   const [low, high] = doseRange.value.map((rate) => quantity(rate, `${unit}/ha`, 1));
   return (
@@ -17,19 +23,20 @@ function Doses({ unit }: { unit: string }) {
 }
 
 export function Legend({ plan }: { plan: Plan }) {
+  const words = WORDS[plan.kind === "ground" ? "ground" : plan.dosing ? "doses" : "views"];
   return (
     <Section title="On the map">
       <Checkbox checked={showsCoverage.value} onChange={(checked) => (showsCoverage.value = checked)}>
-        {plan.dosing ? "Show the doses" : "Show where views are few"}
+        {words.show}
       </Checkbox>
       <ul class="legend">
         <li>
-          <span class="swatch work" /> {plan.dosing ? "Pump on" : "Camera on"}
+          <span class="swatch work" /> {words.work}
         </li>
         <li>
-          <span class="swatch transit" /> Other flight
+          <span class="swatch transit" /> {words.transit}
         </li>
-        {coverage.value?.kind === "doses" && <Doses unit={plan.unit} />}
+        {coverage.value?.kind === "doses" && plan.dosing && <Doses unit={plan.unit} />}
         {plan.spots.length > 0 && (
           <li>
             <span class="swatch spot" /> Spot to treat

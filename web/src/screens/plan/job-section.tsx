@@ -34,12 +34,17 @@ function Settings({ preset }: { preset: Preset | undefined }) {
   );
 }
 
+const drives = (preset: Preset | undefined) => preset?.values["vehicle.kind"] === "ground";
+
 export function JobSection() {
   const { presets } = setup;
   const kind = nearestPreset(presets.job).preset;
   const choose = (chosen: Preset) => {
     // Choosing it again must not undo the figures that were typed.
-    if (chosen !== kind) set(chosen.values);
+    if (chosen === kind) return;
+    // The aircraft stays, unless the job is or was a ground machine's.
+    const isChanged = ([key]: [string, unknown]) => drives(chosen) || drives(kind) || !key.startsWith("vehicle.");
+    set(Object.fromEntries(Object.entries(chosen.values).filter(isChanged)));
   };
   return (
     <>
@@ -59,11 +64,11 @@ export function JobSection() {
           </Button>
         )}
       </Section>
-      <Section title="Aircraft">
+      {!drives(kind) && (<Section title="Aircraft">
         <PresetSelect label="Model" presets={presets.aircraft} />
         {kind?.shows.includes("overlap.side") && <PresetSelect label="Camera" presets={presets.camera} />}
         <Settings preset={nearestPreset(presets.aircraft).preset} />
-      </Section>
+      </Section>)}
     </>
   );
 }
