@@ -106,10 +106,12 @@ impl Costs {
             return f64::INFINITY;
         }
         let away = parcel.centre - place.at;
-        let transit_m = parcel
-            .lanes
-            .map_or(distance_m(parcel.centre, place.at), |axes| {
-                let away = axes.to_turned(away);
+        let along_lanes = parcel.lanes.map(|axes| axes.to_turned(away));
+        // Beyond that reach, no sortie can go out on one lane and come back on the next.
+        let lane_reach_m = (self.flight_s - 2.0 * self.turn_s) * self.speed_mps / 2.0;
+        let transit_m = along_lanes
+            .filter(|away| away.x.abs() + away.y.abs() < lane_reach_m)
+            .map_or(distance_m(parcel.centre, place.at), |away| {
                 away.y.hypot(TRANSIT_ALONG_LANES * away.x)
             });
         let transit_s = 2.0 * transit_m / self.transit_mps;

@@ -2,7 +2,7 @@
 //!
 //! Such a *pair* of lanes has no transit along it. A sortie takes whole pairs, and spends what it has left on
 //! the far end of a further pair, between its way out and its way back. The near end of that pair needs no
-//! transit either, and goes to a later sortie.
+//! transit either, and goes to a later sortie, which is filled from the next near end in the same way.
 
 use std::collections::VecDeque;
 
@@ -192,28 +192,20 @@ impl Open {
         }
         let near_ends: Vec<Leg> = self.near_ends.iter().flat_map(Pair::flown).collect();
         let first = self.pairs.front().map_or(Vec::new(), Pair::flown);
-        let further = self.near_ends.back().map_or(Vec::new(), Pair::flown);
         // Near ends wait only if they neither fit beside a whole pair nor fill a sortie of their own.
-        let must_wait = !sortie.could_hold(&[&near_ends[..], &first].concat())
-            && sortie.could_hold(&[near_ends, further].concat());
-        while !must_wait
-            && self
-                .near_ends
-                .pop_front_if(|it| sortie.take(&it.flown()))
-                .is_some()
-        {}
-        let mut turn = None;
-        while let Some(pair) = self.pairs.pop_front_if(|it| sortie.take(&it.flown())) {
-            turn = Some(sortie.legs.len() - pair.lanes[1].len());
+        let must_wait =
+            !sortie.could_hold(&[&near_ends[..], &first].concat()) && sortie.could_hold(&near_ends);
+        if !must_wait
+            && let Some(turn) = sortie.take_whole(&mut self.near_ends)
+            && let Some(next) = self.near_ends.front_mut()
+            && let Some(cut) = sortie.far_end(next, turn)
+        {
+            (*next, sortie.legs) = cut;
         }
-        if let Some(turn) = turn {
+        if let Some(turn) = sortie.take_whole(&mut self.pairs) {
             self.take_far_end(turn, sortie);
         }
-        while self
-            .near_ends
-            .pop_front_if(|it| sortie.take(&it.flown()))
-            .is_some()
-        {}
+        sortie.take_whole(&mut self.near_ends);
         if self.pairs.is_empty() && self.near_ends.is_empty() {
             let from = sortie.legs.last().map_or(sortie.uav.home, |last| last.to);
             let mut tour = VecDeque::from(nearest_first(&self.others, from));
@@ -234,9 +226,7 @@ impl Open {
             let together = (2..MOST_NEAR_ENDS)
                 .take_while(|&count| sortie.could_hold(&near.repeat(count)))
                 .last();
-            let ahead = together
-                .unwrap_or(1)
-                .saturating_sub(self.near_ends.len() + 1);
+            let ahead = together.unwrap_or(1).saturating_sub(self.near_ends.len());
             let other = self
                 .pairs
                 .get(ahead)
@@ -282,6 +272,15 @@ impl Filling<'_, '_> {
             self.legs = longer;
         }
         fits
+    }
+
+    /// Takes pairs from the front for as long as they fit. Gives the place of its last turn for home, if it took any.
+    fn take_whole(&mut self, pairs: &mut VecDeque<Pair>) -> Option<usize> {
+        let mut turn = None;
+        while let Some(pair) = pairs.pop_front_if(|it| self.take(&it.flown())) {
+            turn = Some(self.legs.len() - pair.lanes[1].len());
+        }
+        turn
     }
 
     /// The near end that is left of a pair, and this sortie with as much of the far end as fits at `turn`.

@@ -35,7 +35,7 @@ class Ground:
         return self
 
     def spray_as_flown(self, places, velocities, flows_l_s, strips=None):
-        """From a series of samples. With `strips`, the boom keeps to the nearest one's line, and only its timing is real."""
+        """From samples. With `strips`, the boom keeps to the nearest, and only its timing is real."""
         rates_l_ha = flows_l_s / (np.maximum(abs(velocities), 0.01) * self.swath_m / 1e4)
         headings = np.exp(1j * np.angle(velocities))
         for index in np.flatnonzero(flows_l_s[:-1] + flows_l_s[1:] > 0):

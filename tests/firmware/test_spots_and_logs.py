@@ -17,7 +17,8 @@ SPRAYER = {"swath_m": SWATH_M, "rate_l_ha": 20.0, "tank_l": 60.0, "max_flow_l_mi
 PATCHES = [
     shapely.Point(east_m, north_m).buffer(radius_m)
     for east_m, north_m, radius_m in [
-        (40, 50, 1), (47, 54, 0.5), (44, 63, 2), (60, 95, 1.5), (100, 70, 5), (109, 78, 1), (150, 45, 0.4), (155, 100, 2),
+        (40, 50, 1), (47, 54, 0.5), (44, 63, 2), (60, 95, 1.5),
+        (100, 70, 5), (109, 78, 1), (150, 45, 0.4), (155, 100, 2),
     ]
 ]  # fmt: skip
 LOGGING = {"ardupilot": {"LOG_BACKEND_TYPE": 1}, "px4": {"SDLOG_MODE": 0, "SDLOG_PROFILE": 1}}
@@ -50,8 +51,15 @@ def test_the_pump_is_on_over_every_patch(ros, start_survey, autopilot):
 
 def test_a_replan_from_the_log_of_a_broken_off_flight_covers_the_rest(ros, start_survey, autopilot):
     sprayer = SPRAYER | {"turns": "outside", "edge_pass": False}
-    keys = {"altitude_m": 3.0, "spray": sprayer, "vehicle.speed_mps": 7.0, "output_dir": str(ros.folder / "out")}
-    survey = start_survey(parameters=NO_FENCE[autopilot] | LOGGING[autopilot], keys=keys, features=[feature(FIELD)])
+    keys = {
+        "altitude_m": 3.0,
+        "spray": sprayer,
+        "vehicle.speed_mps": 7.0,
+        "output_dir": str(ros.folder / "out"),
+    }
+    survey = start_survey(
+        parameters=NO_FENCE[autopilot] | LOGGING[autopilot], keys=keys, features=[feature(FIELD)]
+    )
     vehicle, sortie = take_off(ros, survey)
     strips = [line for line, _ in work_of(sortie)]
     middle = [line for line in strips if line.length > 100][2].centroid
@@ -75,9 +83,12 @@ def test_a_replan_from_the_log_of_a_broken_off_flight_covers_the_rest(ros, start
         for ends in itertools.pairwise(sortie["waypoints"])
         if ends[0]["survey"]
     ]
-    whole, rest = (shapely.union_all(shapely.buffer(it, SWATH_M / 2, cap_style="flat")) for it in (strips, legs))
+    whole, rest = (
+        shapely.union_all(shapely.buffer(it, SWATH_M / 2, cap_style="flat")) for it in (strips, legs)
+    )
     wet = wet_ground(survey, vehicle)
     # The real track wanders a little to the side of its strip.
     twice_m2, dry_m2 = ((it.buffer(-0.5).buffer(0.5)).area for it in (rest & wet, whole - rest - wet))
-    print(f"measured: of {whole.area:.0f} m², {wet.area:.0f} were sprayed; {twice_m2:.0f} twice and {dry_m2:.0f} never")
+    print(f"measured: of {whole.area:.0f} m², {wet.area:.0f} were sprayed")
+    print(f"measured: {twice_m2:.0f} m² twice and {dry_m2:.0f} m² never")
     assert wet.area > 0.05 * whole.area and max(twice_m2, dry_m2) < 3 * SWATH_M

@@ -44,9 +44,10 @@ pub fn write(plan: &Plan, record: &Record) -> String {
                 .rate_per_ha()
                 .map(|it| format!("{it:.1} {unit}/ha"))
                 .unwrap_or_default(),
-            (entry.amount > 0.0)
-                .then(|| format!("{:.1} {unit}", entry.amount))
-                .unwrap_or_default(),
+            match entry.amount > 0.0 {
+                true => format!("{:.1} {unit}", entry.amount),
+                false => String::new(),
+            },
             conditions.map(|it| it.start.clone()).unwrap_or_default(),
             conditions.map(|it| it.end.clone()).unwrap_or_default(),
             wind.unwrap_or_default(),

@@ -123,7 +123,9 @@ impl<'a> Yard<'a> {
 }
 
 /// The strips of earlier plans, each with half its width.
-pub struct Worked(RTree<GeomWithData<Rectangle<[f64; 2]>, (Leg, f64)>>);
+pub struct Worked(RTree<BoundedLeg>);
+
+type BoundedLeg = GeomWithData<Rectangle<[f64; 2]>, (Leg, f64)>;
 
 impl Worked {
     pub fn of<'a>(strips: impl Iterator<Item = &'a Strip>, frame: Frame) -> Self {

@@ -28,7 +28,8 @@ function figuresOf(shown: Plan): Record<string, string | null | false> {
     "One pixel": flies && !dosing && quantity(shown.gsd_cm, "cm", 2),
     Height: flies && quantity(shown.altitude_m, "m"),
     Distance: distance(sum(sorties.map((it) => it.length_m))),
-    [flies ? "Closest UAVs" : "Closest machines"]: closest_approach_m !== null && quantity(closest_approach_m, "m"),
+    [flies ? "Closest UAVs" : "Closest machines"]:
+      closest_approach_m !== null && quantity(closest_approach_m, "m"),
   };
 }
 

@@ -43,7 +43,8 @@ export function JobSection() {
     // Choosing it again must not undo the figures that were typed.
     if (chosen === kind) return;
     // The aircraft stays, unless the job is or was a ground machine's.
-    const isChanged = ([key]: [string, unknown]) => drives(chosen) || drives(kind) || !key.startsWith("vehicle.");
+    const isChanged = ([key]: [string, unknown]) =>
+      drives(chosen) || drives(kind) || !key.startsWith("vehicle.");
     set(Object.fromEntries(Object.entries(chosen.values).filter(isChanged)));
   };
   return (
@@ -64,11 +65,13 @@ export function JobSection() {
           </Button>
         )}
       </Section>
-      {!drives(kind) && (<Section title="Aircraft">
-        <PresetSelect label="Model" presets={presets.aircraft} />
-        {kind?.shows.includes("overlap.side") && <PresetSelect label="Camera" presets={presets.camera} />}
-        <Settings preset={nearestPreset(presets.aircraft).preset} />
-      </Section>)}
+      {!drives(kind) && (
+        <Section title="Aircraft">
+          <PresetSelect label="Model" presets={presets.aircraft} />
+          {kind?.shows.includes("overlap.side") && <PresetSelect label="Camera" presets={presets.camera} />}
+          <Settings preset={nearestPreset(presets.aircraft).preset} />
+        </Section>
+      )}
     </>
   );
 }
