@@ -22,7 +22,7 @@ const MOST_MOVES: f64 = 300_000.0;
 const MOST_LAID_MOVES: f64 = 150_000.0;
 
 /// Work that advances in blocks is preferred unless it takes this share longer, on a job with so many sorties for each UAV.
-const BLOCKS_WORTH: f64 = 0.08;
+const BLOCKS_WORTH: f64 = 0.1;
 const BLOCKS_SORTIES: usize = 3;
 
 /// For each attempt, in the units of [`deconflicted`].

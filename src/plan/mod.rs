@@ -322,7 +322,11 @@ impl Sortie {
             let carried_s = leg.time_at_s(0.5).min(end_s) - start_s;
             model.load_drain_s(leg.start.rate_l_ha, leg.length_m(), carried_s.max(0.0))
         });
-        end_s - start_s + (self.waypoints.array_windows().map(extra_s).chain(loads_s)).sum::<f64>()
+        // A ground machine that waits uses next to nothing.
+        let waits = (self.waypoints.iter()).filter(|at| at.driving && at.wait_s > 0.0);
+        let waits_s = waits.map(|at| (at.depart_s.min(to_s) - at.arrive_s.max(from_s)).max(0.0));
+        end_s - start_s - waits_s.sum::<f64>()
+            + (self.waypoints.array_windows().map(extra_s).chain(loads_s)).sum::<f64>()
     }
 
     /// How much of its UAV's endurance the whole sortie takes.

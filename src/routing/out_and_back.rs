@@ -17,6 +17,7 @@ const SHORTEST_PART_LANES: f64 = 8.0;
 /// Legs across the lanes are handed out in pieces of at most this share of a UAV's range.
 const CROSS_PIECE_SHARE: f64 = 0.05;
 const MOST_NEAR_ENDS: usize = 12;
+const MOST_CUTS: f64 = 32.0;
 const CUT_HALVINGS: usize = 8;
 const DEADLINE_HALVINGS: usize = 9;
 
@@ -51,10 +52,23 @@ pub fn out_and_back(legs: &[Leg], task: &Task, costs: &mut TransitCosts) -> Opti
             .y
             .total_cmp(&axes.to_turned(task.fleet[b].home).y)
     });
+    let mut mirrored = open.clone();
+    mirrored.pairs.make_contiguous().reverse();
+    let one_way = shared(&open, &order, task, costs);
+    order.reverse();
+    let other_way = shared(&mirrored, &order, task, costs);
+    one_way
+        .into_iter()
+        .chain(other_way)
+        .reduce(Routes::or_better)
+}
+
+/// Hands the work to the UAVs in this order, each up to the earliest deadline that leaves none over.
+fn shared(open: &Open, order: &[usize], task: &Task, costs: &mut TransitCosts) -> Option<Routes> {
     let mut routes_by = |deadline_s: f64| {
         let mut open = open.clone();
         let mut by_uav = vec![Route::new(); order.len()];
-        for &uav in &order {
+        for &uav in order {
             by_uav[uav] = open.route(&task.fleet[uav], deadline_s, task, costs);
         }
         open.is_empty().then(|| task.timed(by_uav, costs))
@@ -182,13 +196,17 @@ impl Open {
     }
 
     fn fill(&mut self, sortie: &mut Filling) {
-        // A pair that no full sortie holds is left to the others, which are flown in pieces.
+        // A pair that no full sortie holds gives up its near end, or else is flown in pieces with the others.
         while let Some(pair) = self
             .pairs
             .pop_front_if(|it| !sortie.could_hold(&it.flown()))
         {
-            self.others
-                .extend(pair.flown().iter().flat_map(|leg| pieces(leg, sortie.uav)));
+            if let Some([near, far]) = sortie.shortened(&pair) {
+                self.near_ends.push_back(near);
+                self.pairs.push_front(far);
+            } else {
+                (self.others).extend(pair.flown().iter().flat_map(|leg| pieces(leg, sortie.uav)));
+            }
         }
         let near_ends: Vec<Leg> = self.near_ends.iter().flat_map(Pair::flown).collect();
         let first = self.pairs.front().map_or(Vec::new(), Pair::flown);
@@ -283,17 +301,20 @@ impl Filling<'_, '_> {
         turn
     }
 
+    /// A pair cut so that a sortie of its own holds as much of the far end as it can.
+    fn shortened(&mut self, pair: &Pair) -> Option<[Pair; 2]> {
+        let (near_m, far_m) = pair.extent_m();
+        let step_m = self.shortest_m.max((far_m - near_m) / MOST_CUTS);
+        let cuts_m = (1..).map(|it| near_m + step_m * f64::from(it));
+        let mut cuts = cuts_m
+            .take_while(|&x_m| x_m < far_m - step_m)
+            .map(|x_m| pair.cut(x_m));
+        cuts.find(|parts| parts.iter().all(|it| self.could_hold(&it.flown())))
+    }
+
     /// The near end that is left of a pair, and this sortie with as much of the far end as fits at `turn`.
     fn far_end(&mut self, pair: &Pair, turn: usize) -> Option<(Pair, Vec<Leg>)> {
-        let ends_m = pair
-            .lanes
-            .iter()
-            .flatten()
-            .flat_map(|it| [it.from, it.to])
-            .map(|at| pair.axes.to_turned(at).x);
-        let (mut too_near_m, far_m) = ends_m.fold((f64::MAX, f64::MIN), |(low, high), x| {
-            (low.min(x), high.max(x))
-        });
+        let (mut too_near_m, far_m) = pair.extent_m();
         let mut fits_m = far_m - self.shortest_m;
         too_near_m += self.shortest_m;
         let mut cut_at = |x_m: f64| {
@@ -322,6 +343,15 @@ impl Pair {
     fn flown(&self) -> Vec<Leg> {
         let back = self.lanes[1].iter().rev().map(Leg::reversed);
         self.lanes[0].iter().copied().chain(back).collect()
+    }
+
+    /// The least and the greatest x.
+    fn extent_m(&self) -> (f64, f64) {
+        let ends = self.lanes.iter().flatten().flat_map(|it| [it.from, it.to]);
+        ends.map(|at| self.axes.to_turned(at).x)
+            .fold((f64::MAX, f64::MIN), |(low, high), x| {
+                (low.min(x), high.max(x))
+            })
     }
 
     /// The parts before and beyond `x_m`. A leg that barely reaches across stays whole.

@@ -218,7 +218,8 @@ impl Airframe {
     }
 
     pub fn step(&mut self, step_s: f64, is_hovering: bool) {
-        if self.is_airborne() {
+        let waits = matches!(self.tasks.front(), Some(Task::Wait { .. }));
+        if self.is_airborne() && !(waits && self.altitude_m == 0.0) {
             self.battery = self.model.charge_after(self.battery, step_s);
         }
         let is_moving = !is_hovering && self.battery > 0.0;

@@ -65,7 +65,7 @@ impl Mission {
         let is_at_gate = uav.is_within(AT_GATE_M, tracker.pad());
         let is_brought_back = uav.reports.rest_s(clock_s) >= LONG_REST_S
             && (uav.is_withdrawn() || !tracker.is_on_path(position));
-        let is_through = tracker.progress.along_m > tracker.matcher.length_m() - tracker.noise_m();
+        let is_through = tracker.is_at_route_end();
         if tracker.progress.has_begun && is_at_gate && (is_through || is_brought_back) {
             let notice = tracker.touch_down(clock_s);
             self.notices.push(notice.about(id, Some(position)));

@@ -124,10 +124,7 @@ impl Tracker {
             (ground_threshold_m(top.alt_m)..top.alt_m - LEVEL_M).contains(&height_m)
         };
         let along_m = self.progress.along_m;
-        if self.progress.has_begun
-            && along_m > self.matcher.length_m() - NOISE_M
-            && is_below(last_top)
-        {
+        if self.progress.has_begun && self.is_at_route_end() && is_below(last_top) {
             Some(sortie.end_s() - self.model.time_s(Segment::Landing { height_m }))
         } else if along_m < NOISE_M && !sortie.starts_airborne() && is_below(first_top) {
             Some(first_top.arrive_s - self.model.climb_s(first_top.alt_m - height_m))

@@ -144,6 +144,11 @@ impl Tracker {
         self.uav().sorties.get(self.progress.sortie)
     }
 
+    /// Whether it was last matched at the end of that sortie.
+    pub fn is_at_route_end(&self) -> bool {
+        self.progress.along_m > self.matcher.length_m() - self.noise_m()
+    }
+
     /// Where that sortie lands, or the last one did.
     pub fn pad(&self) -> LatLon {
         let uav = self.uav();

@@ -268,6 +268,8 @@ impl Mission {
             .legs_ahead()
             .first()
             .is_some_and(|leg| leg.sortie == tracker.progress.sortie);
+        // Its last legs may end so near to its pad that they are confirmed only by the landing.
+        let is_back = tracker.progress.has_begun && tracker.is_at_route_end();
         // On the ground between sorties, a low battery is one that is yet to be swapped.
         let is_flight_battery = match uav.phase {
             FlightPhase::Parked => !uav.has_flown && charge < tracker.uav().battery,
@@ -275,6 +277,7 @@ impl Mission {
         };
         is_flight_battery
             && has_work
+            && !is_back
             && sortie.drain_s([tracker.latest_s(clock_s), f64::INFINITY], model)
                 > model.usable_s(charge)
     }

@@ -14,7 +14,17 @@ pub struct Rover {
 impl Rover {
     /// From one mission waypoint to the next. The firmware blends only two legs at a time, so short ones are slow.
     pub fn leg_s(self, length_m: f64) -> f64 {
-        (length_m / self.speed_mps).max(1.5 + 0.26 * length_m.min(2.5 * self.speed_mps))
+        (length_m / self.speed_mps).max(self.blend_s(length_m))
+    }
+
+    /// What is lost between legs of these lengths. They overlap only for as long as the shorter one allows.
+    pub fn junction_s(self, lengths_m: [f64; 2]) -> f64 {
+        let [one_s, other_s] = lengths_m.map(|it| self.blend_s(it));
+        0.93 * (one_s - other_s).abs()
+    }
+
+    fn blend_s(self, length_m: f64) -> f64 {
+        1.6 + 0.25 * length_m.min(2.5 * self.speed_mps)
     }
 
     /// What braking to a stop and starting again lose.

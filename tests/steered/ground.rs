@@ -1,6 +1,6 @@
 //! Ground machines: curvature, containment, fleets, capacity, replans and the harvester's rule.
 
-use field_coverage::{Plan, Plot, Progress, WarningCode};
+use field_coverage::{Plan, Plot, Progress, Sortie, WarningCode};
 use geo::{Area, BooleanOps, Buffer, Contains, MultiPolygon};
 
 use crate::audit::{audit_ground, length_m, path, sorties, worked};
@@ -58,6 +58,10 @@ fn only_a_machine_that_reverses_backs() {
 fn no_sortie_outlasts_its_tank_its_battery_or_its_mission() {
     let field = random_field(3, 90.0);
     let whole = planned(&field, 1, TRACTOR).coverage;
+    let driven_s: fn(&Sortie) -> f64 = |sortie| {
+        let waits = sortie.waypoints.iter().filter(|it| it.wait_s > 0.0);
+        sortie.end_s() - sortie.start_s() - waits.map(|it| it.depart_s - it.arrive_s).sum::<f64>()
+    };
     for limit in [
         "implement.capacity_ha=0.3",
         "vehicle.endurance_s=900",
@@ -75,11 +79,13 @@ fn no_sortie_outlasts_its_tank_its_battery_or_its_mission() {
             .map(|it| it.1.split(|&byte| byte == b'\n').count() - 2)
             .max()
             .unwrap();
-        assert!(match limit.split('.').nth(1).unwrap() {
-            "capacity_ha=0" => sorties(&plan).all(|it| it.work_m() * 3.0 <= 3000.0),
-            "endurance_s=900" => sorties(&plan).all(|it| it.end_s() - it.start_s() <= 900.0),
-            _ => rows <= 150,
-        });
+        let most = |of: fn(&Sortie) -> f64| sorties(&plan).map(of).fold(0.0, f64::max);
+        let (used, allowed) = match limit {
+            "implement.capacity_ha=0.3" => (most(|it| it.work_m() * 3.0), 3000.0),
+            "vehicle.endurance_s=900" => (most(driven_s), 720.0),
+            _ => (rows as f64, 150.0),
+        };
+        assert!(used <= allowed, "{limit}: {used}");
     }
 }
 
@@ -200,7 +206,8 @@ fn ground_beyond_a_gap_needs_a_machine_of_its_own() {
                 .iter()
                 .any(|it| it.contains("no way 3.0 m wide"))
     );
-    assert!(planned(&field, 2, &keys).coverage > 0.96);
+    let together = planned(&field, 2, &keys).coverage;
+    assert!(together > 1.99 * alone.coverage, "{together}");
 }
 
 #[test]

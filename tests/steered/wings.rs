@@ -33,7 +33,8 @@ fn random_fields_are_covered_on_paths_that_can_be_flown() {
         audit(&plan);
         assert!(plan.coverage > 0.9999, "{seed}");
         assert!(sorties(&plan).all(|it| it.end_s() - it.start_s() <= 720.0));
-        assert!(plan.closest_approach_m.is_none_or(|it| it > 60.0));
+        let closest_m = plan.closest_approach_m.unwrap_or(f64::INFINITY);
+        assert!(closest_m > 60.0, "{seed}: {closest_m} m");
     }
 }
 

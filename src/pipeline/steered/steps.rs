@@ -100,10 +100,13 @@ pub fn kept_apart(
         .map(|sorties| sorties.iter().map(|it| filled_in(it, spacing_m)).collect())
         .collect();
     let marks = |steps: &Vec<(Step, bool)>| {
+        // A climb from the pad or a descent to it has no marks of its own, so the one at its top holds that time.
+        let pad = |index: usize| steps.get(index).filter(|it| !is_ground && it.0.is_at_home);
         let mark = |(index, (step, _)): (usize, &(Step, bool))| Mark {
             at: Some(step.pose.at).filter(|_| is_ground || !step.is_at_home),
-            arrive_s: step.arrive_s,
-            depart_s: step.depart_s,
+            arrive_s: (index.checked_sub(1).and_then(pad))
+                .map_or(step.arrive_s, |it| it.0.depart_s),
+            depart_s: pad(index + 1).map_or(step.depart_s, |it| it.0.arrive_s),
             may_wait: match step.is_at_home {
                 true => index == 0,
                 false => is_ground && !step.shapes_turn,

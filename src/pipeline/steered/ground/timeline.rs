@@ -38,7 +38,17 @@ impl Stretch {
             work_m: if works { curve.length_m() } else { 0.0 },
         };
         corners.iter().for_each(|&it| steps[it].shapes_turn = false);
-        for &[first, last] in corners.array_windows() {
+        let places = Vec::from_iter(steps.iter().map(|it| it.pose.at));
+        let chord_m = |index: Option<usize>| match index.and_then(|it| corners.get(it..it + 2)) {
+            Some(ends) => distance_m(places[ends[0]], places[ends[1]]),
+            // The stretches on either side mostly end in long legs.
+            None => f64::INFINITY,
+        };
+        for (index, &[first, last]) in corners.array_windows().enumerate() {
+            let junctions_s = [index.checked_sub(1), Some(index + 1)].map(|other| {
+                let lengths_m = [chord_m(Some(index)), chord_m(other)];
+                rover.junction_s(lengths_m) * if lengths_m[1].is_finite() { 0.5 } else { 1.0 }
+            });
             let chord = &mut steps[first..=last];
             let lengths_m = Vec::from_iter(
                 chord
@@ -46,7 +56,8 @@ impl Stretch {
                     .map(|[a, b]| distance_m(a.pose.at, b.pose.at)),
             );
             let length_m: f64 = lengths_m.iter().sum();
-            let pace_s_per_m = rover.leg_s(length_m) / length_m.max(1e-9);
+            let time_s = rover.leg_s(length_m) + junctions_s[0] + junctions_s[1];
+            let pace_s_per_m = time_s / length_m.max(1e-9);
             for (step, length_m) in chord[1..].iter_mut().zip(lengths_m) {
                 demand.time_s += length_m * pace_s_per_m;
                 step.arrive_s = demand.time_s;
