@@ -7,9 +7,9 @@ use super::deconflict::deconflicted;
 use super::directions::quickest_sweep;
 use super::reshape::reshape;
 use super::trim::trim_legs;
-use crate::geometry::{Leg, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
+use crate::geometry::{Axes, Leg, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
 use crate::routing::tour;
-use crate::routing::{Route, out_and_back, share, share_after};
+use crate::routing::{Route, longest_front, main_direction, out_and_back, share, share_after};
 use crate::routing::{Routes, Task};
 use crate::routing::{Search, improve};
 use crate::separation::{Traffic, deconflict};
@@ -21,8 +21,11 @@ const MOST_MOVES: f64 = 300_000.0;
 /// For legs that a payload has laid. Twice as many gain under 1 % on 80 ha, where tank and battery leave little to choose.
 const MOST_LAID_MOVES: f64 = 150_000.0;
 
-/// Work that advances in blocks is preferred unless it takes this share longer, on a job with so many sorties for each UAV.
-const BLOCKS_WORTH: f64 = 0.1;
+/// The line between worked and open ground may be this many diagonals long. Each further one is worth a share of the time, up to a limit.
+const TIDY_FRONT: f64 = 6.0;
+const FRONT_WORTH: f64 = 0.03;
+const MOST_FRONT_WORTH: f64 = 0.12;
+/// That counts only on a job with so many sorties for each UAV.
 const BLOCKS_SORTIES: usize = 3;
 
 /// For each attempt, in the units of [`deconflicted`].
@@ -95,20 +98,35 @@ pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) ->
         offered.extend(pass_by_pass(passes, moves, traffic, task));
     }
     let is_long = handed_on.by_uav.iter().flatten().count() >= BLOCKS_SORTIES * task.fleet.len();
-    let blocks = (task.layout.is_some_and(|it| it.is_sweep) && is_long)
-        .then(|| out_and_back(&all, task, costs));
+    match main_direction(&all).filter(|_| task.layout.is_some_and(|it| it.is_sweep) && is_long) {
+        Some(axes) => tidiest(offered, out_and_back(&all, axes, task), axes, traffic, task),
+        None => offered,
+    }
+}
+
+/// The searched routes, or else the best of those that advance in blocks.
+fn tidiest(
+    searched: Vec<Routes>,
+    blocks: Vec<Routes>,
+    axes: Axes,
+    traffic: Option<&Traffic>,
+    task: &Task,
+) -> Vec<Routes> {
+    let priced_s = |routes: &Routes| {
+        let excess = (longest_front(routes, axes, task.cell.width_m) - TIDY_FRONT).max(0.0);
+        routes.score_s * (1.0 + (FRONT_WORTH * excess).min(MOST_FRONT_WORTH))
+    };
     // They are only scored, since a search for fewer conflicts would shuffle their sorties.
-    let blocks = blocks.flatten().map(|routes| match traffic {
-        Some(traffic) => deconflict(&routes, traffic, 0.0, 0, task, costs),
+    let blocks = blocks.into_par_iter().map(|routes| match traffic {
+        Some(traffic) => deconflict(&routes, traffic, 0.0, 0, task, &mut task.costs()),
         None => routes,
     });
-    let best_s = offered
-        .iter()
-        .map(|it| it.score_s)
-        .fold(f64::INFINITY, f64::min);
-    match blocks.filter(|it| it.score_s <= (1.0 + BLOCKS_WORTH) * best_s) {
-        Some(blocks) => vec![blocks],
-        None => offered,
+    let best = blocks
+        .map(|it| (priced_s(&it), it))
+        .min_by(|a, b| a.0.total_cmp(&b.0));
+    match best.filter(|best| searched.iter().all(|it| best.0 <= priced_s(it))) {
+        Some((_, blocks)) => vec![blocks],
+        None => searched,
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod cost;
 mod fill;
+mod front;
 mod hills;
 mod link;
 mod out_and_back;
@@ -17,6 +18,7 @@ mod transit_costs;
 mod uav;
 
 pub use cost::Cost;
+pub use front::{longest_front, main_direction};
 pub use hills::Hills;
 pub use link::{LinkKind, LinkModel, LinkSegment, quickest_way};
 pub use out_and_back::out_and_back;

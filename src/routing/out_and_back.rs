@@ -6,8 +6,11 @@
 
 use std::collections::VecDeque;
 
+use rayon::prelude::*;
+
+use super::front::runs_along;
 use super::{Route, RoutedUav, Routes, Task, TransitCosts, nearest_first};
-use crate::geometry::{Axes, Leg, PARALLEL_SINE, Point, SHORTEST_LEG_M, cross, distance_m};
+use crate::geometry::{Axes, Leg, Point, SHORTEST_LEG_M, distance_m};
 use crate::limits::MAX_SORTIES;
 
 /// Legs whose lines are nearer than this are parts of one lane.
@@ -37,13 +40,14 @@ struct Open {
     near_ends: VecDeque<Pair>,
     /// Legs in other directions, and pairs too long for a sortie.
     others: Vec<Leg>,
+    /// If not, a far end is taken only where its near end fits the next sortie. That is tidier, and fills fewer tanks.
+    near_ends_may_wait: bool,
 }
 
-/// Routes over all the legs, in which each UAV has a block of lanes. None if some leg fits no such sortie.
-pub fn out_and_back(legs: &[Leg], task: &Task, costs: &mut TransitCosts) -> Option<Routes> {
+/// A few routes over all the legs, in which each UAV has a block of lanes. None if some leg fits no such sortie.
+pub fn out_and_back(legs: &[Leg], axes: Axes, task: &Task) -> Vec<Routes> {
     let homes = task.fleet.iter().map(|uav| uav.home);
     let pads = homes.fold(Point::zero(), |sum, home| sum + home) / task.fleet.len() as f64;
-    let axes = main_direction(legs)?;
     let open = Open::of(legs, axes, pads, task);
     // Each UAV takes the block on the side of its pad.
     let mut order: Vec<usize> = (0..task.fleet.len()).collect();
@@ -52,15 +56,19 @@ pub fn out_and_back(legs: &[Leg], task: &Task, costs: &mut TransitCosts) -> Opti
             .y
             .total_cmp(&axes.to_turned(task.fleet[b].home).y)
     });
-    let mut mirrored = open.clone();
-    mirrored.pairs.make_contiguous().reverse();
-    let one_way = shared(&open, &order, task, costs);
-    order.reverse();
-    let other_way = shared(&mirrored, &order, task, costs);
-    one_way
-        .into_iter()
-        .chain(other_way)
-        .reduce(Routes::or_better)
+    let ways = [(false, true), (true, true), (false, false), (true, false)];
+    let routes = ways
+        .into_par_iter()
+        .filter_map(|(is_mirrored, near_ends_may_wait)| {
+            let (mut open, mut order) = (open.clone(), order.clone());
+            open.near_ends_may_wait = near_ends_may_wait;
+            if is_mirrored {
+                open.pairs.make_contiguous().reverse();
+                order.reverse();
+            }
+            shared(&open, &order, task, &mut task.costs())
+        });
+    routes.collect()
 }
 
 /// Hands the work to the UAVs in this order, each up to the earliest deadline that leaves none over.
@@ -87,26 +95,6 @@ fn shared(open: &Open, order: &[usize], task: &Task, costs: &mut TransitCosts) -
         }
     }
     Some(best)
-}
-
-/// The direction that has the most length, among those of a few of the legs.
-fn main_direction(legs: &[Leg]) -> Option<Axes> {
-    let length_m = |axes: Axes| {
-        legs.iter()
-            .filter(|it| runs_along(it, axes))
-            .map(Leg::length_m)
-            .sum::<f64>()
-    };
-    let tried = legs
-        .iter()
-        .step_by(legs.len().div_ceil(16).max(1))
-        .map(Leg::axes);
-    let measured = tried.map(|axes| (length_m(axes), axes));
-    measured.max_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)
-}
-
-fn runs_along(leg: &Leg, axes: Axes) -> bool {
-    cross(leg.axes().along, axes.along).abs() < PARALLEL_SINE
 }
 
 impl Open {
@@ -151,6 +139,7 @@ impl Open {
         Self {
             pairs,
             near_ends: VecDeque::new(),
+            near_ends_may_wait: true,
             others: across
                 .iter()
                 .flat_map(|leg| pieces(leg, &task.fleet[0]))
@@ -241,6 +230,9 @@ impl Open {
         // Where near ends must wait, they are kept side by side ahead of the whole pairs, so that no lanes alternate.
         let near = cut.0.flown();
         if !sortie.could_hold(&[&near[..], &self.pairs[0].flown()].concat()) {
+            if !self.near_ends_may_wait {
+                return;
+            }
             let together = (2..MOST_NEAR_ENDS)
                 .take_while(|&count| sortie.could_hold(&near.repeat(count)))
                 .last();
