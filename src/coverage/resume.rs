@@ -9,7 +9,9 @@ use super::reshape::reshape;
 use super::trim::trim_legs;
 use crate::geometry::{Axes, Leg, Region, SEAM_M, SHORTEST_LEG_M, distance_m};
 use crate::routing::tour;
-use crate::routing::{Route, longest_front, main_direction, out_and_back, share, share_after};
+use crate::routing::{
+    Route, longest_front, main_direction, out_and_back, share, share_after, small_sorties_share,
+};
 use crate::routing::{Routes, Task};
 use crate::routing::{Search, improve};
 use crate::separation::{Traffic, deconflict};
@@ -114,7 +116,8 @@ fn tidiest(
 ) -> Vec<Routes> {
     let priced_s = |routes: &Routes| {
         let excess = (longest_front(routes, axes, task.cell.width_m) - TIDY_FRONT).max(0.0);
-        routes.score_s * (1.0 + (FRONT_WORTH * excess).min(MOST_FRONT_WORTH))
+        routes.score_s
+            * (1.0 + (FRONT_WORTH * excess).min(MOST_FRONT_WORTH) + small_sorties_share(routes))
     };
     // They are only scored, since a search for fewer conflicts would shuffle their sorties.
     let blocks = blocks.into_par_iter().map(|routes| match traffic {

@@ -1,5 +1,6 @@
 //! Legs to a route for each UAV, cut into sorties that fit its battery.
 
+mod absorb;
 mod cost;
 mod fill;
 mod front;
@@ -17,6 +18,7 @@ mod tour;
 mod transit_costs;
 mod uav;
 
+pub use absorb::small_sorties_share;
 pub use cost::Cost;
 pub use front::{longest_front, main_direction};
 pub use hills::Hills;

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
+use super::absorb::absorb_small_sorties;
 use super::front::runs_along;
 use super::{Route, RoutedUav, Routes, Task, TransitCosts, nearest_first};
 use crate::geometry::{Axes, Leg, Point, SHORTEST_LEG_M, distance_m};
@@ -66,7 +67,8 @@ pub fn out_and_back(legs: &[Leg], axes: Axes, task: &Task) -> Vec<Routes> {
                 open.pairs.make_contiguous().reverse();
                 order.reverse();
             }
-            shared(&open, &order, task, &mut task.costs())
+            let costs = &mut task.costs();
+            shared(&open, &order, task, costs).map(|it| absorb_small_sorties(it, task, costs))
         });
     routes.collect()
 }
