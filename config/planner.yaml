@@ -26,6 +26,7 @@
       front: 0.75
 
     vehicle:
+      # kind: multirotor  # or vtol, fixed_wing, ground; each changes some of the defaults below
       motion: autopilot  # as the autopilot flies; or stop, paper
       speed_mps: 10.0
       # Set these where you have tuned the autopilot. The values shown are PX4's stock ones.
@@ -41,11 +42,18 @@
       # land_height_m: 10.0
       # turn_rate_dps: 45.0  # for `motion: paper`, which it implies unless motion is set
       endurance_s: 1800.0  # on a full battery; 0 for no limit
+      # endurance_full_s: 600.0  # with a full tank
       reserve: 0.2  # the charge to land with
       swap_s: 120.0  # on the ground between two sorties
       max_mission_items: 500  # 0 for no limit
       autopilot: px4  # or ardupilot, dji
       # dji_model: mavic-3m  # dji needs one; docs/dji.md lists them
+      # min_turn_radius_m: 4.0  # for a wing or a ground machine
+      # width_m: 2.0  # these three are a ground machine's
+      # edge_clearance_m: 0.5
+      # reverses: false
+      # run_in_m: 180.0  # these two are a wing's
+      # runway_deg: 270.0
 
     airspace:
       holes: avoid  # or overfly; holes are never surveyed
@@ -81,16 +89,36 @@
     #   servo: 9  # on ArduPilot
     #   servo_off_us: 1000
     #   servo_full_us: 2000
+    #   spot_margin_m: 0.5
+    #   hover_l: 0.5  # for each spot, from a hover
 
-    # A live mission counts batteries, and flies from one site.
+    # These make it a spreading job, and replace the first four of `spray`.
+    # spread: {swath_m: 6.0, rate_kg_ha: 100.0, hopper_kg: 40.0, max_flow_kg_min: 30.0}
+
+    # rows: {spacing_m: 3.0, lanes: between}  # with row_file
+
+    # A ground machine's tool. Its width has no default.
+    # implement:
+    #   width_m: 3.0
+    #   headland_passes: 4
+    #   headlands: last
+    #   capacity_ha: 3.0
+    #   harvests: false
+    #   guidance: nav2
+    #   servo_on_us: 2000
+
     # crew:
     #   batteries: 6
     #   chargers: 1
     #   charge_s: 3600.0
     #   range_m: 500.0
     #   stops_at_edges: false
+    #   stops_at_points_only: false
     #   drive_mps: 5.0
     #   setup_s: 300.0
+    #   day_s: 28800.0
+
+    # record: {start: "07:30", product: Water, operator: Our crew, client: North farm}
 
     mission:
       auto_replan: true
@@ -133,5 +161,10 @@
     # prescription_file: /home/me/rates.zip
     # prescription_column: rate
     # prescription_unit: gal/ac
+    # prescription_rates: 1=0, 2=15
+    # prescription_default_rate: 10.0
+    # prescription_percent: 100.0
+    # spot_file: /home/me/weeds.geojson
+    # row_file: /home/me/rows.geojson
     # output_dir: /home/me/missions
     # state_file: /home/me/mission.state.json

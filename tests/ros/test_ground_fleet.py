@@ -62,7 +62,8 @@ def test_the_others_finish_for_a_machine_that_stops_and_no_lane_is_worked_twice(
     assert all(tracks[about["uav"]].distance(strip.centroid) < 1 for strip, about in strips)
     worked, plot = union_all([strip for strip, _ in strips]), Polygon(PLOT)
     assert worked.area > 0.95 * plot.area
-    mainland = plot.buffer(-18)
+    # Up to eight headland passes leave slivers in their corners.
+    mainland = plot.buffer(-25)
     assert mainland.difference(worked.buffer(0.05)).difference(Point(places[-1][1]).buffer(25)).area < 1
     lanes_m2 = sum(strip.intersection(mainland).area for strip, _ in strips)
     assert lanes_m2 == pytest.approx(worked.intersection(mainland).area, rel=0.002)
@@ -112,4 +113,4 @@ def test_readings_outlive_a_restart_and_become_a_prescription(ros):
     command += ["--index", out / "readings.geojson", "--band", "reading", "--rates", "10,30", "--cell", "3"]
     subprocess.run(command, check=True, timeout=60)
     for zone, about in read_map(zones):
-        assert (zone.centroid.x < 30) == (about["rate_l_ha"] == 10)
+        assert (zone.centroid.x < 30) == (about["rate"] == 10)

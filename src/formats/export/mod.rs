@@ -139,7 +139,8 @@ fn steering_notes(plan: &Plan) -> Vec<String> {
             .first()
             .filter(|it| !it.is_aloft())?;
         let (id, place, heading_deg) = (&uav.id, first.position(), first.heading_deg?);
-        Some(format!("stand {id} at {place}, facing {heading_deg:.0}°"))
+        let heading_deg = heading_deg.round() % 360.0;
+        Some(format!("stand {id} at {place}, facing {heading_deg}°"))
     });
     let kind = plan.settings.kind();
     let failsafe = kind.is_steered().then(|| match kind.is_wing() {
