@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Parser;
-use field_coverage::{Field, LatLon, Plan, Plot, Result, Settings};
+use field_coverage::{Field, LatLon, Plan, Plot, Result, Settings, Shape, Spot};
 use serde_json::Value;
 
 const PLANNERS: [&str; 3] = ["min_time", "trapezoid", "wavefront"];
@@ -26,9 +26,15 @@ struct Arguments {
     /// A field file of any format; each of its fields is a job
     #[arg(default_value = "examples/farm.geojson")]
     file: PathBuf,
-    /// In place of a file, one job: a drawn farm of about this size, with 30 plots to 2,000 ha
+    /// In place of a file, one job: a drawn farm of about this size
     #[arg(long)]
     farm_ha: Option<f64>,
+    /// The size of each of that farm's plots
+    #[arg(long, default_value_t = PLOT_HA)]
+    plot_ha: f64,
+    /// Scatters this many patches of weeds over each of its plots
+    #[arg(long, default_value_t = 0)]
+    spots: usize,
     #[arg(long, default_value_t = 1)]
     uavs: usize,
     /// Settings in place of 20 m cells and the defaults
@@ -59,7 +65,7 @@ fn main() -> Result<()> {
         .map_or_else(|| Settings::default().with(CAMERA), Settings::read)?;
     let settings = settings.with(arguments.set)?.with_fleet(arguments.uavs)?;
     let fields = match arguments.farm_ha {
-        Some(area_ha) => vec![farm(area_ha)],
+        Some(area_ha) => vec![farm(area_ha, arguments.plot_ha, arguments.spots)],
         None => Field::list(&arguments.file, &settings)?.0,
     };
     println!("{} jobs, {} UAVs", fields.len(), arguments.uavs);
@@ -121,32 +127,41 @@ fn area_bound_s(plan: &Plan) -> f64 {
 }
 
 /// Uneven plots of 40 vertices in rows, every third with a pond.
-fn farm(area_ha: f64) -> Field {
-    let count = (area_ha / PLOT_HA).round().max(1.0) as usize;
+fn farm(area_ha: f64, plot_ha: f64, spots: usize) -> Field {
+    let count = (area_ha / plot_ha).round().max(1.0) as usize;
     let (columns, radius_m) = (
         (count as f64).sqrt().ceil() as usize,
-        (PLOT_HA * 1e4 / std::f64::consts::PI).sqrt(),
+        (plot_ha * 1e4 / std::f64::consts::PI).sqrt(),
     );
     let random = &mut fastrand::Rng::with_seed(1);
-    let plot = |index: usize| {
+    let place = |index: usize, angle: f64, reach_m: f64| {
         let [east_m, north_m] =
             [index % columns, index / columns].map(|place| place as f64 * 2.6 * radius_m);
+        LatLon::new(
+            (north_m + reach_m * angle.sin()) / METRES_PER_DEGREE,
+            30.0 + (east_m + reach_m * angle.cos()) / METRES_PER_DEGREE,
+        )
+    };
+    let plot = |index: usize| {
         let mut ring = |vertices: u32, radius_m: f64| -> Vec<LatLon> {
             let (lobes, phase) = (f64::from(random.u32(2..6)), 6.0 * random.f64());
             let vertex = |vertex: u32| {
                 let angle = std::f64::consts::TAU * f64::from(vertex) / f64::from(vertices);
                 let reach_m = radius_m * (1.0 + 0.2 * (lobes * angle + phase).sin());
-                LatLon::new(
-                    (north_m + reach_m * angle.sin()) / METRES_PER_DEGREE,
-                    30.0 + (east_m + reach_m * angle.cos()) / METRES_PER_DEGREE,
-                )
+                place(index, angle, reach_m)
             };
             (0..vertices).map(vertex).collect()
         };
         Plot::new(
             ring(40, radius_m),
-            Vec::from_iter(index.is_multiple_of(3).then(|| ring(16, 50.0))),
+            Vec::from_iter(index.is_multiple_of(3).then(|| ring(16, 0.11 * radius_m))),
         )
     };
-    Field::new((0..count).map(plot).collect())
+    let mut field = Field::new((0..count).map(plot).collect());
+    field.spots.extend((0..count * spots).map(|index| {
+        let reach_m = radius_m * (0.02 + 0.6 * random.f64()).sqrt();
+        let at = place(index / spots, std::f64::consts::TAU * random.f64(), reach_m);
+        Spot::new(Shape::Point(at), 0.3 + 1.5 * random.f64())
+    }));
+    field
 }

@@ -58,7 +58,7 @@ const LONGITUDE: Rule = Number(-180.0, 180.0);
 /// The keys that describe a job.
 #[rustfmt::skip]
 pub const JOB_KEYS: &[Key] = &[
-    key("altitude_m", "Height", "m", HEIGHT, "Above home, or above the ground with an elevation model. Unset, it is 60 m, or 3 m to spray."),
+    key("altitude_m", "Height", "m", HEIGHT, "Above home, or above the ground with an elevation model. Unset, it is 60 m, or 100 m for a wing, or 3 m to spray."),
     key("gsd_cm", "Resolution", "cm", Number(0.01, 1000.0), "The ground that one pixel shows. Give it instead of the height."),
     key("sweep_angle_deg", "Lane bearing", "°", BEARING, "Clockwise from north, to follow crop rows. Unset, the planner chooses."),
     key("margin_m", "Margin", "m", Number(0.0, 500.0), "Surveys this far past the boundary, over the neighbours' land, for clean edges."),

@@ -19,6 +19,8 @@ use crate::payload::{Camera, Imaging, Overlap, Payload, RowKeys, WorkProfile};
 use crate::vehicle::{Autopilot, DjiModel, FlightModel, MotionKind, TuningKeys, Vehicle, Wind};
 
 const DEFAULT_ALTITUDE_M: f64 = 60.0;
+/// Any lower, the default camera could not keep up with a wing.
+const WING_ALTITUDE_M: f64 = 100.0;
 const DEFAULT_TOLERANCE_M: f64 = 4.0;
 const SMALLEST_CELL_M: f64 = 0.5;
 
@@ -293,10 +295,13 @@ impl Settings {
     pub(crate) fn imaging(&self) -> Imaging {
         let camera = self.fleet_camera();
         let for_resolution_m = self.gsd_cm.map(|gsd_cm| camera.altitude_for_m(gsd_cm));
-        let altitude_m = self
-            .altitude_m
-            .or(for_resolution_m)
-            .unwrap_or(DEFAULT_ALTITUDE_M);
+        let altitude_m =
+            self.altitude_m
+                .or(for_resolution_m)
+                .unwrap_or(match self.kind().is_wing() {
+                    true => WING_ALTITUDE_M,
+                    false => DEFAULT_ALTITUDE_M,
+                });
         camera.imaging(altitude_m, self.overlap)
     }
 

@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::CameraPreset;
+use crate::Settings;
 use crate::config::JOB_KEYS;
 use crate::vehicle::DjiModel;
 
@@ -177,6 +178,24 @@ pub fn cameras() -> Vec<Preset> {
     )
 }
 
+/// For each kind of vehicle that a preset chooses, what its other keys are while they are unset.
+pub fn defaults_by_kind() -> Value {
+    let defaults = |preset: Preset| {
+        let kind = preset.values.get("vehicle.kind")?.as_str()?.to_owned();
+        let set = preset.values.iter().filter(|(_, value)| !value.is_null());
+        let settings = Settings::default().with(set.map(|(key, value)| (key, value.clone())));
+        let pairs = settings.ok()?.pairs().into_iter();
+        let unset = pairs.filter(|(key, _)| preset.values.get(key).is_none_or(Value::is_null));
+        Some((kind, Value::from_iter(unset)))
+    };
+    Value::from_iter(
+        [jobs(), aircraft()]
+            .concat()
+            .into_iter()
+            .filter_map(defaults),
+    )
+}
+
 /// Makes each preset unset the keys that only the others set, and these further ones.
 fn as_group(
     mut presets: Vec<Preset>,
@@ -204,7 +223,6 @@ fn model_in_words(name: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Settings;
     use crate::config::Key;
 
     #[test]

@@ -11,6 +11,7 @@ test("a tractor's path is planned and checked from the short form", async ({ pil
   await pilot.press("Drive");
   await pilot.planned();
   await expect(page.getByLabel("Model")).toBeHidden();
+  await expect(page.getByLabel("Speed", { exact: true })).toHaveAttribute("placeholder", "2");
   await pilot.drawn();
   await pilot.review("drive");
   await pilot.press("Check it");

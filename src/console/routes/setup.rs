@@ -24,6 +24,7 @@ pub async fn read(extract::State(state): Shared) -> Json<Value> {
     Json(json!({
         "keys": JOB_KEYS,
         "defaults": Value::from_iter(Settings::default().pairs()),
+        "defaults_by_kind": presets::defaults_by_kind(),
         "alternatives": ALTERNATIVES,
         "presets": {"job": presets::jobs(), "aircraft": presets::aircraft(), "camera": presets::cameras()},
         "new_job": Job::default(),

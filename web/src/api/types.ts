@@ -36,6 +36,7 @@ export interface Preset {
 export interface Setup {
   keys: Key[];
   defaults: Changes;
+  defaults_by_kind: Record<string, Changes>;
   alternatives: [string, string][];
   presets: Record<"job" | "aircraft" | "camera", Preset[]>;
   new_job: Job;

@@ -150,6 +150,12 @@ export class Pilot {
       const device = this.hasTouch ? "tablet" : "laptop";
       await this.page.screenshot({ path: `${process.env.SCREENSHOTS}/${device}-${screen}.png` });
     }
+    const tooWide = await this.page.evaluate(() =>
+      [...document.querySelectorAll("body *")]
+        .filter((it) => getComputedStyle(it).overflowY === "auto" && it.scrollWidth > it.clientWidth + 1)
+        .map((it) => it.className),
+    );
+    expect.soft(tooWide, `${screen} scrolls sideways`).toEqual([]);
     const axe = new AxeBuilder({ page: this.page }).withTags(["wcag2a", "wcag2aa"]).setLegacyMode();
     const { violations } = await axe.analyze();
     expect.soft(violations.map(({ id, nodes }) => `${screen}: ${id}: ${nodes[0]?.html ?? ""}`)).toEqual([]);

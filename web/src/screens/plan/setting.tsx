@@ -14,7 +14,8 @@ const unitOf = (key: Key): Unit => (key.name.endsWith("endurance_s") ? MINUTES :
 function unsetValue(name: string, key: Key): Value | undefined {
   if (name === "altitude_m") return plan.value?.altitude_m;
   const common = name === key.name ? undefined : job.value.settings[key.name];
-  return common ?? setup.defaults[key.name] ?? undefined;
+  const defaults = setup.defaults_by_kind[String(job.value.settings["vehicle.kind"])] ?? setup.defaults;
+  return common ?? defaults[key.name] ?? undefined;
 }
 
 /** The library's refusal. Its range is in the stored unit, so that is said again in the one that was typed. */
