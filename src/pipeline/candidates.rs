@@ -47,13 +47,16 @@ struct Candidate {
     routes: Vec<Route>,
     /// As the search estimates it, if nobody gave way.
     makespan_s: f64,
-    score_s: f64,
-    is_incomplete: bool,
+    /// Its score, with no price on the work that it leaves out.
+    time_s: f64,
+    unflown_m: f64,
 }
 
 /// What the search makes of a job, before any repair or giving way.
+#[derive(Clone, Copy)]
 pub struct Estimate {
-    pub score_s: f64,
+    pub time_s: f64,
+    pub work_m: f64,
     pub sorties: usize,
 }
 
@@ -68,6 +71,14 @@ pub struct Choice {
 }
 
 impl Candidates<'_> {
+    pub fn with_layout<'w>(&'w self, layout: &'w Layout) -> Candidates<'w> {
+        Candidates {
+            layout: Some(layout),
+            flying: self.flying.clone(),
+            ..*self
+        }
+    }
+
     pub fn best(&self, open: &[OpenPass]) -> Result<Choice> {
         let candidates = self.most_complete(self.candidates(open)?, open);
         let Some((mut chosen, rivals)) = candidates.split_first() else {
@@ -121,9 +132,16 @@ impl Candidates<'_> {
     /// That of the best routes. None if there are none.
     pub fn estimate(&self, open: &[OpenPass]) -> Option<Estimate> {
         let candidates = self.candidates(open).ok()?.into_iter();
-        let best = candidates.min_by(|a, b| a.score_s.total_cmp(&b.score_s))?;
+        let best = candidates.min_by(|a, b| a.time_s.total_cmp(&b.time_s))?;
         Some(Estimate {
-            score_s: best.score_s,
+            time_s: best.time_s,
+            work_m: best
+                .routes
+                .iter()
+                .flatten()
+                .flatten()
+                .map(Leg::length_m)
+                .sum(),
             sorties: best.routes.iter().map(Vec::len).sum(),
         })
     }
@@ -163,8 +181,8 @@ impl Candidates<'_> {
             let mut candidate = Candidate {
                 routes: vec![Route::new(); self.fleet.len()],
                 makespan_s: 0.0,
-                score_s: 0.0,
-                is_incomplete: false,
+                time_s: 0.0,
+                unflown_m: 0.0,
             };
             for (options, uavs) in &pieces {
                 let option = &options[nth.min(options.len() - 1)];
@@ -172,8 +190,8 @@ impl Candidates<'_> {
                     .zip(&option.by_uav)
                     .for_each(|(&uav, route)| candidate.routes[uav].clone_from(route));
                 candidate.makespan_s = candidate.makespan_s.max(option.makespan_s);
-                candidate.score_s = candidate.score_s.max(option.score_s);
-                candidate.is_incomplete |= option.unflown_m > 0.0;
+                candidate.time_s = candidate.time_s.max(option.flown_score_s());
+                candidate.unflown_m += option.unflown_m;
             }
             candidate
         };
@@ -261,7 +279,7 @@ impl Candidates<'_> {
 
     /// Routes that leave legs out must not win by being short.
     fn most_complete(&self, candidates: Vec<Candidate>, open: &[OpenPass]) -> Vec<Candidate> {
-        if candidates.len() == 1 || candidates.iter().all(|candidate| !candidate.is_incomplete) {
+        if candidates.len() == 1 || candidates.iter().all(|it| it.unflown_m <= 0.0) {
             return candidates;
         }
         let missed_m2: Vec<f64> = (candidates.iter())

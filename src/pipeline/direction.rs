@@ -6,63 +6,92 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 
 use super::Order;
-use super::candidates::Candidates;
+use super::candidates::{Candidates, Estimate};
 use super::pattern::OpenPass;
+use super::smaller_fleet::best_of_fleets;
 use crate::Result;
+use crate::error::refuse;
 use crate::geometry::Axes;
 use crate::payload::Layout;
+use crate::trajectory::{Timelines, makespan_s};
 
 /// A job of fewer sorties has little transit to save.
-const LEAST_SORTIES: usize = 8;
+const LEAST_SORTIES: usize = 3;
 const DIRECTIONS: u32 = 12;
-/// For each round: the share of the search's effort that a layout is judged with, and how many go on.
-const ROUNDS: [(f64, usize); 2] = [(0.04, 3), (0.3, 1)];
-/// Another direction must be this much quicker.
-const WORTH_A_CHANGE: f64 = 0.01;
+/// Each layout is first judged with this share of the search's effort, and with no separation.
+const TRIAL_EFFORT: f64 = 0.04;
+/// So many are then planned in full, if they came within this share of the best.
+const FINALISTS: usize = 4;
+const FINALIST_SHARE: f64 = 0.08;
+/// Each hundredth of the work that a layout leaves undone must save this many hundredths of the time.
+const WORK_PRICE: f64 = 4.0;
+/// No saving makes up for more than this share, on a job of few sorties and on a long one.
+const MOST_LOSS: [f64; 2] = [0.005, 0.015];
+const LONG_JOB_SORTIES: usize = 8;
 
-/// The quickest of the payload's own layout and those that `lay` gives in a fan of directions.
+/// The quickest of the payload's own layout and those that `lay` gives in a fan of directions, with its flights.
 pub fn quickest_layout(
     own: Layout,
     lay: impl Fn(Axes) -> Result<Option<Layout>>,
     candidates: &Candidates,
     open: &[OpenPass],
-) -> Layout {
-    let judged = |layout: &Layout, share: f64| {
-        let mut order: Order = candidates.order.clone();
-        order.settings.effort *= share;
+) -> Result<(Layout, Timelines)> {
+    let mut trial_order: Order = candidates.order.clone();
+    trial_order.settings.effort *= TRIAL_EFFORT;
+    let estimate = |layout: &Layout| {
         let trial = Candidates {
-            order: &order,
+            order: &trial_order,
             traffic: None,
-            layout: Some(layout),
-            flying: candidates.flying.clone(),
-            ..*candidates
+            ..candidates.with_layout(layout)
         };
         trial.estimate(open)
     };
-    if judged(&own, ROUNDS[0].0).is_none_or(|it| it.sorties < LEAST_SORTIES) {
-        return own;
-    }
+    let fly = |layout: &Layout| best_of_fleets(&candidates.with_layout(layout), open);
+    let Some(first) = estimate(&own).filter(|it| it.sorties >= LEAST_SORTIES) else {
+        return fly(&own).map(|flights| (own, flights));
+    };
     let fan = (0..DIRECTIONS).map(|it| Axes::new(PI * f64::from(it) / f64::from(DIRECTIONS)));
-    let others = fan.filter_map(|axes| {
-        lay(axes)
-            .ok()
-            .flatten()
-            .filter(|it| it.works_about_as_much_as(&own))
+    let others = fan.filter_map(|axes| lay(axes).ok().flatten()).collect();
+    let others = each(others, candidates, |it| Some((estimate(&it)?, it)));
+    let most_loss = MOST_LOSS[usize::from(first.sorties >= LONG_JOB_SORTIES)];
+    let own_m = first.work_m.max(f64::MIN_POSITIVE);
+    let price = |it: &Estimate| (WORK_PRICE * (1.0 - it.work_m / own_m)).exp();
+
+    let mut ranked = Vec::from_iter(
+        [(first, own)]
+            .into_iter()
+            .chain(others.into_iter().flatten()),
+    );
+    ranked.retain(|it| it.0.work_m >= (1.0 - most_loss) * first.work_m);
+    let score_s = |it: &Estimate| it.time_s * price(it);
+    ranked.sort_by(|a, b| score_s(&a.0).total_cmp(&score_s(&b.0)));
+    // The payload's own layout may be one of the fan.
+    ranked.dedup_by(|a, b| a.0.time_s == b.0.time_s);
+    let best_s = ranked.first().map_or(0.0, |it| score_s(&it.0));
+    ranked.retain(|it| score_s(&it.0) <= (1.0 + FINALIST_SHARE) * best_s);
+    ranked.truncate(FINALISTS);
+
+    let flown = each(ranked, candidates, |(estimate, layout)| {
+        let flights = fly(&layout);
+        let time_s =
+            (flights.as_ref()).map_or(f64::INFINITY, makespan_s) - candidates.order.start_s;
+        (time_s * price(&estimate), flights.map(|it| (layout, it)))
     });
-    let mut layouts: Vec<(f64, Layout)> = others.map(|it| (1.0 + WORTH_A_CHANGE, it)).collect();
-    layouts.push((1.0, own));
-    for (share, kept) in ROUNDS {
-        let score = |(handicap, layout): &(f64, Layout)| {
-            judged(layout, share).map_or(f64::INFINITY, |it| handicap * it.score_s)
-        };
-        // What the hills remember depends on who asks first.
-        let scores_s: Vec<f64> = match candidates.hills {
-            Some(_) => layouts.iter().map(score).collect(),
-            None => layouts.par_iter().map(score).collect(),
-        };
-        let mut ranked: Vec<_> = scores_s.into_iter().zip(layouts).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        layouts = ranked.into_iter().take(kept).map(|it| it.1).collect();
+    let quickest = flown.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    quickest.map_or_else(
+        || refuse!(Infeasible, "no direction of the lanes can be flown"),
+        |it| it.1,
+    )
+}
+
+/// In parallel, unless there are hills: what they remember depends on who asks first.
+fn each<T: Send, R: Send>(
+    items: Vec<T>,
+    candidates: &Candidates,
+    work: impl Fn(T) -> R + Sync + Send,
+) -> Vec<R> {
+    match candidates.hills {
+        Some(_) => items.into_iter().map(work).collect(),
+        None => items.into_par_iter().map(work).collect(),
     }
-    layouts.swap_remove(0).1
 }

@@ -90,7 +90,7 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
     let hills = (band.as_ref().zip(work.bounds))
         .map(|(band, bounds)| Hills::over(bounds, profile.cell.width_m, band));
     let lay = |sweep| work.layout(order, deployment, hills.as_ref(), sweep);
-    let mut layout = lay(None)?;
+    let layout = lay(None)?;
     let sight = Sight::of(work.ground(), &profile);
     let candidates = Candidates {
         order,
@@ -105,18 +105,22 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
         levels: deployment.levels.as_ref(),
     };
     order.control.enter(Stage::Searching)?;
-    if order.left.is_none()
-        && order.settings.sweep_angle_deg.is_none()
-        && layout.as_ref().is_some_and(|it| it.is_sweep)
-    {
-        layout = layout
-            .map(|own| quickest_layout(own, |axes| lay(Some(axes)), &candidates, work.to_fly()));
-    }
-    let candidates = Candidates {
-        layout: layout.as_ref(),
-        ..candidates
+    let may_turn = order.left.is_none() && order.settings.sweep_angle_deg.is_none();
+    let (layout, timelines) = match layout {
+        Some(own) if may_turn && own.is_sweep => {
+            let lay = |axes| lay(Some(axes));
+            let (layout, timelines) = quickest_layout(own, lay, &candidates, work.to_fly())?;
+            (Some(layout), timelines)
+        }
+        layout => {
+            let candidates = Candidates {
+                layout: layout.as_ref(),
+                ..candidates
+            };
+            let timelines = best_of_fleets(&candidates, work.to_fly())?;
+            (layout, timelines)
+        }
     };
-    let timelines = best_of_fleets(&candidates, work.to_fly())?;
     order.control.enter(Stage::Reviewing)?;
     let is_whole = order.scope == Scope::Whole;
     if is_whole && timelines.iter().all(Vec::is_empty) && order.explored.is_empty() {

@@ -174,6 +174,11 @@ impl Routes {
         }
     }
 
+    /// The score of what is flown, with no price on the rest.
+    pub fn flown_score_s(&self) -> f64 {
+        self.score_s - UNFLOWN_S_PER_M * self.unflown_m
+    }
+
     /// Whether there are several UAVs or sorties, so that where to cut the legs matters.
     pub fn is_divided(&self) -> bool {
         self.by_uav.iter().flatten().count() > 1

@@ -37,10 +37,10 @@ def take_off(ros, survey):
     return vehicle, ros.latest(sorties)
 
 
-def assert_on_time(track, sortie):
+def assert_on_time(track, sortie, share=0.05):
     flown_s, planned_s = track[-1, 0] - track[0, 0], sortie.waypoints[-1].depart_s
     print(f"measured: {flown_s:.0f} s flown, {flown_s / planned_s:.3f} of the plan")
-    assert flown_s == pytest.approx(planned_s, rel=0.05)
+    assert flown_s == pytest.approx(planned_s, rel=share)
 
 
 def work_of(sortie):

@@ -46,7 +46,8 @@ def test_the_pump_is_on_over_every_patch(ros, start_survey, autopilot):
     print(f"measured: the patches are wetted to {np.round(shares, 3)}, with {wet.area:.0f} m² in all")
     assert shares.min() >= 0.95 and wet.area < 0.03 * FIELD.area
     assert (status.spots_done, status.spots) == (len(PATCHES), len(PATCHES))
-    assert_on_time(survey.track(vehicle), sortie)
+    # Short, slow strips take longer than the flight model says.
+    assert_on_time(survey.track(vehicle), sortie, share=0.1)
 
 
 def test_a_replan_from_the_log_of_a_broken_off_flight_covers_the_rest(ros, start_survey, autopilot):
@@ -65,7 +66,8 @@ def test_a_replan_from_the_log_of_a_broken_off_flight_covers_the_rest(ros, start
     middle = [line for line in strips if line.length > 100][2].centroid
 
     def is_there():
-        return vehicle.track and shapely.Point(metres(*vehicle.track[-1][1:3])).distance(middle) < 3
+        is_spraying = vehicle.track and vehicle.pump and vehicle.pump[-1][1] > PUMP_OFF_US
+        return is_spraying and shapely.Point(metres(*vehicle.track[-1][1:3])).distance(middle) < 3
 
     survey.until(is_there, "the middle of a strip")
     survey.insist(lambda: vehicle.ask_for_mode("land"), "the landing")

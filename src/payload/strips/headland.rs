@@ -15,6 +15,8 @@ const SHORTEST_EDGE_SWATHS: f64 = 2.5;
 const MOST_PASSES: u32 = 12;
 /// No strip is flown with more than this share of its ground dosed twice.
 const MOST_OVERLAP: f64 = 0.2;
+/// A pass must gain this share of its own area, since it fits a sortie worse than a lane does.
+const LEAST_GAIN: f64 = 0.02;
 /// An overlap is measured along this many lines.
 const SAMPLES: u32 = 4;
 
@@ -91,7 +93,7 @@ impl<'a> Pattern<'a> {
                 changes.push((index, parts));
             }
         }
-        if gain_m2 <= 0.0 {
+        if gain_m2 <= LEAST_GAIN * swath_m * pass.leg.length_m() {
             self.passes.pop();
             return;
         }
