@@ -24,6 +24,7 @@ impl Firmware for Ardupilot {
             stops_at_waypoints: false,
             holds_fence: true,
             speed_shortfall_mps: 0.0,
+            least_steady_mps: 1.5,
             return_height_m: 15.0,
             return_parameter: "RTL_ALT",
         }

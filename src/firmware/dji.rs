@@ -56,6 +56,7 @@ impl Firmware for Dji<'_> {
             stops_at_waypoints: true,
             holds_fence: false,
             speed_shortfall_mps: 0.0,
+            least_steady_mps: 1.5,
             return_height_m: 0.0,
             return_parameter: "the return height",
         }

@@ -67,6 +67,8 @@ pub struct Behaviour {
     pub holds_fence: bool,
     /// How far its mean speed on a straight leg falls short of the one that is set.
     pub speed_shortfall_mps: f64,
+    /// The least speed that it holds to within a tenth, as a dose needs.
+    pub least_steady_mps: f64,
     /// The least height above home at which it returns by itself, as it is shipped.
     pub return_height_m: f64,
     /// What the pilot sets that height with.

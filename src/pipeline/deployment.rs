@@ -9,13 +9,15 @@ use super::fleet::PlacedUav;
 use super::homes::homes;
 use super::{Order, Scope, terrain};
 use crate::Result;
+use crate::firmware;
 use crate::geometry::{Axes, Field, Frame, Ground, LatLon, Levels, Point, Site};
 use crate::payload::{Surroundings, WorkSpeed};
 use crate::warning::Warning;
 
-/// Each speed that a leg of low work may have is this share of the one before, down to the least.
+/// Each speed that a leg of low work may have is this share of the one before, down to the least that the autopilots hold.
 const SPEED_STEP: f64 = 0.75;
-const LEAST_SPEED_MPS: f64 = 1.5;
+/// A last step that is smaller than this is not worth trying.
+const LEAST_STEP: f64 = 0.85;
 const SIGHT_CORNERS: u32 = 90;
 
 pub struct Deployment<'a> {
@@ -109,13 +111,16 @@ impl<'a> Deployment<'a> {
             run_in_m: self.most(|uav| uav.model.run_in_m),
         };
         let models: Vec<_> = self.fleet.iter().map(|uav| uav.model.as_flown()).collect();
+        let least_mps = self.most(|uav| firmware::of(&uav.model).behaviour().least_steady_mps);
         let slower = |faster: &WorkSpeed| {
             // In tenths, as a pilot reads them in the mission.
-            let speed_mps = (10.0 * SPEED_STEP * faster.speed_mps).round() / 10.0;
+            let speed_mps = ((10.0 * SPEED_STEP * faster.speed_mps).round() / 10.0).max(least_mps);
             let run_ins_m = models.iter().map(|model| model.run_in_at_m(speed_mps));
-            (faster.run_in_m > 0.0 && speed_mps >= LEAST_SPEED_MPS).then(|| WorkSpeed {
-                speed_mps,
-                run_in_m: run_ins_m.fold(0.0, f64::max),
+            (faster.run_in_m > 0.0 && speed_mps < LEAST_STEP * faster.speed_mps).then(|| {
+                WorkSpeed {
+                    speed_mps,
+                    run_in_m: run_ins_m.fold(0.0, f64::max),
+                }
             })
         };
         std::iter::successors(Some(full), slower).collect()

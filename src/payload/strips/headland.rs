@@ -16,7 +16,7 @@ const MOST_PASSES: u32 = 12;
 /// No strip is flown with more than this share of its ground dosed twice.
 const MOST_OVERLAP: f64 = 0.2;
 /// A pass must gain this share of its own area, since it fits a sortie worse than a lane does.
-const LEAST_GAIN: f64 = 0.02;
+const LEAST_GAIN: f64 = 0.01;
 /// An overlap is measured along this many lines.
 const SAMPLES: u32 = 4;
 
