@@ -31,7 +31,7 @@ impl Firmware for Px4 {
             holds_fence: true,
             // `PositionSmoothing` slows its setpoint while the UAV lags, and never hurries it. Measured on the simulator.
             speed_shortfall_mps: 0.06,
-            least_steady_mps: 2.5,
+            least_steady_mps: 2.7,
             return_height_m: 30.0,
             return_parameter: "RTL_RETURN_ALT",
         }

@@ -56,7 +56,8 @@ struct Candidate {
 #[derive(Clone, Copy)]
 pub struct Estimate {
     pub time_s: f64,
-    pub work_m: f64,
+    /// The ground that is worked exactly once.
+    pub once_m2: f64,
     pub sorties: usize,
 }
 
@@ -133,15 +134,19 @@ impl Candidates<'_> {
     pub fn estimate(&self, open: &[OpenPass]) -> Option<Estimate> {
         let candidates = self.candidates(open).ok()?.into_iter();
         let best = candidates.min_by(|a, b| a.time_s.total_cmp(&b.time_s))?;
+        let open_m2: f64 = open.iter().map(|it| it.ground.unsigned_area()).sum();
+        let covered_m2 = open_m2 - self.missed_m2(&best.routes, open);
+        let work_m: f64 = best
+            .routes
+            .concat()
+            .concat()
+            .iter()
+            .map(Leg::length_m)
+            .sum();
+        let strips_m2 = work_m * self.order.settings.work_profile().cell.width_m;
         Some(Estimate {
             time_s: best.time_s,
-            work_m: best
-                .routes
-                .iter()
-                .flatten()
-                .flatten()
-                .map(Leg::length_m)
-                .sum(),
+            once_m2: 2.0 * covered_m2 - strips_m2,
             sorties: best.routes.iter().map(Vec::len).sum(),
         })
     }

@@ -17,7 +17,7 @@ use crate::warning::Warning;
 /// Each speed that a leg of low work may have is this share of the one before, down to the least that the autopilots hold.
 const SPEED_STEP: f64 = 0.75;
 /// A last step that is smaller than this is not worth trying.
-const LEAST_STEP: f64 = 0.85;
+const LEAST_STEP: f64 = 0.92;
 const SIGHT_CORNERS: u32 = 90;
 
 pub struct Deployment<'a> {

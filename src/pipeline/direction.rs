@@ -23,7 +23,7 @@ const TRIAL_EFFORT: f64 = 0.04;
 /// So many are then planned in full, if they came within this share of the best.
 const FINALISTS: usize = 4;
 const FINALIST_SHARE: f64 = 0.08;
-/// Each hundredth of the work that a layout leaves undone must save this many hundredths of the time.
+/// Each hundredth of the ground that a layout misses or works twice must save this many hundredths of the time.
 const WORK_PRICE: f64 = 4.0;
 /// No saving makes up for more than this share, on a job of few sorties and on a long one.
 const MOST_LOSS: [f64; 2] = [0.002, 0.015];
@@ -54,15 +54,15 @@ pub fn quickest_layout(
     let others = fan.filter_map(|axes| lay(axes).ok().flatten()).collect();
     let others = each(others, candidates, |it| Some((estimate(&it)?, it)));
     let most_loss = MOST_LOSS[usize::from(first.sorties >= LONG_JOB_SORTIES)];
-    let own_m = first.work_m.max(f64::MIN_POSITIVE);
-    let price = |it: &Estimate| (WORK_PRICE * (1.0 - it.work_m / own_m)).exp();
+    let own_m2 = first.once_m2.max(f64::MIN_POSITIVE);
+    let price = |it: &Estimate| (WORK_PRICE * (1.0 - it.once_m2 / own_m2)).exp();
 
     let mut ranked = Vec::from_iter(
         [(first, own)]
             .into_iter()
             .chain(others.into_iter().flatten()),
     );
-    ranked.retain(|it| it.0.work_m >= (1.0 - most_loss) * first.work_m);
+    ranked.retain(|it| it.0.once_m2 >= (1.0 - most_loss) * first.once_m2);
     let score_s = |it: &Estimate| it.time_s * price(it);
     ranked.sort_by(|a, b| score_s(&a.0).total_cmp(&score_s(&b.0)));
     // The payload's own layout may be one of the fan.

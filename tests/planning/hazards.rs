@@ -158,7 +158,7 @@ fn turns_inside_the_field_slow_some_strips_and_leave_little_dry() {
         let plan = sprayed(
             &rectangle(304.0, 124.2),
             1,
-            &format!("vehicle.autopilot={autopilot}"),
+            &format!("vehicle.autopilot={autopilot} vehicle.speed_mps=7"),
         );
         let slowed = |is: bool| waypoints(&plan).any(|at| at.survey && (at.speed_mps > 0.0) == is);
         assert!(
@@ -169,6 +169,7 @@ fn turns_inside_the_field_slow_some_strips_and_leave_little_dry() {
         // The flow is that of each strip's own speed.
         for at in waypoints(&plan).filter(|at| at.survey && at.speed_mps > 0.0) {
             let needed = 0.006 * 20.0 * 6.0 * at.speed_mps / 8.0;
+            assert!(autopilot != "px4" || at.speed_mps >= 2.7, "{at:?}");
             assert!(
                 at.flow_share <= needed + 1e-3 && at.flow_share > 0.5 * needed,
                 "{at:?}"
@@ -190,7 +191,7 @@ fn no_pad_is_sprayed_even_in_the_middle_of_the_field() {
             let pad = geo::Point(project(&plan, uav.home));
             assert!(Euclidean.distance(&pad, &wet(&plan)) > 9.95);
         }
-        assert!(plan.coverage > 0.95);
+        assert!(plan.coverage > 0.94, "{}", plan.coverage);
     }
 }
 

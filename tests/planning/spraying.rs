@@ -293,7 +293,7 @@ fn a_lane_with_more_rates_than_a_mission_has_items_is_cut_where_they_run_out() {
             f64::from(10 + zone % 2 * 10),
         )
     });
-    let changes = "vehicle.max_mission_items=50 sweep_angle_deg=90";
+    let changes = &format!("vehicle.max_mission_items=50 sweep_angle_deg=90 {OPEN_GROUND}");
     let plan = by_prescription_with(&rectangle(500.0, 17.0), &Vec::from_iter(zones), changes);
     // Two lanes of 50 rates, at two items each.
     assert!(
@@ -306,8 +306,11 @@ fn a_lane_with_more_rates_than_a_mission_has_items_is_cut_where_they_run_out() {
 #[test]
 fn a_slow_landing_from_the_transit_height_cuts_no_sortie_to_pieces() {
     let changes = "altitude_m=3.5 spray.swath_m=9 spray.rate_l_ha=12 spray.tank_l=40 spray.max_flow_l_min=12 \
-        spray.edge_pass=false vehicle.speed_mps=7 vehicle.endurance_s=500 vehicle.autopilot=ardupilot";
-    let plan = audited(&rectangle(500.0, 450.0), &settings(changes));
+        spray.edge_pass=false vehicle.speed_mps=7 vehicle.endurance_s=500 vehicle.autopilot=ardupilot sweep_angle_deg=0";
+    let plan = audited(
+        &rectangle(500.0, 450.0),
+        &settings(&format!("{changes} {OPEN_GROUND}")),
+    );
     let sorties = &plan.uavs[0].sorties;
     let waypoints = sorties.iter().flat_map(|sortie| &sortie.waypoints);
     let strips = waypoints.filter(|at| at.survey).count();
