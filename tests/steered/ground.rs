@@ -1,6 +1,6 @@
 //! Ground machines: curvature, containment, fleets, capacity, replans and the harvester's rule.
 
-use field_coverage::{Plan, Plot, Progress, Sortie, WarningCode};
+use field_coverage::{Field, Plan, Plot, Progress, Sortie, WarningCode};
 use geo::{Area, BooleanOps, Buffer, Contains, MultiPolygon};
 
 use crate::audit::{audit_ground, length_m, path, sorties, worked};
@@ -208,6 +208,23 @@ fn ground_beyond_a_gap_needs_a_machine_of_its_own() {
     );
     let together = planned(&field, 2, &keys).coverage;
     assert!(together > 1.99 * alone.coverage, "{together}");
+}
+
+#[test]
+fn with_no_home_a_machine_starts_in_the_largest_part() {
+    let half = [
+        (0.0, 20.0),
+        (20.0, 20.0),
+        (20.0, 1.0),
+        (40.0, 1.0),
+        (40.0, 50.0),
+        (140.0, 50.0),
+    ];
+    let corners = half
+        .into_iter()
+        .chain(half.into_iter().rev().map(|(x, y)| (x, -y)));
+    let field = Field::new(vec![Plot::new(corners.map(place).collect(), Vec::new())]);
+    assert!(planned(&field, 1, TRACTOR).coverage > 0.85);
 }
 
 #[test]

@@ -35,7 +35,15 @@ pub fn gates(
     let corner = largest
         .and_then(|it| it.exterior().0.first().copied())
         .unwrap_or_default();
-    let usual = active.iter().find_map(|&it| home_of(it)).unwrap_or(corner);
+    let given = active.iter().find_map(|&it| home_of(it));
+    // That corner may lie beyond a gap, apart from most of the work.
+    let longest =
+        (yard.runs.iter()).max_by(|a, b| a.curve.length_m().total_cmp(&b.curve.length_m()));
+    let main_part = longest
+        .and_then(|it| it.curve.start())
+        .map(|it| yard.part_of(it.at));
+    let is_useful =
+        |at: Point| given.is_some() || main_part.is_none_or(|it| it == yard.part_of(at));
     let least_m = yard.machine.separation_m + 1.5 * yard.machine.mark_spacing_m();
     let mut gates: Vec<Option<Gate>> = vec![None; active.len()];
     let mut warnings = Vec::new();
@@ -54,8 +62,8 @@ pub fn gates(
             continue;
         }
         let (id, home) = (&order.fleet[index].id, home_of(index));
-        let near = yard.roadmap.poses_from(home.unwrap_or(usual));
-        let mut free = near.filter(|it| is_apart(&gates, it.at, 1.5 * least_m));
+        let near = yard.roadmap.poses_from(home.or(given).unwrap_or(corner));
+        let mut free = near.filter(|it| is_useful(it.at) && is_apart(&gates, it.at, 1.5 * least_m));
         let Some(gate) = free.find_map(|it| gate_at(it.at, Some(it), yard)) else {
             refuse!(
                 Infeasible,
