@@ -152,7 +152,7 @@ export class Pilot {
     }
     const tooWide = await this.page.evaluate(() =>
       [...document.querySelectorAll("body *")]
-        .filter((it) => getComputedStyle(it).overflowY === "auto" && it.scrollWidth > it.clientWidth + 1)
+        .filter((it) => getComputedStyle(it).overflowX === "auto" && it.scrollWidth > it.clientWidth + 1)
         .map((it) => it.className),
     );
     expect.soft(tooWide, `${screen} scrolls sideways`).toEqual([]);
