@@ -65,7 +65,8 @@ def test_a_sprayer_keeps_clear_of_a_wire_stays_in_the_field_and_doses_as_planned
     assert outside_m > TRANSIT_M - HEIGHT_SLACK_M
     assert litres == pytest.approx(sortie.litres, rel=0.03)
     assert_on_time(track, sortie)
-    assert planned > 0.85 and max(planned, stated) - flown < 0.03
+    assert planned > 0.85 and planned == pytest.approx(stated, abs=0.01)
+    assert planned - flown < 0.03
 
 
 def test_a_paused_survey_has_its_speed_and_pitch_again_from_the_next_leg(ros, start_survey, autopilot):
