@@ -1,8 +1,6 @@
 //! Chooses the direction of a payload's own lanes by the time of the whole job. Lanes that lead away from
 //! the pads turn transits into work, which on a job of many sorties outweighs a few more turns.
 
-use std::f64::consts::PI;
-
 use rayon::prelude::*;
 
 use super::Order;
@@ -50,7 +48,8 @@ pub fn quickest_layout(
     let Some(first) = estimate(&own).filter(|it| it.sorties >= LEAST_SORTIES) else {
         return fly(&own).map(|flights| (own, flights));
     };
-    let fan = (0..DIRECTIONS).map(|it| Axes::new(PI * f64::from(it) / f64::from(DIRECTIONS)));
+    // As `sweep_angle_deg` gives them, since the same lanes laid from the other end are routed otherwise.
+    let fan = (0..DIRECTIONS).map(|it| Axes::of_bearing(f64::from(it * 180 / DIRECTIONS)));
     let others = fan.filter_map(|axes| lay(axes).ok().flatten()).collect();
     let others = each(others, candidates, |it| Some((estimate(&it)?, it)));
     let most_loss = MOST_LOSS[usize::from(first.sorties >= LONG_JOB_SORTIES)];
