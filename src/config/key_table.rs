@@ -122,7 +122,7 @@ pub const JOB_KEYS: &[Key] = &[
     key("implement.servo_off_us", "Pulse when raised", "µs", Whole(500, 2500), "Unset, it is 1000 µs."),
     key("implement.servo_on_us", "Pulse at work", "µs", Whole(500, 2500), "Unset, it is 2000 µs."),
 
-    key("vehicle.kind", "Kind of vehicle", "", Choice(&["multirotor", "vtol", "fixed_wing", "ground"]), "The same for the whole fleet. It changes the defaults of the autopilot, the speed and the endurance."),
+    key("vehicle.kind", "Kind of vehicle", "", Choice(&["multirotor", "vtol", "fixed_wing", "ground"]), "It changes the defaults of the autopilot, the speed and the endurance. Wings and multirotors can share a survey."),
     key("vehicle.min_turn_radius_m", "Turn radius", "m", DISTANCE, "The tightest turn that is planned for a wing or a ground machine; 0 for a skid steer."),
     key("vehicle.width_m", "Body width", "m", Number(0.1, 100.0), "Of a ground machine."),
     key("vehicle.edge_clearance_m", "Edge clearance", "m", Number(0.0, 100.0), "What a ground machine's body keeps from every edge. Unset, it is 0.5 m."),

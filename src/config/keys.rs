@@ -105,7 +105,10 @@ impl Settings {
         }
         // A value that is still the last kind's default follows the kind.
         let kind = serde_json::from_value(tree["vehicle"]["kind"].clone()).unwrap_or_default();
-        for ((key, old), (_, new)) in defaults_of(self.kind()).into_iter().zip(defaults_of(kind)) {
+        for ((key, old), (_, new)) in defaults_of(self.vehicle.steering.kind)
+            .into_iter()
+            .zip(defaults_of(kind))
+        {
             let slot = tree.pointer_mut(&format!("/{}", key.replace('.', "/")));
             if let Some(slot) = slot.filter(|it| **it == old && !given.iter().any(|it| it == key)) {
                 *slot = new;

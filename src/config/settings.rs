@@ -16,7 +16,9 @@ use crate::firmware::item_prices;
 use crate::geometry::LatLon;
 use crate::limits::MAX_UAVS;
 use crate::payload::{Camera, Imaging, Overlap, Payload, RowKeys, WorkProfile};
-use crate::vehicle::{Autopilot, DjiModel, FlightModel, MotionKind, TuningKeys, Vehicle, Wind};
+use crate::vehicle::{
+    Autopilot, DjiModel, FlightModel, MotionKind, TuningKeys, Vehicle, VehicleKind, Wind,
+};
 
 const DEFAULT_ALTITUDE_M: f64 = 60.0;
 /// Any lower, the default camera could not keep up with a wing.
@@ -164,6 +166,7 @@ pub struct UavSettings {
     pub max_mission_items: Option<u32>,
     pub autopilot: Option<Autopilot>,
     pub dji_model: Option<DjiModel>,
+    pub kind: Option<VehicleKind>,
 }
 
 impl Default for Settings {
@@ -346,6 +349,7 @@ impl Settings {
         let Some(own) = self.uavs.get(id) else {
             return common;
         };
+        let common = own.kind.map_or(common, |kind| common.of_kind(kind));
         Vehicle {
             motion: own.motion.unwrap_or(common.motion),
             speed_mps: own.speed_mps.unwrap_or(common.speed_mps),
@@ -372,7 +376,11 @@ impl Settings {
                 settings.margin_m,
                 settings.rows,
                 settings.imaging(),
-                (settings.vehicle.steering, settings.implement),
+                (
+                    settings.kind(),
+                    settings.vehicle.steering,
+                    settings.implement,
+                ),
                 settings
                     .sprayer()
                     .map(|sprayer| (sprayer.swath_m, sprayer.buffer_m)),

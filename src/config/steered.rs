@@ -53,30 +53,31 @@ pub enum Guidance {
 /// The keys whose defaults depend on the kind of vehicle, with those of this kind.
 pub(super) fn defaults_of(kind: VehicleKind) -> [(&'static str, Value); 4] {
     let stock = Settings::default();
-    let (autopilot, endurance_s) = (Autopilot::Ardupilot, stock.vehicle.endurance_s);
-    let clearance_m = stock.airspace.obstacle_clearance_m;
-    let (autopilot, speed_mps, endurance_s, clearance_m) = match kind {
-        VehicleKind::Multirotor => (
-            stock.vehicle.autopilot,
-            stock.vehicle.speed_mps,
-            endurance_s,
-            clearance_m,
-        ),
-        VehicleKind::Vtol => (autopilot, 25.0, endurance_s, clearance_m),
-        VehicleKind::FixedWing => (autopilot, 22.0, endurance_s, clearance_m),
-        VehicleKind::Ground => (autopilot, 2.0, 0.0, 1.0),
+    let vehicle = stock.vehicle.of_kind(kind);
+    let (endurance_s, clearance_m) = match kind {
+        VehicleKind::Ground => (0.0, 1.0),
+        _ => (vehicle.endurance_s, stock.airspace.obstacle_clearance_m),
     };
     [
-        ("vehicle.autopilot", json!(autopilot)),
-        ("vehicle.speed_mps", json!(speed_mps)),
+        ("vehicle.autopilot", json!(vehicle.autopilot)),
+        ("vehicle.speed_mps", json!(vehicle.speed_mps)),
         ("vehicle.endurance_s", json!(endurance_s)),
         ("airspace.obstacle_clearance_m", json!(clearance_m)),
     ]
 }
 
 impl Settings {
+    /// The kind whose rules the job follows: a wing's, if there is one among multirotors.
     pub(crate) fn kind(&self) -> VehicleKind {
-        self.vehicle.steering.kind
+        let common = self.vehicle.steering.kind;
+        let own = self.uavs.values().filter_map(|it| it.kind);
+        let mut wings = own.filter(|it| it.is_wing() && !common.is_steered());
+        wings.next().unwrap_or(common)
+    }
+
+    pub(crate) fn kind_of(&self, id: &str) -> VehicleKind {
+        let own = self.uavs.get(id).and_then(|it| it.kind);
+        own.unwrap_or(self.vehicle.steering.kind)
     }
 
     pub(crate) fn is_on_ground(&self) -> bool {
@@ -162,14 +163,21 @@ impl Settings {
                 "{what} cannot be used where vehicle.kind is {name}"
             );
         }
-        for id in fleet.iter().filter(|_| is_steered) {
+        let is_odd = |id: &&&String| (self.kind_of(id) == VehicleKind::Ground) != is_ground;
+        if let Some(id) = fleet.iter().find(is_odd) {
+            refuse!(
+                Settings,
+                "ground machines and aircraft cannot share a job: unset uavs.{id}.kind, and give the kind as vehicle.kind"
+            );
+        }
+        for id in fleet.iter().filter(|id| self.kind_of(id).is_steered()) {
             if self.vehicle_of(id).autopilot != Autopilot::Ardupilot {
                 refuse!(
                     Settings,
                     "missions for the vehicle.kind {name} are made only for ArduPilot, which {id} does not have: set vehicle.autopilot to ardupilot"
                 );
             }
-            if kind.is_wing() {
+            if !is_ground {
                 self.check_wing(id)?;
             }
         }

@@ -57,7 +57,8 @@ pub fn check(order: &Order) -> Result<()> {
             .map(|uav| &uav.id)
     };
     settings.check_payload(field, flying())?;
-    for id in flying().filter(|_| settings.wind.speed_mps > 0.0 && !settings.kind().is_steered()) {
+    let hovering = flying().filter(|id| !settings.kind_of(id).is_steered());
+    for id in hovering.filter(|_| settings.wind.speed_mps > 0.0) {
         let strongest_mps = settings.model_of(id).strongest_wind_mps();
         if settings.wind.speed_mps > strongest_mps {
             refuse!(

@@ -47,7 +47,7 @@ use crate::error::refuse;
 use crate::geometry::{Frame, Site};
 use crate::plan::{PLAN_FORMAT, Plan, UavPlan};
 use crate::routing::Hills;
-use crate::separation::closest_approach_m;
+use crate::separation::{FixedPath, closest_approach_m};
 use crate::trajectory::{Timelines, WaypointWriter, makespan_s, to_thousandths};
 use crate::{Result, Stage};
 
@@ -77,14 +77,29 @@ pub fn prepare(given: &Order) -> Result<(Order, Site)> {
 /// The plan for one launch site. That of one stop of a day is not measured against the ground.
 pub fn make_plan(given: &Order) -> Result<Plan> {
     let (order, site) = &prepare(given)?;
-    if order.settings.kind().is_steered() {
-        return steered::make_plan(order, site);
+    let flying = || order.fleet.iter().filter(|uav| !uav.lost);
+    let is_steered = |uav: &UavStart| order.settings.kind_of(&uav.id).is_steered();
+    if flying().all(is_steered) {
+        steered::make_plan(order, site)
+    } else if flying().any(is_steered) {
+        steered::mixed::make_plan(given, order, site)
+    } else {
+        Ok(plan_multirotors(given, order, site, &[])?.0)
     }
+}
+
+/// The plan and its timelines, which keep clear of these wings.
+fn plan_multirotors(
+    given: &Order,
+    order: &Order,
+    site: &Site,
+    wings: &[FixedPath],
+) -> Result<(Plan, Timelines)> {
     let profile = order.settings.work_profile();
     let deployment = &Deployment::new(order, site)?;
     let work = &Work::new(order, deployment)?;
     let ground = deployment.ground.as_ref();
-    let traffic = separation::traffic(order, deployment);
+    let traffic = separation::traffic(order, deployment, wings);
     let traffic = traffic.as_ref();
     let band = ground.map(|it| terrain::band(it.clone(), order, deployment.most_lift_m(), traffic));
     let hills = (band.as_ref().zip(work.bounds))
@@ -142,7 +157,44 @@ pub fn make_plan(given: &Order) -> Result<Plan> {
         review_ground(&mut plan, legs, order, deployment, work, layout.as_ref());
     }
     review_flights(&mut plan, &draft.timelines, deployment, traffic);
-    Ok(plan)
+    Ok((plan, draft.timelines))
+}
+
+/// What a plan takes from its order. It has no fleet yet.
+fn blank_plan(order: &Order, site: &Site) -> Plan {
+    let settings = &order.settings;
+    let profile = settings.work_profile();
+    Plan {
+        format: PLAN_FORMAT,
+        revision: order.revision,
+        field_area_m2: site.field_area_m2,
+        no_fly_area_m2: (site.field_area_m2 - site.ground.unsigned_area()).max(0.0),
+        unreachable_area_m2: 0.0,
+        coverage: 0.0,
+        nine_view_share: None,
+        dosing: None,
+        material: settings.material(),
+        explored_share: 0.0,
+        start_s: to_thousandths(order.start_s),
+        makespan_s: to_thousandths(order.start_s),
+        altitude_m: profile.altitude_m,
+        gsd_cm: 0.0,
+        lane_spacing_m: profile.cell.width_m,
+        photo_spacing_m: profile.cell.length_m,
+        closest_approach_m: None,
+        timing_margin_s: 0.0,
+        warnings: Vec::new(),
+        typed_warnings: Vec::new(),
+        origin: order.origin,
+        uavs: Vec::new(),
+        stops: Vec::new(),
+        batteries: Vec::new(),
+        unreachable: Vec::new(),
+        missed_spots: Vec::new(),
+        explored: order.explored.clone(),
+        field: order.field.clone(),
+        settings: settings.clone(),
+    }
 }
 
 impl Draft<'_> {
@@ -151,39 +203,15 @@ impl Draft<'_> {
         let Self {
             order, timelines, ..
         } = self;
-        let settings = &order.settings;
-        let site = self.deployment.airspaces.site;
-        let cell = settings.work_profile().cell;
+        let minimum = separation::minimum(order);
         Ok(Plan {
-            format: PLAN_FORMAT,
-            revision: order.revision,
-            field_area_m2: site.field_area_m2,
-            no_fly_area_m2: (site.field_area_m2 - site.ground.unsigned_area()).max(0.0),
-            unreachable_area_m2: 0.0,
-            coverage: 0.0,
-            nine_view_share: None,
-            dosing: None,
-            material: settings.material(),
-            explored_share: 0.0,
-            start_s: to_thousandths(order.start_s),
             makespan_s: to_thousandths(makespan_s(timelines).max(order.start_s)),
-            altitude_m: settings.work_altitude_m(),
-            gsd_cm: 0.0,
-            lane_spacing_m: cell.width_m,
-            photo_spacing_m: cell.length_m,
-            closest_approach_m: closest_approach_m(timelines, separation::minimum(order)),
+            closest_approach_m: closest_approach_m(timelines, minimum),
             timing_margin_s: separation::timing_margin_s(order, timelines),
-            warnings: Vec::new(),
-            typed_warnings: Vec::new(),
-            origin: order.origin,
             uavs: self.uav_plans()?,
-            stops: Vec::new(),
             batteries: order.battery_pool().map_or(Vec::new(), |it| it.batteries),
-            unreachable: Vec::new(),
-            missed_spots: Vec::new(),
-            explored: order.explored.clone(),
-            field: order.field.clone(),
             settings: given.settings.clone(),
+            ..blank_plan(order, self.deployment.airspaces.site)
         })
     }
 

@@ -3,20 +3,22 @@
 use super::deployment::Deployment;
 use super::{Order, UavStart};
 use crate::geometry::{Cylinder, Frame, Ground};
-use crate::separation::{self, LostUavPath, SeparationRules, Traffic};
+use crate::separation::{self, FixedPath, SeparationRules, Traffic};
 use crate::trajectory::{SortiePath, TimedPoint, Timelines};
 use crate::vehicle::FlightModel;
 use crate::warning::{Warning, warning};
 
 /// What two real UAVs may be nearer in height than they are planned to be.
 const HEIGHT_ERROR_M: f64 = 1.0;
+/// What ArduPlane loses or gains in a turn, on its simulator.
+const WING_HEIGHT_ERROR_M: f64 = 2.5;
 /// A higher layer costs more than a wait.
 const MOST_LAYERS: usize = 6;
 /// Over hills they are thicker, and transits need room under the ceiling to bridge valleys.
 const MOST_HILLY_LAYERS: usize = 4;
 
 /// None if there is nothing to keep apart from.
-pub fn traffic(order: &Order, deployment: &Deployment) -> Option<Traffic> {
+pub fn traffic(order: &Order, deployment: &Deployment, wings: &[FixedPath]) -> Option<Traffic> {
     let frame = deployment.airspaces.site.frame;
     let ground = deployment.ground.as_ref();
     let mut lost = Vec::new();
@@ -24,7 +26,7 @@ pub fn traffic(order: &Order, deployment: &Deployment) -> Option<Traffic> {
     for uav in &order.fleet {
         let model = order.settings.model_of(&uav.id);
         let timeline = way_home(uav, model, order.start_s, frame, ground);
-        lost.extend(timeline.map(|timeline| LostUavPath {
+        lost.extend(timeline.map(|timeline| FixedPath {
             id: uav.id.clone(),
             uav: (!uav.lost).then_some(flying),
             error_m: uav.error_m,
@@ -32,10 +34,11 @@ pub fn traffic(order: &Order, deployment: &Deployment) -> Option<Traffic> {
         }));
         flying += usize::from(!uav.lost);
     }
-    let has_company = flying > 1 || lost.iter().any(|path| path.uav.is_none());
+    let has_company = flying > 1 || !wings.is_empty() || lost.iter().any(|path| path.uav.is_none());
     (has_company && minimum(order).radius_m > 0.0).then(|| Traffic {
         rules: rules(order, ground.is_some(), deployment.most_lift_m()),
         lost,
+        wings: wings.to_vec(),
         now_s: order.start_s,
     })
 }
@@ -53,6 +56,9 @@ fn rules(order: &Order, is_hilly: bool, most_lift_m: f64) -> SeparationRules {
     let mut planned = minimum(order);
     if (order.fleet.iter()).any(|uav| settings.model_of(&uav.id).is_as_flown()) {
         planned.height_m += HEIGHT_ERROR_M;
+    }
+    if settings.kind().is_wing() {
+        planned.height_m += WING_HEIGHT_ERROR_M;
     }
     let (band_m, most_layers) = match is_hilly {
         true => (settings.tolerance_m(), MOST_HILLY_LAYERS),
@@ -83,7 +89,7 @@ pub fn timing_margin_s(order: &Order, timelines: &Timelines) -> f64 {
 pub fn warnings(traffic: &Traffic, timelines: &Timelines, margin_s: f64) -> Vec<Warning> {
     let wanted_s = traffic.rules.margin_s.floor();
     let near = traffic.lost.iter().filter_map(|lost| {
-        let margin_s = separation::margin_to_lost_s(lost, timelines, traffic.rules.minimum).floor();
+        let margin_s = separation::margin_to_path_s(lost.uav, &lost.timeline, timelines, traffic.rules.minimum).floor();
         (margin_s < wanted_s).then(|| {
             let id = &lost.id;
             warning!(NearLostUav, "a UAV is on the way home of {id}, and comes too close if that is {margin_s:.0} s off its time: keep {id} in sight").of_uav(id)

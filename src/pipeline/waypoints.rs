@@ -27,7 +27,7 @@ impl PlanWriter<'_> {
         let sorties = sorties.iter().map(|it| self.sortie(it, &uav.id, &model));
         Ok(UavPlan {
             id: uav.id.clone(),
-            kind: self.settings.kind(),
+            kind: self.settings.kind_of(&uav.id),
             stopped_at: None,
             worked_m: 0.0,
             home,

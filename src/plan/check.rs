@@ -57,7 +57,7 @@ impl Plan {
                     "the autopilot of {id} is not the one in the plan's settings"
                 );
             }
-            if uav.kind != self.settings.kind()
+            if uav.kind != self.settings.kind_of(id)
                 || uav.kind.is_steered() && uav.autopilot != Autopilot::Ardupilot
             {
                 refuse!(

@@ -1,9 +1,8 @@
 //! How well finished timelines keep apart, in space and in time.
 
-use super::LostUavPath;
 use super::reservation::{Owner, Reservation, Segment};
 use crate::geometry::Cylinder;
-use crate::trajectory::Timelines;
+use crate::trajectory::{TimedPoint, Timelines};
 
 /// A longer margin is given as this.
 const LONGEST_MARGIN_S: f64 = 3600.0;
@@ -28,9 +27,14 @@ pub fn timing_margin_s(timelines: &Timelines, minimum: Cylinder) -> f64 {
     least_margin_s(pairs(&reservations(timelines, minimum)), minimum)
 }
 
-/// How far off its time a lost UAV may be against the fleet before they come too close.
-pub fn margin_to_lost_s(lost: &LostUavPath, timelines: &Timelines, minimum: Cylinder) -> f64 {
-    let way = Reservation::of_timeline(Owner::Lost(lost.uav), &lost.timeline, 0.0, minimum);
+/// How far off its time a fixed path may be against the fleet, less its own `uav`, before they come too close.
+pub fn margin_to_path_s(
+    uav: Option<usize>,
+    path: &[TimedPoint],
+    timelines: &Timelines,
+    minimum: Cylinder,
+) -> f64 {
+    let way = Reservation::of_timeline(Owner::Lost(uav), path, 0.0, minimum);
     let sorties = reservations(timelines, minimum);
     least_margin_s(sorties.iter().map(|sortie| (&way, sortie)), minimum)
 }

@@ -19,8 +19,8 @@ mod table;
 mod tests;
 mod waiting;
 
-pub use measure::{closest_approach_m, margin_to_lost_s, timing_margin_s};
-pub use rules::{LostUavPath, SeparationRules, Traffic};
+pub use measure::{closest_approach_m, margin_to_path_s, timing_margin_s};
+pub use rules::{FixedPath, SeparationRules, Traffic};
 pub use schedule::{Schedule, UavSorties, schedule};
 pub use search::deconflict;
 pub use waiting::{Mark, WaitingRules, waits_s};

@@ -19,7 +19,7 @@ pub enum Owner {
     Uav(usize),
     /// An airborne UAV that keeps its place until its sortie is scheduled.
     Holding(usize),
-    /// The way home of a lost UAV, or of this silent one.
+    /// The way home of a lost UAV or of this silent one, or a wing's sortie.
     Lost(Option<usize>),
 }
 

@@ -1,4 +1,4 @@
-//! The separation that a fleet keeps, and the lost UAVs that it keeps clear of.
+//! The separation that a fleet keeps, and the flights that it keeps clear of.
 
 use crate::geometry::Cylinder;
 use crate::trajectory::TimedPoint;
@@ -23,8 +23,9 @@ pub struct SeparationRules {
     pub layer_count: usize,
 }
 
-/// The expected way home of a UAV that is lost or silent in the air.
-pub struct LostUavPath {
+/// A flight that gives way to nobody: the expected way home of a lost or silent UAV, or a wing's sortie.
+#[derive(Clone)]
+pub struct FixedPath {
     pub id: String,
     /// Its place in the fleet, if it is only silent and so still planned for.
     pub uav: Option<usize>,
@@ -36,7 +37,9 @@ pub struct LostUavPath {
 /// All that a fleet's sorties must keep clear of, besides each other.
 pub struct Traffic {
     pub rules: SeparationRules,
-    pub lost: Vec<LostUavPath>,
+    pub lost: Vec<FixedPath>,
+    /// The sorties of the wings that share the job.
+    pub wings: Vec<FixedPath>,
     /// When the plan takes over, on the mission clock.
     pub now_s: f64,
 }

@@ -190,12 +190,12 @@ impl Round<'_> {
         })
     }
 
-    /// The lost UAVs' ways home, and each airborne UAV where it is for as long as it takes to climb this many layers.
+    /// The fixed paths, and each airborne UAV where it is for as long as it takes to climb this many layers.
     fn first_table(&self, held_layers: usize) -> ReservationTable {
         let rules = self.traffic.rules;
         let mut table = ReservationTable::new(rules);
-        for lost in &self.traffic.lost {
-            table.push(self.reservation(Owner::Lost(lost.uav), &lost.timeline, lost.error_m));
+        for path in self.traffic.lost.iter().chain(&self.traffic.wings) {
+            table.push(self.reservation(Owner::Lost(path.uav), &path.timeline, path.error_m));
         }
         for (uav, own) in self.fleet.iter().enumerate() {
             if let Some(path) = own.paths.first().filter(|path| path.starts_airborne()) {

@@ -169,7 +169,7 @@ impl Mission {
         } else {
             start.aloft = self.reported_place(&start, uav, planned_place);
         }
-        if self.settings.kind().is_wing() {
+        if self.settings.kind_of(id).is_wing() {
             start.heading_deg = planned_heading_deg;
             // It keeps its height only roughly, and is planned from the one that it is making for.
             let is_cruising = |it: &(LatLon, f64)| it.1 == self.work_height_m();

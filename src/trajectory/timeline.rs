@@ -234,7 +234,7 @@ impl Writer<'_> {
 }
 
 impl TimedPoint {
-    fn new(at: Point, alt_m: f64, time_s: f64, index: usize) -> Self {
+    pub fn new(at: Point, alt_m: f64, time_s: f64, index: usize) -> Self {
         Self {
             at,
             alt_m,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DjiAircraft, DjiModel, SteeringKeys, Tuning, TuningKeys};
+use super::{DjiAircraft, DjiModel, SteeringKeys, Tuning, TuningKeys, VehicleKind};
 
 /// The climb rate of the motions that follow no autopilot.
 const PLAIN_CLIMB_RATE_MPS: f64 = 3.0;
@@ -84,6 +84,31 @@ impl Default for Vehicle {
 }
 
 impl Vehicle {
+    /// Another kind has its own usual speed, and only ArduPilot flies or drives a steered one.
+    pub fn of_kind(self, kind: VehicleKind) -> Self {
+        if kind == self.steering.kind {
+            return self;
+        }
+        Self {
+            speed_mps: match kind {
+                VehicleKind::Multirotor => Self::default().speed_mps,
+                VehicleKind::Vtol => 25.0,
+                VehicleKind::FixedWing => 22.0,
+                VehicleKind::Ground => 2.0,
+            },
+            autopilot: if kind.is_steered() {
+                Autopilot::Ardupilot
+            } else {
+                self.autopilot
+            },
+            steering: SteeringKeys {
+                kind,
+                ..self.steering
+            },
+            ..self
+        }
+    }
+
     /// The values that its motion goes by.
     pub fn tuning(&self) -> Tuning {
         let mut stock = Tuning::stock(self.autopilot);

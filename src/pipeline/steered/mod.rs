@@ -2,18 +2,19 @@
 
 mod clip;
 mod ground;
+pub mod mixed;
 mod review;
 mod shares;
 mod steps;
 mod wing;
 
-use geo::{Area, MultiPolygon};
+use geo::MultiPolygon;
 
 use self::steps::{Step, closest_approach_m};
-use super::Order;
+use super::{Order, blank_plan};
 use crate::error::refuse;
 use crate::geometry::{Point, Site};
-use crate::plan::{PLAN_FORMAT, Plan, Sortie, UavPlan};
+use crate::plan::{Plan, Sortie, UavPlan};
 use crate::trajectory::to_thousandths;
 use crate::warning::Warning;
 use crate::{Result, Stage};
@@ -33,7 +34,7 @@ pub fn make_plan(order: &Order, site: &Site) -> Result<Plan> {
     order.control.enter(Stage::Searching)?;
     let draft = match order.settings.is_on_ground() {
         true => ground::draft(order, site)?,
-        false => wing::draft(order, site)?,
+        false => wing::draft(order, site, wing::SparedLanes::default())?,
     };
     order.control.enter(Stage::Reviewing)?;
     if draft.sorties.iter().all(Vec::is_empty) && order.explored.is_empty() {
@@ -49,41 +50,20 @@ pub fn make_plan(order: &Order, site: &Site) -> Result<Plan> {
 }
 
 impl Draft {
+    /// When the last sortie ends, or 0.
+    fn end_s(&self) -> f64 {
+        let ends = self.sorties.iter().filter_map(|it| it.last()?.last());
+        ends.map(|it| it.depart_s).fold(0.0, f64::max)
+    }
+
     fn plan(&self, order: &Order, site: &Site) -> Plan {
-        let settings = &order.settings;
-        let profile = settings.work_profile();
-        let uavs = Vec::from_iter((0..order.fleet.len()).map(|it| self.uav_plan(it, order, site)));
-        let ends_s = uavs.iter().flat_map(|uav| &uav.sorties).map(Sortie::end_s);
+        let uavs = (0..order.fleet.len()).map(|it| self.uav_plan(it, order, site));
         Plan {
-            format: PLAN_FORMAT,
-            revision: order.revision,
-            field_area_m2: site.field_area_m2,
-            no_fly_area_m2: (site.field_area_m2 - site.ground.unsigned_area()).max(0.0),
-            unreachable_area_m2: 0.0,
-            coverage: 0.0,
-            nine_view_share: None,
-            dosing: None,
-            material: settings.material(),
-            missed_spots: Vec::new(),
-            explored_share: 0.0,
-            start_s: to_thousandths(order.start_s),
-            makespan_s: to_thousandths(ends_s.fold(order.start_s, f64::max)),
-            altitude_m: profile.altitude_m,
-            gsd_cm: 0.0,
-            lane_spacing_m: profile.cell.width_m,
-            photo_spacing_m: profile.cell.length_m,
+            makespan_s: to_thousandths(self.end_s().max(order.start_s)),
             closest_approach_m: closest_approach_m(&self.sorties),
             timing_margin_s: self.timing_margin_s,
-            warnings: Vec::new(),
-            typed_warnings: Vec::new(),
-            origin: order.origin,
-            uavs,
-            stops: Vec::new(),
-            batteries: Vec::new(),
-            unreachable: Vec::new(),
-            explored: order.explored.clone(),
-            field: order.field.clone(),
-            settings: settings.clone(),
+            uavs: uavs.collect(),
+            ..blank_plan(order, site)
         }
     }
 
@@ -104,7 +84,7 @@ impl Draft {
             .filter(|&it| site.frame.to_local(it) == self.homes[index]);
         UavPlan {
             id: uav.id.clone(),
-            kind: settings.kind(),
+            kind: settings.kind_of(&uav.id),
             home: home.unwrap_or_else(|| site.frame.to_wgs84(self.homes[index])),
             home_elevation_m: None,
             stopped_at: uav.aloft.filter(|_| uav.lost && is_ground).map(|it| it.0),

@@ -31,16 +31,16 @@ pub fn check_item_limits(plan: &Plan) -> Result<()> {
     Ok(())
 }
 
+/// What earlier plans have left of the target.
+pub fn open_ground(draft: &Draft, order: &Order, site: &Site) -> MultiPolygon {
+    let payload = order.settings.payload();
+    let done = order.explored.iter().filter(|it| payload.counts(it));
+    unworked(&draft.target, &Vec::from_iter(done.cloned()), site.frame)
+}
+
 pub fn review(plan: &mut Plan, draft: Draft, order: &Order, site: &Site) {
     let payload = order.settings.payload();
-    let done = Vec::from_iter(
-        order
-            .explored
-            .iter()
-            .filter(|it| payload.counts(it))
-            .cloned(),
-    );
-    let open = unworked(&draft.target, &done, site.frame);
+    let open = open_ground(&draft, order, site);
     let missed = unworked(&open, &plan.planned_strips(), site.frame);
     let target_m2 = draft.target.unsigned_area();
     plan.unreachable_area_m2 = missed.unsigned_area();

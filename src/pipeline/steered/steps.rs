@@ -3,7 +3,7 @@
 use crate::geometry::{Arc, Frame, Point, Pose2, distance_m};
 use crate::plan::Waypoint;
 use crate::separation::{Mark, WaitingRules, waits_s};
-use crate::trajectory::to_thousandths;
+use crate::trajectory::{TimedPoint, to_thousandths};
 
 /// An arc has a point each time it has turned this far, or less.
 const WIDEST_STEP_RAD: f64 = 0.24;
@@ -61,6 +61,13 @@ impl Step {
             shapes_turn: self.shapes_turn,
             corner_m: to_thousandths(self.corner_m),
             ..Waypoint::default()
+        }
+    }
+
+    pub fn timed(&self) -> TimedPoint {
+        TimedPoint {
+            depart_s: self.depart_s,
+            ..TimedPoint::new(self.pose.at, self.alt_m, self.arrive_s, 0)
         }
     }
 

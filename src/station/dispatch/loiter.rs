@@ -10,12 +10,24 @@ use crate::station::{Activity, FleetLink};
 /// What a wing needs round it to fly on while the command arrives, to circle, and to find its new path.
 const ROOM_S: f64 = 14.0;
 
-/// Fails if a wing that flies would circle near a zone, the geofence or another wing.
+/// Fails if a wing that flies would circle near a zone, the geofence or another aircraft.
 pub fn check_room(fleet: &Fleet<impl FleetLink>) -> Result<(), String> {
     let mut circles: Vec<(String, LatLon, f64)> = Vec::new();
-    for id in fleet.ids_in(Activity::Flying) {
-        let flown = fleet.uavs.get(&id).and_then(|it| it.flown());
-        let Some(flown) = flown.filter(|it| it.uav.kind.is_wing()) else {
+    let flown_by = |id: &String| fleet.uavs.get(id).and_then(|it| it.flown());
+    let is_wing = |id: &String| flown_by(id).is_some_and(|it| it.uav.kind.is_wing());
+    let (wings, others): (Vec<_>, Vec<_>) = fleet
+        .ids_in(Activity::Flying)
+        .into_iter()
+        .partition(is_wing);
+    let hovers = |id: String| Some((fleet.link.state(&id)?.position?, id));
+    circles.extend(
+        others
+            .into_iter()
+            .filter_map(hovers)
+            .map(|(place, id)| (id, place, 0.0)),
+    );
+    for id in wings {
+        let Some(flown) = flown_by(&id) else {
             continue;
         };
         let Some(place) = fleet.link.state(&id).and_then(|it| it.position) else {

@@ -16,7 +16,7 @@ use super::{Draft, Order};
 use crate::Result;
 use crate::coverage::Swath;
 use crate::error::refuse;
-use crate::geometry::{Arc, Pose2, Site, distance_m, inset};
+use crate::geometry::{Arc, Point, Pose2, Site, distance_m, inset};
 use crate::pipeline::UavStart;
 use crate::pipeline::measure::unexplored;
 use crate::routing::{Visit, shortest_tour};
@@ -29,7 +29,28 @@ const MARGIN_SHARES: [f64; 4] = [1.0, 0.3, 0.1, 0.0];
 
 type Sorties = Vec<Vec<Step>>;
 
-pub(super) fn draft(order: &Order, site: &Site) -> Result<Draft> {
+/// The block of lanes that is left to multirotors.
+#[derive(Clone, Copy, Default)]
+pub(super) struct SparedLanes {
+    /// Of the lanes' length.
+    pub share: f64,
+    /// The block is at the end of the lanes that is nearer to this.
+    pub near: Point,
+}
+
+impl SparedLanes {
+    fn others(self, lanes: &[Swath]) -> &[Swath] {
+        let lengths_m = Vec::from_iter(lanes.iter().map(|it| it.line().length_m()));
+        let away_m = |lane: Option<&Swath>| lane.map(|it| it.line().distance_m(self.near));
+        match away_m(lanes.first()) < away_m(lanes.last()) {
+            _ if self.share == 0.0 => lanes,
+            true => &lanes[blocks(&lengths_m, &[self.share, 1.0 - self.share])[1].clone()],
+            false => &lanes[blocks(&lengths_m, &[1.0 - self.share, self.share])[0].clone()],
+        }
+    }
+}
+
+pub(super) fn draft(order: &Order, site: &Site, spared: SparedLanes) -> Result<Draft> {
     let (settings, frame) = (&order.settings, site.frame);
     let active = Vec::from_iter((0..order.fleet.len()).filter(|&it| !order.fleet[it].lost));
     let wings = Vec::from_iter(
@@ -62,7 +83,8 @@ pub(super) fn draft(order: &Order, site: &Site) -> Result<Draft> {
     let done = order.explored.iter().filter(|it| payload.counts(it));
     let open = (!order.explored.is_empty()).then(|| unexplored(&flown, done, frame));
     let lanes = lanes::lanes(&flown, open.as_ref(), &widest, &sky, settings);
-    check_camera(&lanes, &widest, payload.profile().max_speed_mps)?;
+    let lanes = spared.others(&lanes);
+    check_camera(lanes, &widest, payload.profile().max_speed_mps)?;
 
     let turn_m = 6.0 * widest.radius_m(0.0);
     let lengths_m = Vec::from_iter(lanes.iter().map(|it| it.line().length_m() + turn_m));

@@ -6,13 +6,14 @@ use super::sky::Sky;
 use crate::error::refuse;
 use crate::geometry::{Arc, Curve, Point, Pose2, Site, distance_m};
 use crate::pipeline::{Order, pad_spacing_m};
-use crate::vehicle::{Gate, Wing};
+use crate::vehicle::{Gate, VehicleKind, Wing};
 use crate::{Result, Settings};
 
 const HEADINGS: u32 = 24;
 /// In a stronger wind a VTOL's transitions face it.
 const FACED_WIND_MPS: f64 = 2.0;
 
+#[derive(Default)]
 pub struct Pad {
     pub at: Point,
     /// Where the straight flight of each possible take-off ends, and where that of each landing begins.
@@ -20,7 +21,7 @@ pub struct Pad {
     pub arrivals: Vec<Pose2>,
 }
 
-/// A pad for each wing of the order. A lost one's has no headings.
+/// A pad for each wing of the order. A lost one's may have no headings, and a multirotor's is chosen later.
 pub fn pads(order: &Order, site: &Site, sky: &Sky) -> Result<Vec<Pad>> {
     let settings = &order.settings;
     let spacing_m = pad_spacing_m(settings);
@@ -44,8 +45,19 @@ pub fn pads(order: &Order, site: &Site, sky: &Sky) -> Result<Vec<Pad>> {
                 );
             }
             return Ok(pad);
-        } else if !wing.is_vtol {
+        } else if settings.kind_of(id) == VehicleKind::FixedWing {
             refuse!(Fleet, "a fixed wing needs a runway: set uavs.{id}.home");
+        } else if order
+            .fleet
+            .iter()
+            .any(|it| settings.kind_of(&it.id) == VehicleKind::FixedWing)
+        {
+            refuse!(
+                Fleet,
+                "{id} needs a home that is off the runway: set uavs.{id}.home"
+            );
+        } else if !settings.kind_of(id).is_wing() {
+            return Ok(Pad::default());
         }
         let edges = site.ground.iter().flat_map(|it| it.exterior().lines_iter());
         let places = edges.flat_map(|it| Curve::from(Arc::line(it.start, it.end)).poses(spacing_m));
