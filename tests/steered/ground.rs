@@ -260,3 +260,18 @@ fn what_a_machine_cannot_do_is_refused() {
     assert!(refusal(&field, "vehicle.kind=ground").contains("implement.width_m"));
     assert!(refusal(&field, "implement.width_m=3").contains("multirotor"));
 }
+
+#[test]
+fn a_nimble_machine_s_mission_has_few_very_short_chords() {
+    let keys = format!("{TRACTOR} vehicle.min_turn_radius_m=2");
+    let plan = planned(&random_field(0, 70.0), 1, &keys);
+    let items = sorties(&plan)
+        .flat_map(|it| &it.waypoints)
+        .filter(|it| !it.shapes_turn);
+    let places = Vec::from_iter(items.map(|it| metres(it.position())));
+    let short = places
+        .array_windows()
+        .filter(|&&[a, b]| length_m(b - a) < 1.5);
+    let count = short.count();
+    assert!(10 * count < places.len(), "{count} of {}", places.len());
+}

@@ -11,8 +11,14 @@ const DRAWING_ERROR_M: f64 = 0.03;
 /// How far a mission's chord may lie from the path at work. In a turn it may span 60° of the arc.
 const WORK_ERROR_M: f64 = 0.25;
 const TURN_ERROR_RADII: f64 = 0.14;
-/// A metre of that error is as bad as this much time.
+/// ArduRover swings wide on a row of very short chords, so one up to this length may cut more, up to 90° of the arc.
+const SHORT_CHORD_M: f64 = 4.5;
+const SHORT_ERROR_M: f64 = 0.6;
+const SHORT_ERROR_RADII: f64 = 0.3;
+const LEAST_CHORD_M: f64 = 2.5;
+/// A metre of error, and a metre that a chord lacks of the least, are as bad as this much time.
 const ERROR_S_PER_M: f64 = 1.0;
+const SHORTNESS_S_PER_M: f64 = 2.0;
 const MOST_STEPS_IN_CHORD: usize = 40;
 
 /// A part of a sortie on which the tool stays on, or off.
@@ -147,6 +153,7 @@ fn drawn(curve: &Curve, works: bool) -> Vec<Step> {
 
 /// The steps that the mission steers to: those of the quickest chain of chords, by dynamic programming.
 fn chord_ends(steps: &[Step], most_error_m: f64, rover: Rover, yard: &Yard) -> Vec<usize> {
+    let short_error_m = SHORT_ERROR_M.min(SHORT_ERROR_RADII * yard.machine.radius_m());
     let mut best = vec![(0.0, 0); steps.len()];
     for last in 1..steps.len() {
         best[last].0 = f64::INFINITY;
@@ -157,10 +164,16 @@ fn chord_ends(steps: &[Step], most_error_m: f64, rover: Rover, yard: &Yard) -> V
                 .iter()
                 .map(|it| chord.distance_m(it.pose.at))
                 .fold(0.0, f64::max);
-            if error_m > most_error_m || steps[first].reverses != steps[last - 1].reverses {
+            let allowed_m = match chord.length_m() < SHORT_CHORD_M {
+                true => most_error_m.max(short_error_m),
+                false => most_error_m,
+            };
+            if error_m > allowed_m || steps[first].reverses != steps[last - 1].reverses {
                 break;
             }
-            let cost_s = best[first].0 + rover.leg_s(chord.length_m()) + ERROR_S_PER_M * error_m;
+            let too_short_m = (LEAST_CHORD_M - chord.length_m()).max(0.0);
+            let penalty_s = ERROR_S_PER_M * error_m + SHORTNESS_S_PER_M * too_short_m;
+            let cost_s = best[first].0 + rover.leg_s(chord.length_m()) + penalty_s;
             let is_clear = || {
                 between.is_empty()
                     || !yard
