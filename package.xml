@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>field_coverage</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Plans camera surveys and spraying of farm fields for one UAV or a fleet</description>
   <maintainer email="maintainers@field-coverage.invalid">The field_coverage maintainers</maintainer>
   <license>MIT OR Apache-2.0</license>

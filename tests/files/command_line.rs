@@ -310,3 +310,19 @@ fn finished_work_is_neither_planned_again_nor_overwritten() {
         assert_says(outcome.stderr, &["replan", "the field's own file"]);
     }
 }
+
+#[test]
+fn bash_completes_commands_and_flags() {
+    let script = Shell::new().succeed("completions bash");
+    let completed = |words: &str| {
+        let call = format!(
+            "{script}\nCOMP_WORDS=(field-coverage {words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+            $(complete -p field-coverage | grep -o '_field[a-z_-]*') field-coverage \"${{COMP_WORDS[-1]}}\" \"${{COMP_WORDS[-2]}}\"
+            echo \"${{COMPREPLY[*]}}\""
+        );
+        let output = Command::new("bash").args(["-c", &call]).output().unwrap();
+        String::from_utf8(output.stdout).unwrap()
+    };
+    assert_eq!(completed("repl"), "replan\n");
+    assert_eq!(completed("plan --obst"), "--obstacles\n");
+}

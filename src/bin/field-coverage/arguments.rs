@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand};
+use clap_complete::Shell;
 use field_coverage::{CameraPreset, LatLon, Reached};
 
 use crate::agras::AgrasArguments;
@@ -29,7 +30,10 @@ Examples:
   field-coverage plan farm.geojson --dem hills.tif --set wind.speed_mps=6 --set wind.from_deg=270
   field-coverage plan farm.geojson --config spray.yaml --prescription rates.zip
   field-coverage plan farm.geojson --config spray.yaml --spots weeds.geojson
-  field-coverage plan farm.geojson --config spray.yaml --obstacles wires.kml --sensitive vines.zip";
+  field-coverage plan farm.geojson --config spray.yaml --obstacles wires.kml --sensitive vines.zip
+  field-coverage plan farm.geojson --config spray.yaml --sites tracks.geojson
+  field-coverage plan farm.geojson --set vehicle.kind=vtol
+  field-coverage plan plot.geojson --config tractor.yaml";
 
 const REPLAN_EXAMPLES: &str = "\
 Examples:
@@ -39,7 +43,13 @@ Examples:
   field-coverage replan plan/plan.json --photos DCIM
   field-coverage replan plan/plan.json --done uav1-1..3 --landed uav1-4=17 --set wind.speed_mps=3";
 
-/// Plans camera surveys and spraying of farm fields for one UAV or a fleet.
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  field-coverage completions bash > ~/.local/share/bash-completion/completions/field-coverage
+  field-coverage completions zsh > ~/.zfunc/_field-coverage
+  field-coverage completions fish > ~/.config/fish/completions/field-coverage.fish";
+
+/// Plans surveys, spraying and field work for UAVs, wings and ground machines.
 #[derive(Parser)]
 #[command(name = "field-coverage", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Arguments {
@@ -52,10 +62,10 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Plan a survey or a spraying job, and write its missions and its map
+    /// Plan a survey, a spraying job or field work, and write its missions and its map
     #[command(after_help = PLAN_EXAMPLES)]
     Plan(Box<PlanArguments>),
-    /// Share what is left of a plan among the UAVs that still fly
+    /// Share what is left of a plan among the vehicles that still work
     #[command(after_help = REPLAN_EXAMPLES)]
     Replan(Box<ReplanArguments>),
     /// Write the crew's sheet, and the client's report and application record
@@ -70,6 +80,12 @@ pub enum Command {
     Fields(FieldsArguments),
     /// List the cameras that --camera knows
     Cameras,
+    /// Print the script that completes commands and flags in a shell
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
+    Completions {
+        /// The shell that will read the script
+        shell: Shell,
+    },
 }
 
 #[derive(Args)]

@@ -3,6 +3,7 @@
 mod agras;
 mod arguments;
 mod cameras;
+mod completions;
 mod progress;
 mod report;
 mod serve;
@@ -64,6 +65,7 @@ fn main() -> ExitCode {
         Command::Fields(arguments) => fields(&arguments),
         Command::Serve(arguments) => Err(serve::run(arguments)),
         Command::Cameras => Ok(cameras::report()),
+        Command::Completions { shell } => Ok(completions::report(shell)),
     };
     let (output, remarks) = match &outcome {
         Ok(report) => (report.output(json), report.remarks()),

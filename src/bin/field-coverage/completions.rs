@@ -1,0 +1,24 @@
+//! `completions`: the script with which a shell completes the commands and their flags.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+use serde_json::json;
+
+use crate::arguments::Arguments;
+use crate::report::Report;
+
+pub fn report(shell: Shell) -> Report {
+    let mut script = Vec::new();
+    clap_complete::generate(
+        shell,
+        &mut Arguments::command(),
+        "field-coverage",
+        &mut script,
+    );
+    let text = String::from_utf8_lossy(&script).into_owned();
+    Report {
+        json: json!({"script": text}),
+        text,
+        warnings: Vec::new(),
+    }
+}
