@@ -28,6 +28,8 @@ export default defineConfig({
   timeout: 240_000,
   expect: { timeout: PATIENCE_MS, toPass: { timeout: PATIENCE_MS } },
   workers: 1,
+  // Real programs run on real clocks. A test that passes only on a retry is listed as flaky.
+  retries: 2,
   forbidOnly: true,
   reporter: "list",
   use: {

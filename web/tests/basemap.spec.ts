@@ -65,6 +65,8 @@ test("the map has a grid and a scale, and goes online only when it is asked to",
   await pilot.review("basemap-offline");
   await pilot.press("Basemap", /^None/);
   await expect(page.getByRole("link", { name: "OpenStreetMap" })).toHaveCount(0);
+  // Requests that the map had already queued may still arrive.
+  await page.close();
   expect(new Set(strays.splice(0).map((url) => new URL(url).host))).toEqual(
     new Set(["tile.openstreetmap.org"]),
   );

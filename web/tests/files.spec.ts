@@ -142,6 +142,7 @@ test("neither a reload nor a crash loses an edit", async ({ pilot, page, server 
   await server.start();
   await pilot.open();
   await expect(pilot.input("Height")).toHaveValue("42");
+  await pilot.planned();
   expect([server.job().settings.altitude_m, readdirSync(server.jobs)]).toEqual([42, ["job-1"]]);
 });
 
