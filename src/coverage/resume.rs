@@ -100,7 +100,8 @@ pub fn route_as_laid(passes: &[Left], task: &Task, traffic: Option<&Traffic>) ->
         offered.extend(pass_by_pass(passes, moves, traffic, task));
     }
     let is_long = handed_on.by_uav.iter().flatten().count() >= BLOCKS_SORTIES * task.fleet.len();
-    match main_direction(&all).filter(|_| task.layout.is_some_and(|it| it.is_sweep) && is_long) {
+    let is_long_sweep = is_long && task.layout.is_some_and(|it| it.is_sweep);
+    match is_long_sweep.then(|| main_direction(&all)).flatten() {
         Some(axes) => tidiest(offered, out_and_back(&all, axes, task), axes, traffic, task),
         None => offered,
     }

@@ -138,6 +138,11 @@ impl<L: FleetLink> Station<L> {
         events
     }
 
+    /// Saves the state file now, which is otherwise done each second of wall time. It blocks for at most half a second.
+    pub fn save(&mut self, now_s: f64) {
+        self.runner.save(now_s);
+    }
+
     /// How things stood at the last [`Self::poll`].
     pub fn status(&self) -> &Status {
         &self.status

@@ -37,6 +37,7 @@ mod triggers;
 mod uav;
 mod work_leg;
 
+pub use driving::AT_GATE_M;
 pub use filter::Observation;
 pub use job::{Job, Outcome, Request};
 pub use lateness::Takeoff;

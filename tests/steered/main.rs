@@ -4,8 +4,12 @@
 #![allow(clippy::unwrap_used)]
 
 mod audit;
+mod farm;
 mod files;
 mod ground;
 mod live;
+mod mixed;
+mod radio;
+mod random_days;
 mod shapes;
 mod wings;

@@ -1,13 +1,17 @@
 //! Wings: curvature, run-ins, zones, wind, batteries and fleets.
 
-use field_coverage::{Plan, Progress, Waypoint};
+use field_coverage::{Plan, Progress, VehicleKind, Waypoint};
 use geo::{Distance, Euclidean, Polygon};
 
 use crate::audit::{assert_steerable, length_m, path, sorties};
 use crate::shapes::{VTOL, block, home, line, metres, planned, random_field, rectangle, refusal};
 
-fn audit(plan: &Plan) {
-    for sortie in sorties(plan) {
+pub fn audit(plan: &Plan) {
+    let wings = plan
+        .uavs
+        .iter()
+        .filter(|it| it.kind != VehicleKind::Multirotor);
+    for sortie in wings.flat_map(|it| &it.sorties) {
         assert_steerable(&sortie.waypoints, 60.0);
         let points = path(&sortie.waypoints).0;
         for (index, _) in sortie.waypoints.iter().enumerate().filter(|it| it.1.survey) {

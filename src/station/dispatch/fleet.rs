@@ -12,7 +12,7 @@ use crate::geometry::Frame;
 use crate::station::{
     Activity, Assignment, Cause, Code, FleetLink, Journal, LinkEvent, Observation,
 };
-use crate::supervisor::AT_HOME_M;
+use crate::supervisor::{AT_GATE_M, AT_HOME_M};
 
 /// A vehicle this low at its home is taking off or landing.
 const LOW_M: f64 = 3.0;
@@ -165,16 +165,17 @@ impl<L: FleetLink> Fleet<L> {
     /// Low is not enough: over a hill or a crop a vehicle is as low elsewhere.
     pub fn is_low_at_home(&self, id: &str) -> bool {
         let flown = self.uavs.get(id).and_then(Uav::flown);
-        if flown.is_some_and(|it| it.uav.kind == VehicleKind::Ground) {
-            return false;
-        }
+        let near_m = match flown.is_some_and(|it| it.uav.kind == VehicleKind::Ground) {
+            true => AT_GATE_M,
+            false => AT_HOME_M,
+        };
         let home = flown.map(|flown| Frame::new(flown.uav.home));
         self.link.state(id).is_some_and(|state| {
             let away_m = home
                 .zip(state.position)
                 .map(|(home, at)| home.distance_m(at));
             state.altitude_m.is_some_and(|it| it.abs() < LOW_M)
-                && away_m.is_none_or(|it| it < AT_HOME_M)
+                && away_m.is_none_or(|it| it < near_m)
         })
     }
 

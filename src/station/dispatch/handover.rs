@@ -203,7 +203,7 @@ impl Handover {
             .find(|id| fleet.is_low_at_home(id))
         {
             Some(id) => Err(format!(
-                "{id} is taking off or landing: call again in a moment"
+                "{id} is taking off or landing, or is still in its mission at its gate: call again in a moment"
             )),
             None => Ok(()),
         }
@@ -320,7 +320,7 @@ fn check_fleet_is_still(fleet: &Fleet<impl FleetLink>) -> Outcome {
         let starts_airborne = uav.latest.iter().any(|it| it.sortie.starts_airborne());
         if fleet.is_held(id) && !starts_airborne {
             return Err(format!(
-                "{id} is held, but its sortie starts on the ground, or disarmed at its gate"
+                "{id} is held, but its sortie starts on the ground: land it, or disarm it at its gate, and call again"
             ));
         }
     }

@@ -250,10 +250,14 @@ impl Runner {
         Ok(prepared)
     }
 
-    /// The plan is on disk before anybody hears of it, so a restart cannot go back on it.
-    fn put_in_force(&mut self, now_s: f64, is_restart: bool) {
+    pub fn save(&mut self, now_s: f64) {
         self.state_file
             .save_now(&self.mission, self.fields.given(), now_s);
+    }
+
+    /// The plan is on disk before anybody hears of it, so a restart cannot go back on it.
+    fn put_in_force(&mut self, now_s: f64, is_restart: bool) {
+        self.save(now_s);
         if is_restart {
             self.output_dir.forget_tracks();
         }

@@ -3,7 +3,7 @@
 use super::rig::{MANUAL, Rig, SPRAYER, frame, losing, pad, polygon, rectangle};
 use crate::ErrorKind;
 use crate::geometry::{Point, distance_m};
-use crate::supervisor::{Mission, NoticeCode, Observation, Request, Status, UavState};
+use crate::supervisor::{NoticeCode, Observation, Request, Status, UavState};
 
 /// Two UAVs that each have several sorties to fly.
 fn busy_fleets() -> [Rig; 2] {
@@ -13,18 +13,6 @@ fn busy_fleets() -> [Rig; 2] {
         &[("vehicle.endurance_s", "450")],
     );
     [survey, Rig::new(rectangle(200.0, 150.0), 2, &SPRAYER)]
-}
-
-/// The planner is away for this long while the fleet flies on, and comes back from its stored state.
-fn restart(rig: &mut Rig, away_s: usize) {
-    let stored = serde_json::to_string(&rig.mission.snapshot(rig.now_s)).unwrap();
-    for _ in 0..away_s {
-        rig.now_s += 1.0;
-        rig.fleet.iter_mut().for_each(|aircraft| aircraft.fly(1.0));
-    }
-    let settings = rig.mission.settings().clone();
-    rig.mission =
-        Mission::restore(settings, serde_json::from_str(&stored).unwrap(), rig.now_s).unwrap();
 }
 
 /// Flies to the end, calling `each_second` before each step, and checks that the first plan was flown whole.
@@ -60,7 +48,7 @@ fn wild_heights_and_charges_change_nothing_in_the_air_or_on_the_ground() {
 fn an_empty_battery_in_the_first_report_after_a_long_gap_changes_nothing() {
     let [mut rig, _] = busy_fleets();
     rig.run_for(40);
-    restart(&mut rig, 100);
+    rig.restart(100);
     rig.distortion = Some(|report| report.battery = Some(0.0));
     rig.step();
     rig.distortion = None;
@@ -91,7 +79,7 @@ fn a_sprayer_that_reads_low_is_in_the_air_even_when_held() {
 fn after_a_restart_a_replan_waits_for_reports_or_reckons_and_warns() {
     let mut rig = Rig::new(rectangle(700.0, 500.0), 2, &[]);
     rig.run_for(200);
-    restart(&mut rig, 13);
+    rig.restart(13);
     let windy = rig
         .mission
         .settings()
@@ -130,7 +118,7 @@ fn restarts_while_spraying_cause_no_replan_for_a_battery_and_no_close_pass() {
         while !rig.is_over() {
             let [up_s, away_s] = [40..120, 20..36].map(|range| rig.random.usize(range));
             rig.run_for(up_s);
-            restart(&mut rig, away_s);
+            rig.restart(away_s);
         }
         assert!(!rig.has_said("battery of"), "{seed}: {:#?}", rig.notices);
         assert!(rig.closest_m >= 10.0, "{seed}: {}", rig.closest_pass);
@@ -189,10 +177,10 @@ fn on_another_farm_a_lost_uav_flies_again_if_it_was_brought_along() {
             aircraft.stop();
             aircraft.alt_m = 0.0;
         }
-        restart(&mut rig, 3600);
+        rig.restart(3600);
         let corners = [(away_m, 0.0), (away_m + 300.0, 0.0), (away_m, 300.0)];
         rig.mission.set_field(polygon(&corners)).unwrap();
-        restart(&mut rig, 1);
+        rig.restart(1);
         for uav in 0..2 {
             rig.fleet[uav].at = pad(uav) + Point::from((away_m, 0.0));
         }
@@ -206,7 +194,7 @@ fn on_another_farm_a_lost_uav_flies_again_if_it_was_brought_along() {
             Vec::from_iter(plan.uavs.iter().map(|it| it.lost)),
             [false, false, true]
         );
-        restart(&mut rig, 1);
+        rig.restart(1);
         assert_eq!(rig.status().uavs[1].state, UavState::Ready);
     }
 }

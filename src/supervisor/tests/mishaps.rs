@@ -1,4 +1,4 @@
-//! A seeded day: its field, and the losses, joins, drop-outs and wild fixes that befall its fleet.
+//! A seeded day: its field, and the losses, joins, drop-outs, wild fixes and restarts that befall it.
 
 use std::f64::consts::TAU;
 
@@ -14,6 +14,9 @@ const DROP_OUT: f64 = 1.0 / 1500.0;
 const WILD_FIX: f64 = 1.0 / 100.0;
 const LOSS: f64 = 1.0 / 2500.0;
 const JOIN: f64 = 1.0 / 4000.0;
+/// The planner's chance of a restart in a second, and how long it is then away.
+const RESTART: f64 = 1.0 / 1500.0;
+const LONGEST_RESTART_S: usize = 10;
 /// A take-off, after a swap too, is up to this late.
 const SLOWNESS_S: f64 = 30.0;
 
@@ -49,6 +52,9 @@ pub fn fly_through(rig: &mut Rig, random: &mut Rng, mut watch: impl FnMut(&Rig))
         }
         if rig.fleet.len() < heard_again_s.len() && random.f64() < JOIN * rig.fleet.len() as f64 {
             rig.join();
+        }
+        if random.f64() < RESTART {
+            rig.restart(random.usize(1..=LONGEST_RESTART_S));
         }
         rig.step();
         watch(rig);

@@ -1,4 +1,5 @@
-//! Seeded missions with mishaps: surveys on level ground, surveys over hills in a wind, spraying, and days with several stops.
+//! Seeded missions with mishaps: surveys on level ground, surveys over hills in a wind, spraying and
+//! spreading of fields and of spots, and days with several stops.
 //!
 //! `MISSIONS=1000 cargo test --release random_days -- --nocapture` flies more of them, from
 //! `FIRST_SEED` on.
@@ -12,9 +13,20 @@ use rayon::prelude::*;
 use super::mishaps::{fly_through, random_field};
 use super::rig::{Rig, SPRAYER, frame, pad, ring};
 use crate::geometry::{Heights, Leg, Placement, Point, Terrain, disc, distance_m};
-use crate::{Plot, Shape, WarningCode};
+use crate::{Plot, Shape, Spot, WarningCode};
 
 const PLANNERS: [&str; 4] = ["min_time", "min_time", "trapezoid", "wavefront"];
+
+const SPREADER: [(&str, &str); 8] = [
+    ("altitude_m", "3"),
+    ("vehicle.speed_mps", "6"),
+    ("vehicle.endurance_s", "900"),
+    ("spread.swath_m", "6"),
+    ("spread.rate_kg_ha", "20"),
+    ("spread.hopper_kg", "30"),
+    ("spread.max_flow_kg_min", "8"),
+    ("spray.edge_pass", "false"),
+];
 
 /// Prints each figure's mean and worst case, and returns those.
 fn fly_days<const N: usize>(
@@ -240,8 +252,15 @@ fn nothing_is_sprayed_outside_or_twice_and_what_stays_dry_is_reported() {
     let ([.., unsure, replans], [faults @ .., _, _]) = fly_days(8, names, |seed| {
         let random = &mut Rng::with_seed(seed);
         let own = [("vehicle.endurance_s", "900"), ("spray.tank_l", "30")];
-        let changes = [&SPRAYER[..], &own].concat();
-        let mut rig = Rig::new(random_field(random, 170.0), random.usize(2..=4), &changes);
+        let changes = match seed % 4 {
+            1 => SPREADER.to_vec(),
+            _ => [&SPRAYER[..], &own].concat(),
+        };
+        let mut field = random_field(random, 170.0);
+        if seed % 4 == 3 {
+            field.spots = random_spots(random);
+        }
+        let mut rig = Rig::new(field, random.usize(2..=4), &changes);
         fly_through(&mut rig, random, |_| {});
         let [outside_m2, twice_m2, dry_m2, unsure] = spray_figures(&rig);
         [
@@ -256,6 +275,16 @@ fn nothing_is_sprayed_outside_or_twice_and_what_stays_dry_is_reported() {
     assert_eq!(faults, [0.0; 4]);
     // A crash in silence leaves the rest of a tank in doubt, which is a fifth of such a field.
     assert!(unsure < 0.15 && replans > 0.5);
+}
+
+/// Patches in and round the field, too far apart for their strips to overlap.
+fn random_spots(random: &mut Rng) -> Vec<Spot> {
+    let spot = |index: u32| {
+        let node = Point::from((f64::from(index % 10) - 5.0, f64::from(index / 10))) * 40.0;
+        let at = node + Point::from((random.f64(), random.f64())) * 10.0;
+        Spot::new(Shape::Point(frame().to_wgs84(at)), 1.0 + 6.0 * random.f64())
+    };
+    (0..100).map(spot).collect()
 }
 
 /// From what the aircraft really sprayed. Strips are grown or shrunk by the rounding of positions.
@@ -291,12 +320,19 @@ fn spray_figures(rig: &Rig) -> [f64; 4] {
         unary_union(&inner),
         unary_union(&strips(&[sprayed, unsure.clone()].concat(), 0.1)),
     );
+    let spots = &rig.mission.plan().unwrap().field.spots;
+    let wanted = match spots.is_empty() {
+        true => target.clone(),
+        false => target.intersection(&unary_union(&Vec::from_iter(
+            spots.iter().map(|it| it.area(frame())),
+        ))),
+    };
     [
         wet.difference(&target).unsigned_area().floor(),
         (inner.iter().map(Area::unsigned_area).sum::<f64>() - wet.unsigned_area())
             .abs()
             .floor(),
-        target
+        wanted
             .buffer(-0.1)
             .difference(&accounted)
             .difference(&reported)

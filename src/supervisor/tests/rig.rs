@@ -336,6 +336,19 @@ impl Rig {
         self.mission.plan = Some(plan);
     }
 
+    /// The planner is away for this long while the fleet flies on, and comes back from its stored state.
+    pub fn restart(&mut self, away_s: usize) {
+        let stored = serde_json::to_string(&self.mission.snapshot(self.now_s)).unwrap();
+        for _ in 0..away_s {
+            self.now_s += 1.0;
+            self.fleet.iter_mut().for_each(|aircraft| aircraft.fly(1.0));
+            self.measure_distances();
+        }
+        let settings = self.mission.settings().clone();
+        self.mission =
+            Mission::restore(settings, serde_json::from_str(&stored).unwrap(), self.now_s).unwrap();
+    }
+
     pub fn run_for(&mut self, seconds: usize) {
         (0..seconds).for_each(|_| self.step());
     }
