@@ -54,14 +54,14 @@ pub enum Guidance {
 pub(super) fn defaults_of(kind: VehicleKind) -> [(&'static str, Value); 4] {
     let stock = Settings::default();
     let vehicle = stock.vehicle.of_kind(kind);
-    let (endurance_s, clearance_m) = match kind {
-        VehicleKind::Ground => (0.0, 1.0),
-        _ => (vehicle.endurance_s, stock.airspace.obstacle_clearance_m),
+    let clearance_m = match kind {
+        VehicleKind::Ground => 1.0,
+        _ => stock.airspace.obstacle_clearance_m,
     };
     [
         ("vehicle.autopilot", json!(vehicle.autopilot)),
         ("vehicle.speed_mps", json!(vehicle.speed_mps)),
-        ("vehicle.endurance_s", json!(endurance_s)),
+        ("vehicle.endurance_s", json!(vehicle.endurance_s)),
         ("airspace.obstacle_clearance_m", json!(clearance_m)),
     ]
 }

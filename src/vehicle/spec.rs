@@ -84,7 +84,7 @@ impl Default for Vehicle {
 }
 
 impl Vehicle {
-    /// Another kind has its own usual speed, and only ArduPilot flies or drives a steered one.
+    /// Another kind has its own usual speed and endurance, and only ArduPilot flies or drives a steered one.
     pub fn of_kind(self, kind: VehicleKind) -> Self {
         if kind == self.steering.kind {
             return self;
@@ -95,6 +95,10 @@ impl Vehicle {
                 VehicleKind::Vtol => 25.0,
                 VehicleKind::FixedWing => 22.0,
                 VehicleKind::Ground => 2.0,
+            },
+            endurance_s: match kind {
+                VehicleKind::Ground => 0.0,
+                _ => Self::default().endurance_s,
             },
             autopilot: if kind.is_steered() {
                 Autopilot::Ardupilot

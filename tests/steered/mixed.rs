@@ -2,7 +2,7 @@
 
 use field_coverage::{Autopilot, Plan, Progress, UavPlan, VehicleKind};
 
-use crate::audit::{length_m, position};
+use crate::audit::{length_m, position, sorties};
 use crate::shapes::{TRACTOR, VTOL, block, home, planned, random_field, rectangle, refusal};
 use crate::wings::audit;
 
@@ -70,6 +70,15 @@ fn a_multirotor_surveys_what_the_wing_leaves_beside_a_zone() {
     assert_eq!(
         vehicles,
         [wing, (VehicleKind::Multirotor, Autopilot::Px4, 8.0)]
+    );
+}
+
+#[test]
+fn a_multirotor_does_not_get_the_wing_s_endurance() {
+    let keys = format!("{VTOL} vehicle.endurance_s=7200 effort=0.2 uavs.a.kind=multirotor");
+    let plan = planned(&rectangle(1200.0, 900.0), 1, &keys);
+    assert!(
+        sorties(&plan).count() > 1 && sorties(&plan).all(|it| it.end_s() - it.start_s() <= 1440.0)
     );
 }
 
