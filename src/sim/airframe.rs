@@ -15,6 +15,8 @@ const DRIVE_MPS: f64 = 8.0;
 const SETTLE_S: f64 = 30.0;
 /// A new path is joined no further on than this.
 const JOINING_S: f64 = 15.0;
+/// The crew gives up a battery swap that would make a new plan's take-off later than this.
+const SWAP_OVERRUN_S: f64 = 10.0;
 
 pub struct Airframe {
     /// Above home, and exactly 0 on the ground, as in a plan.
@@ -103,6 +105,14 @@ impl Airframe {
             } else {
                 self.landing_tasks()
             });
+        }
+        // A new plan may send a UAV that had finished out again at once, on the battery that it has.
+        let is_too_long = |task: &Task| match task {
+            Task::SwapBattery { left_s } => *left_s > assignment.takeoff.delay_s + SWAP_OVERRUN_S,
+            _ => false,
+        };
+        if of_same_plan.is_none() && assignment.number == Some(1) {
+            self.tasks.pop_front_if(|task| is_too_long(task));
         }
         let has_taken_off = self.tasks.is_empty() && self.is_airborne();
         if !has_taken_off {

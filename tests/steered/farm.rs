@@ -29,6 +29,7 @@ pub struct Farm {
     replies: Vec<FleetReply>,
     /// Between two at about the same height.
     pub closest_m: f64,
+    pub closest_pass: String,
 }
 
 impl Farm {
@@ -52,6 +53,7 @@ impl Farm {
             tracks: BTreeMap::new(),
             replies: Vec::new(),
             closest_m: f64::INFINITY,
+            closest_pass: String::new(),
         };
         farm.station.send(0.0, Command::SetField(field));
         farm.until(|it| it.station.plan().is_some());
@@ -107,7 +109,18 @@ impl Farm {
             self.tracks.entry(id).or_default().push(at);
             let height_m = state.altitude_m.unwrap();
             let level = places.iter().filter(|it| (it.1 - height_m).abs() < 5.0);
-            self.closest_m = (level.map(|it| length_m(it.0 - at))).fold(self.closest_m, f64::min);
+            let apart_m = level
+                .map(|it| length_m(it.0 - at))
+                .fold(f64::INFINITY, f64::min);
+            if apart_m < self.closest_m {
+                let lates_s =
+                    Vec::from_iter(status.mission.uavs.iter().map(|it| it.late_s.round()));
+                self.closest_m = apart_m;
+                self.closest_pass = format!(
+                    "{apart_m:.1} m at {} s, {height_m:.0} m up, late by {lates_s:?} s",
+                    self.now_s
+                );
+            }
             places.push((at, height_m));
         }
     }
@@ -179,6 +192,6 @@ impl Farm {
                 assert!(Euclidean.distance(&middle, &track) < 0.3, "{strip:?}");
             }
         }
-        assert!(self.closest_m > 4.9, "{}", self.closest_m);
+        assert!(self.closest_m > 4.9, "{}", self.closest_pass);
     }
 }

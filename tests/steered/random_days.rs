@@ -107,7 +107,7 @@ fn wings_and_mixed_fleets_miss_nothing_and_keep_apart() {
         work_through(&mut farm, &mut Rng::with_seed(seed), 2.0);
         let explored = farm.station.status().mission.explored;
         assert!(explored > 0.9999, "{explored}");
-        assert!(farm.closest_m > 10.0, "{} m", farm.closest_m);
+        assert!(farm.closest_m > 10.0, "{}", farm.closest_pass);
         for strip in farm.station.explored() {
             let track = LineString::from(farm.tracks[&strip.uav].clone());
             for end in [strip.from, strip.to] {
