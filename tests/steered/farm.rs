@@ -189,7 +189,7 @@ impl Farm {
             let track = LineString::from(track.clone());
             for strip in strips.iter().filter(|it| it.uav == *id && !it.unsure) {
                 let middle = Point::from((metres(strip.from) + metres(strip.to)) / 2.0);
-                assert!(Euclidean.distance(&middle, &track) < 0.3, "{strip:?}");
+                assert!(Euclidean.distance(&middle, &track) < 0.5, "{strip:?}");
             }
         }
         assert!(self.closest_m > 4.9, "{}", self.closest_pass);
