@@ -86,10 +86,13 @@ def _messages(link: Any, awaited: str) -> Iterator[Any]:
 
 
 def _wait_for_position(link: Any) -> None:
-    for message in _messages(link, "find its position"):
-        if message.get_type() == "STATUSTEXT" and "is using GPS" in message.text:
-            break
     mav = mavutil.mavlink
+    for message in _messages(link, "find its position"):
+        if message.get_type() == "HEARTBEAT":
+            # ArduPilot sends its texts only on a link from which it has heard.
+            link.mav.heartbeat_send(mav.MAV_TYPE_GCS, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0)
+        elif message.get_type() == "STATUSTEXT" and "is using GPS" in message.text:
+            break
     request = (mav.MAV_CMD_SET_MESSAGE_INTERVAL, 0, mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT, 1e6 / POSITION_HZ)
     link.mav.command_long_send(1, 1, *request, 0, 0, 0, 0, 0)
 
