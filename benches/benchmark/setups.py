@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Self
 
 SPEED_MPS = 10.0
 TURN_RATE_DPS = 45.0
@@ -38,7 +37,7 @@ class Setup:
     separation_m: float
     keys: dict[str, object] = field(default_factory=dict)
 
-    def with_keys(self, keys: dict[str, object]) -> Self:
+    def with_keys(self, keys: dict[str, object]) -> "Setup":
         return replace(self, keys=self.keys | keys)
 
 

@@ -34,6 +34,8 @@ def run(script, folder):
     environment = os.environ | {"ROS_LOG_DIR": str(folder / "log")}
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
         environment.pop(name, None)
+    if environment.get("ROS_DISTRO") == "humble":
+        environment["ROS_LOCALHOST_ONLY"] = "1"
     transcript = folder / "transcript.txt"
     with transcript.open("w") as output:
         shell = subprocess.Popen(
