@@ -98,19 +98,16 @@ impl Schedule<'_> {
         let delay_s = self.delays_s[vehicle][start];
         let mut barred_s = Vec::new();
         for index in start + 1..=end {
-            let own = self.paths[vehicle][index];
+            let own_s = held_s(&self.paths[vehicle], index);
             for &(other, mark) in self.near[vehicle][index]
                 .iter()
                 .filter(|it| it.1 < self.reached[it.0])
             {
-                let (theirs, late_s) = (
-                    self.paths[other][mark],
-                    self.delays_s[other][mark] - delay_s,
-                );
-                let first_s = theirs.arrive_s + late_s - self.rules.margin_s - own.depart_s;
-                let last_s =
-                    theirs.depart_s + late_s + self.waits_s[other][mark] + self.rules.margin_s
-                        - own.arrive_s;
+                let theirs_s = held_s(&self.paths[other], mark);
+                let late_s = self.delays_s[other][mark] - delay_s;
+                let first_s = theirs_s[0] + late_s - self.rules.margin_s - own_s[1];
+                let last_s = theirs_s[1] + late_s + self.waits_s[other][mark] + self.rules.margin_s
+                    - own_s[0];
                 // It may stay at the end, so it must come there last.
                 barred_s.push((if index == end { f64::MIN } else { first_s }, last_s));
             }
@@ -126,6 +123,18 @@ impl Schedule<'_> {
         self.delays_s[vehicle][start + 1..=end].fill(delay_s + wait_s);
         self.reached[vehicle] = end;
     }
+}
+
+/// From halfway to a mark until halfway to the next, so that no moment between two marks goes unchecked.
+fn held_s(path: &[Mark], index: usize) -> [f64; 2] {
+    let Mark {
+        arrive_s, depart_s, ..
+    } = path[index];
+    let placed = |index: Option<usize>| path.get(index?).filter(|it| it.at.is_some());
+    [
+        placed(index.checked_sub(1)).map_or(arrive_s, |it| it.depart_s.midpoint(arrive_s)),
+        placed(Some(index + 1)).map_or(depart_s, |it| it.arrive_s.midpoint(depart_s)),
+    ]
 }
 
 fn near_marks(paths: &[Vec<Mark>], apart_m: f64) -> Vec<Vec<Vec<Place>>> {
@@ -187,6 +196,20 @@ mod tests {
         let waits_s = waits_s(&paths, &RULES).unwrap();
         assert_eq!(waits_s[0].iter().sum::<f64>(), 0.0);
         assert!((15.0..20.0).contains(&waits_s[1][45]));
+    }
+
+    #[test]
+    fn with_no_margin_one_still_waits() {
+        let rules = WaitingRules {
+            margin_s: 0.0,
+            ..RULES
+        };
+        let mut later = path((0.0, -50.0), (0.0, 1.0));
+        for mark in &mut later {
+            (mark.arrive_s, mark.depart_s) = (mark.arrive_s + 0.3, mark.depart_s + 0.3);
+        }
+        let waits_s = waits_s(&[path((-50.0, 0.0), (1.0, 0.0)), later], &rules).unwrap();
+        assert!(waits_s.iter().flatten().sum::<f64>() >= 5.0);
     }
 
     #[test]

@@ -13,7 +13,7 @@ use crate::farm::Farm;
 use crate::shapes::{TRACTOR, VTOL, metres, random_field};
 
 /// A handover that is refused is asked for again this often, this long after.
-const TRIES: u32 = 60;
+const TRIES: u32 = 200;
 const RETRY_S: f64 = 5.0;
 
 fn seeds(quick_count: u64) -> Range<u64> {

@@ -25,7 +25,8 @@ use crate::vehicle::Wing;
 use crate::warning::warning;
 
 /// The shares of the timing margin that are tried for wings that are in the air, and so cannot wait.
-const MARGIN_SHARES: [f64; 4] = [1.0, 0.3, 0.1, 0.0];
+/// None is 0, as a wing that is a second late is already 25 m from its place.
+const MARGIN_SHARES: [f64; 3] = [1.0, 0.3, 0.1];
 
 type Sorties = Vec<Vec<Step>>;
 
@@ -88,37 +89,43 @@ pub(super) fn draft(order: &Order, site: &Site, spared: SparedLanes) -> Result<D
 
     let turn_m = 6.0 * widest.radius_m(0.0);
     let lengths_m = Vec::from_iter(lanes.iter().map(|it| it.line().length_m() + turn_m));
-    let speeds_mps = Vec::from_iter(wings.iter().map(|it| it.airspeed_mps));
-    let mut sorties = vec![Vec::new(); order.fleet.len()];
-    for ((&index, &wing), block) in active
-        .iter()
-        .zip(&wings)
-        .zip(blocks(&lengths_m, &speeds_mps))
-    {
-        order.control.enter(crate::Stage::Searching)?;
-        let mut pilot = Pilot {
-            order,
-            uav: &order.fleet[index],
-            pad: &pads[index],
-            links: sky.links(wing),
-        };
-        let start = pilot.start(site, &sky)?;
-        sorties[index] = pilot.sorties(&lanes[block], start)?;
-    }
-    let mut draft = Draft {
-        homes: pads.iter().map(|it| it.at).collect(),
-        sorties,
-        target: site.ground.clone(),
-        timing_margin_s: settings.airspace.timing_margin_s,
-        warnings: Vec::new(),
+    // The blocks of lanes go to the wings in this order.
+    let draft_for = |members: &[(usize, Wing)]| -> Result<Draft> {
+        let speeds_mps = Vec::from_iter(members.iter().map(|it| it.1.airspeed_mps));
+        let mut sorties = vec![Vec::new(); order.fleet.len()];
+        for (&(index, wing), block) in members.iter().zip(blocks(&lengths_m, &speeds_mps)) {
+            order.control.enter(crate::Stage::Searching)?;
+            let mut pilot = Pilot {
+                order,
+                uav: &order.fleet[index],
+                pad: &pads[index],
+                links: sky.links(wing),
+            };
+            let start = pilot.start(site, &sky)?;
+            sorties[index] = pilot.sorties(&lanes[block], start)?;
+        }
+        Ok(Draft {
+            homes: pads.iter().map(|it| it.at).collect(),
+            sorties,
+            target: site.ground.clone(),
+            timing_margin_s: settings.airspace.timing_margin_s,
+            warnings: Vec::new(),
+        })
     };
-    if active.len() > 1 && settings.airspace.separation_m > 0.0 {
-        keep_apart(
-            &mut draft,
-            settings.airspace.separation_m + 2.0 * widest.stray_m(),
-        )?;
+    let mut members = Vec::from_iter(active.iter().copied().zip(wings));
+    let first = draft_for(&members)?;
+    if members.len() < 2 || settings.airspace.separation_m == 0.0 {
+        return Ok(first);
     }
-    Ok(draft)
+    let mut drafts = vec![first];
+    if active.iter().any(|&it| order.fleet[it].aloft.is_some()) {
+        members.reverse();
+        drafts.push(draft_for(&members)?);
+    }
+    first_kept_apart(
+        drafts,
+        settings.airspace.separation_m + 2.0 * widest.stray_m(),
+    )
 }
 
 /// A wing cannot slow down for its camera.
@@ -139,24 +146,28 @@ fn check_camera(lanes: &[Swath], wing: &Wing, most_mps: f64) -> Result<()> {
     Ok(())
 }
 
-fn keep_apart(draft: &mut Draft, separation_m: f64) -> Result<()> {
+/// The draft that keeps the most of its timing margin.
+fn first_kept_apart(mut drafts: Vec<Draft>, separation_m: f64) -> Result<Draft> {
     let spacing_m = separation_m / 4.0;
-    for share in MARGIN_SHARES {
+    let count = drafts.len();
+    let tries = MARGIN_SHARES.map(|share| (0..count).map(move |index| (share, index)));
+    for (share, index) in tries.into_iter().flatten() {
+        let margin_s = share * drafts[index].timing_margin_s;
         let rules = WaitingRules {
             apart_m: separation_m + spacing_m,
-            margin_s: share * draft.timing_margin_s,
+            margin_s,
             shortest_wait_s: 0.0,
         };
-        if let Some(sorties) = kept_apart(&draft.sorties, false, &rules, spacing_m) {
+        if let Some(sorties) = kept_apart(&drafts[index].sorties, false, &rules, spacing_m) {
+            let mut draft = drafts.swap_remove(index);
             if share < 1.0 {
-                let margin_s = rules.margin_s;
                 (draft.warnings).push(warning!(
                     ThinMargin,
                     "the wings in the air keep apart only within {margin_s:.0} s of their times"
                 ));
             }
-            (draft.sorties, draft.timing_margin_s) = (sorties, rules.margin_s);
-            return Ok(());
+            (draft.sorties, draft.timing_margin_s) = (sorties, margin_s);
+            return Ok(draft);
         }
     }
     refuse!(
