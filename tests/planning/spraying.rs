@@ -335,3 +335,15 @@ fn a_sprayer_in_the_air_finishes_its_load_after_a_replan() {
         assert_eq!(next.uavs[0].sorties.len(), 1);
     }
 }
+
+#[test]
+fn a_job_that_is_done_gets_no_sortie_for_scraps() {
+    for side_m in [15.0, 22.0, 30.0] {
+        let hole = block((90.0, 60.0), (90.0 + side_m, 60.0 + side_m));
+        let field = field(block((0.0, 0.0), (220.0, 170.0)), vec![hole]);
+        let plan = sprayed(&field, 1, "sweep_angle_deg=30 effort=0.2");
+        let next = replan(&plan, &Progress::At(plan.makespan_s + 1.0), &[]).unwrap();
+        assert!(next.uavs[0].sorties.is_empty(), "{side_m}");
+        assert!((next.coverage - plan.coverage).abs() < 1e-3);
+    }
+}

@@ -218,6 +218,7 @@ impl Payload for Sprayer {
         } else {
             rates = Rates::of(field, self.rate_l_ha, request.frame);
             strips::lay(request, &rates, self.swath_m, self.has_edge_pass, self.rows)
+                .less_last_scraps(request, self.swath_m)
         };
         if strips.legs.is_empty() && request.is_first {
             refuse!(

@@ -37,6 +37,26 @@ pub struct Strips {
     pub skipped: Vec<Leg>,
 }
 
+impl Strips {
+    /// Once all that was planned is done, a few scraps between the old strips are not worth another sortie.
+    pub fn less_last_scraps(mut self, request: &LayoutRequest, swath_m: f64) -> Self {
+        /// The length of a scrap in swaths, and the share of the target that all of them may be.
+        const LONGEST_SWATHS: f64 = 2.0;
+        const MOST_SHARE: f64 = 0.005;
+        let lengths_m = || self.legs.iter().map(|it| it.1.length_m());
+        let is_finished = !request.explored.is_empty() && request.left.is_empty();
+        if is_finished
+            && lengths_m().all(|it| it < LONGEST_SWATHS * swath_m)
+            && lengths_m().sum::<f64>() * swath_m
+                < MOST_SHARE * geo::Area::unsigned_area(request.target)
+        {
+            self.legs.clear();
+            self.doses.clear();
+        }
+        self
+    }
+}
+
 /// What is left of an earlier plan, as far as it still fits the target, and new lanes on the rest of the open ground.
 pub fn lay(
     request: &LayoutRequest,
