@@ -79,7 +79,7 @@ impl Payload for Implement {
         let missed = (area_m2 >= NOTABLE_M2).then(|| {
             warning!(
                 GroundLeftOut,
-                "{area_m2:.0} m² is not worked: it lies along the edge, in corners that are too tight to turn in, or beyond the machines' reach"
+                "{area_m2:.0} m² is not worked: it lies along the edge, in corners that are too tight to turn in, round a machine that has stopped, or beyond the machines' reach"
             )
             .at(outcome.missed_place())
         });

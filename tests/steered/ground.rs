@@ -101,6 +101,7 @@ fn the_others_finish_for_a_machine_that_stops_and_drive_round_it() {
             second.uavs[1].stopped_at.is_some() && second.coverage > first.coverage - 0.03,
             "{seed}"
         );
+        assert!(second.to_svg().contains("Stopped machine"));
         let before_m: f64 = second
             .explored
             .iter()

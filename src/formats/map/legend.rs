@@ -188,6 +188,11 @@ impl Legend {
                     "In the air at the replan"
                 },
             ),
+            (
+                plan.uavs.iter().any(|it| it.stopped_at.is_some()),
+                marker(routes::STOPPED),
+                "Stopped machine",
+            ),
             (true, area(ground::FIELD), "Field"),
             (is_explored(false), area(ground::EXPLORED), "Explored"),
             (

@@ -13,6 +13,7 @@ const FAINT_TRANSIT: &str = r#"stroke-width="0.5" stroke-dasharray="5 4" stroke-
 pub const ARROW: &str = "M5 0L-4 4L-2 0L-4 -4z";
 pub const HOME: &str = "M0 -9L9 0H6V7H-6V0H-9z";
 pub const AIRBORNE: &str = "M0 -8L8 0L0 8L-8 0z";
+pub const STOPPED: &str = "M-7 -4l3 -3l4 4l4 -4l3 3l-4 4l4 4l-3 3l-4 -4l-4 4l-3 -3l4 -4z";
 
 const SHORTEST_LEG_WITH_ARROW: f64 = 28.0;
 const ARROWS_APART: f64 = 26.0;
@@ -115,6 +116,7 @@ pub fn draw_starts(
         let start = start.map(|waypoint| (AIRBORNE, waypoint.position()));
         for (shape, position) in start
             .into_iter()
+            .chain(uav.stopped_at.map(|it| (STOPPED, it)))
             .chain(uav.pads().into_iter().map(|pad| (HOME, pad)))
         {
             let (Point { x, y }, colour) = (view.place(position), css_colour(index));
