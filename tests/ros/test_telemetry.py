@@ -5,6 +5,7 @@ from functools import partial
 
 import pytest
 from field_coverage.msg import Status, UavState, UavStatus
+from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rcl_interfaces.msg import Log
 from rclpy.qos import qos_profile_sensor_data
@@ -61,6 +62,33 @@ def test_the_clock_and_the_paths_stamps_start_at_the_first_take_off(ros):
 def test_fixes_alone_take_a_mission_to_its_end(ros):
     ground = GroundControl(ros, {**BRIDGE, **homes(1)}, simulated=True).planned()
     fly_by_fixes(ground, ground.statuses[-1].makespan_s + 30)
+    status = ground.status(lambda status: status.phase == Status.PHASE_COMPLETE)
+    assert (status.revision, status.explored) == (1, pytest.approx(1, abs=1e-4))
+
+
+@pytest.mark.parametrize("fix_topic", ["ap/navsat", "ap/navsat/navsat0"])
+def test_ardupilots_pose_gives_the_height_beside_its_fixes(ros, fix_topic):
+    ground = GroundControl(ros, {"uavs.uav1.fix_topic": fix_topic, **homes(1)}, simulated=True).planned()
+    fixes = ros.publisher(fix_topic, NavSatFix, qos_profile_sensor_data)
+    poses = ros.publisher("ap/pose/filtered", PoseStamped, qos_profile_sensor_data)
+
+    def fly(duration_s):
+        for _ in range(math.ceil(duration_s)):
+            ground.tick()
+            pose = PoseStamped(header=Header(frame_id="base_link"))
+            x, y, pose.pose.position.z = ground.place("uav1")
+            lat, lon = wgs84(x, y)
+            poses.publish(pose)
+            fixes.publish(
+                NavSatFix(status=NavSatStatus(status=0), latitude=lat, longitude=lon, altitude=300.0)
+            )
+            ground.parameter("planner")
+
+    half_s = ground.statuses[-1].makespan_s / 2
+    fly(half_s)
+    (uav,) = ground.fresh_status().uavs
+    assert (uav.state, uav.altitude_m) == (UavStatus.STATE_FLYING, 60)
+    fly(half_s + 15)
     status = ground.status(lambda status: status.phase == Status.PHASE_COMPLETE)
     assert (status.revision, status.explored) == (1, pytest.approx(1, abs=1e-4))
 

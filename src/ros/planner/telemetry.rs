@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use r2r::WrappedTypesupport;
+use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::sensor_msgs::msg::{BatteryState, NavSatFix};
 
 use crate::config::UavSettings;
@@ -23,9 +24,10 @@ pub struct Telemetry {
     own: OwnTopics,
 }
 
-/// The subscriptions to every `fix_topic` and `battery_topic`.
+/// The subscriptions to every `fix_topic` and `battery_topic`, and to ArduPilot's poses.
 pub struct OwnTopics {
     fixes: Vec<Source<NavSatFix>>,
+    poses: Vec<Source<PoseStamped>>,
     batteries: Vec<Source<BatteryState>>,
     flight_batteries: BTreeMap<String, FlightBattery>,
 }
@@ -63,6 +65,9 @@ impl Telemetry {
                 let all = uav.photos.iter().map(of_photo).chain([of_state(uav)]);
                 observed.extend(all.map(|observation| (uav.id.clone(), observation)));
             }
+        }
+        for Source { id, inbox, .. } in &mut self.own.poses {
+            observed.extend(inbox.take().map(|pose| (id.clone(), of_pose(&pose))));
         }
         for Source { id, topic, inbox } in &mut self.own.fixes {
             let Some(fix) = inbox.take() else { continue };
@@ -115,8 +120,11 @@ impl Telemetry {
 
 impl OwnTopics {
     fn new(node: &mut Node, settings: &Settings) -> Result<Self> {
+        let fix_topics = topics(settings, |uav| &uav.fix_topic);
+        let poses = Vec::from_iter(fix_topics.filter_map(|(id, fix)| Some((id, pose_topic(fix)?))));
         Ok(Self {
             fixes: subscribe(node, topics(settings, |uav| &uav.fix_topic))?,
+            poses: subscribe(node, poses.iter().map(|(id, topic)| (*id, topic)))?,
             batteries: subscribe(node, topics(settings, |uav| &uav.battery_topic))?,
             flight_batteries: BTreeMap::new(),
         })
@@ -155,6 +163,15 @@ fn topics(
         .iter()
         .map(move |(id, uav)| (id, topic_of(uav)));
     all.filter(|(_, topic)| !topic.is_empty())
+}
+
+/// Where ArduPilot's DDS bridge publishes its pose, if these fixes have the name that it gives them.
+fn pose_topic(fix_topic: &str) -> Option<String> {
+    let topic = fix_topic.strip_suffix("/navsat0").unwrap_or(fix_topic);
+    let vehicle = topic.strip_suffix("/navsat")?;
+    // Any other publisher's pose may count its height from elsewhere.
+    let is_ardupilot = vehicle.split('/').any(|part| part == "ap");
+    is_ardupilot.then(|| format!("{vehicle}/pose/filtered"))
 }
 
 fn listens_to<'a, T>(
@@ -202,6 +219,14 @@ fn of_photo(photo: &msg::Photo) -> Observation {
 fn of_fix(fix: &NavSatFix) -> Observation {
     Observation {
         position: (fix.status.status >= 0).then(|| LatLon::new(fix.latitude, fix.longitude)),
+        ..Observation::default()
+    }
+}
+
+/// ArduPilot's pose is east, north and up from home, whatever its `frame_id` says.
+fn of_pose(pose: &PoseStamped) -> Observation {
+    Observation {
+        altitude_m: Some(pose.pose.position.z),
         ..Observation::default()
     }
 }
