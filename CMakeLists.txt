@@ -5,6 +5,7 @@ set(CARGO_PROFILE release CACHE STRING "release, or dev for a quicker build")
 set(CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/target" CACHE PATH "Where cargo builds")
 set(nodes fleet_sim mavlink_bridge planner_node)
 
+find_package(action_msgs REQUIRED)
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
@@ -26,8 +27,8 @@ if(has_console)
   set(features ros,console)
 endif()
 
-file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
-rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES std_msgs)
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS action/*.action msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES action_msgs std_msgs)
 
 # The wheels' Python generator, unlike Jazzy's own, exports NumPy's headers. scripts/setup installs
 # NumPy inside this folder, from where CMake refuses to export them.
@@ -61,12 +62,24 @@ if(NOT EXISTS "${CMAKE_INSTALL_PREFIX}/share/rcl")
 endif()
 list(JOIN prefixes ":" prefixes)
 
+set(bound field_coverage diagnostic_msgs geometry_msgs nav_msgs rosgraph_msgs sensor_msgs service_msgs std_msgs
+  visualization_msgs)
+# Only the bridge's link `mavros` needs these.
+find_package(mavros_msgs QUIET)
+if(mavros_msgs_FOUND)
+  list(APPEND bound geographic_msgs mavros_msgs)
+endif()
+
+# r2r refuses the name Kilted. Its code for Jazzy serves every later distribution that it knows.
+string(REPLACE kilted jazzy r2r_distro "$ENV{ROS_DISTRO}")
+
 # cargo as this build runs it. scripts/cargo calls it too, so clippy and the tests reuse its work.
 file(CONFIGURE OUTPUT cargo.sh @ONLY CONTENT [[
 unset CMAKE_PREFIX_PATH
 export AMENT_PREFIX_PATH="@stage@:@prefixes@"
 export CMAKE_INCLUDE_DIRS="@PROJECT_BINARY_DIR@/rosidl_generator_c:@PROJECT_BINARY_DIR@/rosidl_typesupport_introspection_c"
-export IDL_PACKAGE_FILTER="field_coverage;diagnostic_msgs;geometry_msgs;nav_msgs;rosgraph_msgs;sensor_msgs;service_msgs;std_msgs;visualization_msgs"
+export IDL_PACKAGE_FILTER="@bound@"
+export ROS_DISTRO="@r2r_distro@"
 export LD_LIBRARY_PATH="@stage@/lib:$LD_LIBRARY_PATH"
 export CARGO_TARGET_DIR="@CARGO_TARGET_DIR@"
 exec "@CARGO@" "$@"
@@ -84,6 +97,7 @@ install(PROGRAMS ${nodes} DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS "${built}/field-coverage" DESTINATION bin)
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME})
 install(PROGRAMS scripts/demo_director.py DESTINATION lib/${PROJECT_NAME} RENAME demo_director)
+install(PROGRAMS scripts/px4_fleet_state.py DESTINATION lib/${PROJECT_NAME} RENAME px4_fleet_state)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -1,9 +1,10 @@
-"""Beside MAVROS: the planner reads its topics, and the bridge uploads over MAVLink."""
+"""Through a MAVROS for each vehicle, which you start yourself."""
 
 from pathlib import Path
 
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+import yaml
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 
 SHARE = Path(__file__).parents[1]
 
@@ -18,9 +19,20 @@ def generate_launch_description() -> LaunchDescription:
             ),
             DeclareLaunchArgument(
                 "bridge_state_topic",
-                default_value="mavlink_bridge/fleet_state",
-                description="Not fleet_state, or the planner would hear each position twice",
+                default_value="",
+                description="By default fleet_state, or mavlink_bridge/fleet_state if a UAV has a fix_topic",
             ),
-            IncludeLaunchDescription(str(SHARE / "launch/mavlink.launch.py")),
+            OpaqueFunction(function=nodes),
         ]
     )
+
+
+def nodes(context: LaunchContext) -> list[Action]:
+    given = context.launch_configurations
+    parameters = yaml.safe_load(Path(given["params_file"]).expanduser().read_text())
+    # A planner that reads MAVROS's own topics must not hear each position twice.
+    usual = "mavlink_bridge/fleet_state" if "fix_topic" in str(parameters) else "fleet_state"
+    arguments = {"bridge_state_topic": given["bridge_state_topic"] or usual}
+    return [
+        IncludeLaunchDescription(str(SHARE / "launch/mavlink.launch.py"), launch_arguments=arguments.items())
+    ]

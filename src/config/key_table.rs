@@ -32,7 +32,7 @@ pub enum Rule {
     File,
 }
 
-const fn key(
+pub const fn key(
     name: &'static str,
     label: &'static str,
     unit: &'static str,

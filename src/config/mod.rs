@@ -13,7 +13,11 @@ mod uav_id;
 
 pub use camera_preset::CameraPreset;
 #[cfg(feature = "console")]
-pub use key_table::{JOB_KEYS, Key, Rule};
+pub use key_table::JOB_KEYS;
+#[cfg(feature = "ros")]
+pub use key_table::key;
+#[cfg(any(feature = "console", feature = "ros"))]
+pub use key_table::{Key, Rule};
 #[cfg(feature = "console")]
 pub use keys::ALTERNATIVES;
 pub use record::{DAY_S, utc_time};

@@ -9,12 +9,16 @@ pub enum Address {
     TcpIn(String),
     TcpOut(String),
     Serial { device: String, baud: u32 },
+    Mavros,
 }
 
 impl Address {
-    pub const FORMS: &str = "udpin:HOST:PORT, udpout:HOST:PORT, tcpin:HOST:PORT, tcpout:HOST:PORT or serial:DEVICE:BAUD";
+    pub const FORMS: &str = "udpin:HOST:PORT, udpout:HOST:PORT, tcpin:HOST:PORT, tcpout:HOST:PORT, serial:DEVICE:BAUD or mavros";
 
     pub fn parse(text: &str) -> Option<Self> {
+        if text.trim() == "mavros" {
+            return Some(Self::Mavros);
+        }
         let (scheme, rest) = text.trim().split_once(':')?;
         let (place, number) = rest.rsplit_once(':')?;
         let number: u32 = number.parse().ok().filter(|&number| number > 0)?;
@@ -43,6 +47,7 @@ impl fmt::Display for Address {
             Self::TcpIn(socket) => write!(out, "tcpin:{socket}"),
             Self::TcpOut(socket) => write!(out, "tcpout:{socket}"),
             Self::Serial { device, baud } => write!(out, "serial:{device}:{baud}"),
+            Self::Mavros => write!(out, "mavros"),
         }
     }
 }

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use super::address::Address;
 use super::dialect::{MavCmd, MavMessage};
 use super::link::{Event, Link};
+use super::mavros::Mavros;
 use super::session::Session;
 use super::telemetry::Telemetry;
 use super::{BridgeSettings, Cause, Failure, UploadJob, command, hold};
@@ -42,6 +43,11 @@ struct Vehicle {
 impl Bridge {
     /// Links open in the background, and keep trying.
     pub fn start(settings: &BridgeSettings) -> Self {
+        Self::start_with(settings, None)
+    }
+
+    /// Only a ROS node has a [`Mavros`] to give.
+    pub(crate) fn start_with(settings: &BridgeSettings, mavros: Option<&Arc<Mavros>>) -> Self {
         let mut bridge = Self {
             links: Vec::new(),
             vehicles: BTreeMap::new(),
@@ -51,10 +57,10 @@ impl Bridge {
             allows_mode_changes: settings.allow_mode_changes,
         };
         if bridge.is_open_fleet {
-            bridge.link_to(&settings.link, settings.own_system);
+            bridge.link_to(&settings.link, settings, mavros);
         }
         for (id, uav) in &settings.uavs {
-            let link = bridge.link_to(&uav.link, settings.own_system);
+            let link = bridge.link_to(&uav.link, settings, mavros);
             bridge
                 .vehicles
                 .insert(id.clone(), Vehicle::new(link, uav.system));
@@ -79,15 +85,28 @@ impl Bridge {
         task
     }
 
-    fn link_to(&mut self, address: &Address, own_system: u8) -> usize {
+    fn link_to(
+        &mut self,
+        address: &Address,
+        settings: &BridgeSettings,
+        mavros: Option<&Arc<Mavros>>,
+    ) -> usize {
         let known = self
             .links
             .iter()
             .position(|(link, _)| link.address == *address);
         known.unwrap_or_else(|| {
             let (sender, events) = mpsc::sync_channel(EVENT_QUEUE);
-            self.links
-                .push((Link::spawn(address.clone(), own_system, sender), events));
+            let key = settings.signing.as_ref().map(|(_, key)| key);
+            let signer = key.map(|key| key.signer(self.links.len() as u8));
+            let link = Link::spawn(
+                address.clone(),
+                settings.own_system,
+                signer,
+                mavros.cloned(),
+                sender,
+            );
+            self.links.push((link, events));
             self.links.len() - 1
         })
     }
@@ -135,6 +154,9 @@ impl FleetLink for Bridge {
                     Event::Down(why) => {
                         Code::Link.warning(format!("{address}: {why}; trying again"))
                     }
+                    Event::Unverified(system, reason) => Code::Link.warning(format!(
+                        "{address}: messages of system {system} are refused, since they are {reason}"
+                    )),
                     Event::Heard(system, message) => {
                         news.extend(self.hear(now, index, system, &message));
                         continue;

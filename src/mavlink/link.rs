@@ -9,12 +9,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use mavlink::error::MessageReadError;
-use mavlink::{MAVLinkV2MessageRaw, MavHeader, MavlinkReader, Message};
+use mavlink::consts::v2::IFLAG_SIGNED;
+use mavlink::{
+    Dialect, MAVLinkMessageRaw, MAVLinkV2MessageRaw, MavHeader, MavlinkReader, Message, SigningData,
+};
 
 use super::address::Address;
 use super::dialect::{HEARTBEAT_DATA, MavAutopilot, MavMessage, MavModeFlag, MavState, MavType};
 use super::feedback::WithFeedback;
+use super::mavros::Mavros;
 use super::port::{Peer, Port};
 use super::{AUTOPILOT_COMPONENT, OWN_COMPONENT};
 
@@ -30,6 +33,8 @@ const LARGEST_DATAGRAM: usize = 65_536;
 pub struct Link {
     pub address: Address,
     own_system: u8,
+    /// With it, all that is sent is signed, and all that is heard must be.
+    signer: Option<SigningData>,
     state: Mutex<State>,
 }
 
@@ -39,6 +44,8 @@ pub enum Event {
     /// It could not be opened, or it broke. The same reason is told only once in a row.
     Down(String),
     Heard(u8, Box<MavMessage>),
+    /// A message in this autopilot's name was refused, for this reason. It is told only once.
+    Unverified(u8, &'static str),
 }
 
 #[derive(Default)]
@@ -47,6 +54,7 @@ struct State {
     sequence: u8,
     routes: HashMap<u8, Route>,
     listeners: HashMap<u8, Sender<MavMessage>>,
+    unverified: HashSet<u8>,
 }
 
 /// Where a system id was last heard from.
@@ -59,17 +67,24 @@ struct Route {
 
 impl Link {
     /// Starts its thread, which reopens the address for as long as anyone else holds the link.
-    pub fn spawn(address: Address, own_system: u8, events: SyncSender<Event>) -> Arc<Self> {
+    pub fn spawn(
+        address: Address,
+        own_system: u8,
+        signer: Option<SigningData>,
+        mavros: Option<Arc<Mavros>>,
+        events: SyncSender<Event>,
+    ) -> Arc<Self> {
         let link = Arc::new(Self {
             address,
             own_system,
+            signer,
             state: Mutex::default(),
         });
         let own = Arc::clone(&link);
         thread::spawn(move || {
             let mut last_reason = String::new();
             while Arc::strong_count(&own) > 1 {
-                let Err(error) = Port::open(&own.address).and_then(|port| {
+                let Err(error) = Port::open(&own.address, mavros.as_ref()).and_then(|port| {
                     last_reason.clear();
                     let _ = events.try_send(Event::Opened);
                     own.serve(port, &events)
@@ -87,12 +102,8 @@ impl Link {
 
     /// A message that cannot be sent is as good as lost on the way, which callers must handle anyway.
     pub fn send(&self, system: u8, message: &MavMessage) {
-        let peer = self
-            .state()
-            .routes
-            .get(&system)
-            .and_then(|route| route.peer);
-        self.send_to(peer, message);
+        let peer = self.state().routes.get(&system).map(|route| route.peer);
+        self.send_to(peer.unwrap_or_default(), message);
     }
 
     /// Copies of that autopilot's messages until [`Self::stop_listening`]. None if they are taken.
@@ -152,32 +163,36 @@ impl Link {
             let reader =
                 (readers.entry(peer)).or_insert_with(|| MavlinkReader::new(VecDeque::new()));
             reader.get_mut().extend(&buffer[..count]);
-            loop {
-                match reader.read_any_message_with_dialect(&WithFeedback) {
-                    Ok((header, message)) => self.deliver(header, message, peer, events),
-                    Err(MessageReadError::Parse(_)) => {}
-                    Err(_) => break,
-                }
+            while let Ok(frame) = reader.read_any_raw_message_with_dialect(&WithFeedback) {
+                self.deliver(&frame, peer, events);
             }
         }
         Err(io::Error::other("no longer needed"))
     }
 
-    fn deliver(
-        &self,
-        from: MavHeader,
-        message: MavMessage,
-        peer: Peer,
-        events: &SyncSender<Event>,
-    ) {
-        // On a forwarded link we also hear the autopilot's answers to other ground stations.
-        let is_for = |target: Option<u8>, own| target.is_none_or(|id| id == 0 || id == own);
-        let is_ours = from.component_id == AUTOPILOT_COMPONENT
-            && is_for(message.target_system_id(), self.own_system)
-            && is_for(message.target_component_id(), OWN_COMPONENT);
-        let (true, Ok(system)) = (is_ours, u8::try_from(from.system_id)) else {
+    fn deliver(&self, frame: &MAVLinkMessageRaw, peer: Peer, events: &SyncSender<Event>) {
+        let (AUTOPILOT_COMPONENT, Ok(system)) =
+            (frame.component_id(), frame.system_id().try_into())
+        else {
             return;
         };
+        if let Err(reason) = self.verify(frame) {
+            if self.state().unverified.insert(system) {
+                let _ = events.try_send(Event::Unverified(system, reason));
+            }
+            return;
+        }
+        let Ok(message) = WithFeedback.decode(frame.version(), frame.message_id(), frame.payload())
+        else {
+            return;
+        };
+        // On a forwarded link we also hear the autopilot's answers to other ground stations.
+        let is_for = |target: Option<u8>, own| target.is_none_or(|id| id == 0 || id == own);
+        let is_ours = is_for(message.target_system_id(), self.own_system)
+            && is_for(message.target_component_id(), OWN_COMPONENT);
+        if !is_ours {
+            return;
+        }
         let mut state = self.state();
         state.routes.entry(system).or_default().heard_from(peer);
         if let Some(listener) = state.listeners.get(&system) {
@@ -185,6 +200,19 @@ impl Link {
         }
         // If the owner is this far behind, newer telemetry will do as well.
         let _ = events.try_send(Event::Heard(system, Box::new(message)));
+    }
+
+    fn verify(&self, frame: &MAVLinkMessageRaw) -> Result<(), &'static str> {
+        match (&self.signer, frame) {
+            (None, _) => Ok(()),
+            (Some(signer), MAVLinkMessageRaw::V2(frame))
+                if frame.incompatibility_flags() & IFLAG_SIGNED != 0 =>
+            {
+                let reason = "signed with another key, replayed, or stamped over a minute behind this computer's clock";
+                signer.verify_signature(frame).then_some(()).ok_or(reason)
+            }
+            (Some(_), _) => Err("not signed"),
+        }
     }
 
     /// Not as a ground station: an autopilot would count that against its link-loss failsafe.
@@ -196,7 +224,7 @@ impl Link {
             system_status: MavState::MAV_STATE_ACTIVE,
             ..Default::default()
         });
-        let mut peers = HashSet::from([None]);
+        let mut peers = HashSet::from([Peer::Sole]);
         peers.extend(self.state().routes.values().map(|route| route.peer));
         for peer in peers {
             self.send_to(peer, &heartbeat);
@@ -211,7 +239,12 @@ impl Link {
             sequence: state.sequence,
         };
         let mut frame = MAVLinkV2MessageRaw::new();
-        frame.serialize_message(header, message);
+        if let Some(signer) = &self.signer {
+            frame.serialize_message_for_signing(header, message);
+            signer.sign_message(&mut frame);
+        } else {
+            frame.serialize_message(header, message);
+        }
         let port = state.port.as_mut();
         if port.is_some_and(|port| port.write(frame.raw_bytes(), peer).is_ok()) {
             state.sequence = state.sequence.wrapping_add(1);

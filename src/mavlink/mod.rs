@@ -11,12 +11,14 @@ mod feasibility;
 mod feedback;
 mod hold;
 mod link;
+mod mavros;
 mod mode;
 mod parameters;
 mod port;
 mod rangefinder;
 mod session;
 mod settings;
+mod signing;
 mod telemetry;
 mod transfer;
 mod upload;
@@ -26,6 +28,8 @@ mod wire;
 
 pub use bridge::Bridge;
 pub use settings::BridgeSettings;
+#[cfg(feature = "ros")]
+pub(crate) use {mavros::Mavros, settings::TIMEOUT_RANGE_S};
 
 use mavlink::dialects::common as dialect;
 

@@ -7,6 +7,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::address::Address;
+use super::signing::SigningKey;
 use crate::config::check_uav_id;
 use crate::error::refuse;
 use crate::limits::MAX_UAVS;
@@ -17,8 +18,8 @@ const DEFAULT_SOCKET: &str = "127.0.0.1:14551";
 /// Not 255: ArduPilot would take our heartbeat for the pilot's ground station's.
 const DEFAULT_OWN_SYSTEM: u8 = 245;
 const DEFAULT_TIMEOUT: Duration = Duration::from_millis(1500);
-const KEYS: &str =
-    "link, allow_mode_changes, own_system_id, timeout_s, uavs.<id>.link and uavs.<id>.system_id";
+pub const TIMEOUT_RANGE_S: RangeInclusive<f64> = 0.1..=30.0;
+const KEYS: &str = "link, allow_mode_changes, own_system_id, timeout_s, signing_key_file, uavs.<id>.link and uavs.<id>.system_id";
 
 /// Which vehicle is on which link. `docs/autopilots.md` lists the keys.
 #[derive(Clone, Debug)]
@@ -28,6 +29,8 @@ pub struct BridgeSettings {
     pub(super) link: Address,
     pub(super) own_system: u8,
     pub(super) timeout: Duration,
+    /// The key's file, and the key.
+    pub(super) signing: Option<(String, SigningKey)>,
     /// With none, every autopilot on `link` is taken as `uav<its system id>`.
     pub(super) uavs: BTreeMap<String, Endpoint>,
 }
@@ -40,7 +43,7 @@ pub(super) struct Endpoint {
 }
 
 impl BridgeSettings {
-    /// Takes dotted keys and their values, and refuses an unknown or unsound one.
+    /// Takes dotted keys and their values, and refuses an unknown or unsound one. It reads `signing_key_file`.
     pub fn new(pairs: &[(String, Value)]) -> Result<Self> {
         let shared = pairs.iter().find(|(key, _)| key == "link");
         let shared = shared.map(|(key, value)| address(key, value)).transpose()?;
@@ -49,6 +52,7 @@ impl BridgeSettings {
             allow_mode_changes: false,
             own_system: DEFAULT_OWN_SYSTEM,
             timeout: DEFAULT_TIMEOUT,
+            signing: None,
             uavs: BTreeMap::new(),
         };
         for (key, value) in pairs {
@@ -60,8 +64,13 @@ impl BridgeSettings {
                 },
                 ["own_system_id"] => settings.own_system = system_id(key, value)?,
                 ["timeout_s"] => {
-                    settings.timeout = Duration::from_secs_f64(number(key, value, 0.1..=30.0)?)
+                    settings.timeout = Duration::from_secs_f64(number(key, value, TIMEOUT_RANGE_S)?)
                 }
+                ["signing_key_file"] => match value.as_str() {
+                    Some("") => settings.signing = None,
+                    Some(path) => settings.signing = Some((path.into(), SigningKey::read(path)?)),
+                    None => refuse!(Settings, "{key} must be the name of a file"),
+                },
                 ["uavs", id, "link"] => settings.uav(id)?.link = address(key, value)?,
                 ["uavs", id, "system_id"] => settings.uav(id)?.system = system_id(key, value)?,
                 _ => refuse!(Settings, "unknown key {key:?}; the bridge has {KEYS}"),
@@ -73,17 +82,26 @@ impl BridgeSettings {
 
     /// Every key with the value in force.
     pub fn pairs(&self) -> Vec<(String, Value)> {
+        let key_file = self.signing.as_ref().map_or("", |(path, _)| path);
         let mut pairs = vec![
             ("link".into(), self.link.to_string().into()),
             ("allow_mode_changes".into(), self.allow_mode_changes.into()),
             ("own_system_id".into(), self.own_system.into()),
             ("timeout_s".into(), self.timeout.as_secs_f64().into()),
+            ("signing_key_file".into(), key_file.into()),
         ];
         for (id, uav) in &self.uavs {
             pairs.push((format!("uavs.{id}.link"), uav.link.to_string().into()));
             pairs.push((format!("uavs.{id}.system_id"), uav.system.into()));
         }
         pairs
+    }
+
+    #[cfg(feature = "ros")]
+    pub(crate) fn uses_mavros(&self) -> bool {
+        let mut links = self.uavs.values().map(|uav| &uav.link);
+        links.any(|link| *link == Address::Mavros)
+            || self.uavs.is_empty() && self.link == Address::Mavros
     }
 
     fn uav(&mut self, id: &str) -> Result<&mut Endpoint> {

@@ -73,18 +73,25 @@ impl List {
         // A restart costs a few steps more. An autopilot that never stops asking must not hold us.
         for _ in 0..2 * usize::from(self.count) + 16 {
             is_all_sent |= sent == Some(self.count - 1);
+            let mut busy = None;
             let answer = session.ask(&question, timeout, |message| {
                 match self.answer(&message)? {
                     // We repeat the item by ourselves, as soon as any autopilot asks again.
                     Answer::Wants(seq) if seq >= self.count || Some(seq) == sent => None,
                     // It belongs to an upload that broke off.
                     Answer::Wants(seq) if seq > 0 && sent.is_none() => None,
+                    // PX4 says this while another station reads a list, as MAVROS does unasked.
+                    answer @ Answer::Ack(MAV_MISSION_ERROR) if sent.is_none() => {
+                        busy = Some(answer);
+                        None
+                    }
                     // ArduPilot says this of a duplicate, and goes on.
                     Answer::Ack(MAV_MISSION_INVALID_SEQUENCE) => None,
                     Answer::Ack(MAV_MISSION_ACCEPTED) if !is_all_sent => None,
                     answer => Some(answer),
                 }
             });
+            let answer = answer.or(busy);
             let failure = match answer {
                 Some(Answer::Wants(seq)) => {
                     let item = self.item(session, seq);

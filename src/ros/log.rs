@@ -12,14 +12,17 @@ use crate::station::{Message, Severity};
 
 pub struct Log {
     name: String,
-    rosout: Publisher<Entry>,
+    /// None on Humble, where rcl publishes every node's log.
+    rosout: Option<Publisher<Entry>>,
 }
 
 impl Log {
     pub fn new(node: &mut r2r::Node) -> r2r::Result<Self> {
+        let rosout =
+            (r2r::ROS_DISTRO != "humble").then(|| node.create_publisher("/rosout", qos::rosout()));
         Ok(Self {
             name: node.logger().into(),
-            rosout: node.create_publisher("/rosout", qos::rosout())?,
+            rosout: rosout.transpose()?,
         })
     }
 
@@ -51,9 +54,10 @@ impl Log {
     fn write(&self, severity: LogSeverity, level: u8, text: &dyn Display) {
         let (caller, msg) = (Location::caller(), convert::text(text));
         r2r::log(&msg, &self.name, caller.file(), caller.line(), severity);
+        let Some(rosout) = &self.rosout else { return };
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         // The console has it already, and there is nowhere else to report a failure.
-        let _ = self.rosout.publish(&Entry {
+        let _ = rosout.publish(&Entry {
             stamp: Clock::to_builtin_time(&now),
             level,
             name: self.name.clone(),

@@ -1,7 +1,9 @@
 //! The ROS 2 nodes: thin shells that convert and call.
 
+mod action;
 mod bridge;
 mod convert;
+mod descriptor;
 mod log;
 mod node;
 mod parameters;

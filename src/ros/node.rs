@@ -12,9 +12,10 @@ use std::time::{Duration, SystemTime};
 use futures::{FutureExt, Stream, StreamExt};
 use r2r::std_msgs::msg::Header;
 use r2r::{
-    Client, Clock, ParameterValue, Publisher, QosProfile, ServiceRequest,
+    Client, Clock, ParameterValue, Publisher, PublisherUntyped, QosProfile, ServiceRequest,
     WrappedServiceTypeSupport, WrappedTypesupport, rosgraph_msgs,
 };
+use serde_json::Value;
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::log::Log;
@@ -174,6 +175,34 @@ impl Node {
         T: WrappedTypesupport,
     {
         self.ros.create_publisher(topic, qos).map_err(about(topic))
+    }
+
+    /// For a type that this build may lack. Its messages come as JSON.
+    pub fn subscribe_untyped(
+        &mut self,
+        topic: &str,
+        kind: &str,
+        qos: QosProfile,
+    ) -> Result<Inbox<r2r::Result<Value>>> {
+        let messages = self.ros.subscribe_untyped(topic, kind, qos);
+        Ok(Inbox(Box::pin(messages.map_err(about(topic))?)))
+    }
+
+    pub fn advertise_untyped(
+        &mut self,
+        topic: &str,
+        kind: &str,
+        qos: QosProfile,
+    ) -> Result<PublisherUntyped> {
+        let publisher = self.ros.create_publisher_untyped(topic, kind, qos);
+        publisher.map_err(about(topic))
+    }
+
+    /// The quality of service of each publisher on a topic. The name is absolute, and is not remapped.
+    pub fn offers_on(&self, topic: &str) -> Vec<QosProfile> {
+        let publishers = self.ros.get_publishers_info_by_topic(topic, false);
+        let publishers = publishers.into_iter().flatten();
+        publishers.map(|it| it.qos_profile).collect()
     }
 
     pub fn serve<S>(&mut self, name: &str) -> Result<Requests<S>>

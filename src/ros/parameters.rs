@@ -10,8 +10,9 @@ use r2r::{ParameterValue, Publisher};
 use serde_json::Value;
 
 use super::node::{Node, Requests};
-use super::{convert, qos};
+use super::{convert, descriptor, qos};
 use crate::Result;
+use crate::config::Key;
 
 /// Dotted keys and their values. Null is a parameter that is not set.
 pub type Pairs = Vec<(String, Value)>;
@@ -22,6 +23,14 @@ pub trait Parameters {
 
     /// Applies all of the changes, or none.
     fn change(&mut self, node: &mut Node, changes: &[(String, Value)]) -> Result<()>;
+
+    /// What a parameter means, and what it accepts.
+    fn key(&self, name: &str) -> Option<&'static Key> {
+        Key::named(name)
+    }
+
+    /// Whether it can be set only at start-up.
+    fn is_read_only(&self, name: &str) -> bool;
 }
 
 pub struct ParameterServer {
@@ -88,13 +97,9 @@ impl ParameterServer {
         }
         if let Some(request) = self.describe.take() {
             let names = &request.message.names;
-            let descriptors = std::iter::zip(names, values_of(parameters, names))
-                .map(|(name, value)| rcl::ParameterDescriptor {
-                    name: name.clone(),
-                    type_: value.type_,
-                    dynamic_typing: true,
-                    ..Default::default()
-                })
+            let descriptors = names
+                .iter()
+                .map(|name| describe(parameters, name))
                 .collect();
             node.reply(request, DescribeParameters::Response { descriptors });
         }
@@ -164,6 +169,17 @@ fn list(pairs: Pairs, request: &ListParameters::Request) -> rcl::ListParametersR
     prefixes.sort();
     prefixes.dedup();
     rcl::ListParametersResult { names, prefixes }
+}
+
+fn describe(parameters: &impl Parameters, name: &str) -> rcl::ParameterDescriptor {
+    let key = parameters.key(name);
+    rcl::ParameterDescriptor {
+        name: name.into(),
+        read_only: key.is_some() && parameters.is_read_only(name),
+        // A whole number passes for a decimal one, and many keys can be unset.
+        dynamic_typing: true,
+        ..key.map(descriptor::of_key).unwrap_or_default()
+    }
 }
 
 fn values_of(parameters: &impl Parameters, names: &[String]) -> Vec<rcl::ParameterValue> {

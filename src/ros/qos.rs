@@ -15,6 +15,11 @@ pub fn telemetry() -> QosProfile {
     QosProfile::sensor_data().keep_last(256)
 }
 
+/// As MAVROS's router has on its own topics.
+pub fn mavros() -> QosProfile {
+    telemetry().keep_last(1000)
+}
+
 /// Deep enough for a burst of requests or replies.
 pub fn service() -> QosProfile {
     QosProfile::services_default().keep_last(1000)

@@ -12,13 +12,22 @@ use serde_json::Value;
 use super::node::{self, Node};
 use super::parameters::{self, Pairs, ParameterServer, Parameters};
 use super::{convert, msg, qos};
+use crate::config::{Key, Rule, key};
 use crate::error::refuse;
 use crate::sim::{Fault, Fleet};
 use crate::station::{Every, FleetLink, LinkEvent};
 use crate::{Result, Settings};
 
 const TIME_SCALE: &str = "time_scale";
+const SMALLEST_TIME_SCALE: f64 = 0.1;
 const LARGEST_TIME_SCALE: f64 = 200.0;
+const OWN_KEYS: &[Key] = &[key(
+    TIME_SCALE,
+    "Pace",
+    "",
+    Rule::Number(SMALLEST_TIME_SCALE, LARGEST_TIME_SCALE),
+    "Simulated seconds per second.",
+)];
 
 /// The planner's settings, so that one file serves both nodes, and the pace.
 struct Setup {
@@ -133,14 +142,22 @@ impl Parameters for Setup {
         }
         Ok(())
     }
+
+    fn key(&self, name: &str) -> Option<&'static Key> {
+        Key::among(OWN_KEYS, name).or_else(|| Key::named(name))
+    }
+
+    fn is_read_only(&self, name: &str) -> bool {
+        name != TIME_SCALE
+    }
 }
 
 fn time_scale(value: &Value) -> Result<f64> {
     match value.as_f64() {
-        Some(scale) if (0.1..=LARGEST_TIME_SCALE).contains(&scale) => Ok(scale),
+        Some(scale) if (SMALLEST_TIME_SCALE..=LARGEST_TIME_SCALE).contains(&scale) => Ok(scale),
         _ => refuse!(
             Settings,
-            "{TIME_SCALE} is {value}; it must be a number from 0.1 to {LARGEST_TIME_SCALE}"
+            "{TIME_SCALE} is {value}; it must be a number from {SMALLEST_TIME_SCALE} to {LARGEST_TIME_SCALE}"
         ),
     }
 }

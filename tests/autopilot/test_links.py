@@ -3,6 +3,7 @@
 import math
 import socket
 import subprocess
+from importlib.util import find_spec
 
 import pytest
 from rcl_interfaces.srv import GetParameters
@@ -116,3 +117,19 @@ def test_a_bad_parameter_ends_the_bridge_with_its_cause(domain, tmp_path):
     ended = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert ended.returncode == 1
     assert "udpin:HOST:PORT" in ended.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "package"),
+    [
+        (["mavlink_bridge", "--ros-args", "-p", "link:=mavros"], "mavros_msgs"),
+        (["px4_fleet_state", "--ros-args"], "px4_msgs"),
+    ],
+)
+def test_a_node_names_the_message_package_that_it_lacks(domain, command, package):
+    if find_spec(package):
+        pytest.skip(f"{package} is installed")
+    ended = subprocess.run(
+        [*command, "--disable-external-lib-logs"], capture_output=True, text=True, timeout=60
+    )
+    assert ended.returncode == 1 and f"needs {package}" in ended.stderr

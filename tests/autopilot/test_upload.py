@@ -228,3 +228,25 @@ def test_requests_that_cannot_be_met_name_the_cause_and_send_nothing(station):
     for (error_code, words, _), request in zip(slow, requests, strict=True):
         assert_fails(station.ros.until(request.result), error_code, words)
     assert vehicle.count_heard("MISSION_COUNT") == 0
+
+
+class BeingRead(Px4):
+    """PX4 refuses an upload with a general error while another station, such as MAVROS, reads its mission."""
+
+    refusals = 2
+
+    def on_mission_count(self, count):
+        self.refusals -= 1
+        if self.refusals >= 0:
+            self.ack(
+                (count.get_srcSystem(), count.get_srcComponent()), mav.MAV_MISSION_ERROR, count.mission_type
+            )
+        else:
+            super().on_mission_count(count)
+
+
+def test_an_upload_waits_a_while_for_an_autopilot_that_is_being_read(station):
+    vehicle = station.connect(BeingRead, timeout_s=0.3)
+    assert_holds(vehicle, survey(), station.upload(survey()))
+    vehicle.refusals = 1000
+    assert_fails(station.upload(survey(revision=2)), Reply.ERROR_REFUSED, "MAV_MISSION_ERROR")

@@ -55,6 +55,21 @@ def test_with_no_parameters_field_and_fleet_come_in_either_order(ros, first):
             assert math.dist(metres(end), HOMES[sortie.uav_id]) < 0.01
 
 
+def test_a_volatile_publisher_meets_no_subscription_that_it_would_warn_of(ros):
+    ground = GroundControl(ros, homes(1))
+    publisher = ros.publisher("field", Field, VOLATILE)
+    ground.repeat_until(lambda status: status.revision, lambda: publisher.publish(field()))
+    for topic in ("field", "field_polygon"):
+        name = f"{ros.namespace}/{topic}"
+        subscriptions = ros.until(lambda name=name: ros.node.get_subscriptions_info_by_topic(name))
+        assert [it.qos_profile.durability for it in subscriptions] == [VOLATILE.durability]
+
+
+def test_a_field_latched_on_a_remapped_topic_is_planned(ros):
+    ros.node.create_publisher(Field, "boundary", LATCHED).publish(field())
+    assert missed_m2([GroundControl(ros, homes(1), "-r", "field:=boundary").sortie("uav1", 1)]) < 1
+
+
 def test_a_field_latched_before_the_node_started_is_planned(ros):
     ros.node.create_publisher(Field, "field", LATCHED).publish(field())
     assert missed_m2([GroundControl(ros, homes(1)).sortie("uav1", 1)]) < 1

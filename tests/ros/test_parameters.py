@@ -83,6 +83,40 @@ def test_parameters_are_listed_and_described(ros):
     assert [descriptor.type for descriptor in described] == kinds
 
 
+def describe(ros, node, *names):
+    return ros.call(f"{node}/describe_parameters", DescribeParameters, names=names).descriptors
+
+
+def test_descriptors_give_the_meaning_the_range_and_what_is_read_only(ros):
+    ground = GroundControl(ros, homes(1))
+    every = describe(ros, "planner", *ros.call("planner/list_parameters", ListParameters).result.names)
+    for it in every:
+        value = ground.parameter(it.name)
+        assert it.description and it.type == Parameter.Type.from_parameter_value(value).value, it.name
+        for span in [*it.floating_point_range, *it.integer_range]:
+            assert span.from_value <= value <= span.to_value, it.name
+    fixed = {it.name for it in every if it.read_only}
+    assert fixed == {"frame_id", "state_file", "use_sim_time", "console.allow_commands"}
+    for name in fixed:
+        value = ground.parameter(name)
+        assert "start-up" in ground.set(name, "other" if isinstance(value, str) else not value).reason
+
+    speed, planner = describe(ros, "planner", "uavs.uav1.speed_mps", "planner")
+    (span,) = speed.floating_point_range
+    assert "m/s" in speed.description and "wavefront" in planner.additional_constraints
+    assert ground.set(speed.name, span.from_value).successful
+    assert not ground.set(speed.name, span.to_value + 0.1).successful
+
+
+def test_the_other_nodes_describe_their_parameters_too(ros):
+    ros.start("fleet_sim", homes(1))
+    ros.start("mavlink_bridge", {"link": "serial:absent:57600", "uavs.a.system_id": 2})
+    for node, writable in {"fleet_sim": ["time_scale"], "mavlink_bridge": []}.items():
+        every = describe(ros, node, *ros.call(f"{node}/list_parameters", ListParameters).result.names)
+        assert every and all(it.description for it in every)
+        assert [it.name for it in every if not it.read_only] == writable
+
+
 @pytest.mark.parametrize(("key", "wrong", "right"), [("altitude_m", 0, 50.0), ("altitude", 50, None)])
 def test_nothing_is_planned_until_a_bad_start_up_parameter_is_put_right(ros, key, wrong, right):
     ground = GroundControl(ros, {key: wrong, **homes(1)})

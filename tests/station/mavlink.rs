@@ -68,6 +68,46 @@ fn a_refusal_names_its_cause() {
     }
 }
 
+#[test]
+fn a_signing_key_is_64_digits_in_a_file_and_is_never_shown() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("fleet.key");
+    let read = |text: &str| {
+        std::fs::write(&path, text).unwrap();
+        settings(json!({"signing_key_file": path}))
+    };
+    let key = "aB".repeat(32);
+    let signed = read(&format!("{key}\r\n")).unwrap();
+    let shown = format!("{signed:?} {:?}", signed.pairs());
+    assert!(!shown.contains(&key[..16]) && !shown.contains("171, 171"));
+    for text in [
+        "",
+        &key[1..],
+        &key[2..],
+        &key.repeat(2),
+        &"0".repeat(64),
+        &"é".repeat(32),
+        &"+1".repeat(32),
+    ] {
+        let refusal = read(text).unwrap_err().to_string();
+        assert!(refusal.contains("64 hexadecimal") && !refusal.contains(&key[..16]));
+    }
+    for (name, cause) in [
+        (json!(folder.path()), "not a regular file"),
+        (json!(folder.path().join("absent")), "cannot be read"),
+        (json!(key), "not the key itself"),
+        (json!(true), "name of a file"),
+    ] {
+        let refusal = settings(json!({"signing_key_file": name}))
+            .unwrap_err()
+            .to_string();
+        assert!(
+            refusal.contains(cause) && !refusal.contains(&key[..16]),
+            "{refusal}"
+        );
+    }
+}
+
 /// How an upload to a bridge with no vehicle fails. A sound sortie gets as far as the unknown UAV.
 fn failure(key: &str, value: &str, change: fn(&mut Assignment)) -> Failure {
     let rig = Rig::planned(&[(key, value)]);

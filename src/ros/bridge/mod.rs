@@ -1,5 +1,7 @@
 //! The node `mavlink_bridge`: a station's dispatcher, with MAVLink as its link and the node `planner` as its planner.
 
+mod keys;
+mod mavros;
 mod messages;
 mod replan_client;
 
@@ -8,14 +10,13 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use r2r::field_coverage::srv::{ReplanInFlight, Upload, UploadFleet};
-use serde_json::Value;
 
+use self::mavros::MavrosTopics;
 use self::replan_client::ReplanClient;
 use super::node::{self, Node, Server};
-use super::parameters::{self, Pairs, ParameterServer, Parameters};
+use super::parameters::{self, ParameterServer};
 use super::{convert, msg, qos};
 use crate::Result;
-use crate::error::refuse;
 use crate::mavlink::{Bridge, BridgeSettings};
 use crate::station::dispatch::Dispatcher;
 use crate::station::{Event, FleetLink, Reply, Request};
@@ -24,16 +25,21 @@ use crate::station::{Event, FleetLink, Reply, Request};
 pub fn main() -> ExitCode {
     node::run("mavlink_bridge", async |node| {
         let mut settings = BridgeSettings::new(&parameters::given(node))?;
+        let mut mavros = settings.uses_mavros().then(MavrosTopics::new).transpose()?;
         let mut parameter_server = ParameterServer::new(node)?;
         // Reliable, so that it matches subscribers of either kind.
         let fleet_state = node.advertise("fleet_state", qos::telemetry().reliable())?;
-        let mut dispatcher = Dispatcher::new(Bridge::start(&settings));
+        let bridge = Bridge::start_with(&settings, mavros.as_ref().map(|topics| &topics.link));
+        let mut dispatcher = Dispatcher::new(bridge);
         let mut planner = ReplanClient::new(node)?;
         let mut services = Services::new(node)?;
         let mut sorties = BTreeMap::new();
         loop {
             node.spin().await;
             parameter_server.answer(node, &mut settings);
+            if let Some(topics) = &mut mavros {
+                topics.relay(node)?;
+            }
             let observed = dispatcher.listen(node.now_s());
             if !observed.is_empty() {
                 node.publish(
@@ -115,15 +121,5 @@ impl Services {
             }
             _ => {}
         }
-    }
-}
-
-impl Parameters for BridgeSettings {
-    fn pairs(&self) -> Pairs {
-        self.pairs()
-    }
-
-    fn change(&mut self, _: &mut Node, _: &[(String, Value)]) -> Result<()> {
-        refuse!(Settings, "the bridge reads its parameters only at start-up")
     }
 }

@@ -1,16 +1,14 @@
 //! The topics on which a field arrives.
 
-use std::iter;
-
 use r2r::geometry_msgs::msg::PolygonStamped;
 use r2r::std_msgs::msg::Header;
-use r2r::{QosProfile, WrappedTypesupport};
 
+use super::listener::Listener;
 use crate::error::refuse;
 use crate::geometry::{Frame, Point};
 use crate::limits::MAX_RADIUS_M;
-use crate::ros::node::{Inbox, Node};
-use crate::ros::{convert, msg, qos};
+use crate::ros::node::Node;
+use crate::ros::{convert, msg};
 use crate::station::Code;
 use crate::station::runner::Runner;
 use crate::{Field, Plot, Result};
@@ -22,9 +20,6 @@ pub struct FieldSource {
     waiting: Option<PolygonStamped>,
 }
 
-/// No single subscription both matches a volatile publisher and gets a latched one's past message.
-struct Listener<T>([Inbox<T>; 2]);
-
 impl FieldSource {
     pub fn new(node: &mut Node) -> Result<Self> {
         Ok(Self {
@@ -35,12 +30,12 @@ impl FieldSource {
     }
 
     /// Gives the runner what has arrived.
-    pub fn take(&mut self, runner: &mut Runner) {
-        if let Some(message) = self.fields.take() {
+    pub fn take(&mut self, node: &mut Node, runner: &mut Runner) {
+        if let Some(message) = self.fields.take(node) {
             self.replace(convert::field(&message), runner);
         }
         let frame = runner.mission().frame();
-        if let Some(polygon) = self.polygons.take() {
+        if let Some(polygon) = self.polygons.take(node) {
             self.waiting = Some(polygon);
             if frame.is_none() {
                 runner.journal.tell(Code::Field.info("field_polygon waits for the frame: set origin.lat and origin.lon, or let a UAV report its position"));
@@ -60,23 +55,6 @@ impl FieldSource {
         self.waiting = None;
         // A topic has nobody to answer, and a refusal is in the journal.
         _ = runner.set_field(field);
-    }
-}
-
-impl<T: WrappedTypesupport + 'static> Listener<T> {
-    fn new(node: &mut Node, topic: &str) -> Result<Self> {
-        Ok(Self([
-            node.subscribe(topic, qos::latched())?,
-            node.subscribe(topic, QosProfile::default().keep_last(1))?,
-        ]))
-    }
-
-    /// The newest that has arrived.
-    fn take(&mut self) -> Option<T> {
-        let inboxes = self.0.iter_mut();
-        inboxes
-            .flat_map(|inbox| iter::from_fn(|| inbox.take()))
-            .last()
     }
 }
 

@@ -5,9 +5,11 @@ mod console;
 mod diagnostics;
 mod drawing;
 mod field_source;
+mod listener;
 mod markers;
 mod replan;
 mod report;
+mod requests;
 mod routes;
 mod sketch;
 mod start_up;
@@ -16,16 +18,16 @@ mod telemetry;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use r2r::field_coverage::srv::Replan;
 use serde_json::Value;
 
 use self::field_source::FieldSource;
 use self::markers::Markers;
 use self::report::Report;
+use self::requests::PlanRequests;
 use self::routes::Routes;
 use self::sketch::Sketch;
 use self::telemetry::Telemetry;
-use super::node::{self, Node, Server};
+use super::node::{self, Node};
 use super::parameters::{Pairs, ParameterServer, Parameters};
 use crate::Result;
 use crate::station::runner::Runner;
@@ -40,7 +42,7 @@ struct Planner {
     fields: FieldSource,
     sketch: Sketch,
     telemetry: Telemetry,
-    replans: Server<Replan::Service>,
+    requests: PlanRequests,
     routes: Routes,
     markers: Markers,
     report: Report,
@@ -78,10 +80,10 @@ pub fn main() -> ExitCode {
 impl Planner {
     async fn start(node: &mut Node, server: &mut ParameterServer) -> Result<Self> {
         let mut report = Report::new(node)?;
-        let mut replans = Server::new(node, "replan")?;
+        let mut requests = PlanRequests::new(node)?;
         let fields = FieldSource::new(node)?;
         let (runner, telemetry) =
-            start_up::wait_for_settings(node, server, &mut replans, &mut report).await;
+            start_up::wait_for_settings(node, server, &mut requests, &mut report).await;
         let settings = runner.mission().settings();
         // A mission is not given up for want of its console.
         #[cfg(feature = "console")]
@@ -103,7 +105,7 @@ impl Planner {
             runner,
             fields,
             telemetry,
-            replans,
+            requests,
             report,
         })
     }
@@ -113,9 +115,8 @@ impl Planner {
         for (id, observation) in self.telemetry.take(node, &mut runner.journal) {
             runner.observe(node.now_s(), id, observation);
         }
-        self.fields.take(runner);
-        self.replans
-            .take(|call| runner.replan(node.now_s(), replan::request(call)));
+        self.fields.take(node, runner);
+        self.requests.take(node, runner);
         #[cfg(feature = "console")]
         if let Some(console) = &mut self.console {
             console.pass_orders_to(runner, node.now_s());
@@ -156,7 +157,7 @@ impl Planner {
                     },
                 ) => {
                     let response = replan::response(node, mission, &outcome, planning_time_s);
-                    self.replans.reply(node, ticket, response);
+                    self.requests.reply(node, ticket, response);
                 }
                 news => self.report.hear(node, news),
             }
@@ -190,5 +191,9 @@ impl Parameters for Planner {
         let subscriptions = self.runner.configure(changes, subscribe)?;
         self.telemetry.switch_to(subscriptions);
         Ok(())
+    }
+
+    fn is_read_only(&self, name: &str) -> bool {
+        ["frame_id", "state_file", "use_sim_time"].contains(&name) || name.starts_with("console.")
     }
 }

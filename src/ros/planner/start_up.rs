@@ -6,14 +6,13 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use r2r::field_coverage::srv::Replan;
 use serde_json::Value;
 
-use super::replan;
 use super::report::Report;
+use super::requests::PlanRequests;
 use super::telemetry::Telemetry;
 use crate::error::refuse;
-use crate::ros::node::{Node, Server};
+use crate::ros::node::Node;
 use crate::ros::parameters::{self, Pairs, ParameterServer, Parameters};
 use crate::station::runner::{Runner, Start};
 use crate::station::{Every, Journal};
@@ -29,7 +28,7 @@ struct Draft(Pairs);
 pub async fn wait_for_settings(
     node: &mut Node,
     server: &mut ParameterServer,
-    replans: &mut Server<Replan::Service>,
+    requests: &mut PlanRequests,
     report: &mut Report,
 ) -> (Runner, Telemetry) {
     let mut draft = Draft(parameters::given(node));
@@ -57,10 +56,8 @@ pub async fn wait_for_settings(
         }
         node.spin().await;
         server.answer(node, &mut draft);
-        if let Some(error) = &refusal
-            && let Some(call) = replans.requests.take()
-        {
-            node.reply(call, replan::refusal(error));
+        if let Some(error) = &refusal {
+            requests.refuse(node, error);
         }
     }
 }
@@ -103,5 +100,9 @@ impl Parameters for Draft {
         }
         self.0 = draft;
         Ok(())
+    }
+
+    fn is_read_only(&self, _: &str) -> bool {
+        false
     }
 }

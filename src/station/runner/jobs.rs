@@ -143,6 +143,24 @@ impl Jobs {
         })
     }
 
+    /// The plan that is being made, if it is for this ticket.
+    #[cfg(feature = "ros")]
+    pub fn planning_for(&self, ticket: Ticket) -> Option<Planning> {
+        let is_its_own = self.running.as_ref()?.call.tickets.contains(&ticket);
+        self.planning().filter(|_| is_its_own)
+    }
+
+    /// Drops this ticket's request, whether it waits or runs. False if it is over, or shares its plan.
+    #[cfg(feature = "ros")]
+    pub fn withdraw(&mut self, ticket: Ticket) -> bool {
+        let is_its_own = |call: &Call| call.tickets == [ticket];
+        let waiting = self.waiting.iter().position(is_its_own);
+        waiting
+            .and_then(|place| self.waiting.remove(place))
+            .is_some()
+            || self.running.take_if(|it| is_its_own(&it.call)).is_some()
+    }
+
     fn callers(&self) -> usize {
         self.waiting.iter().map(|call| call.tickets.len()).sum()
     }

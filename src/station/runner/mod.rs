@@ -126,6 +126,18 @@ impl Runner {
         ticket
     }
 
+    /// The plan that is being made, if it is for this request.
+    #[cfg(feature = "ros")]
+    pub fn planning_for(&self, ticket: Ticket) -> Option<Planning> {
+        self.jobs.planning_for(ticket)
+    }
+
+    /// Cancels a request, which then gets no reply. False if it is over, or shares its plan with another.
+    #[cfg(feature = "ros")]
+    pub fn withdraw(&mut self, ticket: Ticket) -> bool {
+        self.jobs.withdraw(ticket)
+    }
+
     pub(super) fn enqueue(&mut self, now_s: f64, ticket: Ticket, request: Request) {
         if let Err(error) = self.jobs.enqueue(now_s, &mut self.mission, ticket, request) {
             // A full queue is told to its callers alone, or it would flood the log.
