@@ -43,6 +43,8 @@ pub struct Options {
     pub jobs_folder: PathBuf,
     /// Whether the operator may send missions and mode changes to real vehicles.
     pub allows_commands: bool,
+    /// The file of the key that signs every link to a real vehicle. None leaves them unsigned.
+    pub signing_key_file: Option<String>,
 }
 
 /// A console that is being served, on threads of its own, until the process ends.
@@ -69,12 +71,13 @@ impl Default for Options {
                 .unwrap_or_default()
                 .join("field-coverage-jobs"),
             allows_commands: false,
+            signing_key_file: None,
         }
     }
 }
 
 impl Console {
-    /// Listens, and returns at once. Fails if the address is taken or the token is too short.
+    /// Listens, and returns at once. Fails if the address is taken, the token is too short or the key is unsound.
     pub fn start(options: &Options) -> Result<Self> {
         let guard = Guard::new(options)?;
         let failed = |error: io::Error| {
@@ -85,7 +88,7 @@ impl Console {
         let address = reachable(listener.local_addr().map_err(failed)?);
         let folder = std::path::absolute(&options.jobs_folder).map_err(failed)?;
         let state = Arc::new(State {
-            flights: Flights::new(&folder, options.allows_commands),
+            flights: Flights::new(&folder, options)?,
             jobs: Store::new(folder),
             plans: Plans::default(),
         });

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::NonEmptyStringValueParser;
 use field_coverage::ErrorKind;
 
 use crate::Refusal;
@@ -24,6 +25,9 @@ pub struct ServeArguments {
     /// Let the console upload missions to real vehicles, and hold and resume them
     #[arg(long)]
     allow_commands: bool,
+    /// Sign all MAVLink with the key in this file (64 hexadecimal digits), and refuse what is unsigned
+    #[arg(long, value_name = "FILE", value_parser = NonEmptyStringValueParser::new())]
+    signing_key_file: Option<String>,
     /// The address to listen on. Any other than the default is open to your network, unencrypted
     #[arg(long, value_name = "IP", default_value = "127.0.0.1")]
     listen: IpAddr,
@@ -58,6 +62,7 @@ fn start(arguments: ServeArguments) -> field_coverage::Result<field_coverage::co
     options.address = (arguments.listen, arguments.port.unwrap_or(USUAL_PORT)).into();
     options.host_names = arguments.host_name;
     options.allows_commands = arguments.allow_commands;
+    options.signing_key_file = arguments.signing_key_file;
     options.jobs_folder = arguments.jobs.unwrap_or(options.jobs_folder);
     let console = Console::start(&options).or_else(|error| {
         options.address.set_port(0);

@@ -14,18 +14,22 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use self::log::Log;
 pub use self::order::Order;
 pub use self::relay::{Handle, Relay};
 use super::job::{FIELD_FILE, Saved, Store};
 use super::refusal::{Outcome, Refusal};
-use super::{first_id, lock};
+use super::{Options, first_id, lock};
+use crate::mavlink::BridgeSettings;
 use crate::{Plan, Settings};
 
 pub struct Flights {
     log_path: PathBuf,
     allows_commands: bool,
+    /// The bridge's settings that are not the operator's to choose.
+    bridge_pairs: Vec<(String, Value)>,
     current: Mutex<Option<Handle>>,
 }
 
@@ -59,12 +63,20 @@ pub enum Fleet {
 }
 
 impl Flights {
-    pub fn new(jobs_folder: &Path, allows_commands: bool) -> Self {
-        Self {
+    pub fn new(jobs_folder: &Path, options: &Options) -> crate::Result<Self> {
+        let key_file = options.signing_key_file.as_deref().unwrap_or_default();
+        let bridge_pairs = vec![
+            ("allow_mode_changes".into(), options.allows_commands.into()),
+            ("signing_key_file".into(), key_file.into()),
+        ];
+        // A bad key is told now, and not when the fleet is ready to fly.
+        BridgeSettings::new(&bridge_pairs)?;
+        Ok(Self {
             log_path: jobs_folder.join("commands.log"),
-            allows_commands,
+            allows_commands: options.allows_commands,
+            bridge_pairs,
             current: Mutex::default(),
-        }
+        })
     }
 
     pub fn allows_commands(&self) -> bool {
@@ -92,7 +104,7 @@ impl Flights {
             Fleet::Vehicles(connection) => {
                 let (handle, relay) = self.open(Kind::Vehicles, job);
                 let folder = store.folder_of(&saved.id)?;
-                connection.start(settings, files, &folder, self.allows_commands, relay)?;
+                connection.start(settings, files, &folder, &self.bridge_pairs, relay)?;
                 handle
             }
         });

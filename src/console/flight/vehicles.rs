@@ -40,7 +40,7 @@ impl Connection {
         mut settings: Settings,
         files: Files,
         job_folder: &Path,
-        allows_commands: bool,
+        bridge_pairs: &[(String, Value)],
         relay: Relay,
     ) -> Outcome<()> {
         if !self.uavs.keys().eq(settings.uavs.keys()) {
@@ -48,7 +48,7 @@ impl Connection {
                 "give a link for each of the job's UAVs, and for no other",
             ));
         }
-        let links = self.to_bridge_settings(allows_commands)?;
+        let links = self.to_bridge_settings(bridge_pairs)?;
         if !self.keeps_homes {
             (settings.uavs.values_mut()).for_each(|uav| uav.home = Default::default());
         }
@@ -59,8 +59,8 @@ impl Connection {
         Ok(())
     }
 
-    fn to_bridge_settings(&self, allows_commands: bool) -> Outcome<BridgeSettings> {
-        let mut pairs = vec![("allow_mode_changes".into(), allows_commands.into())];
+    fn to_bridge_settings(&self, bridge_pairs: &[(String, Value)]) -> Outcome<BridgeSettings> {
+        let mut pairs = bridge_pairs.to_vec();
         for (id, Endpoint { link, system_id }) in &self.uavs {
             check_is_device(link)?;
             pairs.push((format!("uavs.{id}.link"), link.as_str().into()));
