@@ -29,7 +29,7 @@
   <depend>rosidl_runtime_c</depend>
   <depend>rosidl_typesupport_c</depend>
   <depend>sensor_msgs</depend>
-  <depend>service_msgs</depend>
+  <depend condition="$ROS_DISTRO != humble">service_msgs</depend>
   <depend>std_msgs</depend>
   <depend>unique_identifier_msgs</depend>
   <depend>visualization_msgs</depend>
@@ -43,6 +43,8 @@
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>rviz2</exec_depend>
   <exec_depend>tf2_ros</exec_depend>
+
+  <!-- mavros_msgs and px4_msgs are used where they are installed, and are not required. -->
 
   <!-- scripts/test also installs mavsdk and pymavlink, which only pip has. -->
   <test_depend>python3-pyproj</test_depend>
