@@ -5,7 +5,13 @@ from pathlib import Path
 
 import yaml
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, LogInfo, OpaqueFunction
+from launch.actions import (
+    DeclareLaunchArgument,
+    IncludeLaunchDescription,
+    LogInfo,
+    OpaqueFunction,
+    SetLaunchConfiguration,
+)
 from launch_ros.actions import Node
 
 SHARE = Path(__file__).parents[1]
@@ -27,12 +33,13 @@ def generate_launch_description() -> LaunchDescription:
                 description="By default mavlink_bridge/fleet_state, or fleet_state if DDS gives no telemetry",
             ),
             DeclareLaunchArgument("namespace", default_value=""),
-            OpaqueFunction(function=nodes),
+            OpaqueFunction(function=choose_telemetry),
+            IncludeLaunchDescription(str(SHARE / "launch/mavlink.launch.py")),
         ]
     )
 
 
-def nodes(context: LaunchContext) -> list[Action]:
+def choose_telemetry(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     params_file = Path(given["params_file"] or SHARE / f"config/{given['autopilot']}_dds.yaml").expanduser()
     actions: list[Action] = []
@@ -44,12 +51,9 @@ def nodes(context: LaunchContext) -> list[Action]:
             state_topic = "fleet_state"
         else:
             actions.append(px4_relay(given["namespace"], params_file))
-    arguments = {
-        "params_file": str(params_file),
-        "bridge_state_topic": given["bridge_state_topic"] or state_topic,
-    }
     return [
-        IncludeLaunchDescription(str(SHARE / "launch/mavlink.launch.py"), launch_arguments=arguments.items()),
+        SetLaunchConfiguration("params_file", str(params_file)),
+        SetLaunchConfiguration("bridge_state_topic", given["bridge_state_topic"] or state_topic),
         *actions,
     ]
 

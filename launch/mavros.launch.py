@@ -4,7 +4,12 @@ from pathlib import Path
 
 import yaml
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import (
+    DeclareLaunchArgument,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    SetLaunchConfiguration,
+)
 
 SHARE = Path(__file__).parents[1]
 
@@ -22,17 +27,15 @@ def generate_launch_description() -> LaunchDescription:
                 default_value="",
                 description="By default fleet_state, or mavlink_bridge/fleet_state if a UAV has a fix_topic",
             ),
-            OpaqueFunction(function=nodes),
+            OpaqueFunction(function=choose_state_topic),
+            IncludeLaunchDescription(str(SHARE / "launch/mavlink.launch.py")),
         ]
     )
 
 
-def nodes(context: LaunchContext) -> list[Action]:
+def choose_state_topic(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     parameters = yaml.safe_load(Path(given["params_file"]).expanduser().read_text())
     # A planner that reads MAVROS's own topics must not hear each position twice.
     usual = "mavlink_bridge/fleet_state" if "fix_topic" in str(parameters) else "fleet_state"
-    arguments = {"bridge_state_topic": given["bridge_state_topic"] or usual}
-    return [
-        IncludeLaunchDescription(str(SHARE / "launch/mavlink.launch.py"), launch_arguments=arguments.items())
-    ]
+    return [SetLaunchConfiguration("bridge_state_topic", given["bridge_state_topic"] or usual)]
