@@ -37,7 +37,7 @@ def start_survey(ros, autopilot, pytestconfig):
     program, speedup = pytestconfig.getoption(autopilot).resolve(), pytestconfig.getoption("speedup")
     with contextlib.ExitStack() as stack:
 
-        def start_simulator(system, home, parameters):
-            return stack.enter_context(FIRMWARES[autopilot](program, speedup, system, home, parameters))
+        def start_simulator(*details):
+            return stack.enter_context(FIRMWARES[autopilot](program, speedup, *details))
 
         yield lambda **options: stack.enter_context(Survey(ros, autopilot, start_simulator, **options))

@@ -20,7 +20,8 @@ NOBODY = 65534
 class Simulator:
     """The pilot's end. It notes the track, the photos and the pump; none of it passes through the product."""
 
-    def __init__(self, program, speedup, system, home, parameters):
+    def __init__(self, program, speedup, system, home, parameters, bridge_port):
+        self.bridge_port = bridge_port
         self.system, self.time_s, self.heartbeat, self.vehicle_address = system, 0.0, None, None
         self.track, self.photos, self.texts, self.pump, self.gimbal = [], [], [], [], []
         self.velocities = []
@@ -147,7 +148,7 @@ class ArduCopter(Simulator):
             *("setpriv", "--pdeathsig=KILL", program, "--model=quad", f"--instance={self.system}"),
             *(f"--speedup={speedup}", "--home={},{},0,0".format(*home), f"--defaults={stock},survey.parm"),
             f"--serial0=udpclient:{LOOPBACK}:{self.pilot_port}",
-            f"--serial1=udpclient:{LOOPBACK}:{BRIDGE_PORT}",
+            f"--serial1=udpclient:{LOOPBACK}:{self.bridge_port}",
         ], {"PATH": os.defpath}
 
     # With no transmitter it arms in Auto, takes off unprompted, and is held in Brake.
@@ -189,7 +190,7 @@ class Px4(Simulator):
             f"mavlink stream -u {pilot} -s GLOBAL_POSITION_INT -r {POSITION_HZ}\n"
             f"mavlink stream -u {pilot} -s SERVO_OUTPUT_RAW_0 -r {OUTPUT_HZ}\n"
             f"mavlink stream -u {pilot} -s CAMERA_IMAGE_CAPTURED -r 50\n"
-            f"mavlink start -x -r 400000 -u {bridge} -t {LOOPBACK} -o {BRIDGE_PORT}\n"
+            f"mavlink start -x -r 400000 -u {bridge} -t {LOOPBACK} -o {self.bridge_port}\n"
         )
         # With real-time priority, as root gets it, a simulator that outruns the clock freezes the machine.
         command = ["prlimit", "--rtprio=0", "setpriv", "--pdeathsig=KILL"]
@@ -207,4 +208,5 @@ class Px4(Simulator):
         }
         environment = {f"PX4_{name}": value for name, value in settings.items()}
         command += [program, "-d", "-i", self.instance, program.parents[1] / "etc"]
+        environment["ROS_DOMAIN_ID"] = os.environ["ROS_DOMAIN_ID"]
         return command, environment | {"PATH": f"{self.folder.name}:{os.defpath}"}

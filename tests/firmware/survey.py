@@ -1,4 +1,4 @@
-"""A small field, its simulated vehicles on one clock, and `mavlink.launch.py`."""
+"""A small field, its simulated vehicles on one clock, and a launch file."""
 
 import cmath
 import contextlib
@@ -6,6 +6,8 @@ import json
 import math
 import threading
 import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -16,6 +18,7 @@ from rosgraph_msgs.msg import Clock
 
 from launching import launched
 from ros_client import VOLATILE
+from simulators import BRIDGE_PORT
 
 PLANE = Proj(proj="aeqd", lat_0=48.2, lon_0=11.6, ellps="WGS84")
 BOUNDARY = [(0, 40), (230, 30), (240, 180), (110, 200), (-10, 170)]
@@ -34,18 +37,39 @@ LEAD_S = 0.6
 LONGEST_FLIGHT_S, LONGEST_STEP_S = 900, 300
 
 
+@dataclass
+class SetUp:
+    """How the vehicles reach the planner."""
+
+    launch_file: str = "mavlink.launch.py"
+    arguments: dict = field(default_factory=dict)
+    bridge: dict = field(default_factory=dict)
+    other_nodes: list = field(default_factory=list)
+    # Where the vehicle of a system id sends its MAVLink.
+    port_of: Callable = lambda system: BRIDGE_PORT
+    # What is done to each vehicle before the launch.
+    prepare: Callable = lambda vehicle: None
+
+
 class Survey(contextlib.ExitStack):
-    def __init__(self, ros, autopilot, start_simulator, uavs=1, parameters=None, keys=None, features=None):
+    def __init__(
+        self, ros, autopilot, start_simulator, uavs=1, parameters=None, keys=None, features=None, set_up=None
+    ):
         super().__init__()
+        self.set_up = set_up or SetUp()
         self.ros, self.autopilot, self.statuses = ros, autopilot, ros.watch("status", Status)
         self.launch, self.keys = None, keys or {}
         usual = [feature(shapely.Polygon(BOUNDARY)), feature(shapely.Polygon(NO_FLY), role="no_fly")]
         self.features = features or usual
         self.vehicles = {
-            f"uav{system}": start_simulator(system, PLANE(*home, inverse=True)[::-1], parameters or {})
+            f"uav{system}": start_simulator(
+                system, PLANE(*home, inverse=True)[::-1], parameters or {}, self.set_up.port_of(system)
+            )
             for system, home in enumerate(HOMES[:uavs], 1)
         }
         self.until(lambda: all(vehicle.is_ready for vehicle in self.vehicles.values()), "the simulators")
+        for vehicle in self.vehicles.values():
+            self.set_up.prepare(vehicle)
         self.epochs_s = {vehicle: vehicle.time_s - 1 for vehicle in self.vehicles.values()}
 
     def __enter__(self):
@@ -56,7 +80,8 @@ class Survey(contextlib.ExitStack):
             conductor.start()
             self.callback(conductor.join)
             self.callback(stopping.set)
-            self.launch = self.enter_context(launched(self.ros, "mavlink.launch.py", **self.write_files()))
+            arguments = self.set_up.arguments | self.write_files()
+            self.launch = self.enter_context(launched(self.ros, self.set_up.launch_file, **arguments))
             self.until(self.is_planned, "a plan for all")
             undo.pop_all()
         return self
@@ -70,7 +95,9 @@ class Survey(contextlib.ExitStack):
         }
         nodes = {
             "planner": planner,
-            "mavlink_bridge": {"allow_mode_changes": bool(self.keys) or len(self.vehicles) > 1},
+            "mavlink_bridge": {"allow_mode_changes": bool(self.keys) or len(self.vehicles) > 1}
+            | self.set_up.bridge,
+            **{node: {} for node in self.set_up.other_nodes},
         }
         namespace = self.ros.namespace
         contents = {

@@ -48,7 +48,10 @@ def test_a_pilot_holds_replans_uploads_and_resumes_and_no_photo_is_missing(ros, 
 
 
 def test_three_take_off_late_one_lands_in_mid_lane_and_one_call_replans(ros, start_survey):
-    survey = start_survey(uavs=3)
+    fly_three_and_lose_one(ros, start_survey(uavs=3))
+
+
+def fly_three_and_lose_one(ros, survey):
     upload = ros.call("upload_fleet", UploadFleet, min_revision=survey.statuses[-1].revision)
     assert upload.success, upload.message
     assert [uav.number for uav in upload.uavs] == [1, 1, 1]
