@@ -1,4 +1,5 @@
 # Through one MAVROS for each vehicle. See docs/autopilots.md.
+# With PX4, add waypoint, geofence and rallypoint to MAVROS's plugin_denylist.
 planner:
   ros__parameters:
     mission:

@@ -18,13 +18,15 @@ def mavros_port(system):
     return 14600 + system
 
 
-def mavros(ros, system):
+def mavros(ros, system, without_plugins=()):
     try:
         program = f"{get_package_prefix('mavros')}/lib/mavros/mavros_node"
     except PackageNotFoundError:
         pytest.skip("MAVROS is not sourced")
     url = f"udp://{LOOPBACK}:{mavros_port(system)}@"
     arguments = ["-r", f"__ns:=/mavros/uas_{system}", "-p", f"fcu_url:={url}", "-p", f"tgt_system:={system}"]
+    if without_plugins:
+        arguments += ["-p", f"plugin_denylist:=[{','.join(without_plugins)}]"]
     return running([program, "--ros-args", *arguments], ros.folder / f"mavros-{system}.txt")
 
 

@@ -17,8 +17,10 @@ THROUGH_MAVROS = SetUp("mavros.launch.py", bridge={"link": "mavros"}, port_of=ma
 KEY = hashlib.sha256(b"a passphrase").digest()
 
 
-def test_through_mavros_three_fly_one_is_lost_and_one_call_replans(ros, start_survey):
-    with mavros(ros, 1), mavros(ros, 2), mavros(ros, 3):
+def test_through_mavros_three_fly_one_is_lost_and_one_call_replans(ros, start_survey, autopilot):
+    # On a slow link these plugins read PX4's lists again and again, and PX4 takes no upload meanwhile.
+    denied = ["waypoint", "geofence", "rallypoint"] if autopilot == "px4" else []
+    with mavros(ros, 1, denied), mavros(ros, 2, denied), mavros(ros, 3, denied):
         fly_three_and_lose_one(ros, start_survey(uavs=3, set_up=THROUGH_MAVROS))
 
 
