@@ -1,15 +1,21 @@
 """MAVLink 2 signing, against pymavlink's implementation of it."""
 
+import json
+import subprocess
 import time
+import urllib.request
+from pathlib import Path
 
 import pytest
 from rcl_interfaces.msg import Log
 from rcl_interfaces.srv import GetParameters
 
-from ros_client import LATCHED
+from radios import LOOPBACK
+from ros_client import LATCHED, PATIENCE_S
 from station import Reply, assert_fails, assert_holds, survey
 from vehicles import ArduPilot
 
+FARM = Path(__file__).parents[2] / "examples/farm.geojson"
 KEY = bytes(range(100, 132))
 # Timestamps count 10 µs from the start of 2015.
 EPOCH_S = 1_420_070_400
@@ -74,3 +80,42 @@ def test_a_frame_that_is_sent_again_is_refused(station, log):
         vehicle.radio.write(frame)
         vehicle.radio.write(frame)
     station.ros.until(lambda: "replayed" in log(), "the warning")
+
+
+def serve(folder, key_text):
+    (folder / "fleet.key").write_text(key_text)
+    flags = ["--no-open", "--port=0", "--jobs=jobs", "--signing-key-file=fleet.key"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(["field-coverage", "serve", FARM, *flags], cwd=folder, text=True, **pipes)
+
+
+def call(url, route, body=None):
+    address, token = url.split("?token=")
+    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+    request = urllib.request.Request(f"{address}api/{route}", body and json.dumps(body).encode(), headers)
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+        request, timeout=PATIENCE_S
+    ) as reply:
+        return json.load(reply)
+
+
+def test_the_console_signs_its_links_too(station, tmp_path):
+    vehicle = station.add(signing_with(KEY))
+    uavs = {"uav1": {"link": f"udpin:{LOOPBACK}:{station.port}", "system_id": 1}}
+    with serve(tmp_path, KEY.hex()) as console:
+        try:
+            url = console.stdout.readline().strip()
+            version = call(url, "jobs/job-1")["version"]
+            call(url, "flight", {"job": "job-1", "version": version, "kind": "vehicles", "uavs": uavs})
+            assert station.ros.until(lambda: vehicle.heard)[0].get_signed()
+        finally:
+            console.kill()
+
+
+def test_the_console_does_not_start_with_a_bad_key(tmp_path):
+    with serve(tmp_path, KEY.hex()[1:]) as console:
+        try:
+            _, said = console.communicate(timeout=PATIENCE_S)
+        finally:
+            console.kill()
+    assert console.returncode and "64 hexadecimal" in said and KEY.hex()[1:17] not in said
