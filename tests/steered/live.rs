@@ -100,3 +100,15 @@ fn a_wing_is_not_told_to_circle_beside_a_zone() {
     });
     assert!(farm.hand_over(&[]).message.contains("too near to a zone"));
 }
+
+#[test]
+fn a_wing_is_not_held_as_it_leaves_its_pad() {
+    let mut farm = Farm::new(rectangle(500.0, 300.0), VTOL, &[(0.0, -100.0)]);
+    let pad = metres(farm.plan().uavs[0].home);
+    farm.until(|it| {
+        it.position("a")
+            .is_some_and(|at| length_m(metres(at) - pad) > 25.0)
+    });
+    let message = farm.hand_over(&[]).message;
+    assert!(message.starts_with("nothing was changed"), "{message}");
+}

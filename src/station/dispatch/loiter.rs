@@ -9,8 +9,10 @@ use crate::station::{Activity, FleetLink};
 
 /// What a wing needs round it to fly on while the command arrives, to circle, and to find its new path.
 const ROOM_S: f64 = 14.0;
+/// Held this near to its pad, it may count as taking off or landing, and then no plan can take it on.
+const PAD_S: f64 = 3.0;
 
-/// Fails if a wing that flies would circle near a zone, the geofence or another aircraft.
+/// Fails if a wing that flies would circle near its pad, a zone, the geofence or another aircraft.
 pub fn check_room(fleet: &Fleet<impl FleetLink>) -> Result<(), String> {
     let mut circles: Vec<(String, LatLon, f64)> = Vec::new();
     let flown_by = |id: &String| fleet.uavs.get(id).and_then(|it| it.flown());
@@ -43,7 +45,8 @@ pub fn check_room(fleet: &Fleet<impl FleetLink>) -> Result<(), String> {
         let other = (circles.iter()).find(|it| frame.distance_m(it.1) < room_m + it.2);
         let near =
             (other.map(|it| it.0.as_str())).or(zones.any(is_near).then_some("a zone's edge"));
-        if let Some(near) = near {
+        let is_over_pad = frame.distance_m(flown.uav.home) < PAD_S * flown.uav.speed_mps;
+        if let Some(near) = near.or(is_over_pad.then_some("its pad")) {
             return Err(format!(
                 "{id} would circle too near to {near}: call again in a moment, or land it first"
             ));
