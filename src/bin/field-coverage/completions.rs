@@ -15,7 +15,9 @@ pub fn report(shell: Shell) -> Report {
         "field-coverage",
         &mut script,
     );
-    let text = String::from_utf8_lossy(&script).into_owned();
+    // For bash, the generator spells a name with a hyphen in two ways, and then completes no command's flags.
+    let text =
+        String::from_utf8_lossy(&script).replace("field__subcmd__coverage", "field__coverage");
     Report {
         json: json!({"script": text}),
         text,
