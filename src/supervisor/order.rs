@@ -208,7 +208,7 @@ impl Mission {
                     .or(planned.map(|(at, _)| at))
             });
         let at = on_route
-            .filter(|&at| uav.is_within(NOISE_M, at))
+            .filter(|&at| uav.is_within(NOISE_M, at) && !self.would_crowd(&start.id, uav, at))
             .unwrap_or(fix);
         let work_m = self.work_height_m();
         let is_hilly = self
@@ -251,6 +251,24 @@ impl Mission {
                 .filter(|it| it - height_m < 2.0 * LEVEL_M);
             Some((at, floor_m.map_or(height_m, |it| aloft_m(it.max(height_m)))))
         }
+    }
+
+    /// Whether a UAV that flew back to this place on its route would come too close to another.
+    fn would_crowd(&self, id: &str, uav: &Uav, place: LatLon) -> bool {
+        let rules = self.settings.airspace;
+        let is_crowded = |other: &Uav| {
+            let there = Frame::new(other.position()?);
+            let apart_m = there.distance_m(place);
+            let is_level =
+                (other.altitude_m()? - uav.altitude_m()?).abs() < rules.vertical_separation_m;
+            let is_nearer = apart_m + FIX_SIGMA_M < there.distance_m(uav.position()?);
+            Some(is_level && is_nearer && apart_m < rules.separation_m + FIX_SIGMA_M)
+        };
+        let mut others = self
+            .uavs
+            .iter()
+            .filter(|it| it.0 != id && !it.1.phase.is_on_ground());
+        others.any(|it| is_crowded(it.1) == Some(true))
     }
 
     /// What a UAV still carries, if it was loaded with what its current sortie needs.

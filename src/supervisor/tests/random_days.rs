@@ -76,7 +76,37 @@ fn missed_m2(rig: &Rig, seed: u64) -> f64 {
     missed_m2
 }
 
-/// Fields of about 40 to 90 ha, and UAVs that are off their speed and drain their batteries early.
+/// A field of about 40 to 90 ha, and UAVs that are off their speed and drain their batteries early.
+fn survey_day(seed: u64) -> [f64; 5] {
+    let random = &mut Rng::with_seed(seed);
+    let changes = [
+        ("planner", PLANNERS[seed as usize % 4]),
+        ("vehicle.endurance_s", "1500"),
+        // The least, so that ten thousand missions take an hour.
+        ("effort", "0.1"),
+    ];
+    let mut rig = Rig::new(random_field(random, 460.0), random.usize(2..=4), &changes);
+    for aircraft in &mut rig.fleet {
+        aircraft.speed_mps *= 0.9 + 0.2 * random.f64();
+        aircraft.drain_per_s *= 1.0 + 0.25 * random.f64().powi(3);
+    }
+    let mut used = 0.0;
+    fly_through(&mut rig, random, |rig| {
+        used = rig
+            .fleet
+            .iter()
+            .map(|it| 1.0 - it.battery)
+            .fold(used, f64::max)
+    });
+    [
+        missed_m2(&rig, seed),
+        intrusion_m(&rig, seed),
+        rig.flown_twice(),
+        f64::from(rig.status().revision - 1),
+        used,
+    ]
+}
+
 #[test]
 fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
     let names = [
@@ -87,38 +117,17 @@ fn no_ground_is_missed_no_two_meet_and_little_is_flown_twice() {
         "charge used",
     ];
     let ([_, _, twice, replans, _], [missed_m2, intrusion_m, _, _, used]) =
-        fly_days(24, names, |seed| {
-            let random = &mut Rng::with_seed(seed);
-            let changes = [
-                ("planner", PLANNERS[seed as usize % 4]),
-                ("vehicle.endurance_s", "1500"),
-                // The least, so that ten thousand missions take an hour.
-                ("effort", "0.1"),
-            ];
-            let mut rig = Rig::new(random_field(random, 460.0), random.usize(2..=4), &changes);
-            for aircraft in &mut rig.fleet {
-                aircraft.speed_mps *= 0.9 + 0.2 * random.f64();
-                aircraft.drain_per_s *= 1.0 + 0.25 * random.f64().powi(3);
-            }
-            let mut used = 0.0;
-            fly_through(&mut rig, random, |rig| {
-                used = rig
-                    .fleet
-                    .iter()
-                    .map(|it| 1.0 - it.battery)
-                    .fold(used, f64::max)
-            });
-            [
-                missed_m2(&rig, seed),
-                intrusion_m(&rig, seed),
-                rig.flown_twice(),
-                f64::from(rig.status().revision - 1),
-                used,
-            ]
-        });
+        fly_days(24, names, survey_day);
     assert_eq!((missed_m2, intrusion_m), (0.0, 0.0));
     // Each replan takes every UAV back by its braking distance, and a merged corner may overlap old ground.
     assert!(twice <= 0.08 && replans > 1.0 && used < 1.0);
+}
+
+/// In this mission, one has just left a wait as a replan comes, and another is passing that place.
+#[test]
+fn no_uav_is_sent_back_along_its_route_to_where_another_is() {
+    let [_, intrusion_m, ..] = survey_day(1642);
+    assert_eq!(intrusion_m, 0.0);
 }
 
 /// Three fields along a track, of which each is out of sight of the next one's stop.
