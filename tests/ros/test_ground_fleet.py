@@ -86,7 +86,9 @@ def test_a_path_has_the_headings_of_a_machine_that_backs(ros):
 def test_readings_outlive_a_restart_and_become_a_prescription(ros):
     out, corners = ros.folder / "out", [(0, 0), (60, 0), (60, 36), (0, 36)]
     files = {"output_dir": str(out), "state_file": str(ros.folder / "state.json")}
-    ground = GroundControl(ros, {**TRACTORS, **gates(1), **files}, simulated=True).planned(field(corners))
+    # It reports once a second, and so must be this slow to leave a reading on each short piece of a bend.
+    parameters = {**TRACTORS, "vehicle.speed_mps": 1.0, **gates(1), **files}
+    ground = GroundControl(ros, parameters, simulated=True).planned(field(corners))
     sortie = ground.sortie("uav1", 1)
 
     def drive_until(end_s):

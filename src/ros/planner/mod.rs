@@ -39,6 +39,8 @@ const MARKER_PERIOD: Duration = Duration::from_secs(1);
 
 struct Planner {
     runner: Runner,
+    /// When it last took in messages.
+    heard_s: f64,
     fields: FieldSource,
     sketch: Sketch,
     telemetry: Telemetry,
@@ -103,6 +105,7 @@ impl Planner {
             markers: Markers::new(node)?,
             sketch: Sketch::new(node)?,
             runner,
+            heard_s: node.now_s(),
             fields,
             telemetry,
             requests,
@@ -111,6 +114,7 @@ impl Planner {
     }
 
     fn take_messages(&mut self, node: &mut Node) {
+        self.heard_s = node.now_s();
         let runner = &mut self.runner;
         for (id, observation) in self.telemetry.take(node, &mut runner.journal) {
             runner.observe(node.now_s(), id, observation);
@@ -177,6 +181,15 @@ impl Planner {
         #[cfg(feature = "console")]
         if let Some(console) = &self.console {
             console.publish(&status, mission.plan(), mission.explored());
+        }
+    }
+}
+
+/// A node that is told to stop keeps the progress of its last second too.
+impl Drop for Planner {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            self.runner.save(self.heard_s);
         }
     }
 }
