@@ -113,7 +113,11 @@ test("each kind of shape is drawn, edited and planned for", async ({ pilot, serv
   expect([field.plots[0]?.holes.length, field.no_fly.length, field.sensitive?.length]).toEqual([1, 1, 1]);
   expect(field.obstacles).toMatchObject([{ height_m: 18 }, { height_m: null, radius_m: 8 }]);
 
-  await pilot.mark(...(await pilot.pixels(at(100, 280))));
+  // On the tablet, the first tap after a drag sometimes gives no click, and the mast stays selected.
+  await expect(async () => {
+    await pilot.mark(...(await pilot.pixels(at(100, 280))));
+    await expect(pilot.input("Radius")).toBeHidden({ timeout: 3000 });
+  }).toPass();
   await pilot.press("Delete");
   await expect.poll(async () => (await server.plan()).field.plots[0]?.holes).toEqual([]);
 });

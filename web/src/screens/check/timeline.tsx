@@ -46,6 +46,8 @@ function Player({ end_s }: { end_s: number }) {
     if (!isPlaying.value) return;
     let last = performance.now();
     const advance = () => {
+      // The effect is cleaned up only after the next frame.
+      if (!isPlaying.peek()) return;
       const now = performance.now();
       playTime.value = Math.min(end_s, (playTime.value ?? 0) + ((now - last) / 1000) * speed.value);
       last = now;
