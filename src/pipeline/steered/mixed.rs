@@ -38,6 +38,7 @@ pub fn make_plan(given: &Order, order: &Order, site: &Site) -> Result<Plan> {
     let swept_m2_per_s = order.settings.work_profile().cell.width_m * speeds_mps.sum::<f64>();
     let open_m2 = review::open_ground(&all_lanes, order, site).unsigned_area();
     let fair_share = wings_s / (wings_s + open_m2 / swept_m2_per_s).max(1.0);
+    let explored_share = (1.0 - open_m2 / all_lanes.target.unsigned_area()).max(0.0);
 
     let mut best = with_multirotors(given, order, site, all_lanes);
     for share in SHARE_FACTORS.map(|it| (it * fair_share).min(1.0)) {
@@ -51,7 +52,10 @@ pub fn make_plan(given: &Order, order: &Order, site: &Site) -> Result<Plan> {
             (best, _) => best,
         };
     }
-    best
+    best.map(|plan| Plan {
+        explored_share,
+        ..plan
+    })
 }
 
 fn is_better(plan: &Plan, other: &Plan) -> bool {
@@ -95,13 +99,19 @@ fn with_multirotors(given: &Order, order: &Order, site: &Site, wings: Draft) -> 
     rest.explored.extend(wing_plan.planned_strips());
     rest.left = None;
 
+    let timed = |steps: &Vec<Step>| Vec::from_iter(steps.iter().map(Step::timed));
+    let wing_timelines: Timelines = (wings
+        .sorties
+        .iter()
+        .map(|it| it.iter().map(timed).collect()))
+    .collect();
     let mut paths = Vec::new();
-    for (uav, sorties) in order.fleet.iter().zip(&wings.sorties) {
-        paths.extend(sorties.iter().map(|steps| FixedPath {
+    for (uav, sorties) in order.fleet.iter().zip(&wing_timelines) {
+        paths.extend(sorties.iter().map(|timeline| FixedPath {
             id: uav.id.clone(),
             uav: None,
             error_m: settings.wing_of(&uav.id).stray_m(),
-            timeline: steps.iter().map(Step::timed).collect(),
+            timeline: timeline.clone(),
         }));
     }
     let (mut plan, mut timelines) = plan_multirotors(given, &rest, site, &paths)?;
@@ -112,16 +122,13 @@ fn with_multirotors(given: &Order, order: &Order, site: &Site, wings: Draft) -> 
             *own = wing;
         }
     }
-    let open_m2 = review::open_ground(&wings, order, site).unsigned_area();
-    plan.explored_share = (1.0 - open_m2 / wings.target.unsigned_area()).max(0.0);
     plan.explored = order.explored.clone();
     plan.makespan_s = plan.makespan_s.max(wing_plan.makespan_s);
     plan.timing_margin_s = plan.timing_margin_s.min(margin_s);
     if wings.sorties.iter().filter(|it| !it.is_empty()).count() > 1 {
         plan.timing_margin_s = plan.timing_margin_s.min(wings.timing_margin_s);
     }
-    let timed = |steps: &Vec<Step>| Vec::from_iter(steps.iter().map(Step::timed));
-    timelines.extend((wings.sorties.iter()).map(|it| it.iter().map(timed).collect()));
+    timelines.extend(wing_timelines);
     plan.closest_approach_m = closest_approach_m(&timelines, separation::minimum(order));
 
     let is_thin = settings.airspace.separation_m > 0.0
