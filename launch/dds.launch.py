@@ -59,9 +59,17 @@ def choose_telemetry(context: LaunchContext) -> list[Action]:
 
 
 def what_px4_lacks(params_file: Path) -> str | None:
-    if RELAY not in str(yaml.safe_load(params_file.read_text())):
+    if not has_relay(yaml.safe_load(params_file.read_text())):
         return f"{params_file} has no section {RELAY}"
     return None if find_spec("px4_msgs") else "px4_msgs is not installed"
+
+
+def has_relay(section: object) -> bool:
+    """A node's namespace may be part of its key, or be the keys above it."""
+    return isinstance(section, dict) and any(
+        str(key).split("/")[-1] == RELAY or (key != "ros__parameters" and has_relay(value))
+        for key, value in section.items()
+    )
 
 
 def px4_relay(namespace: str, params_file: Path) -> Node:

@@ -37,5 +37,13 @@ def choose_state_topic(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     parameters = yaml.safe_load(Path(given["params_file"]).expanduser().read_text())
     # A planner that reads MAVROS's own topics must not hear each position twice.
-    usual = "mavlink_bridge/fleet_state" if "fix_topic" in str(parameters) else "fleet_state"
+    usual = "mavlink_bridge/fleet_state" if has_fix_topic(parameters) else "fleet_state"
     return [SetLaunchConfiguration("bridge_state_topic", given["bridge_state_topic"] or usual)]
+
+
+def has_fix_topic(section: object) -> bool:
+    """Keys may be nested or dotted, and an empty topic is none."""
+    return isinstance(section, dict) and any(
+        (str(key).split(".")[-1] == "fix_topic" and bool(value)) or has_fix_topic(value)
+        for key, value in section.items()
+    )

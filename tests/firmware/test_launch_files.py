@@ -43,6 +43,7 @@ OWN_FIX = {"uavs": {"uav1": {"fix_topic": "/mavros/global_position/global"}}}
     [
         ("mavros.launch.py", {}, OWN_FIX, "mavlink_bridge/fleet_state"),
         ("mavros.launch.py", {"bridge_state_topic": "elsewhere"}, OWN_FIX, "elsewhere"),
+        ("mavros.launch.py", {}, {"frame_id": "no_fix_topic", "uavs.uav1.fix_topic": ""}, "fleet_state"),
         ("dds.launch.py", {"autopilot": "px4"}, {"effort": 1}, "fleet_state"),
     ],
 )
