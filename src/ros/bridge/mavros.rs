@@ -55,6 +55,7 @@ impl MavrosTopics {
     /// Connects to each MAVROS that has appeared, and gives the link what has arrived.
     pub fn relay(&mut self, node: &mut Node) -> Result<()> {
         if self.search.is_due() {
+            // r2r's listing of all topics reads out of bounds if one of them has two types.
             for system in 1..=u8::MAX {
                 self.connect_if_new(node, system)?;
             }
