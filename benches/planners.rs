@@ -3,10 +3,13 @@
 //! `cargo bench --bench planners -- --help` lists the options.
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use clap::Parser;
-use field_coverage::{Field, LatLon, Plan, Plot, Result, Settings, Shape, Spot};
+use field_coverage::{
+    Control, ErrorKind, Field, LatLon, Plan, Plot, Result, Settings, Shape, Spot,
+};
 use serde_json::Value;
 
 const PLANNERS: [&str; 3] = ["min_time", "trapezoid", "wavefront"];
@@ -46,6 +49,9 @@ struct Arguments {
     /// Only this planner, so that the peak memory is its own
     #[arg(long)]
     planner: Option<String>,
+    /// Cancels each plan after these times instead, and prints how long it took to stop
+    #[arg(long, value_delimiter = ',')]
+    cancel_after_ms: Vec<u64>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -69,6 +75,14 @@ fn main() -> Result<()> {
         None => Field::list(&arguments.file, &settings)?.0,
     };
     println!("{} jobs, {} UAVs", fields.len(), arguments.uavs);
+    if !arguments.cancel_after_ms.is_empty() {
+        for field in &fields {
+            for &after_ms in &arguments.cancel_after_ms {
+                measure_cancelling(field, &settings, after_ms)?;
+            }
+        }
+        return Ok(());
+    }
     println!("planner     flight s  / bound    legs  least cover  median ms   max ms");
     for planner in PLANNERS
         .into_iter()
@@ -117,6 +131,25 @@ fn measure(planner: &str, fields: &[Field], settings: &Settings) -> Result<()> {
     println!(
         "{planner:10} {flight_s:9.0} {ratio:8.3} {legs:7} {least_cover:12.5} {median_ms:10.1} {max_ms:8.1}"
     );
+    Ok(())
+}
+
+fn measure_cancelling(field: &Field, settings: &Settings, after_ms: u64) -> Result<()> {
+    let control = Control::default();
+    let cancel_at = Instant::now() + Duration::from_millis(after_ms);
+    let (outcome, ended_at) = thread::scope(|scope| {
+        scope.spawn(|| {
+            thread::sleep(cancel_at - Instant::now());
+            control.cancel();
+        });
+        let outcome = field_coverage::plan_with(field, settings, &control);
+        (outcome, Instant::now())
+    });
+    match (outcome, ended_at.checked_duration_since(cancel_at)) {
+        (Err(error), _) if error.kind() != ErrorKind::Cancelled => return Err(error),
+        (_, Some(lag)) => println!("cancelled at {after_ms} ms: stopped {lag:.0?} later"),
+        (_, None) => println!("done before {after_ms} ms"),
+    }
     Ok(())
 }
 

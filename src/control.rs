@@ -54,6 +54,12 @@ impl Control {
     /// Reports a stage, and fails if the call has been cancelled.
     pub(crate) fn enter(&self, stage: Stage) -> Result<()> {
         self.stage.store(stage as u8, Ordering::Relaxed);
+        self.check()
+    }
+
+    /// Fails if the call has been cancelled. A loss waits for the processors of the job that it cancels,
+    /// so every long loop asks.
+    pub(crate) fn check(&self) -> Result<()> {
         if self.is_cancelled() {
             refuse!(Cancelled, "planning was cancelled");
         }

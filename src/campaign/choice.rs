@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::parcels::Parcel;
 use super::places::Place;
 use super::roads::{Access, Roads};
+use crate::Control;
 use crate::geometry::{Point, distance_m};
 use crate::pipeline::Order;
 use crate::routing::RoutedUav;
@@ -53,6 +54,7 @@ struct Search<'a> {
     arrival: Access,
     roads: &'a Roads,
     costs: &'a Costs,
+    control: &'a Control,
     /// By place and then by parcel: what it adds to the day from there.
     serving_s: Vec<Vec<f32>>,
     /// By parcel.
@@ -133,6 +135,7 @@ pub fn choose(
     (arrival, roads): (Access, &Roads),
     has_begun: bool,
     costs: &Costs,
+    control: &Control,
 ) -> (f64, Vec<(usize, Vec<usize>)>) {
     let serving_s = |place| {
         parcels
@@ -145,6 +148,7 @@ pub fn choose(
         arrival,
         roads,
         costs,
+        control,
         serving_s: places.par_iter().map(serving_s).collect(),
         unworked_s: (parcels.iter())
             .map(|it| (UNWORKED * (it.work_s + costs.setup_s + 1.0)) as f32)
@@ -217,6 +221,9 @@ impl Search<'_> {
 
     /// Takes a stop out, if one is named, and puts in the best place or none. False if that gains nothing.
     fn improve(&self, tour: &mut Vec<usize>, out: Option<usize>) -> bool {
+        if self.control.is_cancelled() {
+            return false;
+        }
         let mut rest = tour.clone();
         out.map(|index| rest.remove(index));
         let cheapest_s = self.cheapest_s(&rest);

@@ -75,12 +75,20 @@ fn plan_stops(given: &Order, plan_stop: PlanStop) -> Result<Plan> {
     let options = options.into_par_iter().map(|layout| {
         let parcels = parcels(&job, layout.as_ref(), &costs);
         (
-            choose(&parcels, &places, arrival, has_begun, &costs),
+            choose(
+                &parcels,
+                &places,
+                arrival,
+                has_begun,
+                &costs,
+                &order.control,
+            ),
             parcels,
             layout,
         )
     });
     let best = options.min_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    order.control.check()?;
     let ((_, stops), parcels, layout) = best.unwrap_or_default();
     if stops.is_empty() {
         refuse!(

@@ -91,6 +91,7 @@ impl Candidates<'_> {
         let mut best = schedule(&own, self.traffic, pool.as_ref());
         let rank = |it: &Schedule| (it.relaxations, makespan_s(&it.timelines));
         for rival in rivals {
+            self.order.control.check()?;
             // Routes that lose work in the repair must not win by being short.
             let is_beaten =
                 |own| !has_lost_work && best.as_ref().is_ok_and(|best| rank(best) <= own);
@@ -170,6 +171,7 @@ impl Candidates<'_> {
             // The planners see the UAVs in the order of their places, so that names and listing change nothing.
             uavs.sort_by_key(|&uav| self.fleet[uav].rank());
             if !uavs.is_empty() {
+                self.order.control.check()?;
                 let take = |rest: &mut OpenPass| {
                     let ground = airspace.within_reach(&rest.ground, REACH * cell.width_m);
                     if uavs.len() < self.flying.len() {
@@ -181,6 +183,7 @@ impl Candidates<'_> {
                 pieces.push((self.options(own, airspace, &uavs)?, uavs));
             }
         }
+        self.order.control.check()?;
         // The nth candidate takes each piece's nth option, or its last.
         let candidate = |nth: usize| {
             let mut candidate = Candidate {

@@ -72,6 +72,7 @@ impl Work {
         hills: Option<&Hills>,
         sweep: Option<Axes>,
     ) -> Result<Option<Layout>> {
+        order.control.check()?;
         let Deployment {
             airspaces,
             levels,

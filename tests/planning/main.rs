@@ -7,6 +7,7 @@ mod audit;
 mod audit_flight;
 mod audit_hazards;
 mod audit_spray;
+mod cancelling;
 mod day;
 mod fields;
 mod fleets;

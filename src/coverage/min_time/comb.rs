@@ -60,6 +60,7 @@ pub fn combs(generator: &LayoutGenerator, directions: usize, like: &Routes) -> V
     }
     let combs = kinds
         .into_par_iter()
+        .filter(|_| !task.control.is_cancelled())
         .flat_map_iter(|(axes, perimeter, sorties)| {
             let comb = Comb::new(generator, perimeter, axes, sorties);
             let costs = &mut task.costs();

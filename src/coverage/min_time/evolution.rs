@@ -154,6 +154,7 @@ impl<'a> Evolution<'a> {
             let directions = directions.take(self.budget.count(SWEEP_DIRECTIONS));
             let counts = HEADLAND_COUNTS.into_iter();
             let counts = counts.filter(|&count| count < 2 * self.task.fleet.len());
+            let directions = directions.filter(|_| !self.task.control.is_cancelled());
             let sweeps = directions.flat_map_iter(|&axes| {
                 counts
                     .clone()

@@ -89,7 +89,8 @@ impl<'a> LayoutGenerator<'a> {
                 .filter(|laid| time_s(laid) < time_s(&best))
                 .unwrap_or(best)
         };
-        Some((0..changes).fold(plain, change))
+        let changes = (0..changes).take_while(|_| !self.task.control.is_cancelled());
+        Some(changes.fold(plain, change))
     }
 
     /// Spirals from home, each way round. A fleet has no use for them, and crop rows forbid them.

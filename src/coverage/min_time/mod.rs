@@ -39,6 +39,9 @@ pub fn routes(task: &Task, traffic: Option<&Traffic>) -> Vec<Routes> {
     let first = &evolution.first.routes;
     let mut pool = proposals(&evolution, task);
     keep_best(&mut pool, MOST_ENTRANTS);
+    if task.control.is_cancelled() {
+        return pool;
+    }
     let finalists = successive_halving(pool.clone(), FINALISTS, |routes, round| {
         let per_leg = match routes.is_divided() {
             true if traffic.is_some() => FINAL_MOVES_PER_LEG_IN_TRAFFIC,

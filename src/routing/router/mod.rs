@@ -94,6 +94,9 @@ pub fn improve(
         };
         let mut state = State::new(&pieces, task, costs);
         for step in round * STEPS_PER_ROUND..(round + 1) * STEPS_PER_ROUND {
+            if task.control.is_cancelled() {
+                return best;
+            }
             let progress = step as f64 / (steps - 1) as f64;
             let falling = |first: f64, last: f64| first * (last / first).powf(progress);
             let temperature_s =

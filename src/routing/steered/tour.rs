@@ -7,6 +7,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
 
+use crate::Control;
 use crate::geometry::Point;
 
 const MOVES_PER_LANE: f64 = 800.0;
@@ -48,6 +49,7 @@ pub fn shortest_tour(
     ends: &[[Point; 2]],
     neighbours: usize,
     (scale_m, effort): (f64, f64),
+    control: &Control,
     link_m: impl FnMut(Option<Visit>, Option<Visit>) -> f64,
 ) -> Vec<Visit> {
     let entries = (ends.iter().flatten().zip(0..))
@@ -70,7 +72,7 @@ pub fn shortest_tour(
     let moves = (effort * (MOVES_PER_LANE * ends.len() as f64).min(MOST_MOVES)) as usize;
     let mut random = fastrand::Rng::with_seed(1);
     let mut best = (tour.cost_m(), tour.visits.clone());
-    for done in (0..moves).filter(|_| !ends.is_empty()) {
+    for done in (0..moves).take_while(|_| !ends.is_empty() && !control.is_cancelled()) {
         let heat_m = scale_m * (1.0 - done as f64 / moves as f64);
         if tour.try_move(&mut random, heat_m) && tour.cost_m() < best.0 - 1e-6 {
             best = (tour.cost_m(), tour.visits.clone());
@@ -286,7 +288,7 @@ mod tests {
             Some((from, to)) => from.lane().abs_diff(to.lane()) as f64,
             None => 0.0,
         };
-        let tour = shortest_tour(&ends, 12, (1.0, 1.0), link_m);
+        let tour = shortest_tour(&ends, 12, (1.0, 1.0), &Control::default(), link_m);
         let mut lanes = Vec::from_iter(tour.iter().map(|it| it.lane()));
         lanes.sort_unstable();
         assert_eq!(lanes, Vec::from_iter(0..30));

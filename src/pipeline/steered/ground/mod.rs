@@ -292,8 +292,9 @@ impl<'a> Fleet<'a> {
             &member.gate,
             yard,
             &mut driver.links,
-            settings.effort,
+            self.order,
         ));
+        self.order.control.check()?;
         let Some((mut sorties, needs_swap)) = driver.sorties(driven, member.start) else {
             refuse!(
                 Infeasible,

@@ -5,6 +5,7 @@ use super::layout::Run;
 use super::yard::Yard;
 use crate::config::Headlands;
 use crate::geometry::{Curve, Pose2, distance_m};
+use crate::pipeline::Order;
 use crate::routing::{SteeredLinks, Visit, shortest_tour};
 
 /// The runs as they are driven. A machine that is under way has a `start`.
@@ -14,7 +15,7 @@ pub fn route(
     gate: &Gate,
     yard: &Yard,
     links: &mut SteeredLinks,
-    effort: f64,
+    order: &Order,
 ) -> Vec<Run> {
     let (passes, lanes): (Vec<&Run>, Vec<&Run>) = runs.iter().partition(|it| it.pass.is_some());
     let reversed = |run: &Run| Run {
@@ -26,7 +27,7 @@ pub fn route(
             let from = start.map_or_else(|| gate.poses.clone(), |it| vec![it]);
             let mut route = headlands(passes, from, yard, links);
             let start = route.last().and_then(|it| it.curve.end()).or(start);
-            route.extend(tour(&lanes, [start, None], gate, yard, links, effort));
+            route.extend(tour(&lanes, [start, None], gate, yard, links, order));
             route
         }
         Headlands::Last => {
@@ -36,7 +37,7 @@ pub fn route(
                 .last()
                 .and_then(|it| it.curve.end())
                 .map(Pose2::flipped);
-            let mut route = tour(&lanes, [start, end], gate, yard, links, effort);
+            let mut route = tour(&lanes, [start, end], gate, yard, links, order);
             route.extend(inwards.iter().rev().map(reversed));
             route
         }
@@ -104,7 +105,7 @@ fn tour(
     gate: &Gate,
     yard: &Yard,
     links: &mut SteeredLinks,
-    effort: f64,
+    order: &Order,
 ) -> Vec<Run> {
     let machine = yard.machine;
     let ends = |curve: &Curve| Some([curve.start()?, curve.end()?.flipped()]);
@@ -136,7 +137,8 @@ fn tour(
     let visits = shortest_tour(
         &places,
         neighbours,
-        (machine.scale_m() / 2.0, effort),
+        (machine.scale_m() / 2.0, order.settings.effort),
+        &order.control,
         link_m,
     );
     let driven = |visit: Visit| {

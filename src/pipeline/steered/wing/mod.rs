@@ -5,6 +5,7 @@ mod lanes;
 mod pad;
 mod sky;
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 
 use self::flight::{Flight, entry, exit};
@@ -117,15 +118,23 @@ pub(super) fn draft(order: &Order, site: &Site, spared: SparedLanes) -> Result<D
     if members.len() < 2 || settings.airspace.separation_m == 0.0 {
         return Ok(first);
     }
-    let mut drafts = vec![first];
-    if active.iter().any(|&it| order.fleet[it].aloft.is_some()) {
-        members.reverse();
-        drafts.push(draft_for(&members)?);
-    }
-    first_kept_apart(
-        drafts,
-        settings.airspace.separation_m + 2.0 * widest.stray_m(),
-    )
+    // Wings in the air cannot wait, but may keep apart on each other's blocks.
+    let is_any_aloft = active.iter().any(|&it| order.fleet[it].aloft.is_some());
+    members.reverse();
+    let reversed = LazyCell::new(|| is_any_aloft.then(|| draft_for(&members).ok()).flatten());
+    let separation_m = settings.airspace.separation_m + 2.0 * widest.stray_m();
+    let separated = MARGIN_SHARES.into_iter().find_map(|share| {
+        with_margin(&first, share, separation_m)
+            .or_else(|| with_margin(reversed.as_ref()?, share, separation_m))
+    });
+    order.control.check()?;
+    let Some(draft) = separated else {
+        refuse!(
+            Infeasible,
+            "the wings that are in the air cannot be kept apart on new routes: let them finish their sorties, and replan from a time when at most one is up"
+        );
+    };
+    Ok(draft)
 }
 
 /// A wing cannot slow down for its camera.
@@ -146,34 +155,27 @@ fn check_camera(lanes: &[Swath], wing: &Wing, most_mps: f64) -> Result<()> {
     Ok(())
 }
 
-/// The draft that keeps the most of its timing margin.
-fn first_kept_apart(mut drafts: Vec<Draft>, separation_m: f64) -> Result<Draft> {
-    let spacing_m = separation_m / 4.0;
-    let count = drafts.len();
-    let tries = MARGIN_SHARES.map(|share| (0..count).map(move |index| (share, index)));
-    for (share, index) in tries.into_iter().flatten() {
-        let margin_s = share * drafts[index].timing_margin_s;
-        let rules = WaitingRules {
-            apart_m: separation_m + spacing_m,
-            margin_s,
-            shortest_wait_s: 0.0,
-        };
-        if let Some(sorties) = kept_apart(&drafts[index].sorties, false, &rules, spacing_m) {
-            let mut draft = drafts.swap_remove(index);
-            if share < 1.0 {
-                (draft.warnings).push(warning!(
-                    ThinMargin,
-                    "the wings in the air keep apart only within {margin_s:.0} s of their times"
-                ));
-            }
-            (draft.sorties, draft.timing_margin_s) = (sorties, margin_s);
-            return Ok(draft);
-        }
-    }
-    refuse!(
-        Infeasible,
-        "the wings that are in the air cannot be kept apart on new routes: let them finish their sorties, and replan from a time when at most one is up"
-    )
+/// The draft with the waits that keep its wings apart within this share of the timing margin.
+fn with_margin(draft: &Draft, share: f64, separation_m: f64) -> Option<Draft> {
+    let (spacing_m, margin_s) = (separation_m / 4.0, share * draft.timing_margin_s);
+    let rules = WaitingRules {
+        apart_m: separation_m + spacing_m,
+        margin_s,
+        shortest_wait_s: 0.0,
+    };
+    let thin = (share < 1.0).then(|| {
+        warning!(
+            ThinMargin,
+            "the wings in the air keep apart only within {margin_s:.0} s of their times"
+        )
+    });
+    Some(Draft {
+        sorties: kept_apart(&draft.sorties, false, &rules, spacing_m)?,
+        homes: draft.homes.clone(),
+        target: draft.target.clone(),
+        timing_margin_s: margin_s,
+        warnings: Vec::from_iter(thin),
+    })
 }
 
 struct Pilot<'a> {
@@ -306,7 +308,7 @@ impl Pilot<'_> {
         let spacing_m = self.order.settings.work_profile().cell.width_m;
         let neighbours = 8 + (6.0 * wing.widest_radius_m() / spacing_m).min(80.0) as usize;
         let search = (wing.radius_m(0.0) / 4.0, self.order.settings.effort);
-        let visits = shortest_tour(&ends, neighbours, search, link_m);
+        let visits = shortest_tour(&ends, neighbours, search, &self.order.control, link_m);
         visits.into_iter().map(|it| way(it).clone()).collect()
     }
 }
