@@ -221,3 +221,13 @@ class GroundControl:
             if self.statuses[-1].phase == Status.PHASE_COMPLETE:
                 return self.statuses[-1]
         raise AssertionError(f"the mission does not end: {self.statuses[-1]}")
+
+
+def planning_for_a_minute(ros):
+    """Three UAVs, and a search that has begun. At an effort of 0.1 it would take a second."""
+    parameters = {"effort": 100, "altitude_m": 30, "vehicle.endurance_s": 6000, **homes(3)}
+    teeth = [(9000 - 45 * step, 2700 if step % 2 else 9000) for step in range(201)]
+    ground = GroundControl(ros, parameters)
+    ground.send_field(field([(0, 0), (9000, 0), *teeth]))
+    ground.status(lambda status: status.planning_stage == "searching")
+    return ground

@@ -8,12 +8,8 @@ from field_coverage.msg import Status, UavStatus
 from field_coverage.srv import Replan
 from rclpy.action import ActionClient
 
-from ground_control import GroundControl, field, homes, missed_m2
+from ground_control import GroundControl, field, homes, missed_m2, planning_for_a_minute
 from ros_client import PATIENCE_S
-
-# At this effort, planning this field outlasts any test.
-HUGE = [(0, 0), (9000, 0), (9000, 9000), (4500, 2700), (0, 9000)]
-SLOW = {"effort": 100, "vehicle.endurance_s": 0, **homes(3)}
 
 
 class Goal:
@@ -62,9 +58,7 @@ def test_a_goal_ends_as_the_service_would_answer(ros, send):
 
 
 def test_goals_tell_their_stage_and_cancelled_ones_change_nothing(ros, send):
-    ground, statuses = GroundControl(ros, SLOW), ros.watch("plan/_action/status", GoalStatusArray)
-    ground.send_field(field(HUGE))
-    ground.status(lambda status: status.is_planning)
+    ground, statuses = planning_for_a_minute(ros), ros.watch("plan/_action/status", GoalStatusArray)
     running = send(lost=["uav3"])
     assert running.reach("searching").planning_time_s > 0
     waiting = send(restart=True)
@@ -83,9 +77,7 @@ def test_goals_tell_their_stage_and_cancelled_ones_change_nothing(ros, send):
 
 
 def test_a_goal_that_shares_its_plan_cannot_be_cancelled(ros, send):
-    ground = GroundControl(ros, SLOW)
-    ground.send_field(field(HUGE))
-    ground.status(lambda status: status.is_planning)
+    ground = planning_for_a_minute(ros)
     goal, _ = send(), ros.request("replan", Replan)
     ground.status(lambda status: status.waiting_requests == 2)
     assert goal.cancel() == CancelGoal.Response.ERROR_REJECTED

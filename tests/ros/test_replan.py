@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from field_coverage.msg import Notice, Status, UavStatus
+from field_coverage.msg import Notice, UavStatus
 from field_coverage.srv import Replan
 from nav_msgs.msg import Path
 from shapely import Polygon
@@ -18,6 +18,7 @@ from ground_control import (
     metres,
     missed_m2,
     photographed,
+    planning_for_a_minute,
     ring,
     route,
     state,
@@ -118,9 +119,7 @@ def test_each_of_a_burst_of_requests_is_answered(ros):
 
 
 def test_the_node_answers_while_it_plans_and_its_queue_has_an_end(ros):
-    ground = GroundControl(ros, {"effort": 100, "vehicle.endurance_s": 0, **homes(3)})
-    ground.send_field(field([(0, 0), (9000, 0), (9000, 9000), (4500, 2700), (0, 9000)]))
-    ground.status(lambda status: status.phase != Status.PHASE_WAITING_FOR_FIELD)
+    ground = planning_for_a_minute(ros)
     futures = []
     for _ in range(400):
         futures.append(ros.request("replan", Replan))
@@ -132,9 +131,7 @@ def test_the_node_answers_while_it_plans_and_its_queue_has_an_end(ros):
 
 
 def test_a_loss_cancels_a_long_plan_and_the_lost_uav_is_sent_none_of_it(ros):
-    ground = GroundControl(ros, {"effort": 100, "vehicle.endurance_s": 0, **homes(3)})
-    ground.send_field(field([(0, 0), (9000, 0), (9000, 9000), (4500, 2700), (0, 9000)]))
-    ground.status(lambda status: status.planning_stage == "searching")
+    ground = planning_for_a_minute(ros)
     waiting = [ros.request("replan", Replan) for _ in range(20)]
     ground.status(lambda status: status.waiting_requests == 20)
     assert ros.set_parameters("planner", {"effort": 0.1})[0].successful

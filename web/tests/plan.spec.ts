@@ -1,7 +1,7 @@
 import type { Position } from "../src/api/types";
 import { cornersOf } from "../src/lib/geo";
 import { expect, test } from "./support/fixtures";
-import { at, survey } from "./support/jobs";
+import { at, sawBlade, survey } from "./support/jobs";
 import type { Server } from "./support/server";
 
 /** A finger or a mouse lands within a pixel or two, which is a few metres. */
@@ -164,7 +164,7 @@ test("the form has presets, US units and every key, and shows an error at its in
 });
 
 test("a change cancels the plan before it @once", async ({ pilot, server }) => {
-  await pilot.open(survey(3, {}, [3000, 2000]));
+  await pilot.open(sawBlade());
   await pilot.press("Show all settings");
   await pilot.enter("Effort", "100");
   await expect.poll(() => server.job().settings.effort).toBe(100);

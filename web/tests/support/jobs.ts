@@ -38,6 +38,13 @@ export function homes(easts_m: number[]): Job["settings"] {
   return Object.fromEntries(pairs) as Job["settings"];
 }
 
+/** A field of 100 teeth, whose search takes many seconds at an effort of 100. */
+export function sawBlade(): Job {
+  const teeth = Array.from({ length: 201 }, (_, step) => at(9000 - 45 * step, step % 2 ? 2700 : 9000));
+  const job = survey(3, { margin_m: 0, effort: 0.1, "vehicle.endurance_s": 6000, ...homes([0, 60, 120]) });
+  return { ...job, shapes: [plot(at(0, 0), at(9000, 0), ...teeth)] };
+}
+
 /** A low survey on small batteries, which takes over 200 sorties. */
 export function longDay(): Job {
   const settings = { altitude_m: 25, "vehicle.endurance_s": 450, effort: 0.1, "airspace.separation_m": 0 };
