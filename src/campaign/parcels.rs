@@ -3,15 +3,19 @@
 use std::collections::BTreeMap;
 
 use geo::{Area, BooleanOps, Centroid, ConvexHull, LineString, MultiPolygon, Polygon, unary_union};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
 use super::choice::Costs;
-use crate::geometry::{Axes, Leg, Point, Region, SHORTEST_LEG_M};
+use crate::geometry::{Axes, Leg, PARALLEL_SINE, Point, Region, SHORTEST_LEG_M, cross};
 use crate::payload::Layout;
 use crate::pipeline::{Scope, WholeJob, long_side};
 
 /// Squares are as small as gives about this many, but no smaller than a few lanes.
 const SQUARES: f64 = 700.0;
 const LEAST_SQUARE_LANES: f64 = 4.0;
+/// Parcels are beside each other if their centres are within this many squares.
+const BESIDE_SQUARES: f64 = 1.5;
 
 pub struct Parcel {
     /// Its convex hull, all of which must be in range.
@@ -19,7 +23,7 @@ pub struct Parcel {
     pub centre: Point,
     /// What one UAV takes over it, with no transit.
     pub work_s: f64,
-    /// The direction of its lanes, if those are laid.
+    /// The direction of its lanes, if those are laid and run with the others around it.
     pub lanes: Option<Axes>,
     /// The index of its plot, if one sortie can work all of that. Such a plot is divided only to save a stop.
     pub small_plot: Option<usize>,
@@ -33,6 +37,15 @@ enum Work {
     Ground(MultiPolygon),
     /// Each by its index in the layout, and the distances along it.
     Legs(Vec<(usize, [f64; 2])>),
+}
+
+impl Work {
+    fn laid_m(&self) -> f64 {
+        match self {
+            Self::Ground(_) => 0.0,
+            Self::Legs(spans) => spans.iter().map(|(_, [from_m, to_m])| to_m - from_m).sum(),
+        }
+    }
 }
 
 pub fn parcels(job: &WholeJob, layout: Option<&Layout>, costs: &Costs) -> Vec<Parcel> {
@@ -175,5 +188,57 @@ fn of_legs(layout: &Layout, side_m: f64, costs: &Costs) -> Vec<Parcel> {
             work: Work::Legs(spans),
         })
     };
-    squares.into_values().filter_map(parcel).collect()
+    let mut parcels = Vec::from_iter(squares.into_values().filter_map(parcel));
+    keep_main_lanes(&mut parcels, side_m);
+    parcels
+}
+
+/// Takes the direction from a parcel that lies across the fullest one beside it. Otherwise a scrap at
+/// the edge would go to any far stop that it happens to point at, as if there were lanes all the way.
+fn keep_main_lanes(parcels: &mut [Parcel], side_m: f64) {
+    let placed =
+        |it: &Parcel| GeomWithData::new(<[f64; 2]>::from(it.centre), (it.work.laid_m(), it.lanes));
+    let all = RTree::bulk_load(parcels.iter().map(placed).collect());
+    for parcel in parcels {
+        let beside =
+            all.locate_within_distance(parcel.centre.into(), (BESIDE_SQUARES * side_m).powi(2));
+        let fullest = beside.map(|it| it.data).max_by(|a, b| a.0.total_cmp(&b.0));
+        let main = fullest.and_then(|it| it.1);
+        let is_along =
+            |own: &Axes| main.is_some_and(|it| cross(it.along, own.along).abs() < PARALLEL_SINE);
+        parcel.lanes = parcel.lanes.filter(is_along);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parcel(east_m: f64, bearing_deg: f64, laid_m: f64, work_s: f64) -> Parcel {
+        Parcel {
+            corners: Vec::new(),
+            centre: (east_m, 0.0).into(),
+            work_s,
+            lanes: Some(Axes::of_bearing(bearing_deg)),
+            small_plot: None,
+            plot_share: 0.0,
+            piece: 0,
+            work: Work::Legs(vec![(0, [0.0, laid_m])]),
+        }
+    }
+
+    #[test]
+    fn only_lanes_that_run_with_their_neighbours_keep_their_direction() {
+        let full = parcel(0.0, 0.0, 400.0, 60.0);
+        let lane_ends = parcel(40.0, 180.0, 30.0, 10.0);
+        // Their turns take longer than the full square's lanes.
+        let stubs_across = parcel(-30.0, 90.0, 50.0, 90.0);
+        let another_plot = parcel(500.0, 90.0, 50.0, 10.0);
+        let mut parcels = [full, lane_ends, stubs_across, another_plot];
+        keep_main_lanes(&mut parcels, 50.0);
+        assert_eq!(
+            parcels.map(|it| it.lanes.is_some()),
+            [true, true, false, true]
+        );
+    }
 }
