@@ -12,7 +12,9 @@ use super::sight::Sight;
 use crate::coverage::{self, Left};
 use crate::geometry::{Airspace, Leg, Levels, PARALLEL_SINE, cross};
 use crate::payload::Layout;
-use crate::routing::{Hills, Route, RoutedUav, Routes, Task, TransitCosts, ground_in_range};
+use crate::routing::{
+    Hills, Route, RoutedUav, Routes, Task, TransitCosts, ground_in_range, without_cupfuls,
+};
 use crate::separation::{Schedule, Traffic, UavSorties, schedule};
 use crate::trajectory::{Timelines, last_landing_s, makespan_s};
 use crate::{Result, Stage};
@@ -25,6 +27,8 @@ const ESTIMATE_ERROR_S: f64 = 10.0;
 const HILLY_SHARE: f64 = 0.95;
 /// Finishing the plots in turn may take this share longer.
 const TIDY_SHARE: f64 = 0.02;
+/// And doing away with sorties for a cupful, this share.
+const CUPFULS_SHARE: f64 = 0.01;
 pub const SAME_AREA_M2: f64 = 1.0;
 
 pub struct Candidates<'a> {
@@ -109,26 +113,40 @@ impl Candidates<'_> {
             }
         }
         let mut best = best?;
-        if let Some(routes) =
-            in_field_order(&chosen.routes, self.fleet, &self.airspaces.site.ground)
-            && let Ok((fleet, false)) = self.sorties(&routes)
-            && let Ok(tidy) = schedule(&fleet, self.traffic, pool.as_ref())
-        {
+        // Takes tidier routes if they land at most this share later.
+        let mut adopts = |routes: &[Route], share: f64| {
             let (relaxations, end_s) = rank(&best);
-            if rank(&tidy)
-                <= (
-                    relaxations,
-                    end_s + TIDY_SHARE * (end_s - self.order.start_s),
-                )
-            {
-                best = tidy;
-            }
+            let latest_s = end_s + share * (end_s - self.order.start_s);
+            let fleet = self
+                .sorties(routes)
+                .ok()
+                .filter(|(_, has_lost_work)| !has_lost_work);
+            let tidy =
+                fleet.and_then(|(fleet, _)| schedule(&fleet, self.traffic, pool.as_ref()).ok());
+            let tidy = tidy.filter(|it| rank(it) <= (relaxations, latest_s));
+            tidy.map(|it| best = it).is_some()
+        };
+        let routes = (self.without_cupfuls(&chosen.routes))
+            .filter(|it| adopts(it, CUPFULS_SHARE))
+            .unwrap_or_else(|| chosen.routes.clone());
+        if let Some(ordered) = in_field_order(&routes, self.fleet, &self.airspaces.site.ground) {
+            adopts(&ordered, TIDY_SHARE);
         }
         Ok(Choice {
             timelines: best.timelines,
             has_lost_work,
-            routes: chosen.routes.clone(),
+            routes,
         })
+    }
+
+    /// A sortie for a cupful costs the search nothing if another UAV lands later, but the crew must still serve it.
+    fn without_cupfuls(&self, routes: &[Route]) -> Option<Vec<Route>> {
+        let ([airspace], Some(_)) = (&self.airspaces.pieces[..], self.layout) else {
+            return None;
+        };
+        let costs = &mut self.costs(airspace);
+        let fleet = Vec::from_iter(self.fleet.iter().map(|uav| self.routed(uav, costs)));
+        without_cupfuls(routes, &fleet, costs)
     }
 
     /// That of the best routes. None if there are none.

@@ -18,7 +18,7 @@ mod tour;
 mod transit_costs;
 mod uav;
 
-pub use absorb::small_sorties_share;
+pub use absorb::{small_sorties_share, without_cupfuls};
 pub use cost::Cost;
 pub use front::{longest_front, main_direction};
 pub use hills::Hills;

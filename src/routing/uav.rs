@@ -172,3 +172,26 @@ impl RoutedUav {
         self.finish_s(sorties_s.sum())
     }
 }
+
+#[cfg(test)]
+impl RoutedUav {
+    pub(super) fn for_tests(id: &str, home: Point, settings: &crate::Settings) -> Self {
+        let allowance = |overhead_s| Allowance {
+            flight_s: 700.0,
+            items: 90.0,
+            work_m: f64::INFINITY,
+            overhead_s,
+        };
+        Self {
+            start: home,
+            home,
+            model: settings.model_of(id),
+            class: 0,
+            ready_s: home.x,
+            idle_s: 0.0,
+            first: allowance(50.0),
+            later: allowance(170.0),
+            worst_drain_factor: 2.0,
+        }
+    }
+}

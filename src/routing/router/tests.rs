@@ -6,27 +6,7 @@ use geo::{MultiPolygon, Rect};
 use super::{State, cut};
 use crate::Settings;
 use crate::geometry::{Airspace, Leg, Point};
-use crate::routing::{Allowance, Route, RoutedUav, Task, TransitCosts};
-
-fn uav(id: &str, home: Point, settings: &Settings) -> RoutedUav {
-    let allowance = |overhead_s| Allowance {
-        flight_s: 700.0,
-        items: 90.0,
-        work_m: f64::INFINITY,
-        overhead_s,
-    };
-    RoutedUav {
-        start: home,
-        home,
-        model: settings.model_of(id),
-        class: 0,
-        ready_s: home.x,
-        idle_s: 0.0,
-        first: allowance(50.0),
-        later: allowance(170.0),
-        worst_drain_factor: 2.0,
-    }
-}
+use crate::routing::{Route, RoutedUav, Task, TransitCosts};
 
 /// Each UAV's landing time with every piece flown as a leg of its own.
 fn recomputed_s(state: &State, task: &Task) -> Vec<f64> {
@@ -53,8 +33,8 @@ fn a_moves_price_is_what_it_does_and_no_bound_hides_a_good_move() {
         let settings = Settings::default()
             .with([change, ("uavs.b.speed_mps", "7")])
             .unwrap();
-        let fleet =
-            [("a", 0.0), ("b", 30.0)].map(|(id, x_m)| uav(id, (x_m, -20.0).into(), &settings));
+        let fleet = [("a", 0.0), ("b", 30.0)]
+            .map(|(id, x_m)| RoutedUav::for_tests(id, (x_m, -20.0).into(), &settings));
         let airspace = Airspace::default();
         let cell = settings.work_profile().cell;
         let costs = &mut TransitCosts::new(&airspace, cell, None, None);
