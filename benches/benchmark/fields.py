@@ -68,9 +68,10 @@ def read_fields(path: Path) -> list[Field]:
 
 def _field(plot: Json, zones: list[dict[str, Any]], default_name: str) -> Field:
     properties = plot["properties"]
-    centre = shape(plot["geometry"]).centroid
-    if abs(centre.x) > 180 or abs(centre.y) > 90:
+    positions = shapely.get_coordinates([shape(it["geometry"]) for it in (plot, *zones)])
+    if not (abs(positions) <= (180, 90)).all():
         raise ValueError("its positions are not longitudes and latitudes")
+    centre = shape(plot["geometry"]).centroid
     frame = Frame(centre.x, centre.y)
     outline = frame.project(plot["geometry"])
     no_fly = [part for zone in zones for part in shapely.get_parts(frame.project(zone["geometry"]))]

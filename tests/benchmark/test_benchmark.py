@@ -73,6 +73,15 @@ def test_a_file_that_is_no_geojson_is_refused():
     assert "fleet.yaml cannot be read" in result.stderr
 
 
+@pytest.mark.parametrize("lon", [math.inf, math.nan, 500_000])
+def test_a_corner_that_is_no_longitude_is_refused(tmp_path, lon):
+    fields = json.loads(FARM.read_text())
+    fields["features"][0]["geometry"]["coordinates"][0][1][0] = lon
+    (tmp_path / "farm.geojson").write_text(json.dumps(fields))
+    ended = benchmark(tmp_path / "farm.geojson")
+    assert ended.returncode == 2 and "not longitudes and latitudes" in ended.stderr
+
+
 def test_a_missing_sortie_is_caught(farm, plan):
     with pytest.raises(Fault, match="it covers"):
         check_plan(farm, DEFAULT, replace(plan, sorties=plan.sorties[1:]), [])
