@@ -24,7 +24,7 @@ const FINALIST_SHARE: f64 = 0.08;
 /// Each hundredth of the ground that a layout misses or works twice must save this many hundredths of the time.
 const WORK_PRICE: f64 = 4.0;
 /// No saving makes up for more than this share, on a job of few sorties and on a long one.
-const MOST_LOSS: [f64; 2] = [0.002, 0.015];
+const MOST_LOSS: [f64; 2] = [0.002, 0.02];
 const LONG_JOB_SORTIES: usize = 8;
 
 /// The quickest of the payload's own layout and those that `lay` gives in a fan of directions, with its flights.
