@@ -193,7 +193,7 @@ fn of_legs(layout: &Layout, side_m: f64, costs: &Costs) -> Vec<Parcel> {
     parcels
 }
 
-/// Takes the direction from a parcel that lies across the fullest one beside it. Otherwise a scrap at
+/// Clears the direction of a parcel that lies across the fullest one beside it. Otherwise a scrap at
 /// the edge would go to any far stop that it happens to point at, as if there were lanes all the way.
 fn keep_main_lanes(parcels: &mut [Parcel], side_m: f64) {
     let placed =
